@@ -1,0 +1,61 @@
+const LONGEST_QUOTE = 60;
+
+/** Escapes what a terminal would act on or hide: control characters and changes of writing direction. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}\uFFFE\uFFFF]/gu, (character) => {
+    const code = character.codePointAt(0) ?? 0;
+    return code < 0x100 ? `\\x${code.toString(16).padStart(2, "0")}` : `\\u{${code.toString(16)}}`;
+  });
+}
+
+/** A user's text, safe and short enough to stand in a message. */
+export function quote(text: string): string {
+  return `"${printable(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}...` : text)}"`;
+}
+
+/** "a, b or c" */
+export function alternatives(choices: Iterable<string | number>): string {
+  const words = [...choices].map(String);
+  const last = words.pop() ?? "";
+  return words.length > 0 ? `${words.join(", ")} or ${last}` : last;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** `forMs` becomes `for-ms`. */
+export function kebabCase(name: string): string {
+  return name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+}
+
+export function splitLines(text: string): string[] {
+  // Two returns come from a file that was converted to Windows line ends twice.
+  return text.split(/\r{0,2}\n|\r/);
+}
+
+/** Recognises UTF-16 by its byte-order mark or, without one, by the zero half of its ASCII characters. */
+export function detectUtf16(start: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+  const [first, second] = start;
+  if (first === undefined || second === undefined) return undefined;
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "utf-16be";
+  return undefined;
+}
+
+/** A text file as people save it: UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1252. */
+export function decodeText(content: Uint8Array | string): string {
+  const text = typeof content === "string" ? content : decodeBytes(content);
+  // Marks also turn up mid-file when files are joined, and DOS tools end a file with Ctrl-Z.
+  const unmarked = text.replaceAll("\uFEFF", "");
+  return unmarked.endsWith("\x1a") ? unmarked.slice(0, -1) : unmarked;
+}
+
+function decodeBytes(bytes: Uint8Array): string {
+  try {
+    return new TextDecoder(detectUtf16(bytes) ?? "utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    // Without `stream`, some Node releases take a Latin-1 short cut that garbles 80h to 9Fh.
+    return new TextDecoder(detectUtf16(bytes) ?? "windows-1252").decode(bytes, { stream: true });
+  }
+}
