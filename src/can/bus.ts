@@ -1,0 +1,124 @@
+import type { Log } from "../base/log.js";
+import type { Clock } from "../time/clock.js";
+import { isClassic, MAX_STANDARD_ID, type Frame } from "./frame.js";
+
+/** Two nodes can be configured to answer each other for ever. With no wire to slow them, that must end. */
+const LONGEST_CHAIN = 10_000;
+
+export type Receiver = (frame: Frame) => void;
+
+/** One station's place on the bus. It does not hear its own frames. */
+export interface Port {
+  send(frame: Frame): void;
+  detach(): void;
+}
+
+/** Hears error frames, and classic frames with the identifiers that it asked for. */
+export interface FilteredPort extends Port {
+  accept(id: number): void;
+  reject(id: number): void;
+}
+
+interface Station {
+  readonly receive: Receiver;
+}
+
+interface Pending {
+  readonly frame: Frame;
+  readonly sender: Station;
+  /** How many frames led to this one, each an answer to the one before. */
+  readonly depth: number;
+}
+
+/**
+ * The bus inside the process. Every station hears frames in the same order, and is never re-entered:
+ * what it sends while receiving waits its turn. Acceptance filters keep the cost of a frame
+ * independent of the number of nodes.
+ */
+export class Bus {
+  // The lists are replaced, never changed, so stations can come and go during a delivery.
+  private monitors: readonly Station[] = [];
+  private filtered: readonly Station[] = [];
+  private readonly byId = new Array<readonly Station[]>(MAX_STANDARD_ID + 1).fill([]);
+  private readonly queue: Pending[] = [];
+  private delivering = false;
+  private depth = 0;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly log: Log,
+  ) {
+    clock.serve = (expire) => this.atomically(expire);
+  }
+
+  /** Joins a station that hears everything. */
+  attach(receive: Receiver): Port {
+    const station = { receive };
+    this.monitors = [...this.monitors, station];
+    return {
+      send: (frame) => this.post(frame, station),
+      detach: () => (this.monitors = without(this.monitors, station)),
+    };
+  }
+
+  attachFiltered(receive: Receiver): FilteredPort {
+    const station = { receive };
+    this.filtered = [...this.filtered, station];
+    const reject = (id: number): void => {
+      this.byId[id] = without(this.byId[id] ?? [], station);
+    };
+    return {
+      send: (frame) => this.post(frame, station),
+      accept: (id) => (this.byId[id] = [...without(this.byId[id] ?? [], station), station]),
+      reject,
+      detach: () => {
+        this.filtered = without(this.filtered, station);
+        for (let id = 0; id <= MAX_STANDARD_ID; id++) reject(id);
+      },
+    };
+  }
+
+  /** Holds back what `action` sends until it returns, so that no answer arrives in the middle of it. */
+  atomically(action: () => void): void {
+    if (this.delivering) return action();
+    this.clock.instant(() => {
+      this.delivering = true;
+      try {
+        action();
+      } finally {
+        this.deliverAll();
+      }
+    });
+  }
+
+  private post(frame: Frame, sender: Station): void {
+    if (this.depth >= LONGEST_CHAIN && this.filtered.includes(sender)) {
+      this.log.warn("nodes trigger each other without end; the chain was cut", { id: frame.id });
+      return;
+    }
+    this.queue.push({ frame, sender, depth: this.depth + 1 });
+    if (!this.delivering) this.clock.instant(this.deliverAll);
+  }
+
+  private readonly deliverAll = (): void => {
+    this.delivering = true;
+    try {
+      for (let next = this.queue.shift(); next; next = this.queue.shift()) this.deliver(next);
+    } finally {
+      this.delivering = false;
+      this.depth = 0;
+    }
+  };
+
+  private deliver({ frame, sender, depth }: Pending): void {
+    // A master in the process may keep a conversation going for as long as it likes.
+    this.depth = this.monitors.includes(sender) ? 0 : depth;
+    for (const station of this.monitors) if (station !== sender) station.receive(frame);
+    const listeners = isClassic(frame) ? this.byId[frame.id] : frame.error ? this.filtered : undefined;
+    if (listeners) for (const station of listeners) if (station !== sender) station.receive(frame);
+  }
+}
+
+function without(stations: readonly Station[], station: Station): readonly Station[] {
+  return stations.includes(station) ? stations.filter((other) => other !== station) : stations;
+}

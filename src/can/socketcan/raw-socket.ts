@@ -1,0 +1,107 @@
+/**
+ * The `socketcan` addon opens and binds the socket; we read it on the event loop ourselves. The addon's
+ * reader drops the one thing that marks a short FD frame, the size of the datagram, and it costs every
+ * frame a hand-over between threads. Where Node does not let us at the descriptor, its reader serves.
+ */
+import { readdirSync, readlinkSync, writeSync } from "node:fs";
+import { Socket } from "node:net";
+import { endianness } from "node:os";
+import { byteAt, readUint, writeUint } from "../../base/bytes.js";
+import { MAX_EXTENDED_ID, type Frame } from "../frame.js";
+import { readThroughAddon, type Addon, type Channel, type RawSocket, type RawSocketEvents } from "./addon.js";
+
+// The layout of `struct can_frame` and `struct canfd_frame` in <linux/can.h>.
+const CLASSIC_SIZE = 16;
+const FD_SIZE = 72;
+const LENGTH_OFFSET = 4;
+const DATA_OFFSET = 8;
+const EXTENDED_FLAG = 0x80000000;
+const REMOTE_FLAG = 0x40000000;
+const ERROR_FLAG = 0x20000000;
+
+interface StreamHandle {
+  open(descriptor: number): number;
+}
+
+/** A collected channel closes its descriptor, whose number by then may belong to another file. */
+const neverCollected: Channel[] = [];
+
+export function openRawSocket(addon: Addon, name: string, events: RawSocketEvents): RawSocket {
+  const before = socketDescriptors();
+  const channel = addon.createRawChannelWithOptions(name, { non_block_send: true });
+  const [descriptor, ...others] = socketDescriptors().filter((candidate) => !before.includes(candidate));
+  const handle = descriptor !== undefined && others.length === 0 ? streamHandleFor(descriptor) : undefined;
+  if (descriptor === undefined || !handle) return readThroughAddon(channel, events);
+  neverCollected.push(channel);
+  return readDirectly(descriptor, handle, events);
+}
+
+function readDirectly(descriptor: number, handle: StreamHandle, events: RawSocketEvents): RawSocket {
+  const incoming = new Uint8Array(new ArrayBuffer(FD_SIZE));
+  const outgoing = new Uint8Array(new ArrayBuffer(CLASSIC_SIZE));
+  const callback = (size: number): boolean => {
+    events.frame(unpack(incoming, size));
+    return true;
+  };
+  const options = { handle, readable: true, writable: false, onread: { buffer: incoming, callback } };
+  const socket = new Socket(options).on("error", () => events.lost());
+  return {
+    send(frame) {
+      if (socket.destroyed) return false;
+      try {
+        return writeSync(descriptor, pack(frame, outgoing)) === CLASSIC_SIZE;
+      } catch {
+        return false;
+      }
+    },
+    close: () => socket.destroy(),
+  };
+}
+
+function unpack(bytes: Uint8Array, size: number): Frame {
+  const word = readUint(bytes, 0, 4);
+  const id = word & MAX_EXTENDED_ID;
+  const data = new Uint8Array(byteAt(bytes, LENGTH_OFFSET));
+  const remote = (word & REMOTE_FLAG) !== 0;
+  if (!remote) for (let i = 0; i < data.length; i++) data[i] = byteAt(bytes, DATA_OFFSET + i);
+  if (word === id && size === CLASSIC_SIZE) return { id, data };
+  const extended = (word & EXTENDED_FLAG) !== 0;
+  return { id, data, remote, extended, error: (word & ERROR_FLAG) !== 0, fd: size !== CLASSIC_SIZE };
+}
+
+function pack(frame: Frame, bytes: Uint8Array): Uint8Array {
+  bytes.fill(0);
+  writeUint(bytes, 0, 4, frame.id | (frame.extended ? EXTENDED_FLAG : 0) | (frame.remote ? REMOTE_FLAG : 0));
+  bytes[LENGTH_OFFSET] = frame.data.length;
+  bytes.set(frame.data, DATA_OFFSET);
+  return bytes;
+}
+
+/** `new Socket({ fd })` takes only TCP and Unix sockets, but the handle beneath it reads any descriptor. */
+function streamHandleFor(descriptor: number): StreamHandle | undefined {
+  interface PipeBinding {
+    Pipe: new (type: number) => StreamHandle;
+    constants: { SOCKET: number };
+  }
+  if (endianness() !== "LE") return undefined;
+  try {
+    const { Pipe, constants } = (process as unknown as { binding(name: string): PipeBinding }).binding(
+      "pipe_wrap",
+    );
+    const handle = new Pipe(constants.SOCKET);
+    return handle.open(descriptor) === 0 ? handle : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function socketDescriptors(): number[] {
+  const isSocket = (name: string): boolean => {
+    try {
+      return readlinkSync(`/proc/self/fd/${name}`).startsWith("socket:");
+    } catch {
+      return false; // The listing includes its own descriptor, which is closed by now.
+    }
+  };
+  return readdirSync("/proc/self/fd").filter(isSocket).map(Number);
+}

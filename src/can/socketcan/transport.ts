@@ -1,0 +1,109 @@
+import { UsageError } from "../../base/errors.js";
+import { withFields, type Log } from "../../base/log.js";
+import { expected } from "../../base/parse.js";
+import { MILLISECOND, Ticker, type Clock } from "../../time/clock.js";
+import type { Bus, Port } from "../bus.js";
+import type { Frame } from "../frame.js";
+import type { Transport } from "../transport.js";
+import { loadAddon, type Addon, type RawSocket } from "./addon.js";
+import { interfaceExists, interfaceIsCan, interfaceIsUp, kernelHasCan } from "./interfaces.js";
+import { openRawSocket } from "./raw-socket.js";
+import { SendQueue } from "./send-queue.js";
+
+const REOPEN_PERIOD = 100 * MILLISECOND;
+const USE_EMBEDDED = "use --bus embedded";
+
+/** Joins the bus to a SocketCAN interface, and rejoins it whenever the interface comes back. */
+export class SocketCanTransport implements Transport {
+  private readonly addon: Addon;
+  private readonly log: Log;
+  private readonly port: Port;
+  private readonly queue: SendQueue;
+  private readonly reopen: Ticker;
+  private socket: RawSocket | undefined;
+
+  constructor(
+    private readonly name: string,
+    bus: Bus,
+    clock: Clock,
+    log: Log,
+  ) {
+    if (!/^[\w.@-]{1,15}$/.test(name)) {
+      throw expected("as bus an interface such as vcan0, embedded, or a socketcand:// or slcan:// URL", name);
+    }
+    this.addon = requireAddon(name);
+    this.log = withFields(log, { bus: name });
+    this.socket = this.open();
+    if (!this.socket || !interfaceIsUp(name)) {
+      this.socket?.close();
+      throw new UsageError(whyUnusable(name));
+    }
+    this.queue = new SendQueue((frame) => this.socket?.send(frame) ?? false, clock, this.log);
+    this.reopen = new Ticker(clock, () => this.tryAgain());
+    this.port = bus.attach((frame) => this.send(frame));
+  }
+
+  close(): Promise<void> {
+    this.port.detach();
+    this.reopen.stop();
+    this.queue.dropAll();
+    this.socket?.close();
+    if (this.queue.dropped > 0) this.log.warn("not every frame was sent", { dropped: this.queue.dropped });
+    return Promise.resolve();
+  }
+
+  private send(frame: Frame): void {
+    if (frame.fd || frame.error) return;
+    this.queue.send(frame);
+    if (!this.socket) this.queue.dropAll();
+  }
+
+  private open(): RawSocket | undefined {
+    try {
+      return openRawSocket(this.addon, this.name, {
+        frame: (frame) => this.port.send(frame),
+        lost: () => this.waitForInterface(),
+      });
+    } catch {
+      return undefined; // The addon has one message for every cause.
+    }
+  }
+
+  private waitForInterface(): void {
+    this.socket = undefined;
+    this.queue.dropAll();
+    this.log.warn("the interface is down; waiting for it");
+    this.reopen.start(REOPEN_PERIOD);
+  }
+
+  private tryAgain(): void {
+    this.socket = interfaceIsUp(this.name) ? this.open() : undefined;
+    if (!this.socket) return;
+    this.reopen.stop();
+    this.log.info("the interface is back", { dropped: this.queue.dropped });
+  }
+}
+
+function requireAddon(name: string): Addon {
+  if (process.platform !== "linux") {
+    throw new UsageError(`cannot open ${name}: SocketCAN exists only on Linux; ${USE_EMBEDDED}`);
+  }
+  const addon = loadAddon();
+  if (addon) return addon;
+  throw new UsageError(
+    `cannot open ${name}: the socketcan addon is not built; ${USE_EMBEDDED}, ` +
+      "or install a C++ compiler, make and python3 and then install vencoder again",
+  );
+}
+
+function whyUnusable(name: string): string {
+  const create = `sudo ip link add dev ${name} type vcan && sudo ip link set ${name} up`;
+  if (!kernelHasCan()) {
+    return `cannot open ${name}: this kernel has no CAN support; ${USE_EMBEDDED}, or try: sudo modprobe vcan && ${create}`;
+  }
+  if (!interfaceExists(name)) return `there is no interface ${name}; create it with: ${create}`;
+  if (!interfaceIsCan(name))
+    return `${name} is not a CAN interface; list those with: ip link show type vcan (or can)`;
+  if (!interfaceIsUp(name)) return `${name} is down; bring it up with: sudo ip link set ${name} up`;
+  return `cannot open a CAN socket on ${name}; check the permissions of this process, or ${USE_EMBEDDED}`;
+}

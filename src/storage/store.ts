@@ -1,0 +1,74 @@
+export type Json = number | string | boolean | null | readonly Json[] | { readonly [key: string]: Json };
+export type Records = Readonly<Record<string, Json>>;
+/** `undefined` removes a record. */
+export type Changes = Readonly<Record<string, Json | undefined>>;
+export type Written = (error?: Error) => void;
+
+/** Replaces all records at once, or leaves them all as they were. It calls back when they are durable. */
+export type Medium = (records: Records, done: Written) => void;
+
+/** Non-volatile records. A change shows only once the medium holds it. */
+export class Store {
+  private waiting: { changes: Changes; done: Written }[] = [];
+  private writing = false;
+  private rehearsing = false;
+
+  /**
+   * @param medium By default none: the records last as long as the process, and every write is done at once.
+   * @param damaged The medium's contents were unreadable, and the store started empty.
+   */
+  constructor(
+    private records: Records = {},
+    private readonly medium: Medium = (_records, done) => done(),
+    readonly damaged = false,
+  ) {}
+
+  get(key: string): Json | undefined {
+    return this.records[key];
+  }
+
+  commit(changes: Changes, done: Written): void {
+    if (this.rehearsing) {
+      this.records = withChanges(this.records, [changes]);
+      return done();
+    }
+    this.waiting.push({ changes, done });
+    this.writeWaiting();
+  }
+
+  /** Commits made by `action` take effect at once, and reach the medium together, unless it throws. */
+  transaction(action: () => void, done: Written): void {
+    const before = this.records;
+    this.rehearsing = true;
+    try {
+      action();
+    } catch (error) {
+      this.records = before;
+      throw error;
+    } finally {
+      this.rehearsing = false;
+    }
+    this.commit({}, done);
+  }
+
+  /** Commits that arrive during a write share the next one. */
+  private writeWaiting(): void {
+    if (this.writing || this.waiting.length === 0) return;
+    const batch = this.waiting;
+    const changes = batch.map((commit) => commit.changes);
+    this.waiting = [];
+    this.writing = true;
+    this.medium(withChanges(this.records, changes), (error) => {
+      // Merged anew, as a transaction may have changed the records meanwhile.
+      if (!error) this.records = withChanges(this.records, changes);
+      this.writing = false;
+      for (const { done } of batch) done(error);
+      this.writeWaiting();
+    });
+  }
+}
+
+function withChanges(records: Records, changes: readonly Changes[]): Records {
+  const merged = changes.reduce<Changes>((all, change) => ({ ...all, ...change }), records);
+  return Object.fromEntries(Object.entries(merged).filter(([, value]) => value !== undefined)) as Records;
+}
