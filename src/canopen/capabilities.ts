@@ -1,0 +1,57 @@
+import type { Address } from "./dictionary/address.js";
+
+/** Everything in which the CANopen side of one device differs from another's. */
+export interface Capabilities {
+  readonly sdo: {
+    readonly blockTransfer: boolean;
+    readonly timeoutMs: number | undefined;
+    /** Strings of up to four characters go in segments too. */
+    readonly segmentsShortStrings: boolean;
+    /** It shows its COB-IDs in 1200h. */
+    readonly parameterObject: boolean;
+  };
+  readonly pdo: {
+    readonly transmit: readonly TpdoLayout[];
+    readonly transmissionTypes: readonly number[];
+    /** 1019h, and the SYNC start value of each TPDO. */
+    readonly syncCounter: boolean;
+  };
+  readonly errors: {
+    readonly historyLength: number;
+    /** 1003h shows only the newest entry, and reading 1001h acknowledges that one. */
+    readonly acknowledgedByReading: boolean;
+    /** 1015h. */
+    readonly inhibitTime: boolean;
+  };
+  readonly heartbeat: {
+    /** The default of each entry of 1016h. */
+    readonly consumers: readonly number[];
+    /** A consumer's timeout sets its own time and the producer's to 0. */
+    readonly timeoutEndsHeartbeats: boolean;
+  };
+  readonly storage: {
+    /** "load" changes the working values as well, and not only what the next reset finds. */
+    readonly restoresAtOnce: boolean;
+    /** "save" of the manufacturer's area covers the pending node-ID and bit rate. */
+    readonly savesLayerSettings: boolean;
+  };
+  readonly lss: {
+    readonly enabled: boolean;
+    readonly fastscan: boolean;
+    /** In kbit/s. */
+    readonly bitRates: readonly number[];
+    /** A node without an ID takes up a new one by itself only after that was stored. */
+    readonly startsOnlyWhenStored: boolean;
+  };
+}
+
+export interface TpdoLayout {
+  /** 1 for 1800h and 1A00h. */
+  readonly number: number;
+  readonly enabled: boolean;
+  readonly transmissionType: number;
+  readonly mapping: readonly number[];
+  readonly mappingSlots: number;
+  /** The entry that its event timer is hard-wired to. */
+  readonly timerAlias?: Address;
+}
