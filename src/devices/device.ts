@@ -1,0 +1,91 @@
+import { writeEds } from "../canopen/eds/write.js";
+import { identityObjects } from "../canopen/identity.js";
+import type { DeliveredSettings } from "../canopen/lss/layer-settings.js";
+import { CanopenNode, type NodeSurroundings } from "../canopen/node.js";
+import { Encoder } from "../encoder/encoder.js";
+import { Sensor } from "../sensor/sensor.js";
+import { Store } from "../storage/store.js";
+import { justObjects, type Equipment, type Model } from "./model.js";
+import type { Outputs } from "./outputs.js";
+import { diagnostics } from "./profile/diagnostics.js";
+import { Retention } from "./retention.js";
+
+export interface Surroundings extends Omit<NodeSurroundings, "store"> {
+  /** Opens a store that outlives the process. `device` names the kind of device that may use it. */
+  readonly openStore?: (purpose: string | undefined, device: string) => Store;
+}
+
+/** One encoder, built from a model: the sensor, the computation and the CANopen node, wired together. */
+export class Device {
+  readonly sensor: Sensor;
+  readonly encoder: Encoder;
+  readonly node: CanopenNode;
+  readonly equipment: readonly Equipment[];
+  readonly retention: Retention;
+  private edsFile: Uint8Array | undefined;
+
+  constructor(
+    readonly model: Model,
+    surroundings: Surroundings,
+    { serial, ...delivered }: DeliveredSettings & { readonly serial: number },
+  ) {
+    const openStore = (purpose?: string): Store =>
+      surroundings.openStore?.(purpose, kindOf(model)) ?? new Store();
+    const store = openStore();
+    this.sensor = new Sensor(surroundings.clock, model.geometry);
+    const encoder = (this.encoder = new Encoder(this.sensor, model.resolution, model.ratings));
+    const node = (this.node = new CanopenNode(
+      { ...surroundings, store },
+      model.capabilities,
+      { ...model.identity, serial },
+      delivered,
+    ));
+    this.retention = new Retention(node, encoder, surroundings.openStore !== undefined);
+    this.equipment = [
+      justObjects(identityObjects(model.identity, serial, () => this.eds)),
+      diagnostics(node, encoder, this.retention.operatingTime),
+      ...model.equip({ node, encoder, openStore }),
+    ];
+    node.install(this.equipment, model.revise);
+  }
+
+  get powered(): boolean {
+    return this.node.state !== "off";
+  }
+
+  get eds(): Uint8Array {
+    const { model, node } = this;
+    return (this.edsFile ??=
+      model.edsFile ??
+      new TextEncoder().encode(
+        writeEds({ ...model, fileName: `${model.name}.eds`, objects: node.dictionary.objects }),
+      ));
+  }
+
+  get outputs(): Outputs {
+    if (!this.powered || !this.node.applicationRunning) return {};
+    return this.equipment.reduce<Outputs>((all, part) => ({ ...all, ...part.outputs?.() }), {});
+  }
+
+  /** `prepare` runs when the stored values are loaded, before the bus hears of the node. */
+  powerOn(prepare?: () => void): void {
+    if (this.powered) return;
+    this.node.powerOn(() => {
+      this.retention.resume();
+      prepare?.();
+    });
+  }
+
+  powerOff(): void {
+    if (!this.powered) return;
+    this.retention.suspend();
+    this.node.powerOff();
+    this.encoder.setAlarm("memory", "storing", false);
+  }
+}
+
+/** What stored offsets and counts depend on. It is written into state files, so it must never change. */
+function kindOf({ name, geometry, resolution }: Model): string {
+  if (geometry.kind === "linear") return `${name}, linear`;
+  return `${name}, ${resolution.stepsPerUnit} steps x ${resolution.revolutions} revolutions`;
+}

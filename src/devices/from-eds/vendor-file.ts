@@ -1,0 +1,53 @@
+import { addressOf, type Address } from "../../canopen/dictionary/address.js";
+import { isNumeric } from "../../canopen/dictionary/data-types.js";
+import type { DescribedEntry, Description } from "../../canopen/eds/read.js";
+
+const MOST_ASSUMPTIONS = 50;
+
+/** A vendor's description, with the questions that we ask of it and a record of what it left open. */
+export class VendorFile {
+  readonly assumed = new Set<string>();
+  private readonly entries = new Map<Address, DescribedEntry>();
+  private readonly highest = new Map<number, number>();
+
+  constructor(readonly description: Description) {
+    for (const { index, entries } of description.objects) {
+      this.highest.set(index, entries.at(-1)?.subIndex ?? 0);
+      for (const entry of entries) this.entries.set(addressOf(index, entry.subIndex), entry);
+    }
+    for (const complaint of description.unreadable.slice(0, MOST_ASSUMPTIONS / 2)) this.assume(complaint);
+  }
+
+  has(index: number): boolean {
+    return this.highest.has(index);
+  }
+
+  /** 0 for a plain variable, and for an object that is not there. */
+  highestSubIndex(index: number): number {
+    return this.highest.get(index) ?? 0;
+  }
+
+  entry(address: Address): DescribedEntry | undefined {
+    return this.entries.get(address);
+  }
+
+  number(address: Address): number | undefined {
+    const value = this.entry(address)?.default;
+    return isNumeric(value) ? Number(value) : undefined;
+  }
+
+  /** For a quantity that cannot be 0 or less, where that means "not given". */
+  positive(address: Address): number | undefined {
+    const value = this.number(address) ?? 0;
+    return value >= 1 ? Math.floor(value) : undefined;
+  }
+
+  text(address: Address): string | undefined {
+    const value = this.entry(address)?.default;
+    return typeof value === "string" ? value : undefined;
+  }
+
+  assume(assumption: string): void {
+    if (this.assumed.size < MOST_ASSUMPTIONS) this.assumed.add(assumption);
+  }
+}

@@ -1,0 +1,82 @@
+import type { CanopenNode } from "../canopen/node.js";
+import type { Encoder } from "../encoder/encoder.js";
+import { OperatingTime } from "../encoder/operating-time.js";
+import { Sampler } from "../encoder/sampler.js";
+import { steady } from "../sensor/motion.js";
+import type { Changes, Json } from "../storage/store.js";
+import { SECOND } from "../time/clock.js";
+
+/** The travel without power that the C__582's manual, 9.2.2, promises to recover with any gear. */
+const SAFE_REVOLUTIONS = 512;
+
+/** What an encoder keeps without being told to: where its shaft is, its count, and its operating time. */
+export class Retention {
+  readonly operatingTime: OperatingTime;
+  private powered = false;
+  /** The count when the power went. */
+  private lastCount: number | undefined;
+
+  /** @param durable The store outlives the process, so it has to follow the shaft. */
+  constructor(
+    private readonly node: CanopenNode,
+    private readonly encoder: Encoder,
+    durable: boolean,
+  ) {
+    const { store } = node.memory;
+    const positions = store.get("axes");
+    encoder.sensor.axes.forEach((axis, i) => {
+      const position = Array.isArray(positions) ? numberIn(positions[i] as Json) : undefined;
+      if (position !== undefined) axis.beginWith(steady(position, 0));
+    });
+    this.lastCount = numberIn(store.get("count"));
+    this.operatingTime = new OperatingTime(node.clock, numberIn(store.get("operatingSeconds")) ?? 0, () =>
+      this.save(),
+    );
+    // An offset is only right together with the shaft position that it was worked out for.
+    node.memory.alongside = () => this.records();
+    if (durable) new Sampler(encoder, () => this.save(), SECOND).enable(true);
+  }
+
+  /** Call it once the scaling is loaded. */
+  resume(): void {
+    const [channel] = this.encoder.channels;
+    this.powered = true;
+    this.operatingTime.start();
+    if (this.lastCount === undefined) return;
+    const unseen = channel.resumeFrom(this.lastCount) / channel.resolution.stepsPerUnit;
+    if (Math.abs(unseen) > SAFE_REVOLUTIONS && !channel.wrapsWithItsElement) {
+      this.node.log.warn(
+        "the shaft turned more than 512 revolutions without power; the zero point may have shifted",
+        {
+          revolutions: Math.round(unseen),
+        },
+      );
+    }
+  }
+
+  suspend(): void {
+    this.lastCount = this.encoder.channels[0].count;
+    this.powered = false;
+    this.operatingTime.stop();
+    this.save();
+  }
+
+  /** No master waits for this, so a failure is logged and raises no alarm. */
+  save(): void {
+    this.node.memory.store.commit(this.records(), (error) => {
+      if (error) this.node.log.warn("the shaft position could not be stored", { cause: error.message });
+    });
+  }
+
+  private records(): Changes {
+    return {
+      axes: this.encoder.sensor.axes.map(({ position }) => position),
+      count: this.powered ? this.encoder.channels[0].count : this.lastCount,
+      operatingSeconds: this.operatingTime.seconds,
+    };
+  }
+}
+
+function numberIn(record: Json | undefined): number | undefined {
+  return typeof record === "number" && Math.abs(record) <= Number.MAX_SAFE_INTEGER ? record : undefined;
+}

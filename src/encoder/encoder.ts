@@ -1,0 +1,64 @@
+import type { Sensor } from "../sensor/sensor.js";
+import { Channel, type Resolution } from "./channel.js";
+
+export type Alarm = "position" | "memory";
+export type Warning = "speed" | "temperature";
+
+/** What the data sheet allows. */
+export interface Ratings {
+  /** In revolutions or millimetres per second. */
+  readonly topSpeed: number;
+  /** In °C. */
+  readonly temperatures: readonly [number, number];
+}
+
+/** What any absolute encoder computes, whatever bus it sits behind. */
+export class Encoder {
+  readonly channels: readonly [Channel, ...Channel[]];
+  /** An alarm stands for as long as it has any cause. */
+  private readonly causes = { position: new Set<string>(), memory: new Set<string>() };
+  private readonly changeListeners: (() => void)[] = [];
+  private readonly alarmListeners: ((alarm: Alarm, active: boolean) => void)[] = [];
+
+  constructor(
+    readonly sensor: Sensor,
+    resolution: Resolution,
+    private readonly ratings: Ratings,
+  ) {
+    const changed = (): void => this.changeListeners.forEach((listener) => listener());
+    const [first, ...others] = sensor.axes;
+    const channelFor = (axis: typeof first): Channel => new Channel(sensor, axis, resolution, changed);
+    this.channels = [channelFor(first), ...others.map(channelFor)];
+    sensor.onChange(changed);
+  }
+
+  get alarms(): Alarm[] {
+    return (["position", "memory"] as const).filter((alarm) => this.causes[alarm].size > 0);
+  }
+
+  get warnings(): Warning[] {
+    const { topSpeed, temperatures } = this.ratings;
+    const { axes, temperature } = this.sensor;
+    const warnings: Warning[] = [];
+    if (axes.some((axis) => Math.abs(axis.velocity) > topSpeed)) warnings.push("speed");
+    if (temperature < temperatures[0] || temperature > temperatures[1]) warnings.push("temperature");
+    return warnings;
+  }
+
+  setAlarm(alarm: Alarm, cause: string, present: boolean): void {
+    const causes = this.causes[alarm];
+    const before = causes.size > 0;
+    if (present) causes.add(cause);
+    else causes.delete(cause);
+    if (causes.size > 0 !== before) for (const listener of this.alarmListeners) listener(alarm, !before);
+  }
+
+  /** Hears whenever a position may begin to differ from what it was: a new motion, preset, scaling or fault. */
+  onChange(listener: () => void): void {
+    this.changeListeners.push(listener);
+  }
+
+  onAlarm(listener: (alarm: Alarm, active: boolean) => void): void {
+    this.alarmListeners.push(listener);
+  }
+}

@@ -1,0 +1,121 @@
+import { SECOND, type Clock, type Micros } from "../time/clock.js";
+import { fedSample, steady, type Departure, type Motion } from "./motion.js";
+import { noiseAt } from "./noise.js";
+
+/** How far back a measurement may look. */
+export const LONGEST_WINDOW: Micros = SECOND;
+/** Fed positions further apart than this are separate moves, not samples of one. */
+const LONGEST_FEED_INTERVAL: Micros = SECOND;
+
+interface Stretch {
+  readonly start: Micros;
+  readonly motion: Motion;
+}
+
+/** One thing that moves: a shaft, or a magnet. Its position is computed when asked; nothing ticks. */
+export class Axis implements Departure {
+  /** A magnet can be taken off its rod. */
+  present = true;
+  private current: Stretch;
+  /** Oldest first. The oldest stands for all time before it too. */
+  private readonly past: Stretch[] = [];
+  private noise = { amplitude: 0, seed: 0 };
+  private lastFed: { time: Micros; position: number } | undefined;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly changed: () => void,
+  ) {
+    this.current = { start: clock.now(), motion: steady(0, 0) };
+  }
+
+  get position(): number {
+    const { start, motion } = this.current;
+    // An axis that has never moved needs no time, which spares a system call on some hosts.
+    return motion.position(motion.restsFrom === 0 ? 0 : (this.clock.now() - start) / SECOND);
+  }
+
+  get velocity(): number {
+    return this.velocityBefore(0);
+  }
+
+  /** What the sensing element sees: the position, with noise. */
+  get sensedPosition(): number {
+    return this.position + this.noiseBefore(0);
+  }
+
+  get atRest(): boolean {
+    const { start, motion } = this.current;
+    return this.noise.amplitude === 0 && this.clock.now() - start >= motion.restsFrom * SECOND;
+  }
+
+  velocityBefore(age: Micros): number {
+    const time = this.clock.now() - age;
+    const { start, motion } = this.stretchAt(time);
+    return motion.velocity(Math.max(0, time - start) / SECOND);
+  }
+
+  /** The sensed distance covered in the last `window`, which is at most `LONGEST_WINDOW`. */
+  travelOver(window: Micros): number {
+    let travel = this.noiseBefore(0) - this.noiseBefore(window);
+    let end = this.clock.now();
+    const from = end - window;
+    let stretch: Stretch | undefined = this.current;
+    for (let i = this.past.length - 1; stretch && end > from; stretch = this.past[i--]) {
+      const { start, motion } = stretch;
+      const begin = Math.max(from, start);
+      travel += motion.travel((begin - start) / SECOND, (end - start) / SECOND);
+      if (i < 0) travel += (motion.velocity(0) * (begin - from)) / SECOND;
+      end = begin;
+    }
+    return travel;
+  }
+
+  /** Starts a motion that is taken to have been going on already, as a shaft turns before the encoder boots. */
+  beginWith(motion: Motion): void {
+    this.follow(motion);
+    this.past.length = 0;
+  }
+
+  follow(motion: Motion): void {
+    const now = this.clock.now();
+    if (this.current.start < now || this.past.length === 0) this.past.push(this.current);
+    this.current = { start: now, motion };
+    while ((this.past[1]?.start ?? Infinity) < now - LONGEST_WINDOW) this.past.shift();
+    this.lastFed = undefined;
+    this.changed();
+  }
+
+  /** Takes the next position of a stream, and derives the velocity from the one before. */
+  feed(position: number, velocity?: number): void {
+    const time = this.clock.now();
+    const interval = time - (this.lastFed?.time ?? -Infinity);
+    const continues = this.lastFed !== undefined && interval <= LONGEST_FEED_INTERVAL;
+    const step = position - (this.lastFed?.position ?? position);
+    const derived = continues ? (interval > 0 ? (step * SECOND) / interval : this.velocity) : 0;
+    // Three intervals, so that a sample which is a little late does not make the speed drop out.
+    const freshFor = continues && interval > 0 ? 3 * interval : LONGEST_FEED_INTERVAL;
+    this.follow(fedSample(position, velocity ?? derived, Math.min(freshFor, LONGEST_FEED_INTERVAL) / SECOND));
+    this.lastFed = { time, position };
+  }
+
+  setNoise(amplitude: number, seed: number): void {
+    this.noise = { amplitude, seed };
+    this.changed();
+  }
+
+  setPresent(present: boolean): void {
+    this.present = present;
+    this.changed();
+  }
+
+  private stretchAt(time: Micros): Stretch {
+    if (time >= this.current.start) return this.current;
+    return this.past.findLast(({ start }) => start <= time) ?? this.past[0] ?? this.current;
+  }
+
+  private noiseBefore(age: Micros): number {
+    const { amplitude, seed } = this.noise;
+    return amplitude === 0 ? 0 : amplitude * noiseAt(seed, this.clock.now() - age);
+  }
+}

@@ -1,0 +1,95 @@
+import { clamp } from "../base/math.js";
+import type { Motion } from "./motion.js";
+
+/** At least two samples. Times are in seconds from 0 and never fall; two equal ones make a jump. */
+export interface Samples {
+  readonly times: Float64Array;
+  readonly values: Float64Array;
+}
+
+interface Track {
+  readonly duration: number;
+  position(time: number): number;
+  velocity(time: number): number;
+  /** The distance from the start, without jumps. */
+  covered(time: number): number;
+  /** What each round of a loop adds to the position. */
+  readonly gainPerRound: number;
+}
+
+/** Straight lines between positions. A loop starts again from the first. */
+export function recordedPositions({ times, values }: Samples, loop: boolean): Motion {
+  const slope = (i: number): number => rise(values, i) / rise(times, i);
+  const covered = runningSum(times.length, (i) => (rise(times, i) > 0 ? rise(values, i) : 0));
+  const along = (starts: Float64Array) => (time: number) => {
+    const i = segmentAt(times, time);
+    return rise(times, i) > 0 ? item(starts, i) + slope(i) * (time - item(times, i)) : item(starts, i + 1);
+  };
+  const velocity = (time: number): number => {
+    const i = segmentAt(times, time);
+    return rise(times, i) > 0 ? slope(i) : 0;
+  };
+  return played(
+    { duration: lastOf(times), position: along(values), covered: along(covered), velocity, gainPerRound: 0 },
+    loop,
+  );
+}
+
+/** Straight lines between velocities. A loop goes on from wherever the last round ended. */
+export function recordedVelocities({ times, values }: Samples, start: number, loop: boolean): Motion {
+  const distances = runningSum(times.length, (i) => (item(values, i) + rise(values, i) / 2) * rise(times, i));
+  const velocity = (time: number, i = segmentAt(times, time)): number =>
+    item(values, i) + (rise(times, i) > 0 ? (rise(values, i) * (time - item(times, i))) / rise(times, i) : 0);
+  const covered = (time: number): number => {
+    const i = segmentAt(times, time);
+    return item(distances, i) + ((item(values, i) + velocity(time, i)) / 2) * (time - item(times, i));
+  };
+  const position = (time: number): number => start + covered(time);
+  return played(
+    { duration: lastOf(times), position, covered, velocity, gainPerRound: lastOf(distances) },
+    loop,
+  );
+}
+
+function played(track: Track, loop: boolean): Motion {
+  const { duration } = track;
+  const round = (time: number): number => (loop ? Math.floor(time / duration) : 0);
+  const within = (time: number): number => clamp(time - round(time) * duration, 0, duration);
+  const coveredPerRound = track.covered(duration);
+  return {
+    position: (time) => track.position(within(time)) + round(time) * track.gainPerRound,
+    velocity: (time) => (loop || time < duration ? track.velocity(within(time)) : 0),
+    travel: (from, to) =>
+      track.covered(within(to)) - track.covered(within(from)) + (round(to) - round(from)) * coveredPerRound,
+    restsFrom: loop ? Infinity : duration,
+  };
+}
+
+/** The last segment that begins at or before `time`. */
+function segmentAt(times: Float64Array, time: number): number {
+  let [low, high] = [0, times.length - 2];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if (item(times, middle) <= time) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+function runningSum(length: number, step: (i: number) => number): Float64Array {
+  const sums = new Float64Array(length);
+  for (let i = 1; i < length; i++) sums[i] = item(sums, i - 1) + step(i - 1);
+  return sums;
+}
+
+function item(list: Float64Array, i: number): number {
+  return list[i] ?? 0;
+}
+
+function rise(list: Float64Array, i: number): number {
+  return item(list, i + 1) - item(list, i);
+}
+
+function lastOf(list: Float64Array): number {
+  return item(list, list.length - 1);
+}

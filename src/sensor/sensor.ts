@@ -1,0 +1,63 @@
+import { clamp, sequence } from "../base/math.js";
+import type { Clock } from "../time/clock.js";
+import { Axis } from "./axis.js";
+import { steady } from "./motion.js";
+
+export type Geometry =
+  | { readonly kind: "rotary" }
+  /** Lengths are in millimetres. */
+  | { readonly kind: "linear"; readonly length: number; readonly magnets: number };
+
+export const MOST_MAGNETS = 12;
+export const LEAST_MAGNET_DISTANCE = 80;
+const ROOM_TEMPERATURE = 25;
+/** Far below the resolution, so that magnets placed exactly 80 mm apart are not too close by rounding. */
+const ROUNDING = 1e-6;
+
+/** The physical world of one encoder: a shaft or the magnets on a rod, and the temperature. */
+export class Sensor {
+  readonly axes: readonly [Axis, ...Axis[]];
+  /** In °C. */
+  temperature = ROOM_TEMPERATURE;
+  private readonly listeners: (() => void)[] = [];
+
+  constructor(
+    readonly clock: Clock,
+    readonly geometry: Geometry,
+  ) {
+    const newAxis = (): Axis => new Axis(clock, () => this.listeners.forEach((listener) => listener()));
+    this.axes = [newAxis(), ...sequence(2, geometry.kind === "linear" ? geometry.magnets : 1).map(newAxis)];
+    if (geometry.kind === "linear") {
+      const spacing = Math.min(100, geometry.length / Math.max(1, geometry.magnets - 1));
+      this.axes.forEach((axis, i) => axis.beginWith(steady(i * spacing, 0)));
+    }
+  }
+
+  get atRest(): boolean {
+    return this.axes.every((axis) => axis.atRest);
+  }
+
+  /** False if a magnet is missing, off the rod, or too close to another. */
+  get measurable(): boolean {
+    if (this.geometry.kind === "rotary") return true;
+    const { length } = this.geometry;
+    const positions = this.axes.map((axis) => (axis.present ? axis.position : NaN)).sort((a, b) => a - b);
+    return positions.every((position, i) => {
+      const gap = position - (positions[i - 1] ?? -Infinity);
+      return (
+        position >= -ROUNDING && position <= length + ROUNDING && gap >= LEAST_MAGNET_DISTANCE - ROUNDING
+      );
+    });
+  }
+
+  /** A rod sees a magnet beyond its ends at that end, and a missing one at 0. */
+  reading(axis: Axis): number {
+    if (this.geometry.kind === "rotary") return axis.sensedPosition;
+    return axis.present ? clamp(axis.sensedPosition, 0, this.geometry.length) : 0;
+  }
+
+  /** Hears whenever an axis is given a new motion. */
+  onChange(listener: () => void): void {
+    this.listeners.push(listener);
+  }
+}
