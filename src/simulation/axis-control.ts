@@ -1,0 +1,161 @@
+import { at, UsageError } from "../base/errors.js";
+import { parseDuration, parseInteger, parseNumber, expected } from "../base/parse.js";
+import { alternatives } from "../base/text.js";
+import type { Channel } from "../encoder/channel.js";
+import { oscillation, steady, type Motion } from "../sensor/motion.js";
+import { moveTo, ramp } from "../sensor/profile.js";
+import { recordedPositions, recordedVelocities } from "../sensor/recording.js";
+import type { PositionUnit } from "./motion-file/columns.js";
+import type { Recording } from "./motion-file/read.js";
+
+/** Far beyond any machine, and small enough that a position stays exact. */
+const FARTHEST = 1e9;
+const FASTEST = 1e6;
+
+/** @internal */
+export const Quantity = {
+  position: (value: unknown): number => parseNumber(value, -FARTHEST, FARTHEST),
+  amplitude: (value: unknown): number => parseNumber(value, 0, FARTHEST),
+  speed: (value: unknown): number => parseNumber(value, -FASTEST, FASTEST),
+  speedLimit: (value: unknown): number => parseNumber(value, 0.001, FASTEST),
+  acceleration: (value: unknown): number => parseNumber(value, 0.001, FARTHEST),
+  seed: (value: unknown): number => parseInteger(value, 0, 2 ** 32 - 1),
+  period: (value: unknown): number => {
+    const period = parseDuration(value);
+    if (period < 0.001) throw expected("a time of at least 1us", value);
+    return period;
+  },
+};
+
+/**
+ * Moves a shaft or a magnet. A shaft's positions are in revolutions and its speeds in rpm, clockwise
+ * positive; a magnet's are in millimetres and mm/s. Each motion takes over from the one before.
+ */
+export class AxisControl {
+  private readonly rotary: boolean;
+  /** Speeds come per minute or per second. */
+  private readonly secondsPerUnit: number;
+
+  /** @internal */
+  constructor(
+    private readonly channel: Channel,
+    private readonly seed: number,
+    private readonly act: (action: () => void) => void,
+  ) {
+    this.rotary = channel.resolution.revolutions !== undefined;
+    this.secondsPerUnit = this.rotary ? 60 : 1;
+  }
+
+  get position(): number {
+    return this.channel.axis.position;
+  }
+
+  get speed(): number {
+    return this.channel.axis.velocity * this.secondsPerUnit;
+  }
+
+  /** Puts it there at once, at rest. The speed sees no spike. */
+  set(position: number): void {
+    this.follow(() =>
+      steady(
+        at("position", () => Quantity.position(position)),
+        0,
+      ),
+    );
+  }
+
+  spin(speed: number): void {
+    this.follow(() => steady(this.position, this.velocityOf(speed)));
+  }
+
+  /** Reaches `speed` at constant acceleration, and keeps it. */
+  ramp(speed: number, durationMs: number): void {
+    this.follow(() =>
+      ramp(this.channel.axis, this.velocityOf(speed), at("duration", () => parseDuration(durationMs)) / 1000),
+    );
+  }
+
+  /** By default at up to 600 rpm or mm/s, gaining ten times the speed limit each second. */
+  move(target: number, limits: { speed?: number; acceleration?: number } = {}): void {
+    const position = at("target", () => Quantity.position(target));
+    const speed = at("speed", () => Quantity.speedLimit(limits.speed ?? 600));
+    const acceleration = at("acceleration", () => Quantity.acceleration(limits.acceleration ?? 10 * speed));
+    this.follow(() =>
+      moveTo(this.channel.axis, position, speed / this.secondsPerUnit, acceleration / this.secondsPerUnit),
+    );
+  }
+
+  /** A sine around the present position. */
+  oscillate(amplitude: number, periodMs: number): void {
+    const swing = at("amplitude", () => Quantity.amplitude(amplitude));
+    this.follow(() =>
+      oscillation(this.position, swing, at("period", () => Quantity.period(periodMs)) / 1000),
+    );
+  }
+
+  /** Takes the next position from a plant model. Without `speed`, that follows from the position before. */
+  feed(position: number, speed?: number): void {
+    const checked = at("position", () => Quantity.position(position));
+    const velocity = speed === undefined ? undefined : this.velocityOf(speed);
+    this.act(() => this.channel.axis.feed(checked, velocity));
+  }
+
+  /** Adds up to ± `amplitude` to what the sensor sees, whatever the motion. 0 ends it. */
+  noise(amplitude: number, seed?: number): void {
+    const size = at("amplitude", () => Quantity.amplitude(amplitude));
+    const checkedSeed = seed === undefined ? this.seed : at("seed", () => Quantity.seed(seed));
+    this.act(() => this.channel.axis.setNoise(size, checkedSeed));
+  }
+
+  /** Plays what `readMotion` has read. Played once, it ends at rest. */
+  play({ times, values, unit }: Recording, { loop = false }: { loop?: boolean } = {}): void {
+    const factor = this.factorFor(unit);
+    const scaled = (
+      unit === "steps" ? unwrapped(values, Number(this.channel.range ?? Infinity)) : values
+    ).map((value) => value * factor);
+    if (scaled.some((value) => !(Math.abs(value) <= FARTHEST)))
+      throw new UsageError(`the motion goes beyond ±${FARTHEST}; is its unit right?`);
+    const isSpeed = unit === "rpm" || unit === "rps" || unit === "mm/s";
+    const samples = { times, values: scaled };
+    this.follow(() =>
+      isSpeed ? recordedVelocities(samples, this.position, loop) : recordedPositions(samples, loop),
+    );
+  }
+
+  /** Takes a magnet off its rod, or puts it back. */
+  setPresent(present: boolean): void {
+    if (this.rotary) throw new UsageError("only a magnet can be taken away");
+    this.act(() => this.channel.axis.setPresent(present));
+  }
+
+  private follow(motion: () => Motion): void {
+    this.act(() => this.channel.axis.follow(motion()));
+  }
+
+  private velocityOf(speed: number): number {
+    return at("speed", () => Quantity.speed(speed)) / this.secondsPerUnit;
+  }
+
+  /** Steps are those of the output as it is scaled now, so that a log of 6004h plays back as itself. */
+  private factorFor(unit: PositionUnit | undefined): number {
+    const steps = 1 / this.channel.outputStepsPerUnit;
+    const factors: Partial<Record<PositionUnit, number>> = this.rotary
+      ? { rev: 1, deg: 1 / 360, rad: 1 / (2 * Math.PI), steps, rpm: 1 / 60, rps: 1 }
+      : { mm: 1, um: 0.001, cm: 10, m: 1000, steps, "mm/s": 1 };
+    const factor = unit === undefined ? 1 : factors[unit];
+    if (factor !== undefined) return factor;
+    throw new UsageError(
+      `a ${this.rotary ? "shaft" : "magnet"} cannot move in ${unit}, only in ${alternatives(Object.keys(factors))}`,
+    );
+  }
+}
+
+/** A logged position that jumps from near one end of the range to near the other has wrapped. */
+function unwrapped(values: Float64Array, range: number): Float64Array {
+  let added = 0;
+  return values.map((value, i) => {
+    const step = value - (values[i - 1] ?? value);
+    if (Math.abs(step) > 0.75 * range && Math.abs(step) < range) added -= Math.sign(step) * range;
+    return value + added;
+  });
+}

@@ -1,0 +1,131 @@
+import type { Bus, FilteredPort } from "../can/bus.js";
+import type { Frame } from "../can/frame.js";
+import type { Link, Traffic } from "../canopen/service.js";
+import type { Device } from "../devices/device.js";
+import { fromMilliseconds, Timer, type Clock, type Micros } from "../time/clock.js";
+import { FAULTS, type CheckedFault } from "./faults/catalogue.js";
+import type { Effect } from "./faults/effect.js";
+import type { FaultName } from "./faults/fault.js";
+
+interface ActiveFault {
+  readonly name: FaultName;
+  readonly distinction: unknown;
+  readonly effect: Effect;
+  readonly expiry: Timer;
+  strikesLeft: number;
+}
+
+/** The cable between one node and the bus, and all that can be made to go wrong on it. */
+export class FaultyLink implements Link {
+  private readonly port: FilteredPort;
+  private device: Device | undefined;
+  /** Replaced, never changed, so that a fault can end while a frame passes. */
+  private faults: readonly ActiveFault[] = [];
+  private readonly delayed = new Set<Timer>();
+
+  /** @param busBitRate Gives `undefined` while the bus suits every node. */
+  constructor(
+    bus: Bus,
+    private readonly clock: Clock,
+    private readonly busBitRate: () => number | undefined,
+  ) {
+    this.port = bus.attachFiltered((frame) => this.receive(frame));
+  }
+
+  get faultNames(): FaultName[] {
+    return this.faults.map(({ name }) => name);
+  }
+
+  get wrongBitRate(): boolean {
+    const rate = this.busBitRate();
+    return rate !== undefined && rate !== this.device?.node.layer.activeBitRate;
+  }
+
+  plugInto(device: Device): void {
+    this.device = device;
+  }
+
+  unplug(): void {
+    this.port.detach();
+  }
+
+  accept(id: number): void {
+    this.port.accept(id);
+  }
+
+  reject(id: number): void {
+    this.port.reject(id);
+  }
+
+  send(frame: Frame, traffic: Traffic): void {
+    this.pass(frame, traffic, this.faults, 0);
+  }
+
+  inject({ name, args, forMs, count }: CheckedFault): void {
+    if (!this.device) return;
+    const { distinctBy = "" } = FAULTS[name];
+    const distinction = args[distinctBy];
+    for (const earlier of this.faults)
+      if (earlier.name === name && earlier.distinction === distinction) this.end(earlier);
+    const fault: ActiveFault = {
+      name,
+      distinction,
+      effect: FAULTS[name].create(this.device, args),
+      expiry: new Timer(this.clock, () => this.end(fault)),
+      strikesLeft: count ?? Infinity,
+    };
+    if (forMs !== undefined) fault.expiry.startIn(fromMilliseconds(forMs));
+    this.faults = [...this.faults, fault];
+    fault.effect.begin?.();
+  }
+
+  /** Without a name, all. Those on the cable go first, so that the end of the others can be heard. */
+  clear(name?: FaultName): void {
+    const order = Object.keys(FAULTS);
+    const ending = this.faults.filter((fault) => name === undefined || fault.name === name);
+    for (const fault of ending.sort((a, b) => order.indexOf(b.name) - order.indexOf(a.name))) this.end(fault);
+  }
+
+  dropDelayedFrames(): void {
+    for (const timer of this.delayed) timer.stop();
+    this.delayed.clear();
+  }
+
+  private receive(frame: Frame): void {
+    if (this.wrongBitRate) return;
+    for (const fault of this.faults) if (fault.effect.incoming?.(frame)) return this.struck(fault);
+    this.device?.node.receive(frame);
+  }
+
+  /** Takes a frame through the faults from `next` on, and onto the bus. */
+  private pass(frame: Frame, traffic: Traffic, faults: readonly ActiveFault[], next: number): void {
+    const fault = faults[next];
+    if (!fault) return this.wrongBitRate ? undefined : this.port.send(frame);
+    const passOn = (passed: Frame, delay?: Micros): void => {
+      if (delay) this.later(delay, () => passOn(passed));
+      else this.pass(passed, traffic, faults, next + 1);
+    };
+    if (!fault.effect.outgoing || !this.faults.includes(fault)) passOn(frame);
+    else if (fault.effect.outgoing(frame, traffic, passOn)) this.struck(fault);
+  }
+
+  private later(delay: Micros, action: () => void): void {
+    const timer = new Timer(this.clock, () => {
+      this.delayed.delete(timer);
+      action();
+    });
+    this.delayed.add(timer);
+    timer.startIn(delay);
+  }
+
+  private struck(fault: ActiveFault): void {
+    if (--fault.strikesLeft === 0) this.end(fault);
+  }
+
+  private end(fault: ActiveFault): void {
+    if (!this.faults.includes(fault)) return;
+    this.faults = this.faults.filter((other) => other !== fault);
+    fault.expiry.stop();
+    fault.effect.end?.();
+  }
+}

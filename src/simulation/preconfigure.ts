@@ -1,0 +1,80 @@
+/** Writes objects before the node boots, with all the checks that a master would meet. */
+import { at, UsageError } from "../base/errors.js";
+import { expected } from "../base/parse.js";
+import { quote } from "../base/text.js";
+import { SdoAbort } from "../canopen/abort.js";
+import { addressOf, indexOf, parseAddress, type Address } from "../canopen/dictionary/address.js";
+import type { Value } from "../canopen/dictionary/data-types.js";
+import { parseValue } from "../canopen/dictionary/value-text.js";
+import type { CanopenNode } from "../canopen/node.js";
+import { FIRST_TPDO_MAPPING } from "../canopen/pdo/mapping.js";
+import { FIRST_TPDO_PARAMETER } from "../canopen/pdo/parameters.js";
+import { COB_ID_INVALID } from "../canopen/protocol.js";
+
+const EMCY_COB_ID: Address = 0x1014_00;
+
+interface Assignment {
+  readonly text: string;
+  readonly address: Address;
+  readonly value: string;
+}
+
+export function parseAssignment(text: unknown): Assignment {
+  const [, object, value] = typeof text === "string" ? (/^([^=]+)=(.*)$/.exec(text) ?? []) : [];
+  if (typeof text !== "string" || value === undefined)
+    throw expected("an object and its value, such as 6200=100 or 1800:2=1", text);
+  return { text, address: parseAddress(object?.trim()), value: value.trim() };
+}
+
+/** Either all of it is saved or, with a `UsageError`, none. Saved, it outlasts the reset that masters begin with. */
+export function preconfigure(node: CanopenNode, texts: readonly string[]): void {
+  const assignments = texts.map(parseAssignment);
+  const configure = (): void => {
+    const closing = unlock(node, assignments);
+    const isLock = (address: Address): boolean => closing.some((lock) => lock.address === address);
+    for (const assignment of assignments) if (!isLock(assignment.address)) write(node, assignment);
+    for (const lock of closing)
+      write(node, assignments.findLast(({ address }) => address === lock.address) ?? lock);
+    node.parameters.saveChanges(() => {});
+  };
+  node.memory.store.transaction(configure, (error) => {
+    if (error) node.log.warn("the objects that were set could not be stored", { cause: error.message });
+  });
+}
+
+/**
+ * A master has to destroy a PDO before it changes it. This does so for the user, and returns the writes
+ * that put things back, in the order that they must come in.
+ */
+function unlock(node: CanopenNode, assignments: readonly Assignment[]): Assignment[] {
+  const touches = (index: number): boolean => assignments.some(({ address }) => indexOf(address) === index);
+  const locks = node.tpdos.flatMap(({ number }) => {
+    const [parameter, mapping] = [FIRST_TPDO_PARAMETER + number - 1, FIRST_TPDO_MAPPING + number - 1];
+    if (touches(mapping)) return [addressOf(mapping, 0), addressOf(parameter, 1)];
+    return touches(parameter) ? [addressOf(parameter, 1)] : [];
+  });
+  if (touches(indexOf(EMCY_COB_ID))) locks.push(EMCY_COB_ID);
+  return locks.flatMap((address) => {
+    const entry = node.dictionary.find(address);
+    if (entry?.declaration.access !== "rw") return [];
+    const before = Number(entry.held);
+    entry.assign(indexOf(address) >= FIRST_TPDO_MAPPING ? 0 : (before | COB_ID_INVALID) >>> 0);
+    return [{ text: "the mapping as a whole", address, value: String(before) }];
+  });
+}
+
+function write(node: CanopenNode, { text, address, value }: Assignment): void {
+  at(`set ${quote(text)}`, () => {
+    try {
+      const entry = node.dictionary.require(address);
+      entry.checkWritable();
+      const parsed: Value = parseValue(entry.type, value);
+      entry.checkLength(entry.type.encode(parsed).length);
+      node.parameters.write(entry, parsed, (abort) => {
+        if (abort) throw abort;
+      });
+    } catch (error) {
+      throw error instanceof SdoAbort ? new UsageError(`the node refuses it with ${error.message}`) : error;
+    }
+  });
+}
