@@ -1,0 +1,131 @@
+import { byteAt } from "../../base/bytes.js";
+import { bytesToHex } from "../../base/hex.js";
+import { toDecimal, toInteger } from "../../base/parse.js";
+import { alternatives } from "../../base/text.js";
+import { formatFrame, formatId, parseFrame } from "../../can/notation.js";
+import { describeAbort } from "../../canopen/abort.js";
+import { isNumeric, sameValue, visibleString, type DataType } from "../../canopen/dictionary/data-types.js";
+import { CobId } from "../../canopen/protocol.js";
+import { BadAnswer, download, Refusal, upload, type Exchange } from "../../canopen/sdo/client.js";
+import {
+  addressedFrame,
+  addressIn,
+  EXPEDITED,
+  expeditedLength,
+  initiates,
+  mayAnswer,
+  Request,
+  Response,
+  segmentLength,
+  SPECIFIER,
+} from "../../canopen/sdo/frames.js";
+import type { Micros } from "../../time/clock.js";
+import { variable } from "../syntax/pattern.js";
+import { unquoted, type Action, type Expectation, type Scope } from "../syntax/steps.js";
+import { describeValue } from "../trace/vocabulary.js";
+import { patternLike, StepFailure, type Conversation } from "./conversation.js";
+
+export async function runSdo(
+  action: Action & { kind: "read" | "write" },
+  conversation: Conversation,
+  scope: Scope,
+  within: Micros,
+): Promise<void> {
+  const { address, aborts } = action;
+  const exchange = exchangeOver(conversation, variable("$NODEID", scope.variables)[0] ?? 0, within);
+  const fail = (message: string): StepFailure => new StepFailure(message, { culprit: conversation.next - 1 });
+  const wanted = aborts && (aborts.length > 0 ? alternatives(aborts.map(describeAbort)) : "an abort");
+  let bytes: Uint8Array | undefined;
+  try {
+    if (action.kind === "read") bytes = await upload(exchange, address);
+    else
+      await download(
+        exchange,
+        address,
+        typeof action.value === "string" ? variable(action.value, scope.variables) : action.value,
+      );
+  } catch (error) {
+    if (error instanceof BadAnswer) throw fail(error.message);
+    if (!(error instanceof Refusal)) throw error;
+    if (aborts && (aborts.length === 0 || aborts.includes(error.code))) return;
+    throw fail(`expected ${wanted ?? "success"}, got ${describeAbort(error.code)}`);
+  }
+  if (wanted) throw fail(`expected ${wanted}, but the ${action.kind} succeeded`);
+  if (action.kind !== "read" || !bytes) return;
+  const { gives, keepAs } = action;
+  const type =
+    gives && "value" in gives && gives.value.startsWith('"')
+      ? visibleString
+      : scope.vocabulary.typeFor(address, bytes.length);
+  if (gives && !meets(gives, type, bytes, scope)) {
+    throw fail(
+      `expected ${describeExpectation(gives, scope)}, got ${describeValue(type, type.decode(bytes))}`,
+    );
+  }
+  if (keepAs) scope.variables.set(keepAs, bytes);
+}
+
+function exchangeOver(conversation: Conversation, nodeId: number, within: Micros): Exchange {
+  return async (data) => {
+    const request = { id: CobId.sdoRequest + nodeId, data };
+    await conversation.send(
+      request,
+      patternLike(request, formatFrame(request), requestMatcher(formatId(request), data)),
+      undefined,
+    );
+    const usual = { id: CobId.sdoResponse + nodeId, data: usualAnswer(data) };
+    const prefix = `${formatId(usual)}#`;
+    const text = initiates(byteAt(data, 0)) ? `${prefix}??${bytesToHex(data.subarray(1, 4))}*` : `${prefix}*`;
+    const isAnswer = (frame: string): boolean =>
+      frame.startsWith(prefix) && frame[prefix.length] !== "R" && mayAnswer(data, parseFrame(frame).data);
+    return parseFrame((await conversation.expect(patternLike(usual, text, isAnswer), within)).text).data;
+  };
+}
+
+function usualAnswer(request: Uint8Array): Uint8Array {
+  const specifier = byteAt(request, 0) & SPECIFIER;
+  return addressedFrame(
+    specifier === Request.download ? Response.download : Response.upload | EXPEDITED,
+    addressIn(request),
+  );
+}
+
+/** Another master's request counts if it says the same, whatever its unused bytes and whether it gives a size. */
+function requestMatcher(id: string, request: Uint8Array): (frame: string) => boolean {
+  const command = byteAt(request, 0);
+  const specifier = command & SPECIFIER;
+  const expedited = specifier === Request.download && (command & EXPEDITED) !== 0;
+  const used = expedited
+    ? 4 + (expeditedLength(command) ?? 4)
+    : initiates(command)
+      ? 4
+      : specifier === Request.downloadSegment
+        ? 1 + segmentLength(command)
+        : 1;
+  const commands = specifier === Request.download ? [command, command & (SPECIFIER | EXPEDITED)] : [command];
+  const starts = commands.map(
+    (variant) => `${id}#${bytesToHex(Uint8Array.of(variant, ...request.subarray(1, used)))}`,
+  );
+  return (frame) => starts.some((start) => frame.startsWith(start));
+}
+
+function meets(gives: Expectation, type: DataType, bytes: Uint8Array, { variables }: Scope): boolean {
+  const value = type.decode(bytes);
+  if ("range" in gives) return isNumeric(value) && value >= gives.range[0] && value <= gives.range[1];
+  if (gives.value.startsWith("$")) return sameValue(bytes, variable(gives.value, variables));
+  if (typeof value === "string") return value === unquoted(gives.value);
+  if (!isNumeric(value)) return false;
+  if (type.kind === "real") return value === type.decode(type.encode(toDecimal(gives.value) ?? NaN));
+  // A signed entry equals both its number and its bits.
+  const readings = [BigInt(value), BigInt.asUintN(8 * bytes.length, BigInt(value))];
+  return readings.some((reading) => (reading & (gives.mask ?? -1n)) === toInteger(gives.value));
+}
+
+function describeExpectation(gives: Expectation, { variables }: Scope): string {
+  if ("range" in gives) return `a value from ${gives.range.join(" to ")}`;
+  if (gives.value.startsWith("$"))
+    return `${gives.value} (bytes ${bytesToHex(variable(gives.value, variables).subarray(0, 32))})`;
+  return gives.mask === undefined
+    ? gives.value
+    : `${gives.value} under the mask 0x${gives.mask.toString(16)}`;
+}

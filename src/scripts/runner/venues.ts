@@ -1,0 +1,160 @@
+/** The three places where a case can run. */
+import { UsageError } from "../../base/errors.js";
+import type { Bus } from "../../can/bus.js";
+import { parseFrame } from "../../can/notation.js";
+import type { Simulation } from "../../simulation/simulation.js";
+import type { Clock } from "../../time/clock.js";
+import type { Case, Step } from "../syntax/script.js";
+import type { Vocabulary } from "../trace/vocabulary.js";
+import { Conversation, StepFailure } from "./conversation.js";
+import { explain } from "./evidence.js";
+import { changesDevice, isLastingFrame, measuresTime, sendsRemoteFrames, steers, stepsOf } from "./needs.js";
+import { joinBus, type Heard, type Session } from "./session.js";
+import { runStep } from "./steps.js";
+
+export type Outcome =
+  | { readonly status: "passed"; readonly checks: number }
+  | { readonly status: "not-run"; readonly reason: string }
+  | {
+      readonly status: "failed";
+      readonly step: Step;
+      readonly message: string;
+      readonly details: readonly string[];
+    };
+
+export type Venue = (testCase: Case) => Promise<Outcome>;
+
+export interface Subject {
+  readonly nodeId: number;
+  readonly vocabulary: Vocabulary;
+}
+
+interface Attempt {
+  readonly conversation: Conversation;
+  readonly failed?: { readonly step: Step; readonly failure: StepFailure };
+  outcome(): Outcome;
+}
+
+/** How many places in a recording are tried as the start of one case. */
+const MOST_STARTS = 1000;
+
+/** Each case gets a fresh node, on virtual time. It comes switched off, so that its boot-up can be heard. */
+export function simulated(
+  subject: Subject,
+  fresh: () => { simulation: Simulation; switchOn: () => void },
+): Venue {
+  return async (testCase) => {
+    const { simulation, switchOn } = fresh();
+    const session = joinBus(simulation.bus, simulation.clock, (command) => simulation.command(command));
+    switchOn();
+    return (await attempt(testCase, session, subject)).outcome();
+  };
+}
+
+export interface LiveBus {
+  readonly bus: Bus;
+  readonly clock: Clock;
+  readonly allowChanges: boolean;
+  readonly carriesRemoteFrames: boolean;
+  readonly steer: ((command: string) => Promise<string>) | undefined;
+}
+
+export function live(
+  subject: Subject,
+  { bus, clock, allowChanges, carriesRemoteFrames, steer }: LiveBus,
+): Venue {
+  return async (testCase) => {
+    if (steers(testCase) && !steer)
+      return notRun("it steers the simulation; give the simulator's --http-port");
+    if (changesDevice(testCase, subject.nodeId) && !allowChanges)
+      return notRun("it changes the device for good; allow that with --allow-changes");
+    if (sendsRemoteFrames(testCase) && !carriesRemoteFrames)
+      return notRun("it sends remote frames, which socketcand cannot; use SLCAN");
+    const session = joinBus(bus, clock, steer ?? (() => ""));
+    try {
+      const result = await attempt(testCase, session, subject);
+      // A case that broke off must not leave its faults to the next.
+      if (result.failed)
+        for (const name of faultsOf(testCase)) await steer?.(`clear ${name}`).catch(() => "");
+      return result.outcome();
+    } finally {
+      session.live.close();
+    }
+  };
+}
+
+/** The cases follow each other through the recording. */
+export function recorded(subject: Subject, frames: readonly Heard[], hasTimes: boolean): Venue {
+  const hasChanges = frames.some(({ text }) => /^(6..|7E5)#/.test(text) && isLastingFrame(parseFrame(text)));
+  let start = 0;
+  /** After a case that was left out or failed, nobody knows how many frames were its own. */
+  let lost = false;
+  const run: Venue = async (testCase) => {
+    if (steers(testCase)) return notRun("it steers the simulation, which a recording does not show");
+    if (!hasTimes && measuresTime(testCase))
+      return notRun("it measures time, and the recording has no time stamps; record with candump -L");
+    if (testCase.declaresChanges && !hasChanges)
+      return notRun("it changes the device for good, and the recording shows no such change");
+    const first = await attempt(testCase, { frames }, subject, start);
+    let latest = first;
+    for (
+      let tries = 0;
+      lost && latest.failed && !latest.failed.failure.evidence.final && tries < MOST_STARTS;
+      tries++
+    ) {
+      const retryFrom = latest.conversation.afterFirstFound;
+      if (retryFrom === undefined) break;
+      latest = await attempt(testCase, { frames }, subject, retryFrom);
+    }
+    if (latest.failed) return first.outcome();
+    start = latest.conversation.end;
+    return latest.outcome();
+  };
+  return async (testCase) => {
+    const outcome = await run(testCase);
+    lost ||= outcome.status !== "passed";
+    return outcome;
+  };
+}
+
+async function attempt(
+  testCase: Case,
+  session: Session,
+  { nodeId, vocabulary }: Subject,
+  start = 0,
+): Promise<Attempt> {
+  const conversation = new Conversation(session, start);
+  const scope = { vocabulary, variables: new Map([["$NODEID", Uint8Array.of(nodeId)]]) };
+  const steps = stepsOf(testCase);
+  for (const step of steps) {
+    try {
+      await runStep(step, conversation, scope);
+    } catch (error) {
+      if (!(error instanceof StepFailure || error instanceof UsageError)) throw error;
+      const failure = error instanceof StepFailure ? error : new StepFailure(error.message);
+      const outcome = (): Outcome => ({
+        status: "failed",
+        step,
+        message: failure.message,
+        details: explain(failure, conversation, start, vocabulary),
+      });
+      return { conversation, failed: { step, failure }, outcome };
+    }
+  }
+  const checksNothing = session.live ? ["send", "wait", "steer"] : ["wait"];
+  const checks = steps.filter(({ action }) => !checksNothing.includes(action.kind)).length;
+  return {
+    conversation,
+    outcome: () => (checks > 0 ? { status: "passed", checks } : notRun("it checks nothing")),
+  };
+}
+
+function faultsOf(testCase: Case): string[] {
+  return stepsOf(testCase).flatMap(({ action }) =>
+    action.kind === "steer" ? (/^fault (\S+)/i.exec(action.command)?.[1] ?? []) : [],
+  );
+}
+
+function notRun(reason: string): Outcome {
+  return { status: "not-run", reason };
+}

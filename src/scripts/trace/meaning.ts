@@ -1,0 +1,32 @@
+export type ServiceName =
+  | "NMT"
+  | "SYNC"
+  | "TIME"
+  | "EMCY"
+  | "PDO"
+  | "SDO"
+  | "heartbeat"
+  | "guard"
+  | "boot-up"
+  | "LSS"
+  | "error"
+  | "other";
+
+/** What a frame says. `text` is safe for a terminal; the other fields are for programs. */
+export interface Meaning {
+  readonly service: ServiceName;
+  readonly node?: number;
+  readonly text: string;
+  readonly index?: number;
+  readonly subIndex?: number;
+  readonly name?: string;
+  readonly value?: number | string;
+  readonly abortCode?: number;
+  readonly errorCode?: number;
+  readonly state?: string;
+  /** Of a PDO, by entry. */
+  readonly values?: Readonly<Record<string, number | string>>;
+}
+
+/** Points out something that is wrong. */
+export type Complain = (problem: string) => void;
