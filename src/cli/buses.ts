@@ -1,0 +1,25 @@
+import type { Log } from "../base/log.js";
+import type { Bus } from "../can/bus.js";
+import { SocketCanTransport } from "../can/socketcan/transport.js";
+import { BusClient, parseBusUrl } from "../can/tcp/client.js";
+import type { Transport } from "../can/transport.js";
+import type { RealClock } from "../time/real-clock.js";
+
+export const EMBEDDED = "embedded";
+
+/** Joins the bus inside the process to a SocketCAN interface, or to the bus behind a URL. */
+export async function joinOutsideBus(name: string, bus: Bus, clock: RealClock, log: Log): Promise<Transport> {
+  if (!isUrl(name)) return new SocketCanTransport(name, bus, clock, log);
+  const client = new BusClient(parseBusUrl(name), bus, clock, log);
+  await client.connect();
+  return client;
+}
+
+/** What candump would call it. */
+export function channelOf(name: string): string {
+  return isUrl(name) ? parseBusUrl(name).channel : name === EMBEDDED ? "can0" : name;
+}
+
+function isUrl(name: string): boolean {
+  return name.includes(":");
+}

@@ -1,0 +1,39 @@
+import { at, UsageError } from "../../base/errors.js";
+import { printable } from "../../base/text.js";
+import { readCommand } from "../../simulation/commands.js";
+import { linesOf } from "../logs.js";
+import type { ValuesOf } from "../options.js";
+import { Remote, type REMOTE_OPTIONS } from "../remote.js";
+
+type Flags = ValuesOf<typeof REMOTE_OPTIONS> & { readonly node?: number; readonly json?: boolean };
+
+export async function ctl(words: readonly string[], flags: Flags): Promise<void> {
+  const remote = new Remote(flags);
+  const command = words.join(" ");
+  const send = async (line: string): Promise<void> => {
+    const output = await remote.command(line, flags.node);
+    if (output !== "") console.log(output.split("\n").map(printable).join("\n"));
+  };
+  try {
+    if (command !== "-") readCommand(command); // A slip is named even while no simulator runs.
+    if (flags.json && command !== "status") throw new UsageError("--json goes only with the command status");
+    if (flags.json)
+      console.log(
+        JSON.stringify(await remote.call(`/api/nodes${flags.node === undefined ? "" : `/${flags.node}`}`)),
+      );
+    else if (command === "-") await sendEach(send);
+    else await send(command);
+  } finally {
+    remote.close();
+  }
+}
+
+async function sendEach(send: (line: string) => Promise<void>): Promise<void> {
+  let number = 0;
+  for await (const lines of linesOf("-")) {
+    for (const line of lines) {
+      at(`line ${++number}`, () => readCommand(line));
+      if (line.trim() !== "") await send(line);
+    }
+  }
+}

@@ -1,0 +1,148 @@
+import { UsageError } from "../../base/errors.js";
+import { formatLogLine } from "../../can/notation.js";
+import { interfaceExists } from "../../can/socketcan/interfaces.js";
+import type { ListenAddress } from "../../can/tcp/listen.js";
+import { BusServer } from "../../can/tcp/server.js";
+import { slcan } from "../../can/tcp/slcan.js";
+import { socketcand } from "../../can/tcp/socketcand.js";
+import { PanelServer } from "../../panel/server.js";
+import { createSimulation, type Simulation } from "../../simulation/simulation.js";
+import { StateFolder } from "../../storage/state-folder.js";
+import type { RealClock } from "../../time/real-clock.js";
+import { channelOf, EMBEDDED, joinOutsideBus } from "../buses.js";
+import { createLogger, type Logger } from "../logger.js";
+import { DEFAULT_PORTS, LOOPBACK, tokenFrom, type ProcessOptions } from "../options.js";
+import { Outlet } from "../outlet.js";
+import { mount, planFrom, switchOn, type Flags, type Plan } from "../plan.js";
+import { readCommands } from "../terminal.js";
+
+const DEFAULT_INTERFACE = "vcan0";
+
+/** Runs until SIGINT or SIGTERM. */
+export async function run(flags: Flags): Promise<void> {
+  const stopped = new Promise((resolve) =>
+    ["SIGINT", "SIGTERM", "SIGHUP"].forEach((signal) => process.on(signal, resolve)),
+  );
+  const plan = await planFrom(flags);
+  const running = new Running(plan.process, createLogger());
+  try {
+    await running.start(plan.nodes);
+    await stopped;
+  } finally {
+    await running.stop();
+  }
+}
+
+/** A simulation and everything that joins it to the world. */
+class Running {
+  private readonly simulation: Simulation;
+  private readonly clock: RealClock;
+  private readonly stdout = new Outlet(process.stdout);
+  private readonly ports: Partial<Record<keyof typeof DEFAULT_PORTS, number>> = {};
+  private readonly closers: (() => unknown)[] = [];
+
+  constructor(
+    private readonly options: ProcessOptions,
+    private readonly log: Logger,
+  ) {
+    this.simulation = createSimulation({ time: "real", seed: options.seed, bitRate: options.bitRate, log });
+    this.clock = this.simulation.clock as RealClock;
+  }
+
+  /** All that can be refused comes before the first boot-up, so that a wrong start leaves the bus alone. */
+  async start(planned: Plan["nodes"]): Promise<void> {
+    const { simulation, options } = this;
+    const bus = options.bus ?? (interfaceExists(DEFAULT_INTERFACE) ? DEFAULT_INTERFACE : EMBEDDED);
+    if (options.state !== undefined) await this.keepStateIn(options.state);
+    await this.joinBus(bus);
+    const panel = await this.servePanel(channelOf(bus));
+    const nodes = planned.map((each) => [mount(simulation, each), each] as const);
+    if (options.trace) this.trace(channelOf(bus));
+    for (const [node, each] of nodes) switchOn(node, each);
+    this.closers.push(readCommands((line) => this.obey(line)));
+    if (options.bus === undefined)
+      this.log.info(
+        bus === EMBEDDED ? "there is no vcan0, so the bus is the embedded one" : "the bus is vcan0",
+      );
+    this.log.info("ready", {
+      bus,
+      nodes: simulation.nodes.map((node) => node.status().nodeId),
+      ports: this.ports,
+      panel,
+    });
+  }
+
+  async stop(): Promise<void> {
+    this.simulation.close();
+    for (const close of this.closers.reverse()) await close();
+    this.stdout.flush();
+    if (this.stdout.dropped > 0)
+      this.log.warn("stdout was not read fast enough, and lines were left out", {
+        lines: this.stdout.dropped,
+      });
+    this.log.close();
+  }
+
+  private async keepStateIn(path: string): Promise<void> {
+    const folder = await StateFolder.open(path, this.log);
+    this.closers.push(() => folder.close());
+    this.simulation.openStore = (name, device) => folder.openStore(name, device);
+  }
+
+  private async joinBus(name: string): Promise<void> {
+    const { simulation, clock, log, options } = this;
+    if (name !== EMBEDDED) {
+      const transport = await joinOutsideBus(name, simulation.bus, clock, log);
+      this.closers.push(() => transport.close());
+    }
+    for (const protocol of [socketcand, slcan]) {
+      const address = this.addressFor(protocol.name, options.busHost);
+      if (name !== EMBEDDED && !address.named) continue;
+      const server = new BusServer(protocol, simulation.bus, clock, log);
+      this.ports[protocol.name] = await server.listen(address);
+      this.closers.push(() => server.close());
+    }
+  }
+
+  /** Returns the panel's address. */
+  private async servePanel(channel: string): Promise<string> {
+    const address = this.addressFor("http", this.options.httpHost);
+    const server = new PanelServer(
+      { simulation: this.simulation, epoch: this.clock.epoch, channel },
+      tokenFrom(this.options.httpToken),
+      this.log,
+    );
+    this.ports.http = await server.listen(address);
+    this.closers.push(() => server.close());
+    const host = ["0.0.0.0", "::"].includes(address.host) ? LOOPBACK : address.host;
+    return `http://${host.includes(":") ? `[${host}]` : host}:${this.ports.http}/`;
+  }
+
+  private addressFor(service: keyof typeof DEFAULT_PORTS, host = LOOPBACK): ListenAddress {
+    const port = this.options[`${service}Port`];
+    return {
+      host,
+      port: port ?? DEFAULT_PORTS[service],
+      named: port !== undefined,
+      flag: `--${service}-port`,
+    };
+  }
+
+  private trace(channel: string): void {
+    const { clock } = this;
+    this.simulation.bus.attach((frame) => {
+      const time = clock.epoch + clock.now();
+      this.stdout.write(() => formatLogLine(time, channel, frame));
+    });
+  }
+
+  private obey(line: string): void {
+    try {
+      const output = this.simulation.command(line);
+      if (output !== "") this.stdout.write(() => output);
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      this.log.error(error.message);
+    }
+  }
+}

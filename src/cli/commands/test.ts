@@ -1,0 +1,76 @@
+import { mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { fileURLToPath } from "node:url";
+import { UsageError } from "../../base/errors.js";
+import { printable } from "../../base/text.js";
+import { describeResult, junitReport, summarise, type Paint, type Result } from "../../scripts/report.js";
+import type { Venue } from "../../scripts/runner/venues.js";
+import { LARGEST_SCRIPT, parseScript, type Case } from "../../scripts/syntax/script.js";
+import { fileError, readUpTo } from "../files.js";
+import { planOne } from "../plan.js";
+import { openVenue, type VenueFlags } from "../venue.js";
+import { vocabularyFor } from "../vocabulary.js";
+
+const COLOURS = { passed: 32, failed: 31, "not-run": 33 };
+const SHIPPED = fileURLToPath(new URL("../../../test/scripts", import.meta.url));
+
+type Flags = Parameters<typeof planOne>[0] &
+  VenueFlags & { readonly suite?: "generic" | "tr-c582"; readonly junit?: string };
+
+/** Returns whether the run succeeded. Every script is read before the first frame is sent. */
+export async function test(paths: readonly string[], flags: Flags): Promise<boolean> {
+  const { suite, junit } = flags;
+  const shipped = suite ? [...new Set(["generic", suite])].map((part) => nearby(join(SHIPPED, part))) : [];
+  if (paths.length + shipped.length === 0)
+    throw new UsageError("name a script or a folder of them, or give --suite");
+  const planned = await planOne(flags);
+  const vocabulary = vocabularyFor(planned);
+  const cases = [...shipped, ...paths]
+    .flatMap(scriptsIn)
+    .flatMap((file) => parseScript(file, readUpTo(file, LARGEST_SCRIPT), vocabulary));
+  // A report that cannot be written should show before a long run, and an old one must not outlive a broken run.
+  if (junit !== undefined) writeReport(junit, "");
+  const { venue, close } = await openVenue(flags, planned, vocabulary);
+  const results = await runAll(cases, venue).finally(close);
+  const { text, success } = summarise(results);
+  console.log(`\n${text}`);
+  if (junit !== undefined) writeReport(junit, junitReport(results));
+  return success;
+}
+
+async function runAll(cases: readonly Case[], venue: Venue): Promise<Result[]> {
+  const coloured = process.stdout.isTTY && process.stdout.hasColors();
+  const paint: Paint = (status, text) => (coloured ? `\x1b[${COLOURS[status]}m${text}\x1b[0m` : text);
+  const results: Result[] = [];
+  for (const testCase of cases) {
+    if (testCase.file !== results.at(-1)?.testCase.file) console.log(printable(testCase.file));
+    const began = performance.now();
+    const result = { testCase, outcome: await venue(testCase), seconds: (performance.now() - began) / 1000 };
+    console.log(describeResult(result, paint));
+    results.push(result);
+  }
+  return results;
+}
+
+function scriptsIn(path: string): string[] {
+  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return [path];
+  const names = readdirSync(path, { recursive: true, encoding: "utf8" }).filter((name) =>
+    /\.cantest$/i.test(name),
+  );
+  if (names.length === 0) throw new UsageError(`${path} holds no *.cantest file`);
+  return names.sort().map((name) => join(path, name));
+}
+
+function nearby(path: string): string {
+  const shorter = relative(".", path);
+  return shorter.startsWith("..") ? path : shorter || ".";
+}
+
+function writeReport(path: string, text: string): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text);
+  } catch (error) {
+    throw fileError("write", path, error);
+  }
+}

@@ -1,0 +1,25 @@
+/** What a slow reader may leave unread: several seconds of a full bus. */
+const MOST_UNREAD_BYTES = 4 * 1024 * 1024;
+
+/** Writes lines after the event that made them, and drops them rather than wait for a reader. */
+export class Outlet {
+  dropped = 0;
+  private waiting: (() => string)[] = [];
+
+  constructor(private readonly stream: NodeJS.WriteStream) {
+    // A reader that went away is no reason for a node to leave the bus.
+    stream.on("error", () => {});
+  }
+
+  /** Takes a function, so that even the formatting is off the hot path. */
+  write(line: () => string): void {
+    if (this.waiting.push(line) === 1) setImmediate(this.flush);
+  }
+
+  readonly flush = (): void => {
+    const lines = this.waiting.splice(0);
+    if (this.stream.writableLength > MOST_UNREAD_BYTES) this.dropped += lines.length;
+    else if (lines.length > 0 && this.stream.writable)
+      this.stream.write(lines.map((line) => `${line()}\n`).join(""));
+  };
+}

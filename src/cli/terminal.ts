@@ -1,0 +1,52 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { LineDecoder } from "../base/lines.js";
+
+const FOREGROUND_CHECK_MS = 1000;
+
+/** Hands over each line of stdin, and returns how to stop. Its end, or a broken one, ends nothing else. */
+export function readCommands(obey: (line: string) => void): () => void {
+  const { stdin } = process;
+  const lines = new LineDecoder();
+  stdin.on("data", (chunk) => lines.push(chunk).forEach(obey));
+  stdin.on("end", () => lines.finish().forEach(obey));
+  stdin.on("error", () => {});
+  if (!stdin.isTTY || process.platform === "win32") return () => stdin.destroy();
+
+  // A job in the background is stopped when it reads its terminal, so it reads only while in the foreground.
+  let poll: NodeJS.Timeout | undefined;
+  const follow = (): void => {
+    clearTimeout(poll);
+    if (inForeground()) return void stdin.resume();
+    stdin.pause();
+    poll = setTimeout(follow, FOREGROUND_CHECK_MS).unref();
+  };
+  process.on("SIGCONT", follow);
+  follow();
+  return () => {
+    clearTimeout(poll);
+    process.off("SIGCONT", follow);
+    stdin.destroy();
+  };
+}
+
+function inForeground(): boolean {
+  try {
+    const [group, foregroundGroup] = processGroups();
+    return group === foregroundGroup || Number(foregroundGroup) <= 0;
+  } catch {
+    return true;
+  }
+}
+
+function processGroups(): (string | undefined)[] {
+  if (process.platform !== "linux") {
+    return execFileSync("ps", ["-o", "pgid=", "-o", "tpgid=", "-p", `${process.pid}`], { encoding: "utf8" })
+      .trim()
+      .split(/\s+/);
+  }
+  const [, , group, , , foregroundGroup] = readFileSync("/proc/self/stat", "utf8")
+    .replace(/^.*\) /s, "")
+    .split(" ");
+  return [group, foregroundGroup];
+}

@@ -1,0 +1,52 @@
+import type { ServerResponse } from "node:http";
+import type { SimulatedNode } from "../simulation/node.js";
+import type { Simulation } from "../simulation/simulation.js";
+import type { Micros } from "../time/clock.js";
+import { TraceTap } from "./trace-tap.js";
+
+const FAST_PERIOD_MS = 40;
+/** What a client may leave unread before it is dropped. */
+const MOST_UNSENT_BYTES = 8 * 1024 * 1024;
+
+export interface Subscription {
+  /** How often all nodes are looked at. */
+  readonly intervalMs: number;
+  /** One node that is followed closely. */
+  readonly node: SimulatedNode | undefined;
+  readonly trace: boolean;
+}
+
+/** Server-sent events for one client. All its cost ends with the connection. */
+export function streamEvents(
+  response: ServerResponse,
+  simulation: Simulation,
+  epoch: Micros,
+  { intervalMs, node, trace }: Subscription,
+): void {
+  const send = (event: string, json: string): void => {
+    if (response.writableLength > MOST_UNSENT_BYTES) response.destroy();
+    else response.write(`event: ${event}\ndata: ${json}\n\n`);
+  };
+  let lastNodes = "";
+  const sendNodes = (): void => {
+    const json = JSON.stringify(simulation.nodes.map((each) => each.status()));
+    if (json !== lastNodes) send("nodes", (lastNodes = json));
+  };
+  const tap = trace ? new TraceTap(simulation, epoch) : undefined;
+  const sendFast = (): void => {
+    if (node) send("node", JSON.stringify({ timeMs: simulation.now, ...node.status() }));
+    const lines = tap?.take() ?? [];
+    if (lines.length > 0) send("trace", JSON.stringify(lines));
+  };
+  response.writeHead(200, { "content-type": "text/event-stream" });
+  sendNodes();
+  sendFast();
+  const timers = [
+    setInterval(sendNodes, intervalMs),
+    ...(node || tap ? [setInterval(sendFast, FAST_PERIOD_MS)] : []),
+  ];
+  response.on("close", () => {
+    timers.forEach(clearInterval);
+    tap?.close();
+  });
+}

@@ -1,0 +1,54 @@
+import type { NodeStatus } from "../../simulation/status.js";
+import { byId, show } from "./dom.js";
+import { call } from "./server.js";
+
+/** The node that the page shows, as it was last seen. */
+export const selected: { status: NodeStatus | undefined } = { status: undefined };
+
+/** Shows what `action` returns, or why it failed. */
+export async function report(outputId: string, action: () => Promise<string>): Promise<void> {
+  try {
+    show(byId(outputId), await action(), "");
+  } catch (error) {
+    show(byId(outputId), error instanceof Error ? error.message : String(error), "bad");
+  }
+}
+
+export function steer(command: string): Promise<void> {
+  return report(
+    "command-result",
+    async () => (await call<{ output: string }>("/command", { command, node: selected.status?.node })).output,
+  );
+}
+
+let next: string | undefined;
+let busy = false;
+
+/** For a drag: the commands go one at a time, and one that is overtaken while it waits is left out. */
+export async function steerLatest(command: string): Promise<void> {
+  next = command;
+  if (busy) return;
+  busy = true;
+  while (next !== undefined) {
+    const sending: string = next;
+    next = undefined;
+    await steer(sending);
+  }
+  busy = false;
+}
+
+/** The step that an arrow or page key asks for, as a multiple of `coarse`, or with Shift of `fine`. */
+export function stepFor(event: KeyboardEvent, coarse: number, fine: number): number | undefined {
+  const steps: Record<string, number> = {
+    ArrowRight: 1,
+    ArrowUp: 1,
+    ArrowLeft: -1,
+    ArrowDown: -1,
+    PageUp: 10,
+    PageDown: -10,
+  };
+  const step = steps[event.key];
+  if (step === undefined) return undefined;
+  event.preventDefault();
+  return step * (event.shiftKey ? fine : coarse);
+}
