@@ -1,0 +1,44 @@
+// What some tests need beyond Node. Without it they are left out, and the run says so.
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+
+const works = (command, ...args) => spawnSync(command, args, { stdio: "ignore" }).status === 0;
+const onPath = (name) =>
+  process.env.PATH.split(delimiter)
+    .map((folder) => join(folder, name))
+    .find(existsSync);
+const once = (probe) => {
+  let result;
+  return () => (result ??= probe() || false);
+};
+
+const canTools = once(() => onPath("candump") && works(process.execPath, "-e", "require('socketcan')"));
+export const hostVcan = once(() => canTools() && existsSync("/sys/class/net/vcan0"));
+export const guestVcan = once(() => canTools() && works("tools/with-vcan", "--check"));
+export const anyVcan = () => hostVcan() || guestVcan();
+export const python = once(() =>
+  ["/usr/bin/python3", "python3"].find((path) => works(path, "-c", "import can, serial")),
+);
+export const tshark = once(() => onPath("tshark"));
+export const chromium = once(() => process.env.CHROMIUM ?? onPath("chromium"));
+/** Installing the package takes minutes and the registry, so it is asked for. */
+export const everything = () => process.env.VENCODER_TEST_ALL === "1";
+
+const UML = "user-mode-linux iproute2 kmod busybox-static";
+const OPTIONAL = [
+  [anyVcan, "the tests on a real vcan0", `apt install g++ make can-utils ${UML}, then npm ci`],
+  [guestVcan, "the tests that take vcan0 down and away", `apt install ${UML}`],
+  [python, "the tests with python-can", "apt install python3-can python3-serial"],
+  [tshark, "the comparison with tshark", "apt install tshark"],
+  [chromium, "the tests of the panel", "apt install chromium, or set CHROMIUM"],
+  [everything, "the tests of the installed package", "set VENCODER_TEST_ALL=1"],
+];
+
+export default function setup() {
+  const leftOut = OPTIONAL.filter(([available]) => !available()).map(
+    ([, what, remedy]) => `Left out: ${what} (${remedy}).`,
+  );
+  if (everything() && leftOut.length > 0) throw new Error(`VENCODER_TEST_ALL is set.\n${leftOut.join("\n")}`);
+  return () => leftOut.forEach((line) => console.warn(line));
+}
