@@ -74,6 +74,7 @@ export class Device {
       this.retention.resume();
       prepare?.();
     });
+    this.retention.follow();
   }
 
   powerOff(): void {

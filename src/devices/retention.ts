@@ -12,7 +12,10 @@ const SAFE_REVOLUTIONS = 512;
 /** What an encoder keeps without being told to: where its shaft is, its count, and its operating time. */
 export class Retention {
   readonly operatingTime: OperatingTime;
+  private readonly sampler: Sampler;
   private powered = false;
+  /** Until the first power-on nothing is written, so that a start which is refused leaves the store as it was. */
+  private inUse = false;
   /** The count when the power went. */
   private lastCount: number | undefined;
 
@@ -20,7 +23,7 @@ export class Retention {
   constructor(
     private readonly node: CanopenNode,
     private readonly encoder: Encoder,
-    durable: boolean,
+    private readonly durable: boolean,
   ) {
     const { store } = node.memory;
     const positions = store.get("axes");
@@ -34,7 +37,7 @@ export class Retention {
     );
     // An offset is only right together with the shaft position that it was worked out for.
     node.memory.alongside = () => this.records();
-    if (durable) new Sampler(encoder, () => this.save(), SECOND).enable(true);
+    this.sampler = new Sampler(encoder, () => this.save(), SECOND);
   }
 
   /** Call it once the scaling is loaded. */
@@ -54,6 +57,18 @@ export class Retention {
     }
   }
 
+  /** The node has booted. */
+  follow(): void {
+    this.inUse = true;
+    this.sampler.enable(this.durable);
+  }
+
+  /** The shaft may have moved since the power went. */
+  close(): void {
+    this.sampler.enable(false);
+    this.save();
+  }
+
   suspend(): void {
     this.lastCount = this.encoder.channels[0].count;
     this.powered = false;
@@ -62,7 +77,8 @@ export class Retention {
   }
 
   /** No master waits for this, so a failure is logged and raises no alarm. */
-  save(): void {
+  private save(): void {
+    if (!this.inUse) return;
     this.node.memory.store.commit(this.records(), (error) => {
       if (error) this.node.log.warn("the shaft position could not be stored", { cause: error.message });
     });

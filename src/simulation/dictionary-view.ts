@@ -1,4 +1,4 @@
-import { formatAddress } from "../canopen/dictionary/address.js";
+import { addressOf, formatAddress } from "../canopen/dictionary/address.js";
 import { isNumeric, sameValue } from "../canopen/dictionary/data-types.js";
 import { entriesByAddress } from "../canopen/dictionary/declaration.js";
 import { formatBits, formatValue } from "../canopen/dictionary/value-text.js";
@@ -23,12 +23,15 @@ export interface EntryStatus {
 
 /** Unlike an SDO read, this has no side effects. */
 export function viewDictionary({ dictionary, parameters, nodeId }: CanopenNode): EntryStatus[] {
+  const counts = new Set(
+    dictionary.objects.filter(({ code }) => code !== "VAR").map(({ index }) => addressOf(index)),
+  );
   return [...entriesByAddress(dictionary.objects)].map(([address, { name }]) => {
     const entry = dictionary.own(address);
     const { target, type } = entry;
     const value = entry.peek();
     return {
-      object: formatAddress(address),
+      object: formatAddress(address) + (counts.has(address) ? ":0" : ""),
       name,
       type: type.name,
       access: entry.declaration.access,

@@ -137,8 +137,8 @@ export class SimulatedNode {
 
   /** @internal */
   remove(): void {
-    if (!this.device.powered) this.device.retention.save();
     this.powerOff();
+    this.device.retention.close();
     this.link.clear();
     this.link.unplug();
   }

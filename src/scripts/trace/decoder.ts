@@ -183,7 +183,10 @@ function readSync({ data }: Frame): Meaning {
 
 /** `node 1 SDO read 6004h Position value` */
 export function describeMeaning({ node, service, text }: Meaning): string {
-  return `${node === undefined ? "" : `node ${node} `}${service}${text && ` ${text}`}`;
+  // A PDO's text begins with its own name, such as TPDO1.
+  return [node === undefined ? "" : `node ${node}`, service === "PDO" ? "" : service, text]
+    .filter(Boolean)
+    .join(" ");
 }
 
 export function describeProblem({ node, problem }: Problem): string {

@@ -1,0 +1,207 @@
+import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { createSimulation, formatFrame } from "../../src/index.js";
+import { Store } from "../../src/storage/store.js";
+import { FREE_PORTS, slcanMaster, vencoder } from "../support/command.js";
+import { le, multiplexer } from "../support/rig.js";
+import { scratchFolder, simulator } from "../support/scratch.js";
+
+async function withState(folder: string, ...args: string[]) {
+  const running = await simulator("--state", folder, ...args);
+  const master = await slcanMaster(running.ports.slcan);
+  const id = running.nodes[0];
+  const ask = (data: string) =>
+    master.ask(`${(0x600 + id).toString(16)}#${data}`, (0x580 + id).toString(16).toUpperCase());
+  return {
+    ...running,
+    read: async (object: string) =>
+      Buffer.from((await ask(`40${multiplexer(object)}00000000`)).slice(12), "hex").readUInt32LE(),
+    /** The answer's command and last four bytes, or nothing if the process died first. */
+    write: async (object: string, value: number) =>
+      (await ask(`22${multiplexer(object)}${le(value, 4)}`))?.replace(/^....(..)......(.*)/, "$1 $2"),
+  };
+}
+
+const [SAVE, DONE] = [0x65766173, "60 00000000"];
+const readAll = async ({ read }, ...objects: string[]) => {
+  const values = [];
+  for (const object of objects) values.push(await read(object));
+  return values;
+};
+
+test("memory, node-ID and shaft outlast the process, and the log says that the stored ID wins", async () => {
+  const folder = scratchFolder();
+  const first = await withState(folder, "--shaft", "2.5");
+  for (const [object, value] of [
+    ["6003", 100],
+    ["2007", 7],
+    ["2110", 9],
+    ["1010:1", SAVE],
+    ["2008", 1],
+  ])
+    await first.write(object, value);
+  await fetch(`${first.panel}api/command`, { method: "POST", body: "set 3.5" });
+  await first.stop();
+  const second = await withState(folder);
+  expect([second.nodes, await readAll(second, "6004", "2007", "2008")]).toEqual([[9], [4196, 7, 16]]);
+  expect(second.output.stderr).toContain("the stored node-ID wins");
+});
+
+test("a folder of format 1 opens whole", async () => {
+  const folder = scratchFolder();
+  cpSync("test/fixtures/state-format-1", folder, { recursive: true });
+  const node = await withState(folder);
+  expect(node.nodes).toEqual([12]);
+  const stored = {
+    "6503": 0,
+    "6004": 1234,
+    "6001": 3600,
+    "6200": 250,
+    "1017": 500,
+    "1014": 0x8c,
+    "1801:1": 0x2f0,
+    "1A00:0": 2,
+    "2111": 4,
+    "2536": 0xfffffffb,
+    "1F56:1": 0xcbf43926,
+  };
+  expect(await readAll(node, ...Object.keys(stored))).toEqual(Object.values(stored));
+  expect((await (await fetch(`${node.panel}api/nodes/1`)).json()).shaft).toBe(2.5);
+});
+
+test("killed at any moment, it has lost nothing that it acknowledged, and has no half of anything", async () => {
+  const folder = scratchFolder();
+  let acknowledged = { preset: 0, saved: 1 };
+  let sent = acknowledged;
+  for (const lifetime of fc.sample(fc.nat(60), { seed: 1, numRuns: 15 })) {
+    const node = await withState(folder);
+    const [alarms, position, preset, factor, ...others] = await readAll(
+      node,
+      "6503",
+      "6004",
+      "6003",
+      "2007",
+      "100C",
+      "6401:1",
+    );
+    expect([alarms, position, others]).toEqual([0, preset, Array(2).fill(factor === 1 ? 0 : factor)]);
+    expect([acknowledged.preset, sent.preset]).toContain(preset);
+    expect([acknowledged.saved, sent.saved]).toContain(factor);
+    sent = acknowledged = { preset, saved: factor };
+    const work = async () => {
+      for (;;) {
+        sent = { ...sent, preset: sent.preset + 1 };
+        if ((await node.write("6003", sent.preset)) !== DONE) return;
+        acknowledged = sent;
+        const saved = (sent.saved % 900) + 2;
+        for (const object of ["2007", "100C", "6401:1"]) await node.write(object, saved);
+        sent = { ...sent, saved };
+        if ((await node.write("1010:1", SAVE)) !== DONE) return;
+        acknowledged = sent;
+        setTimeout(() => node.stop("SIGKILL"), lifetime);
+      }
+    };
+    await work();
+    await node.ended;
+  }
+  expect(acknowledged.preset).toBeGreaterThanOrEqual(15);
+});
+
+test.each([
+  ["cut short", (text: string) => text.slice(0, 100)],
+  ["changed", (text: string) => text.replace('"6200:00": 250', '"6200:00": 251')],
+  ["empty", () => ""],
+])(
+  "a file that is %s is kept aside, and the node starts on defaults with the EEPROM alarm",
+  async (_damage, damage) => {
+    const folder = scratchFolder();
+    const damaged = damage(readFileSync("test/fixtures/state-format-1/node-1.json", "utf8"));
+    writeFileSync(join(folder, "node-1.json"), damaged);
+    writeFileSync(join(folder, "node-1.json.damaged-1"), "an earlier one");
+    const node = await withState(folder);
+    expect(await readAll(node, "6503", "6200", "1003:1")).toEqual([0x1000, 0, 0x5000]);
+    expect([await node.write("1010:1", SAVE), await node.read("6503")]).toEqual([DONE, 0]);
+    expect((await node.stop()).stderr).toContain(join(folder, "node-1.json"));
+    expect(["1", "2"].map((n) => readFileSync(join(folder, `node-1.json.damaged-${n}`), "utf8"))).toEqual([
+      "an earlier one",
+      damaged,
+    ]);
+  },
+);
+
+test.each([
+  ["a newer format", (text: string) => text.replace('"format": 1', '"format": 2'), [], "state format 2"],
+  ["another model's state", (text: string) => text, ["--model", "cia406"], "another model"],
+])("%s is refused, and left as it is", async (_what, change, args, message) => {
+  const folder = scratchFolder();
+  const text = change(readFileSync("test/fixtures/state-format-1/node-1.json", "utf8"));
+  writeFileSync(join(folder, "node-1.json"), text);
+  expect(await vencoder(["--bus", "embedded", ...FREE_PORTS, "--state", folder, ...args])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining(message),
+  });
+  expect([readdirSync(folder), readFileSync(join(folder, "node-1.json"), "utf8")]).toEqual([
+    ["node-1.json"],
+    text,
+  ]);
+});
+
+test("a start that is refused does not move the stored shaft", async () => {
+  const folder = scratchFolder();
+  cpSync("test/fixtures/state-format-1", folder, { recursive: true });
+  const before = readFileSync(join(folder, "node-1.json"), "utf8");
+  expect(
+    (
+      await vencoder([
+        "--bus",
+        "embedded",
+        ...FREE_PORTS,
+        "--state",
+        folder,
+        "--shaft",
+        "99",
+        "--set",
+        "2007=0",
+      ])
+    ).code,
+  ).toBe(2);
+  expect(readFileSync(join(folder, "node-1.json"), "utf8")).toBe(before);
+});
+
+test("a folder that another process uses is refused", async () => {
+  const folder = scratchFolder();
+  await withState(folder);
+  expect(await vencoder(["--bus", "embedded", ...FREE_PORTS, "--state", folder])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("in use"),
+  });
+});
+
+test("a disk that takes no writes gives 06060000h and the alarm, and the old contents stay", async () => {
+  const folder = scratchFolder();
+  await (await withState(folder, "--set", "6003=5")).stop();
+  // Unlike a permission, this stops root too.
+  mkdirSync(join(folder, "node-1.json.new"));
+  const node = await withState(folder);
+  expect([await node.write("6003", 9), await readAll(node, "6004", "6503")]).toEqual([
+    "80 00000606",
+    [5, 0x1000],
+  ]);
+});
+
+test("a slow disk holds up the acknowledgement and later commands, but no PDO and no other node", () => {
+  const writes = [];
+  const simulation = createSimulation();
+  simulation.openStore = () => new Store({}, (_records, done) => writes.push(done));
+  const heard = [];
+  const master = simulation.attach((frame) => heard.push(formatFrame(frame)));
+  for (const nodeId of [1, 2]) simulation.addNode({ nodeId, operational: nodeId === 1 });
+  heard.length = 0;
+  for (const frame of ["601#2303600005000000", "601#4004600000000000", "080#", "602#4004600000000000"])
+    master.send(frame);
+  expect(heard.splice(0)).toEqual(["281#00000000", "582#4304600000000000"]);
+  writes.shift()();
+  expect(heard).toEqual(["581#6003600000000000", "581#4304600005000000"]);
+});

@@ -1,0 +1,121 @@
+import { readFileSync } from "node:fs";
+import { chromium as browsers } from "playwright-core";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { chromium } from "../support/prerequisites.js";
+import { scratchFile, simulator } from "../support/scratch.js";
+
+describe.runIf(chromium())("the panel in Chromium", () => {
+  let browser;
+  beforeAll(async () => {
+    browser = await browsers.launch({
+      executablePath: chromium(),
+      args: ["--disable-background-networking", "--disable-component-update"],
+    });
+  });
+  afterAll(() => browser.close());
+
+  async function open(args: string[] = [], viewport = { width: 1360, height: 1100 }) {
+    const running = await simulator(...args);
+    const page = await browser.newPage({ viewport });
+    const faults = [];
+    page.setDefaultTimeout(120_000);
+    page.on("pageerror", (error) => faults.push(error.message));
+    page.on(
+      "request",
+      (sent) => /^(blob:)?http:\/\/127\.0\.0\.1:/.test(sent.url()) || faults.push(sent.url()),
+    );
+    onTestFinished(async () => {
+      await page.close();
+      expect(faults).toEqual([]);
+    });
+    await page.goto(running.panel);
+    const text = (selector: string) => expect.poll(() => page.textContent(selector));
+    if (!args.includes("--http-token")) await text("#position").toMatch(/\d/);
+    return { running, page, text };
+  }
+
+  test("a newcomer sees frames with one click, and can filter, pause and download them", async () => {
+    const { page, text } = await open(["--shaft", "2.5"]);
+    await page.click("#quick-start");
+    await text("#trace-lines").toContain("6004h Position value = 10240");
+    await text("#facts").toMatch(/NMTOPERATIONAL/);
+    await page.click("#trace-pause");
+    await page.fill("#trace-filter", "sdo -wrote");
+    await text("#trace-lines").toMatch(/^\S+ +601#2B00180564000000 +node 1 SDO write 1800h:5[^#]*$/);
+    const [download] = await Promise.all([page.waitForEvent("download"), page.click("#trace-save")]);
+    expect(readFileSync(await download.path(), "utf8")).toMatch(
+      /^\(\d+\.\d{6}\) can0 000#8001\n.* 601#2B00180564000000\n/,
+    );
+  });
+
+  test("the dial can be dragged, and turned by keyboard", async () => {
+    const { page, text } = await open();
+    const { x, y, width, height } = await page.locator("#dial").boundingBox();
+    await page.mouse.move(x + width / 2, y + 20);
+    await page.mouse.down();
+    await page.mouse.move(x + width - 20, y + height / 2);
+    await text("#shaft").toMatch(/^0\.2[45]\d rev/);
+    await page.mouse.up();
+    await page.fill("#command-line", "set 1");
+    await page.press("#command-line", "Enter");
+    await text("#position").toBe("4096");
+    await page.press("#dial", "PageUp");
+    await text("#shaft").toBe("1.278 rev");
+  });
+
+  test("a fault shows in the state and on the LED, and power switches both LEDs off", async () => {
+    const { page, text } = await open();
+    await page.click("#fault button");
+    await text("#facts").toContain("5000h");
+    expect(
+      await page.evaluate(
+        "getComputedStyle(document.querySelector('#led-device'), '::after').animationDuration",
+      ),
+    ).toBe("0.1s");
+    await page.click("#power");
+    await expect.poll(() => page.locator(".led.off").count()).toBe(2);
+  });
+
+  test("the dictionary can be searched, and marks an unsaved write", async () => {
+    const { page, text } = await open();
+    await page.fill("#sdo-object", "2007");
+    await page.fill("#sdo-value", "5");
+    await page.press("#sdo-value", "Enter");
+    await page.fill("#dictionary-filter", "unsaved");
+    await text("#entries").toBe("2007hSpeed factorUNSIGNED16 rw5 · changed · unsaved");
+  });
+
+  test("another node can be chosen, a rod has magnets, and a narrow window needs no sideways scrolling", async () => {
+    const config = scratchFile(
+      "bus.yaml",
+      "nodes: [{node-id: 1-126}, {node-id: 127, model: linear, magnets: 2}]",
+    );
+    const { page, text } = await open(["--config", config], { width: 360, height: 740 });
+    await page.selectOption("#node", "127");
+    await page.press(".magnet >> nth=1", "ArrowRight");
+    await text("#facts").toContain("0, 11000");
+    expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(360);
+  });
+
+  test("text from an EDS stays text", async () => {
+    const markup = "<img src=x onerror=alert(1)>";
+    const eds = readFileSync("eds/cia406.eds", "ascii")
+      .replaceAll("vencoder rotary", markup)
+      .replace("=Position value", `=${markup}`);
+    const { page, text } = await open(["--eds", scratchFile("a.eds", eds)]);
+    await page.click("#quick-start");
+    for (const place of ["#device", "#entries", "#trace-lines"]) await text(place).toContain(markup);
+    expect(await page.locator("main img, #device img").count()).toBe(0);
+  });
+
+  test("it asks for the token, and reconnects by itself", async () => {
+    const { running, page, text } = await open(["--http-token", "s3cret"]);
+    await page.fill("#token", "s3cret");
+    await page.press("#token", "Enter");
+    await text("#position").toBe("0");
+    await running.stop();
+    await text("#connection").toBe("reconnecting");
+    await simulator("--http-port", String(running.ports.http), "--node-id", "4", "--shaft", "1");
+    await text("#position").toBe("4096");
+  });
+});
