@@ -34,7 +34,10 @@ export function streamEvents(
   };
   const tap = trace ? new TraceTap(simulation, epoch) : undefined;
   const sendFast = (): void => {
-    if (node) send("node", JSON.stringify({ timeMs: simulation.now, ...node.status() }));
+    if (node)
+      simulation.clock.instant(() =>
+        send("node", JSON.stringify({ timeMs: simulation.now, ...node.status() })),
+      );
     const lines = tap?.take() ?? [];
     if (lines.length > 0) send("trace", JSON.stringify(lines));
   };

@@ -95,7 +95,7 @@ export class SimulatedNode {
   }
 
   status(): NodeStatus {
-    return statusOf(this.id, this.device, this.link);
+    return this.device.node.clock.instant(() => statusOf(this.id, this.device, this.link));
   }
 
   /** The value of an entry such as "6004" or "1800:5", without the side effects of an SDO read. */

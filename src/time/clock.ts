@@ -18,7 +18,7 @@ export abstract class Clock {
   abstract now(): Micros;
 
   /** Runs `action` with time standing still, so that all it samples belongs to one moment. */
-  abstract instant(action: () => void): void;
+  abstract instant<T>(action: () => T): T;
 
   schedule(timer: Scheduled, deadline: Micros): void {
     this.deadlines.put(timer, deadline);

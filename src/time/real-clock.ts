@@ -20,11 +20,11 @@ export class RealClock extends Clock {
     return time;
   }
 
-  instant(action: () => void): void {
+  instant<T>(action: () => T): T {
     if (this.inInstant) return action();
     this.inInstant = true;
     try {
-      action();
+      return action();
     } finally {
       this.setAlarm();
       this.inInstant = false;

@@ -8,8 +8,8 @@ export class VirtualClock extends Clock {
     return this.time;
   }
 
-  instant(action: () => void): void {
-    action();
+  instant<T>(action: () => T): T {
+    return action();
   }
 
   advance(duration: Micros): void {

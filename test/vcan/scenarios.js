@@ -1,0 +1,134 @@
+// Runs where there is a vcan0, and writes down what happened. vcan.test.ts judges it.
+// Usage: scenarios.js FOLDER bus|interface|bus,interface
+import { execFileSync } from "node:child_process";
+import { symlinkSync, writeFileSync } from "node:fs";
+import { execute, launch, MAIN, start, until, vencoder } from "../support/command.js";
+
+const [folder, part] = process.argv.slice(2);
+const cansend = (...frames) => frames.forEach((frame) => execFileSync("cansend", ["vcan0", frame]));
+const shell = (line) => execFileSync("bash", ["-c", line]);
+const MARK = "7FF#";
+
+/** Each has heard a mark before this returns, and hears another before it is stopped, so nothing is missed. */
+async function candumps(...layouts) {
+  const dumps = layouts.map((layout) =>
+    launch("candump", [...layout.split(" ").filter(Boolean), "vcan0,0:0,#FFFFFFFF"]),
+  );
+  const mark = async () => {
+    const before = dumps.map(({ output }) => output.stdout.length);
+    await until(
+      () => cansend(MARK) ?? dumps.every(({ output }, i) => /\s7FF[ #]/.test(output.stdout.slice(before[i]))),
+    );
+  };
+  await mark();
+  return {
+    heard: (text) => until(() => dumps[0].output.stdout.includes(text), text),
+    stop: () => mark().then(() => Promise.all(dumps.map(async ({ stop }) => (await stop()).stdout))),
+  };
+}
+
+async function bus() {
+  const LAYOUTS = ["-L", "", "-ta", "-td", "-tz", "-tA", "-x", "-a", "-e", "-i", "-S", "-c", "-x -a -tA"];
+  const everyLayout = await candumps(...LAYOUTS);
+  cansend(
+    "601#4000102741422027",
+    "080#",
+    "701#R",
+    "701#R1",
+    "12345678#AB",
+    "123##1112233445566778899AABBCC",
+    "123##0AA",
+    "20000004#0004000000000000",
+  );
+  const layouts = (await everyLayout.stop()).map((text, i) => [LAYOUTS[i], text]);
+
+  symlinkSync(MAIN, `${folder}/vencoder`);
+  const example = await execute("docs/examples/can-utils.sh", [], {
+    env: { ...process.env, PATH: `${folder}:${process.env.PATH}` },
+  });
+
+  const node = await start(["--http-port", "0"]);
+  const kinds = await candumps("-L");
+  cansend(
+    "00000601#4000100000000000",
+    "601##04000100000000000",
+    "20000004#0010000000000000",
+    "601#4001100000000000",
+  );
+  await kinds.heard("081#0000");
+  const [foreign] = await kinds.stop();
+
+  const recorder = await candumps("-L");
+  const suite = await vencoder([
+    "test",
+    "--suite",
+    "tr-c582",
+    "--bus",
+    "vcan0",
+    "--allow-changes",
+    "--http-port",
+    `${node.ports.http}`,
+  ]);
+  const [recording] = await recorder.stop();
+  return {
+    layouts,
+    example,
+    chosenBus: node.bus,
+    foreign,
+    suite,
+    recording,
+    end: await node.stop(),
+    missing: await vencoder(["--bus", "vcan9"]),
+  };
+}
+
+async function interfaceTrouble() {
+  const node = await start(["--bus", "vcan0", "--http-port", "0", "--set", "1017=50"]);
+  const logged = (text, times) => until(() => node.output.stderr.split(text).length > times, text);
+  const answer = async () => {
+    const dump = await candumps("-L");
+    cansend("601#4000100000000000");
+    await dump.heard("581#");
+    return /581#\w+/.exec((await dump.stop())[0])[0];
+  };
+  const answers = [];
+  const outages = [
+    ["ip link set vcan0 down", "ip link set vcan0 up"],
+    ["ip link delete vcan0", "ip link add vcan0 type vcan && ip link set vcan0 up"],
+  ];
+  for (const [i, [away, back]] of outages.entries()) {
+    shell(away);
+    await logged("the interface is down", i + 1);
+    shell(back);
+    await logged("the interface is back", i + 1);
+    answers.push(await answer());
+  }
+
+  // A queue without room refuses every frame, as a real interface does when nobody acknowledges.
+  shell("tc qdisc add dev vcan0 root pfifo limit 0");
+  const write = (value) =>
+    fetch(`${node.panel}api/nodes/1/sdo`, {
+      method: "POST",
+      body: JSON.stringify({ object: "1017", value }),
+    });
+  await write(1);
+  await logged("the send queue is full", 1);
+  const whileFull = await (await write(0)).json();
+  shell("tc qdisc del dev vcan0 root");
+  answers.push(await answer());
+  const end = await node.stop();
+
+  shell("ip link set vcan0 down");
+  return {
+    answers,
+    whileFull,
+    end,
+    down: await vencoder(["--bus", "vcan0"]),
+    notCan: await vencoder(["--bus", "lo"]),
+  };
+}
+
+const results = {};
+if (part.includes("bus")) results.bus = await bus();
+if (part.includes("interface")) results.interface = await interfaceTrouble();
+writeFileSync(`${folder}/results.json`, JSON.stringify(results));
