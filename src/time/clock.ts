@@ -61,16 +61,27 @@ export class Timer {
   }
 }
 
-/** Calls back on a fixed grid: lateness never adds up, and ticks missed in a stall are skipped. */
+/** Lateness up to this is the host's jitter. Beyond it the process has stalled. */
+const LONGEST_HICCUP: Micros = 10 * MILLISECOND;
+
+/**
+ * Calls back on a fixed grid, so lateness never adds up. Ticks that a hiccup put off are made up for, at
+ * least half a period apart; those missed in a stall are skipped. So the mean holds, and there is no burst.
+ */
 export class Ticker {
   private readonly timer: Timer;
   private period: Micros = 0;
+  private onGrid: Micros = 0;
 
-  constructor(clock: Clock, tick: () => void) {
+  constructor(
+    private readonly clock: Clock,
+    tick: () => void,
+  ) {
     this.timer = new Timer(clock, () => {
-      // Rounding leaves out a tick that would follow a late one by less than half a period.
-      const missed = Math.round((clock.now() - this.timer.deadline) / this.period);
-      this.timer.startAt(this.timer.deadline + (missed + 1) * this.period);
+      const [now, { period }] = [clock.now(), this];
+      const lateness = now - this.onGrid;
+      this.onGrid += period * (lateness > LONGEST_HICCUP ? Math.round(lateness / period) + 1 : 1);
+      this.timer.startAt(Math.max(this.onGrid, now + Math.ceil(period / 2)));
       tick();
     });
   }
@@ -82,7 +93,7 @@ export class Ticker {
   /** A period of 0 stops it, as in every CANopen timer object. */
   start(period: Micros, firstIn: Micros = period): void {
     this.period = period;
-    if (period > 0) this.timer.startIn(firstIn);
+    if (period > 0) this.timer.startAt((this.onGrid = this.clock.now() + firstIn));
     else this.timer.stop();
   }
 

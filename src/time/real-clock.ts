@@ -1,14 +1,18 @@
-import { Alarm } from "./alarm.js";
+import type { Alarm } from "./alarm.js";
 import { Clock, type Micros } from "./clock.js";
 import type { Scheduled } from "./deadline-queue.js";
-import { monotonicMicros } from "./monotonic.js";
+import { LoopAlarm } from "./loop-alarm.js";
+import { monotonicMicros, systemCallsAreSlow } from "./monotonic.js";
+import { ThreadAlarm } from "./thread-alarm.js";
 
 /** The system's monotonic time, which a change of the wall clock does not move. */
 export class RealClock extends Clock {
   /** The Unix time of this clock's 0, for time stamps in logs. */
   readonly epoch: Micros = Date.now() * 1000;
   private readonly origin = monotonicMicros();
-  private readonly alarm = new Alarm(() => this.serveDeadlines());
+  private readonly alarm: Alarm = new (systemCallsAreSlow() ? LoopAlarm : ThreadAlarm)(() =>
+    this.serveDeadlines(),
+  );
   private alarmDeadline: Micros = Infinity;
   private inInstant = false;
   /** Read when first asked for: most frames need no time, and on some hosts reading it is a system call. */

@@ -142,8 +142,11 @@ const PARSERS = [
     (text) => {
       const simulation = createSimulation();
       const node = simulation.addNode({ set: ["6200=1"], operational: true });
-      for (const line of text.split("\n"))
-        (simulation.command(line), simulation.advance(2), node.dictionary());
+      for (const line of text.split("\n")) {
+        simulation.command(line);
+        simulation.advance(2);
+        node.dictionary();
+      }
     },
     100,
     2,

@@ -64,7 +64,10 @@ describe("motion", () => {
 
   test("fed positions give a speed, which ends when they do", () => {
     const { read, steer, wait } = plain();
-    for (const position of [0, 0.125, 0.25]) wait(10) && steer(`feed ${position}`);
+    for (const position of [0, 0.125, 0.25]) {
+      wait(10);
+      steer(`feed ${position}`);
+    }
     expect([read("6004"), read("6030:1")]).toEqual([250, 750]);
     wait(100);
     expect([read("6004"), read("6030:1")]).toEqual([250, 0]);

@@ -3,10 +3,11 @@
  * reader drops the one thing that marks a short FD frame, the size of the datagram, and it costs every
  * frame a hand-over between threads. Where Node does not let us at the descriptor, its reader serves.
  */
-import { readdirSync, readlinkSync, writeSync } from "node:fs";
+import { readdirSync, readlinkSync, readSync, writeSync } from "node:fs";
 import { Socket } from "node:net";
 import { endianness } from "node:os";
 import { byteAt, readUint, writeUint } from "../../base/bytes.js";
+import { codeOf } from "../../base/errors.js";
 import { MAX_EXTENDED_ID, type Frame } from "../frame.js";
 import { readThroughAddon, type Addon, type Channel, type RawSocket, type RawSocketEvents } from "./addon.js";
 
@@ -18,6 +19,9 @@ const DATA_OFFSET = 8;
 const EXTENDED_FLAG = 0x80000000;
 const REMOTE_FLAG = 0x40000000;
 const ERROR_FLAG = 0x20000000;
+
+/** Then timers and other sockets get their turn. */
+const MOST_FRAMES_PER_TURN = 32;
 
 interface StreamHandle {
   open(descriptor: number): number;
@@ -40,11 +44,18 @@ function readDirectly(descriptor: number, handle: StreamHandle, events: RawSocke
   const incoming = new Uint8Array(new ArrayBuffer(FD_SIZE));
   const outgoing = new Uint8Array(new ArrayBuffer(CLASSIC_SIZE));
   const callback = (size: number): boolean => {
-    events.frame(unpack(incoming, size));
+    // Under load the next frame is there already, and a turn of the event loop costs ten system calls.
+    for (
+      let count = 1;
+      size > 0;
+      size = count++ < MOST_FRAMES_PER_TURN && !socket.destroyed ? readNow(descriptor, incoming, socket) : 0
+    ) {
+      events.frame(unpack(incoming, size));
+    }
     return true;
   };
   const options = { handle, readable: true, writable: false, onread: { buffer: incoming, callback } };
-  const socket = new Socket(options).on("error", () => events.lost());
+  const socket: Socket = new Socket(options).on("error", () => events.lost());
   return {
     send(frame) {
       if (socket.destroyed) return false;
@@ -56,6 +67,20 @@ function readDirectly(descriptor: number, handle: StreamHandle, events: RawSocke
     },
     close: () => socket.destroy(),
   };
+}
+
+/** Returns 0 if no frame waits. A read uses up the socket's error, so that is passed on. */
+function readNow(descriptor: number, bytes: Uint8Array, socket: Socket): number {
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0; // The usual outcome is EAGAIN, which is no accident worth a trace.
+  try {
+    return readSync(descriptor, bytes, 0, bytes.length, -1);
+  } catch (error) {
+    if (codeOf(error) !== "EAGAIN") socket.destroy(error as Error);
+    return 0;
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
 }
 
 function unpack(bytes: Uint8Array, size: number): Frame {

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { UsageError } from "../../base/errors.js";
 import { formatLogLine } from "../../can/notation.js";
 import { interfaceExists } from "../../can/socketcan/interfaces.js";
@@ -8,6 +9,7 @@ import { socketcand } from "../../can/tcp/socketcand.js";
 import { PanelServer } from "../../panel/server.js";
 import { createSimulation, type Simulation } from "../../simulation/simulation.js";
 import { StateFolder } from "../../storage/state-folder.js";
+import { systemCallsAreSlow } from "../../time/monotonic.js";
 import type { RealClock } from "../../time/real-clock.js";
 import { channelOf, EMBEDDED, joinOutsideBus } from "../buses.js";
 import { createLogger, type Logger } from "../logger.js";
@@ -24,6 +26,8 @@ export async function run(flags: Flags): Promise<void> {
     ["SIGINT", "SIGTERM", "SIGHUP"].forEach((signal) => process.on(signal, resolve)),
   );
   const plan = await planFrom(flags);
+  // On such a host the optimising compiler stalls the node for many periods, and the time goes to the kernel anyway.
+  if (systemCallsAreSlow()) ["--no-opt", "--no-maglev"].forEach((flag) => setFlagsFromString(flag));
   const running = new Running(plan.process, createLogger());
   try {
     await running.start(plan.nodes);

@@ -1,0 +1,55 @@
+// npm run bench -- [--only vcan|embedded|scale|soak]... [--peer [NAME=]COMMAND]...
+// A peer is a command that runs a CANopen node with the ID 1 on vcan0. See docs/performance.md.
+import { execFileSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { guestVcan, hostVcan } from "../support/prerequisites.js";
+import { largeFiles, manyNodes, virtualTime } from "./scale.js";
+import { month, realMinutes } from "./soak.js";
+
+const list = (initial) => ({ type: "string", multiple: true, default: initial });
+const { only, peer } = parseArgs({
+  options: { only: list(["vcan", "embedded", "scale"]), peer: list([]) },
+}).values;
+const folder = mkdtempSync(join(tmpdir(), "vencoder-"));
+const probe = join(folder, "probe");
+const run = (command, ...args) =>
+  execFileSync(command, args, { stdio: "inherit", env: { VCAN_SECONDS: "3600", ...process.env } });
+const timing = [
+  "env",
+  `BENCH_ROUNDS=${process.env.BENCH_ROUNDS ?? 5}`,
+  process.execPath,
+  "test/bench/timing.js",
+  probe,
+];
+
+const PARTS = {
+  vcan() {
+    if (!hostVcan() && !guestVcan())
+      return console.log("\nvcan0: left out, as there is neither a vcan0 nor user-mode Linux");
+    if (!hostVcan()) console.log("\nvcan0 is that of user-mode Linux: one CPU, and slow system calls");
+    run(...(hostVcan() ? [] : ["tools/with-vcan"]), ...timing, "vcan0", ...peer);
+  },
+  embedded: () => run(...timing, "embedded"),
+  async scale() {
+    await manyNodes(probe);
+    virtualTime();
+    await largeFiles();
+  },
+  async soak() {
+    month();
+    await realMinutes(10);
+  },
+};
+
+try {
+  const unknown = only.find((part) => !Object.hasOwn(PARTS, part));
+  if (unknown) throw new Error(`there is no part ${unknown}; expected ${Object.keys(PARTS).join(", ")}`);
+  console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
+  run("cc", "-O2", "-Wall", "-o", probe, "test/bench/probe.c", "-lm");
+  for (const part of only) await PARTS[part]();
+} finally {
+  rmSync(folder, { recursive: true });
+}

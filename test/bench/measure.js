@@ -1,0 +1,48 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { execute } from "../support/command.js";
+
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+export async function probe(program, bus, ...measures) {
+  const { code, stdout, stderr } = await execute(program, [bus, ...measures].map(String));
+  if (code !== 0) throw new Error(stderr);
+  return JSON.parse(stdout);
+}
+
+/** In MiB. `field` is VmRSS for now, or VmHWM for the peak. */
+export function memoryOf(pid, field = "VmRSS") {
+  return (
+    Number(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) / 1024
+  );
+}
+
+/** The percentage of one core that all threads of a process use. */
+export async function loadOf(pid, seconds) {
+  const ticks = () => {
+    const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1].split(" ").slice(11);
+    return Number(user) + Number(system);
+  };
+  const before = ticks();
+  await sleep(1000 * seconds);
+  return (ticks() - before) / seconds;
+}
+
+export const openFilesOf = (pid) => readdirSync(`/proc/${pid}/fd`).length;
+
+export function printTable(title, head, rows) {
+  const cell = (value) =>
+    typeof value === "number" ? String(Number(value.toFixed(Math.abs(value) < 20 ? 2 : 1))) : (value ?? "");
+  const lines = [head, ...rows].map((row) => row.map(cell));
+  const widths = head.map((_, column) => Math.max(...lines.map((line) => (line[column] ?? "").length)));
+  console.log(
+    `\n${title}\n${lines
+      .map((line) =>
+        line
+          .map((text, column) => text.padEnd(widths[column]))
+          .join("  ")
+          .trimEnd(),
+      )
+      .join("\n")}`,
+  );
+}
