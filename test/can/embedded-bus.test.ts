@@ -30,7 +30,7 @@ test("clients of both protocols hear the node and each other, but not themselves
   second.peer.socket.write("r7011\rT1234567810A\r");
   await expect
     .poll(() => first.received.replace(/ \d+\.\d{6}/g, ""))
-    .toBe("< frame 581 4300100096010200 >\n< frame 701 7F >\n< frame 12345678 0A >\n");
+    .toBe("\n< frame 581 4300100096010200 >\n< frame 701 7F >\n< frame 12345678 0A >");
 });
 
 test.each([

@@ -14,6 +14,14 @@ describe.runIf(python())("python-can", () => {
     expect(result).toMatchObject({ code: 0, stdout: "by SDO: 10240\non SYNC: 12288\n" });
   });
 
+  test("loses no frame when more come than one read takes", async () => {
+    const { ports } = await simulator("--node-id", "1-127", "--operational");
+    expect(await execute(python(), ["test/peers/burst.py", ports.socketcand])).toMatchObject({
+      code: 0,
+      stdout: "2540\n",
+    });
+  });
+
   test("guards the node over SLCAN", async () => {
     const { ports } = await busy();
     expect(await execute(python(), ["test/peers/guarding.py", ports.slcan])).toMatchObject({

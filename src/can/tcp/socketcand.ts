@@ -29,9 +29,10 @@ function serve(wire: Wire): Conversation {
       if (OTHER_COMMANDS.test(command)) return wire.write("< error only rawmode is supported >");
       throw new PeerError(`unexpected command ${quote(command)}`);
     }),
-    // python-can drops the character after each batch of frames, so give it one to drop.
+    // python-can drops the character that follows the last whole frame of a read, so give it one to drop.
+    // It stands before a frame and not behind, where python-can would warn of it at every read.
     encode: (frame, time) =>
-      carries(frame) ? `< frame ${formatId(frame)} ${formatSeconds(time)} ${bytesToHex(frame.data)} >\n` : "",
+      carries(frame) ? `\n< frame ${formatId(frame)} ${formatSeconds(time)} ${bytesToHex(frame.data)} >` : "",
   };
 }
 
