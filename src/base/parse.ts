@@ -2,7 +2,7 @@ import { UsageError } from "./errors.js";
 import { alternatives, quote } from "./text.js";
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
-const INTEGER = /^([+-]?)(?:0x([0-9a-f]{1,32})|([0-9a-f]{1,32})h|(\d{1,40}))$/i;
+const INTEGER = /^([+-]?)(?:0x([0-9a-f]{1,32})|([0-9a-f]{1,32})h|(\d{1,40})(?:\.0+)?)$/i;
 const MILLISECONDS_PER_UNIT = new Map([
   ["us", 0.001],
   ["ms", 1],

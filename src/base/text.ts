@@ -51,11 +51,14 @@ export function decodeText(content: Uint8Array | string): string {
   return unmarked.endsWith("\x1a") ? unmarked.slice(0, -1) : unmarked;
 }
 
+/** Accents in Windows-1252 are hardly ever valid UTF-8, so a stray byte among sound characters is just that. */
 function decodeBytes(bytes: Uint8Array): string {
-  try {
-    return new TextDecoder(detectUtf16(bytes) ?? "utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    // Without `stream`, some Node releases take a Latin-1 short cut that garbles 80h to 9Fh.
-    return new TextDecoder(detectUtf16(bytes) ?? "windows-1252").decode(bytes, { stream: true });
-  }
+  const utf16 = detectUtf16(bytes);
+  const text = new TextDecoder(utf16 ?? "utf-8").decode(bytes);
+  if (utf16 || !text.includes("\uFFFD")) return text;
+  let soundOverBroken = 0;
+  for (const [character] of text.matchAll(/[^\p{ASCII}]/gu))
+    soundOverBroken += character === "\uFFFD" ? -1 : 1;
+  // Without `stream`, some Node releases take a Latin-1 short cut that garbles 80h to 9Fh.
+  return soundOverBroken >= 0 ? text : new TextDecoder("windows-1252").decode(bytes, { stream: true });
 }

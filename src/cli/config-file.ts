@@ -27,7 +27,7 @@ export function readConfig(path: string, content: Uint8Array): Config {
     throw new UsageError(
       `${path}: it is larger than ${LARGEST_CONFIG / 2 ** 20} MiB, the limit for a configuration`,
     );
-  return new ConfigReader(path, splitLines(decodeText(content)).join("\n")).read();
+  return new ConfigReader(path, splitLines(decodeText(content)).join("\n").replaceAll("\u00A0", " ")).read();
 }
 
 class ConfigReader {
@@ -46,7 +46,7 @@ class ConfigReader {
     const [error] = this.document.errors;
     if (error) throw new UsageError(`${this.place(error.pos[0])}: ${error.message}`);
     const { contents } = this.document;
-    const top = contents ? this.settings(contents, { ...PROCESS_OPTIONS, ...NODE_OPTIONS }, "nodes") : {};
+    const top = this.settings(contents ?? undefined, { ...PROCESS_OPTIONS, ...NODE_OPTIONS }, "nodes");
     const list = isMap(contents) ? this.resolved(contents.get("nodes", true)) : undefined;
     if (list && (!isSeq(list) || list.items.length === 0))
       throw new UsageError(`${this.placeOf(list)}: nodes: expected a list with at least one node`);

@@ -197,6 +197,7 @@ nodes:
     ["nodes:\n  - node-id: 1\n  - node-id: 1\n", /bus.yaml:3:5: node-ID 1 is given twice/],
     ["rpm: 5\nrpm: 6\n", /bus.yaml:2:1: /],
     ["rpm: [5\n", /bus.yaml:\d+:\d+: /],
+    ["", /bus.yaml:1:1: expected keys with values/],
     ["- 1\n", /expected keys with values/],
   ])("%j is refused with its place", async (text, message) => {
     expect(await vencoder(["--bus", "embedded", "--config", scratchFile("bus.yaml", text)])).toMatchObject({

@@ -92,7 +92,12 @@ describe("an untidy file", () => {
     ]);
   });
 
-  test.each(Object.entries(savedForms(untidy)))("reads the same as %s", (_form, eds) => {
+  test.each(
+    Object.entries({
+      ...savedForms(untidy),
+      "UTF-8 with a stray byte": Buffer.concat([Buffer.from(`${untidy};`), Buffer.of(0xe4)]),
+    }),
+  )("reads the same as %s", (_form, eds) => {
     const view = (content) =>
       rig({ eds: content })
         .node.dictionary()

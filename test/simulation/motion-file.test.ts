@@ -72,6 +72,7 @@ test.each([
   ["t,x\n0,0\n2,1\n1,2\n", "line 4: time runs backwards, from 2 to 1"],
   ["t,x\n0,0\n\n1,abc\n", 'line 4: "abc" is not a number'],
   ["t,x\n0,oops\n1,1\n2,2\n", 'line 2: "oops" is not a number'],
+  ["t,x\n#DIV/0!,0\n1,1\n2,2\n", 'line 2: "#DIV/0!" is not a number'],
   ["t,x\n0,0\n#N/A,1\n", 'line 3: "#N/A" is not a number'],
   ["t,x\n0,0\n1,\n2,2\n", "line 3: a cell for time or position is empty"],
   ["0\t0\n1\t1,234\n", 'line 2: "1,234" may have a decimal mark or a thousands separator'],

@@ -97,12 +97,7 @@ function readColumns(
     take(cells[columns[1]] ?? "", line, "values");
   };
   // A first row with one bad cell must not pass for a title.
-  if (
-    above &&
-    !above.cells[0]?.startsWith("#") &&
-    above.cells.length > 1 &&
-    columns.some((column) => isNumber(above.cells[column]))
-  )
+  if (above && above.cells.length > 1 && columns.some((column) => isNumber(above.cells[column])))
     visit(above);
   table.forEachRow(visit);
   return { ...decided(readings, doubt, delimiter), lines };

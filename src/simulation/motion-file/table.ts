@@ -18,7 +18,7 @@ export interface Table {
   readonly delimiter: string;
   /** The rows of text above the numbers, nearest first: names, and perhaps units. */
   readonly headers: readonly Row[];
-  /** The row above the numbers, whatever it holds. */
+  /** The row above the numbers, unless it is a comment. */
   readonly above: Row | undefined;
   readonly firstRow: Row;
   forEachRow(visit: (row: Row) => void): void;
@@ -43,7 +43,7 @@ export function findTable(content: string): Table {
   return {
     delimiter,
     headers: before[0] && isHeader(before[0]) ? before.filter(isHeader) : [],
-    above: before[0],
+    above: before[0] && !isComment(before[0]) ? before[0] : undefined,
     firstRow,
     forEachRow: (visit) =>
       readRows(text, delimiter, (row) => {
