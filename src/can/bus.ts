@@ -19,6 +19,9 @@ export interface FilteredPort extends Port {
   reject(id: number): void;
 }
 
+/** The identifiers that are worth bringing in from outside, or "all" while some station hears everything. */
+export type Demand = ReadonlySet<number> | "all";
+
 interface Station {
   readonly receive: Receiver;
 }
@@ -40,6 +43,9 @@ export class Bus {
   private monitors: readonly Station[] = [];
   private filtered: readonly Station[] = [];
   private readonly byId = new Array<readonly Station[]>(MAX_STANDARD_ID + 1).fill([]);
+  /** It only grows, so that a frame right behind an NMT command does not race the filter that it needs. */
+  private readonly everAccepted = new Set<number>();
+  private onDemand: ((demand: Demand) => void) | undefined;
   private readonly queue: Pending[] = [];
   private delivering = false;
   private depth = 0;
@@ -55,10 +61,20 @@ export class Bus {
   attach(receive: Receiver): Port {
     const station = { receive };
     this.monitors = [...this.monitors, station];
+    this.announceDemand();
     return {
       send: (frame) => this.post(frame, station),
-      detach: () => (this.monitors = without(this.monitors, station)),
+      detach: () => {
+        this.monitors = without(this.monitors, station);
+        this.announceDemand();
+      },
     };
+  }
+
+  /** Joins the one station that leads to an interface. It is told what the others want, now and at each change. */
+  attachGateway(receive: Receiver, onDemand: (demand: Demand) => void): Port {
+    this.onDemand = onDemand;
+    return this.attach(receive);
   }
 
   attachFiltered(receive: Receiver): FilteredPort {
@@ -69,7 +85,12 @@ export class Bus {
     };
     return {
       send: (frame) => this.post(frame, station),
-      accept: (id) => (this.byId[id] = [...without(this.byId[id] ?? [], station), station]),
+      accept: (id) => {
+        this.byId[id] = [...without(this.byId[id] ?? [], station), station];
+        if (this.everAccepted.has(id)) return;
+        this.everAccepted.add(id);
+        this.announceDemand();
+      },
       reject,
       detach: () => {
         this.filtered = without(this.filtered, station);
@@ -89,6 +110,10 @@ export class Bus {
         this.deliverAll();
       }
     });
+  }
+
+  private announceDemand(): void {
+    this.onDemand?.(this.monitors.length > 1 ? "all" : this.everAccepted);
   }
 
   private post(frame: Frame, sender: Station): void {

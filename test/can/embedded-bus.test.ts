@@ -40,7 +40,7 @@ test.each([
   ["slcan", "O\rt6019\r"],
   ["slcan", "POST / HTTP/1.1\r\nHost: x\r\n\r\nO\rt00020201\r"],
   ["socketcand", "GET /< open can0 >< send 0 2 2 1 > HTTP/1.1\r\n\r\n"],
-])("a %s client that sends %j is dropped, and the node goes on", async (protocol, garbage) => {
+])("a %s client that sends garbage (%#) is dropped, and the node goes on", async (protocol, garbage) => {
   const running = await simulator();
   const peer = await connection(running.ports[protocol]);
   peer.socket.write(garbage);

@@ -8,11 +8,12 @@ const [folder, part] = process.argv.slice(2);
 const cansend = (...frames) => frames.forEach((frame) => execFileSync("cansend", ["vcan0", frame]));
 const shell = (line) => execFileSync("bash", ["-c", line]);
 const MARK = "7FF#";
+const EVERYTHING = "vcan0,0:0,#FFFFFFFF";
 
 /** Each has heard a mark before this returns, and hears another before it is stopped, so nothing is missed. */
 async function candumps(...layouts) {
   const dumps = layouts.map((layout) =>
-    launch("candump", [...layout.split(" ").filter(Boolean), "vcan0,0:0,#FFFFFFFF"]),
+    launch("candump", [...layout.split(" "), layout.includes("vcan0") ? "" : EVERYTHING].filter(Boolean)),
   );
   const mark = async () => {
     const before = dumps.map(({ output }) => output.stdout.length);
@@ -48,6 +49,17 @@ async function bus() {
   });
 
   const node = await start(["--http-port", "0"]);
+  const answers = await candumps("-L vcan0,581:7FF,7FF:7FF");
+  // Far more than a socket holds, while the node cannot read.
+  node.child.kill("SIGSTOP");
+  shell("cangen vcan0 -I 1F5 -g 0 -n 3000");
+  cansend("601#4018100100000000");
+  node.child.kill("SIGCONT");
+  await answers.heard("581#");
+  const [afterFlood] = await answers.stop();
+
+  // While someone watches, the kernel lets every frame through.
+  const watcher = (await fetch(`${node.panel}api/events?trace`)).body.pipeThrough(new TextDecoderStream());
   const kinds = await candumps("-L");
   cansend(
     "00000601#4000100000000000",
@@ -57,6 +69,8 @@ async function bus() {
   );
   await kinds.heard("081#0000");
   const [foreign] = await kinds.stop();
+  let watched = "";
+  for await (const text of watcher) if ((watched += text).includes("081#0000")) break;
 
   const recorder = await candumps("-L");
   const suite = await vencoder([
@@ -74,7 +88,9 @@ async function bus() {
     layouts,
     example,
     chosenBus: node.bus,
+    afterFlood,
     foreign,
+    watched,
     suite,
     recording,
     end: await node.stop(),
@@ -88,8 +104,9 @@ async function interfaceTrouble() {
   const answer = async () => {
     const dump = await candumps("-L");
     cansend("601#4000100000000000");
-    await dump.heard("581#");
-    return /581#\w+/.exec((await dump.stop())[0])[0];
+    // Answers to earlier writes may still be leaving the send queue.
+    await dump.heard("581#43");
+    return /581#43\w+/.exec((await dump.stop())[0])[0];
   };
   const answers = [];
   const outages = [

@@ -59,6 +59,14 @@ describe.runIf(anyVcan())("on a real vcan0", () => {
     ]);
   });
 
+  test("a flood of foreign frames does not crowd out a request", () => {
+    expect(seen.bus.afterFlood).toContain("581#431810015C020000");
+  });
+
+  test("the panel's trace shows foreign frames too", () => {
+    expect(seen.bus.watched).toContain('"00000601#4000100000000000"');
+  });
+
   test("the shipped suite passes", () => {
     expect(seen.bus.suite.stdout).toMatch(/\n\d+ passed .*, 0 failed, 0 not run\n$/);
   });

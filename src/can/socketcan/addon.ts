@@ -9,6 +9,12 @@ interface AddonMessage {
   err?: boolean;
 }
 
+/** A frame passes if its identifier and flags equal `id` in the bits of `mask`. */
+export interface KernelFilter {
+  readonly id: number;
+  readonly mask: number;
+}
+
 /** The part of the `socketcan` package that we use. It is optional, so its own types may be missing. */
 export interface Channel {
   addListener(event: "onMessage", listener: (message: AddonMessage) => void): void;
@@ -16,6 +22,7 @@ export interface Channel {
   start(): void;
   stop(): void;
   send(message: AddonMessage): number;
+  setRxFilters(filters: readonly KernelFilter[]): void;
 }
 
 export interface Addon {
@@ -25,6 +32,8 @@ export interface Addon {
 export interface RawSocket {
   /** Never blocks. False means that the kernel did not take the frame. */
   send(frame: Frame): boolean;
+  /** Error frames always pass. */
+  filter(filters: readonly KernelFilter[]): void;
   close(): void;
 }
 
@@ -63,6 +72,7 @@ export function readThroughAddon(channel: Channel, events: RawSocketEvents): Raw
   return {
     send: ({ id, data, extended, remote }) =>
       channel.send({ id, data: Buffer.from(data), ext: extended, rtr: remote }) >= 0,
+    filter: (filters) => open && channel.setRxFilters(filters),
     close: () => {
       if (!open) return;
       open = false;

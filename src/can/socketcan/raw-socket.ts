@@ -8,8 +8,16 @@ import { Socket } from "node:net";
 import { endianness } from "node:os";
 import { byteAt, readUint, writeUint } from "../../base/bytes.js";
 import { codeOf } from "../../base/errors.js";
-import { MAX_EXTENDED_ID, type Frame } from "../frame.js";
-import { readThroughAddon, type Addon, type Channel, type RawSocket, type RawSocketEvents } from "./addon.js";
+import type { Demand } from "../bus.js";
+import { MAX_EXTENDED_ID, MAX_STANDARD_ID, type Frame } from "../frame.js";
+import {
+  readThroughAddon,
+  type Addon,
+  type Channel,
+  type KernelFilter,
+  type RawSocket,
+  type RawSocketEvents,
+} from "./addon.js";
 
 // The layout of `struct can_frame` and `struct canfd_frame` in <linux/can.h>.
 const CLASSIC_SIZE = 16;
@@ -20,6 +28,8 @@ const EXTENDED_FLAG = 0x80000000;
 const REMOTE_FLAG = 0x40000000;
 const ERROR_FLAG = 0x20000000;
 
+/** The kernel takes 512, and the addon would not tell us of a refusal. */
+const MOST_FILTERS = 511;
 /** Then timers and other sockets get their turn. */
 const MOST_FRAMES_PER_TURN = 32;
 
@@ -37,10 +47,24 @@ export function openRawSocket(addon: Addon, name: string, events: RawSocketEvent
   const handle = descriptor !== undefined && others.length === 0 ? streamHandleFor(descriptor) : undefined;
   if (descriptor === undefined || !handle) return readThroughAddon(channel, events);
   neverCollected.push(channel);
-  return readDirectly(descriptor, handle, events);
+  return readDirectly(channel, descriptor, handle, events);
 }
 
-function readDirectly(descriptor: number, handle: StreamHandle, events: RawSocketEvents): RawSocket {
+/** Foreign traffic that the kernel keeps away costs nothing, and cannot crowd a request out of the socket. */
+export function filtersFor(demand: Demand): KernelFilter[] {
+  if (demand === "all" || demand.size > MOST_FILTERS) return [{ id: 0, mask: 0 }];
+  const mask = EXTENDED_FLAG + REMOTE_FLAG + MAX_STANDARD_ID;
+  // A node listens for a PDO's requests only once it is started, and the first may come right behind that command.
+  const everyRemoteFrame = { id: REMOTE_FLAG, mask: REMOTE_FLAG };
+  return [everyRemoteFrame, ...[...demand].map((id) => ({ id, mask }))];
+}
+
+function readDirectly(
+  channel: Channel,
+  descriptor: number,
+  handle: StreamHandle,
+  events: RawSocketEvents,
+): RawSocket {
   const incoming = new Uint8Array(new ArrayBuffer(FD_SIZE));
   const outgoing = new Uint8Array(new ArrayBuffer(CLASSIC_SIZE));
   const callback = (size: number): boolean => {
@@ -65,6 +89,7 @@ function readDirectly(descriptor: number, handle: StreamHandle, events: RawSocke
         return false;
       }
     },
+    filter: (filters) => !socket.destroyed && channel.setRxFilters(filters),
     close: () => socket.destroy(),
   };
 }

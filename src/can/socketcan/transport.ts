@@ -2,12 +2,12 @@ import { UsageError } from "../../base/errors.js";
 import { withFields, type Log } from "../../base/log.js";
 import { expected } from "../../base/parse.js";
 import { MILLISECOND, Ticker, type Clock } from "../../time/clock.js";
-import type { Bus, Port } from "../bus.js";
+import type { Bus, Demand, Port } from "../bus.js";
 import type { Frame } from "../frame.js";
 import type { Transport } from "../transport.js";
 import { loadAddon, type Addon, type RawSocket } from "./addon.js";
 import { interfaceExists, interfaceIsCan, interfaceIsUp, kernelHasCan } from "./interfaces.js";
-import { openRawSocket } from "./raw-socket.js";
+import { filtersFor, openRawSocket } from "./raw-socket.js";
 import { SendQueue } from "./send-queue.js";
 
 const REOPEN_PERIOD = 100 * MILLISECOND;
@@ -21,6 +21,7 @@ export class SocketCanTransport implements Transport {
   private readonly queue: SendQueue;
   private readonly reopen: Ticker;
   private socket: RawSocket | undefined;
+  private demand: Demand = "all";
 
   constructor(
     private readonly name: string,
@@ -40,7 +41,10 @@ export class SocketCanTransport implements Transport {
     }
     this.queue = new SendQueue((frame) => this.socket?.send(frame) ?? false, clock, this.log);
     this.reopen = new Ticker(clock, () => this.tryAgain());
-    this.port = bus.attach((frame) => this.send(frame));
+    this.port = bus.attachGateway(
+      (frame) => this.send(frame),
+      (demand) => this.filterFor(demand),
+    );
   }
 
   close(): Promise<void> {
@@ -56,6 +60,11 @@ export class SocketCanTransport implements Transport {
     if (frame.fd || frame.error) return;
     this.queue.send(frame);
     if (!this.socket) this.queue.dropAll();
+  }
+
+  private filterFor(demand: Demand): void {
+    this.demand = demand;
+    this.socket?.filter(filtersFor(demand));
   }
 
   private open(): RawSocket | undefined {
@@ -80,6 +89,7 @@ export class SocketCanTransport implements Transport {
     this.socket = interfaceIsUp(this.name) ? this.open() : undefined;
     if (!this.socket) return;
     this.reopen.stop();
+    this.filterFor(this.demand);
     this.log.info("the interface is back", { dropped: this.queue.dropped });
   }
 }
