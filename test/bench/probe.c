@@ -5,6 +5,7 @@
  *   heartbeat N, tpdo N periods at 1 ms
  *   nodes N             from a SYNC to the last of N answers
  *   flood N             requests that go unanswered in N seconds of 8000 foreign frames a second
+ *   slow N, fast N      the share of the only CPU that N seconds of a 100 ms or a 1 ms heartbeat take
  */
 #define _GNU_SOURCE
 #include <arpa/inet.h>
@@ -14,6 +15,8 @@
 #include <net/if.h>
 #include <netinet/tcp.h>
 #include <poll.h>
+#include <sched.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -161,6 +164,25 @@ static void flood(int seconds) {
   printf("\"asked\":%d,\"unanswered\":%d,\"rate\":%.0f", asked, asked - answered, rate);
 }
 
+static volatile sig_atomic_t rung;
+static void ring(int number) { rung = number; }
+
+/* User-mode Linux books CPU time by its 10 ms tick, which falls in step with any timer and so reads 0 or 100 %.
+ * This takes all the time that is spare instead, and adds up the gaps. Such a guest is always an x86. */
+static void share_taken(int seconds, int heartbeat) {
+#ifdef __x86_64__
+  enum { LONGEST_TURN = 3000 };
+  set(0x1017, 0, 2, heartbeat);
+  sched_setscheduler(0, SCHED_IDLE, &(struct sched_param){0});
+  signal(SIGALRM, ring);
+  rung = alarm(seconds);
+  unsigned long long first = __builtin_ia32_rdtsc(), last = first, gaps = 0;
+  for (unsigned long long cycles; !rung; last = cycles)
+    if ((cycles = __builtin_ia32_rdtsc()) - last > LONGEST_TURN) gaps += cycles - last;
+  printf("\"percent\":%.1f", 100.0 * gaps / (last - first));
+#endif
+}
+
 static void join(const char *name) {
   int on = 1;
   over_tcp = atoi(name) > 0;
@@ -197,6 +219,8 @@ int main(int argc, char **argv) {
     if (!strcmp(measure, "heartbeat")) set(0x1017, 0, 2, 1), periods(count, 0x701), set(0x1017, 0, 2, 0);
     if (!strcmp(measure, "tpdo")) start_second_pdo(254, 1), periods(count, 0x281), set(0x1801, 5, 2, 0);
     if (!strcmp(measure, "flood")) flood(count);
+    if (!strcmp(measure, "slow")) share_taken(count, 100);
+    if (!strcmp(measure, "fast")) share_taken(count, 1);
     printf("}");
   }
   printf("}\n");

@@ -1,5 +1,6 @@
 // Answer times, periods and load on one transport. Usage: timing.js PROBE vcan0|embedded [NAME=COMMAND]...
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
@@ -9,6 +10,7 @@ import { loadOf, median, printTable, probe } from "./measure.js";
 const [program, transport, ...peers] = process.argv.slice(2);
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 const embedded = transport === "embedded";
+const guest = readFileSync("/proc/cpuinfo", "utf8").includes("User Mode Linux");
 
 async function vencoder(...args) {
   const node = await start([
@@ -46,7 +48,13 @@ async function using(begin, measure) {
 }
 
 // The candidates take turns, so that a slow spell of the machine meets them all.
-const candidates = [["vencoder", vencoder], ["bare echo", echo], ...peers.map(peer)];
+// A peer's position stands still, so the node is measured like that too.
+const candidates = [
+  ["vencoder", vencoder],
+  ...(peers.length > 0 ? [["at rest", () => vencoder("--rpm", "0")]] : []),
+  ["bare echo", echo],
+  ...peers.map(peer),
+];
 const results = new Map(candidates.map(([name]) => [name, []]));
 for (let round = 0; round < ROUNDS; round++) {
   for (const [name, begin] of candidates) {
@@ -56,6 +64,7 @@ for (let round = 0; round < ROUNDS; round++) {
       "sync",
       3000,
       ...(hasNoTimers ? [] : ["heartbeat", 2000, "tpdo", 2000]),
+      ...(guest ? ["slow", 2, "fast", 2] : []),
     ];
     results.get(name).push(await using(begin, (node) => probe(program, node.bus, ...measures(node))));
   }
@@ -71,6 +80,12 @@ const rows = [
   ["1 ms heartbeat, median error", "heartbeat", "median"],
   ["1 ms TPDO, mean period", "tpdo", "mean"],
   ["1 ms TPDO, median error", "tpdo", "median"],
+  ...(guest
+    ? [
+        ["% of the CPU, 100 ms heartbeat", "slow", "percent"],
+        ["% of the CPU, 1 ms heartbeat", "fast", "percent"],
+      ]
+    : []),
 ].map(([title, measure, figure]) => {
   const of = (name) => median(results.get(name).map((result) => result[measure]?.[figure]));
   return [
@@ -88,8 +103,14 @@ printTable(
 const load = (...set) =>
   using(
     () => vencoder("--operational", ...set.flatMap((assignment) => ["--set", assignment])),
-    (node) => sleep(4000).then(() => loadOf(node.child.pid, 10)),
+    // V8 tidies up once, some seconds after the start.
+    (node) => sleep(15_000).then(() => loadOf(node.child.pid, 10)),
   );
+const loads = async () => [
+  ["% of a core, idle", await load()],
+  ["% of a core, with a 100 ms TPDO and a 1 s heartbeat", await load("6200=100", "1017=1000")],
+  ["% of a core, with a 1 ms TPDO", await load("6200=1")],
+];
 const { tpdo: minute, flood } = await using(vencoder, (node) =>
   probe(program, node.bus, "tpdo", 60_000, "flood", 10),
 );
@@ -100,8 +121,6 @@ printTable(
     ["a minute of 1 ms TPDOs, mean period in µs", minute.mean],
     ["the same, drift from its grid in µs", minute.drift],
     [`unanswered of ${flood.asked} requests, among ${flood.rate} foreign frames/s`, flood.unanswered],
-    ["% of a core, idle", await load()],
-    ["% of a core, with a 100 ms TPDO and a 1 s heartbeat", await load("6200=100", "1017=1000")],
-    ["% of a core, with a 1 ms TPDO", await load("6200=1")],
+    ...(guest ? [] : await loads()),
   ],
 );
