@@ -23,6 +23,7 @@ RUN ln -s /app/dist/cli/main.js /usr/local/bin/vencoder && install -d -o 10001 -
 USER 10001:10001
 VOLUME /state
 EXPOSE 8406 29536 29537
-HEALTHCHECK --interval=30s --timeout=10s --start-period=10s CMD ["vencoder", "ctl", "status"]
+# Docker reserves the exit code 2, which is ours for a simulator that does not answer.
+HEALTHCHECK --interval=30s --timeout=10s --start-period=10s CMD vencoder ctl status || exit 1
 ENTRYPOINT ["vencoder"]
 CMD ["run", "--bus", "embedded", "--bus-host", "0.0.0.0", "--state", "/state"]
