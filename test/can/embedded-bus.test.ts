@@ -91,6 +91,7 @@ test("a default port that is busy moves, and a named one is an error", async () 
   const refused = await vencoder(["--bus", "embedded", "--slcan-port", String(both[0].ports.slcan)]);
   await Promise.all(both.map(({ stop }) => stop()));
   expect(new Set(both.flatMap(({ ports }) => Object.values(ports))).size).toBe(6);
+  expect(both[1].output.stderr).toMatch(/"busy":\[29536,29537,8406\],"msg":"default ports are busy/);
   expect(refused).toMatchObject({
     code: 2,
     stderr: `vencoder: port ${both[0].ports.slcan} is in use; choose another with --slcan-port, or 0 for any free port\n`,

@@ -68,6 +68,7 @@ class Running {
       this.log.info(
         bus === EMBEDDED ? "there is no vcan0, so the bus is the embedded one" : "the bus is vcan0",
       );
+    this.mentionMovedPorts();
     this.log.info("ready", {
       bus,
       nodes: simulation.nodes.map((node) => node.status().nodeId),
@@ -130,6 +131,19 @@ class Running {
       named: port !== undefined,
       flag: `--${service}-port`,
     };
+  }
+
+  /** Else a master or `ctl` on the default port would reach an older simulator, and nobody would know. */
+  private mentionMovedPorts(): void {
+    const services = Object.keys(DEFAULT_PORTS) as (keyof typeof DEFAULT_PORTS)[];
+    const busy = services
+      .filter((service) => this.options[`${service}Port`] === undefined)
+      .filter((service) => (this.ports[service] ?? DEFAULT_PORTS[service]) !== DEFAULT_PORTS[service])
+      .map((service) => DEFAULT_PORTS[service]);
+    if (busy.length > 0)
+      this.log.warn("default ports are busy, so free ones were taken; is another vencoder running?", {
+        busy,
+      });
   }
 
   private trace(channel: string): void {
