@@ -1,3 +1,4 @@
+import { modulo } from "../base/math.js";
 import { i32, u16, u32, u64 } from "../canopen/dictionary/data-types.js";
 import { hiddenObject, variable, type ObjectDeclaration } from "../canopen/dictionary/declaration.js";
 import { TransmissionType } from "../canopen/pdo/parameters.js";
@@ -67,7 +68,11 @@ export function cia406(nameplate: Nameplate): Model {
           ...rates([channel], "measuring units per second", ({ outputStepsPerUnit }) => outputStepsPerUnit),
           cyclicTimer(parts.node, "on-save"),
           // Off the bus, unless a vendor's file lists them.
-          ...[...multiSensorView(channel), nmtStartUp(parts.node, {})].map(hiddenObject),
+          ...[
+            ...multiSensorView(channel),
+            rawPosition(channel, resolution * revolutions),
+            nmtStartUp(parts.node, {}),
+          ].map(hiddenObject),
         ]),
         ...camsAndWorkAreas(parts, resolution * revolutions - 1),
       ];
@@ -112,11 +117,20 @@ function scaling(channel: Channel, resolution: number, revolutions: number): Obj
   ];
 }
 
-/** Some vendors' files show the one channel through the objects for several, too. */
+/** Some vendors' files show the shaft through the objects for several channels. A redundant encoder has two. */
 function multiSensorView(channel: Channel): ObjectDeclaration[] {
+  const channels = [channel, channel];
   return [
-    perChannel(0x6010, "Preset value", i32, [channel], () => ({ aliasOf: PRESET })),
-    perChannel(0x6020, "Position value", i32, [channel], positionSpec),
-    perChannel(0x650c, "Offset value", i32, [channel], () => ({ access: "ro", aliasOf: OFFSET })),
+    perChannel(0x6010, "Preset value", i32, channels, () => ({ aliasOf: PRESET })),
+    perChannel(0x6020, "Position value", i32, channels, positionSpec),
+    perChannel(0x650c, "Offset value", i32, channels, () => ({ access: "ro", aliasOf: OFFSET })),
   ];
+}
+
+/** The physical count, before direction, scaling and preset. */
+function rawPosition(channel: Channel, physicalRange: number): ObjectDeclaration {
+  return variable(0x600c, "Position raw value", u32, {
+    mappable: true,
+    read: () => Number(modulo(BigInt(channel.count), BigInt(physicalRange))),
+  });
 }

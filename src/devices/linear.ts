@@ -96,9 +96,10 @@ function scaling({ channels }: Encoder, length: number): ObjectDeclaration[] {
   const values = {
     operating: Operating.scaling as number,
     step: DEFAULT_STEP,
+    unscaledStep: DEFAULT_STEP,
     speedStep: SPEED_STEPS_PER_MILLIMETRE,
   };
-  const step = (): number => (values.operating & Operating.scaling && values.step) || DEFAULT_STEP;
+  const step = (): number => (values.operating & Operating.scaling && values.step) || values.unscaledStep;
   const rescale = (): void => {
     const reversed = (values.operating & (Operating.reversed | Operating.measuresBackward)) !== 0;
     const origin = BigInt(reversed ? stepsIn(length, step()) : 0);
@@ -134,7 +135,17 @@ function scaling({ channels }: Encoder, length: number): ObjectDeclaration[] {
     speed,
     ...higherRates.map(hiddenObject),
     variable(0x6500, "Operating status", u16, { read: () => values.operating }),
-    variable(0x6501, "Measuring step", u32, { about: "In nm.", read: step }),
+    variable(0x6501, "Measuring step", u32, {
+      access: "ro",
+      default: DEFAULT_STEP,
+      about: "In nm.",
+      read: step,
+      // Its default is the step without scaling, and a vendor's file has its own.
+      apply: (unscaled) => {
+        values.unscaledStep = unscaled;
+        rescale();
+      },
+    }),
     variable(0x6502, "Number of distinguishable revolutions", u16, { default: 1 }),
   ];
 }

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { createSimulation } from "../../src/index.js";
 import { rig } from "../support/rig.js";
 import { savedForms } from "../support/scratch.js";
 
@@ -148,6 +149,40 @@ test("a linear encoder's file gives a rod, with a magnet for each channel", () =
   const { read, steer } = rig({ eds });
   steer("magnet 2 set 250");
   expect(read("6020:2")).toBe(2500);
+});
+
+test("a rod whose scaling is off counts in the file's own step", () => {
+  const rod = entry("1000", 7, "ro", "0xA0196") + entry("6000", 6, "rw", "0") + entry("6020sub1", 4, "ro");
+  for (const step of [entry("6501", 7, "ro", "5000"), entry("6005sub1", 7, "rw", "5000")])
+    expect(rig({ eds: rod + step, shaft: 2.5 }).read("6020:1")).toBe(500);
+});
+
+test("a redundant rotary encoder shows its shaft in both channels, and the physical count in 600Ch", () => {
+  const eds =
+    entry("1000", 7, "ro", "0xA0196") +
+    entry("6001", 7, "rw", "100") +
+    entry("6002", 7, "rw", "1000") +
+    entry("600C", 7, "ro") +
+    entry("6020sub0", 5, "ro", "0") +
+    entry("6020sub1", 4, "ro") +
+    entry("6020sub2", 4, "ro") +
+    entry("6501", 7, "ro", "4096") +
+    entry("6502", 6, "ro", "16");
+  const { read } = rig({ eds, shaft: 18.5 });
+  expect(["6020:0", "6020:1", "6020:2", "600C"].map((object) => read(object))).toEqual([2, 850, 850, 10240]);
+});
+
+test("the log says when a PDO carries an object that stands still", () => {
+  const eds =
+    entry("1000", 7, "ro", "0x20196") +
+    entry("1800sub1", 7, "rw", "$NODEID+0x180") +
+    entry("1A00sub1", 7, "rw", "0x20000020") +
+    entry("1A00sub2", 7, "rw", "0x60040020") +
+    entry("2000", 7, "ro") +
+    entry("6004", 7, "ro");
+  const assumed = [];
+  createSimulation({ log: { info: (_message, fields) => assumed.push(...fields.assumed) } }).addNode({ eds });
+  expect(assumed).toContainEqual(expect.stringContaining("a fixed value for 2000h in the PDOs"));
 });
 
 test("a position of another width is served in that width", () => {

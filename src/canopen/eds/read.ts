@@ -157,10 +157,7 @@ class ObjectReader {
     const entries = [...parts]
       .sort(([a], [b]) => a - b)
       .map(([subIndex, section]) => this.entry(index, subIndex, section, subIndex === 0 ? u8 : u32))
-      // In a list that a master fills, sub-index 0 is the fill, and blank does not mean "all".
-      .map((entry) =>
-        entry.subIndex === 0 && !isList(index) ? { ...entry, default: entry.default ?? highest } : entry,
-      );
+      .map((entry) => (lacksCount(index, entry) ? { ...entry, default: highest } : entry));
     return { ...record(index, name, entries), code: objectType === OBJECT_TYPES.ARRAY ? "ARRAY" : "RECORD" };
   }
 
@@ -231,6 +228,11 @@ class ObjectReader {
     const predefined = ((configured - this.nodeId) & CAN_ID_MASK) === (preset.nodeIdPlus & CAN_ID_MASK);
     return predefined ? nodeIdPlus(configured - this.nodeId) : configured;
   }
+}
+
+/** In a list that a master fills, sub-index 0 is the fill, and there blank or 0 does not mean "all". */
+function lacksCount(index: number, { subIndex, access, default: count }: DescribedEntry): boolean {
+  return subIndex === 0 && !isList(index) && (count === undefined || (count === 0 && access !== "rw"));
 }
 
 function isList(index: number): boolean {

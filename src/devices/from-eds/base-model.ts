@@ -23,9 +23,7 @@ const OPTION_OBJECTS = [
 export function baseModel(file: VendorFile, given: Nameplate): Model {
   const encoderType = encoderTypeOf(file);
   const nameplate = { ...identityIn(file), ...given };
-  const isLinear =
-    encoderType === undefined ? file.has(0x6005) && !file.has(0x6001) : isLinearType(encoderType);
-  if (isLinear) return linear({ ...rodIn(file, given), ...nameplate });
+  if (isLinear(file, encoderType)) return linear({ ...rodIn(file, given), ...nameplate });
   const resolution = given.resolution ?? resolutionIn(file);
   const singleTurn =
     given.singleTurn ??
@@ -59,8 +57,12 @@ function encoderTypeOf(file: VendorFile): number | undefined {
   );
 }
 
-function isLinearType(encoderType: number): boolean {
-  return encoderType === EncoderType.multiSensor || EncoderType.linear.some((type) => type === encoderType);
+function isLinear(file: VendorFile, encoderType: number | undefined): boolean {
+  if (encoderType === undefined) return file.has(0x6005) && !file.has(0x6001);
+  // A redundant rotary encoder is a multi-sensor device too.
+  if (encoderType === EncoderType.multiSensor)
+    return file.has(0x6005) || !file.has(0x6001) || file.highestSubIndex(0x6020) > 2;
+  return EncoderType.linear.some((type) => type === encoderType);
 }
 
 /** TR's own files for this family get TR's behaviour, which differs from the profile's on standard objects too. */

@@ -5,6 +5,7 @@ import { addressOf, type Address } from "../../canopen/dictionary/address.js";
 import { readEds } from "../../canopen/eds/read.js";
 import { edsNumber } from "../../canopen/eds/values.js";
 import { FIRST_TPDO_MAPPING, mappedAddress } from "../../canopen/pdo/mapping.js";
+import type { Geometry } from "../../sensor/sensor.js";
 import type { Model } from "../model.js";
 import type { Nameplate } from "../nameplate.js";
 import { CYCLIC_TIMER } from "../profile/basics.js";
@@ -23,7 +24,7 @@ export function modelFromEds(content: Uint8Array | string, nameplate: Nameplate)
   const file = new VendorFile(description);
   const base = baseModel(file, nameplate);
   const capabilities = capabilitiesIn(file, base.capabilities);
-  const corrections = correctionsFor(file, nameplate, capabilities);
+  const corrections = correctionsFor(file, nameplate, capabilities, base.geometry);
   const statedType = file.number(0x1000_00) ?? 0;
   const typeHolds =
     (statedType & 0xffff) !== 0 && nameplate.singleTurn === undefined && nameplate.revolutions === undefined;
@@ -67,7 +68,12 @@ function capabilitiesIn(file: VendorFile, base: Capabilities): Capabilities {
   };
 }
 
-function correctionsFor(file: VendorFile, nameplate: Nameplate, { pdo }: Capabilities): Corrections {
+function correctionsFor(
+  file: VendorFile,
+  nameplate: Nameplate,
+  { pdo }: Capabilities,
+  { kind }: Geometry,
+): Corrections {
   const { resolution, revolutions, singleTurn, options } = nameplate;
   const defaults = new Map<Address, number>();
   for (const { number, mapping } of pdo.transmit) {
@@ -79,6 +85,7 @@ function correctionsFor(file: VendorFile, nameplate: Nameplate, { pdo }: Capabil
   defaults.set(CYCLIC_TIMER, file.positive(CYCLIC_TIMER) ?? file.positive(0x1800_05) ?? 0);
   const step = file.positive(0x6005_01) ?? file.positive(0x6501_00);
   if (step && !file.entry(0x6005_01)) defaults.set(0x6005_01, step);
+  if (step && !file.positive(0x6501_00) && kind === "linear") defaults.set(0x6501_00, step);
   const rescaled = (resolution ?? revolutions ?? singleTurn) !== undefined;
   return {
     settled: new Set([...IDENTITY, ...(rescaled ? SCALING : []), ...(options ? OPTIONS_AVAILABLE : [])]),

@@ -2,6 +2,7 @@
 import { addressOf, formatAddress, type Address } from "../../canopen/dictionary/address.js";
 import { isNumeric, represent, type DataType, type Value } from "../../canopen/dictionary/data-types.js";
 import {
+  entriesByAddress,
   hidden,
   hiddenObject,
   isNodeRelative,
@@ -50,10 +51,24 @@ export class Overlay {
       ...standard.filter(({ index }) => !this.file.has(index)).map(hiddenObject),
     ];
     if (this.filled.length > 0) this.file.assume(`the profile's defaults for ${this.filled.join(", ")}`);
+    this.mentionFixedFields(objects);
     return objects.map((object) => ({
       ...object,
       entries: object.entries.map((entry) => this.corrected(object.index, entry)),
     }));
+  }
+
+  /** Such a PDO looks alive and is not, so the user should hear of it. */
+  private mentionFixedFields(objects: readonly ObjectDeclaration[]): void {
+    const entries = entriesByAddress(objects);
+    const fixed = [...this.corrections.mapped].filter((address) => {
+      const entry = entries.get(address)?.declaration;
+      return !entry || !hasBehaviour(entry);
+    });
+    if (fixed.length > 0)
+      this.file.assume(
+        `a fixed value for ${fixed.map(formatAddress).join(", ")} in the PDOs, as the file cannot say what it measures`,
+      );
   }
 
   private object(described: DescribedObject, standard: ObjectDeclaration | undefined): ObjectDeclaration {
