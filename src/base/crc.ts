@@ -1,4 +1,4 @@
-const CRC32_TABLE = Uint32Array.from({ length: 256 }, (_, byte) => {
+const CRC32_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   let crc = byte;
   for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? (crc >>> 1) ^ 0xedb88320 : crc >>> 1;
   return crc;
@@ -7,7 +7,9 @@ const CRC32_TABLE = Uint32Array.from({ length: 256 }, (_, byte) => {
 /** The CRC-32 of zlib and Ethernet. Node has its own only from 20.15 on. */
 export function crc32(bytes: Uint8Array): number {
   let crc = ~0;
-  for (const byte of bytes) crc = (crc >>> 8) ^ (CRC32_TABLE[(crc ^ byte) & 0xff] ?? 0);
+  // By index, which for megabytes is several times quicker than an iterator.
+  for (let i = 0; i < bytes.length; i++)
+    crc = (crc >>> 8) ^ (CRC32_TABLE[(crc ^ (bytes[i] ?? 0)) & 0xff] ?? 0);
   return ~crc >>> 0;
 }
 

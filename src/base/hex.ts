@@ -1,10 +1,13 @@
 const BYTE_DIGITS = Array.from({ length: 256 }, (_, byte) => hex(byte, 2));
+const LONGEST_FRAME = 64;
 
 export function hex(value: number | bigint, digits: number): string {
   return value.toString(16).toUpperCase().padStart(digits, "0");
 }
 
 export function bytesToHex(bytes: Uint8Array): string {
+  // The loop is quicker for a frame, but would hold up the bus for a second with a firmware image.
+  if (bytes.length > LONGEST_FRAME) return Buffer.from(bytes).toString("hex").toUpperCase();
   let text = "";
   for (const byte of bytes) text += BYTE_DIGITS[byte];
   return text;

@@ -111,15 +111,17 @@ const loads = async () => [
   ["% of a core, with a 100 ms TPDO and a 1 s heartbeat", await load("6200=100", "1017=1000")],
   ["% of a core, with a 1 ms TPDO", await load("6200=1")],
 ];
-const { tpdo: minute, flood } = await using(vencoder, (node) =>
-  probe(program, node.bus, "tpdo", 60_000, "flood", 10),
+const { heartbeat, tpdo, flood } = await using(vencoder, (node) =>
+  probe(program, node.bus, "heartbeat", 60_000, "tpdo", 60_000, "flood", 10),
 );
 printTable(
   `${transport}: vencoder alone`,
   ["", "value"],
   [
-    ["a minute of 1 ms TPDOs, mean period in µs", minute.mean],
-    ["the same, drift from its grid in µs", minute.drift],
+    ...Object.entries({ heartbeats: heartbeat, TPDOs: tpdo }).flatMap(([name, { mean, drift }]) => [
+      [`a minute of 1 ms ${name}, mean period in µs`, mean],
+      ["the same, drift from its grid in µs", drift],
+    ]),
     [`unanswered of ${flood.asked} requests, among ${flood.rate} foreign frames/s`, flood.unanswered],
     ...(guest ? [] : await loads()),
   ],
