@@ -1,7 +1,7 @@
 import { detectUtf16, splitLines } from "./text.js";
 
 /** Longer lines are cut to this, so that a stream without line ends cannot fill the memory. */
-export const LONGEST_LINE = 4096;
+const LONGEST_LINE = 4096;
 
 /** Cuts a stream of bytes into lines, in constant memory, whatever its encoding and line ends. */
 export class LineDecoder {

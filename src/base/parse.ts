@@ -10,7 +10,7 @@ const MILLISECONDS_PER_UNIT = new Map([
   ["min", 60_000],
   ["h", 3_600_000],
 ]);
-export const LONGEST_DURATION_MS = 366 * 24 * 3_600_000;
+const LONGEST_DURATION_MS = 366 * 24 * 3_600_000;
 
 /** Stricter than `Number`, which takes "", "0x10" and "Infinity". */
 export function toDecimal(text: string): number | undefined {

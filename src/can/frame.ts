@@ -14,7 +14,7 @@ export interface Frame {
 export const MAX_STANDARD_ID = 0x7ff;
 export const MAX_EXTENDED_ID = 0x1fffffff;
 export const MAX_CLASSIC_LENGTH = 8;
-export const MAX_FD_LENGTH = 64;
+const MAX_FD_LENGTH = 64;
 
 /** Only these frames can be CANopen. */
 export function isClassic(frame: Frame): boolean {

@@ -49,7 +49,7 @@ export class SdoAbort extends Error {
   }
 }
 
-export function abortMeaning(code: number): string {
+function abortMeaning(code: number): string {
   return MEANINGS.get(code) ?? "not a standard code";
 }
 

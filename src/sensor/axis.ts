@@ -3,7 +3,7 @@ import { fedSample, steady, type Departure, type Motion } from "./motion.js";
 import { noiseAt } from "./noise.js";
 
 /** How far back a measurement may look. */
-export const LONGEST_WINDOW: Micros = SECOND;
+const LONGEST_WINDOW: Micros = SECOND;
 /** Fed positions further apart than this are separate moves, not samples of one. */
 const LONGEST_FEED_INTERVAL: Micros = SECOND;
 

@@ -13,7 +13,7 @@ import { parseBitRate } from "./settings.js";
 import type { Simulation } from "./simulation.js";
 import { describeStatus } from "./status.js";
 
-export const LONGEST_COMMAND = 1000;
+const LONGEST_COMMAND = 1000;
 
 /** What a command does, once its words are read. `check` throws for a node that it does not suit. */
 interface Order {

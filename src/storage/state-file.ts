@@ -4,7 +4,7 @@ import { hex } from "../base/hex.js";
 import { decodeText, quote } from "../base/text.js";
 import type { Records } from "./store.js";
 
-export const STATE_FORMAT = 1;
+const STATE_FORMAT = 1;
 
 export function encodeState(device: string, records: Records): string {
   return `${JSON.stringify({ format: STATE_FORMAT, device, checksum: checksumOf(device, records), records }, null, 2)}\n`;

@@ -3,7 +3,7 @@ import { MILLISECOND, Timer, type Clock } from "../../time/clock.js";
 import type { Frame } from "../frame.js";
 
 /** Room for four PDOs from each of 127 nodes at one SYNC, twice over. The kernel's own queue holds 10. */
-export const SEND_QUEUE_LENGTH = 1024;
+const SEND_QUEUE_LENGTH = 1024;
 const FIRST_RETRY = 500;
 const SLOWEST_RETRY = 50 * MILLISECOND;
 

@@ -90,13 +90,13 @@ function octets(code: number, name: string): DataType<Uint8Array> {
   return { code, name, kind: "bytes", size: undefined, zero: new Uint8Array(), encode: same, decode: same };
 }
 
-export const i8 = narrow(0x02, 8, true);
+const i8 = narrow(0x02, 8, true);
 export const i16 = narrow(0x03, 16, true);
 export const i32 = narrow(0x04, 32, true);
 export const u8 = narrow(0x05, 8, false);
 export const u16 = narrow(0x06, 16, false);
 export const u32 = narrow(0x07, 32, false);
-export const i64 = wide(0x15, 64, true);
+const i64 = wide(0x15, 64, true);
 export const u64 = wide(0x1b, 64, false);
 export const real64 = real(0x11, 64);
 export const domain = octets(0x0f, "DOMAIN");
