@@ -50,10 +50,6 @@ export class SimulatedNode {
       device.model.geometry.kind === "linear"
         ? [this.shaft, ...others.map((channel, i) => controlOf(channel, i + 1))]
         : [];
-    const origin = first.axis.position;
-    const velocity = (settings.rpm ?? 0) / (this.magnets.length > 0 ? 1 : 60);
-    for (const axis of device.sensor.axes)
-      axis.beginWith(steady((settings.shaft ?? origin) + (axis.position - origin), velocity));
   }
 
   /** The shaft stays free to move while the power is off. Faults stay too. */
@@ -114,12 +110,13 @@ export class SimulatedNode {
   /** The first power-on. `configured` runs when the objects are set, before the bus hears of the node. @internal */
   start(configured?: () => void): void {
     const { set = [] } = this.settings;
-    this.act(() =>
+    this.act(() => {
+      this.placeAxes();
       this.powerOn(() => {
         if (set.length > 0) preconfigure(this.device.node, set);
         configured?.();
-      }),
-    );
+      });
+    });
   }
 
   /** @internal */
@@ -141,6 +138,15 @@ export class SimulatedNode {
     this.device.retention.close();
     this.link.clear();
     this.link.unplug();
+  }
+
+  /** At the moment of the first power-on, so that the first position is the one that was asked for. */
+  private placeAxes(): void {
+    const { shaft, rpm = 0 } = this.settings;
+    const origin = this.shaft.position;
+    const velocity = rpm / (this.magnets.length > 0 ? 1 : 60);
+    for (const axis of this.device.sensor.axes)
+      axis.beginWith(steady((shaft ?? origin) + (axis.position - origin), velocity));
   }
 
   private powerOn(prepare?: () => void): void {

@@ -21,6 +21,11 @@ describe("vencoder run", () => {
     expect(running.output.stdout).toMatch(/^\(\d{10}\.\d{6}\) can0 701#00\n/);
   });
 
+  test("the first PDO of a turning shaft has the position that it was started at", async () => {
+    const { output } = await simulator("--shaft", "2.5", "--rpm", "6000", "--operational", "--trace");
+    await expect.poll(() => /181#\w+/.exec(output.stdout)?.[0]).toBe("181#00280000");
+  });
+
   test.each(["SIGINT", "SIGTERM"])("%s ends it cleanly, with clients still connected", async (signal) => {
     const running = await simulator("--set", "1017=1");
     await slcanMaster(running.ports.slcan);

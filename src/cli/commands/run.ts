@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import { UsageError } from "../../base/errors.js";
 import { formatLogLine } from "../../can/notation.js";
 import { interfaceExists } from "../../can/socketcan/interfaces.js";
@@ -9,9 +8,9 @@ import { socketcand } from "../../can/tcp/socketcand.js";
 import { PanelServer } from "../../panel/server.js";
 import { createSimulation, type Simulation } from "../../simulation/simulation.js";
 import { StateFolder } from "../../storage/state-folder.js";
-import { systemCallsAreSlow } from "../../time/monotonic.js";
 import type { RealClock } from "../../time/real-clock.js";
 import { channelOf, EMBEDDED, joinOutsideBus } from "../buses.js";
+import { collectGarbage, suitEngineToHost } from "../engine.js";
 import { createLogger, type Logger } from "../logger.js";
 import { DEFAULT_PORTS, LOOPBACK, tokenFrom, type ProcessOptions } from "../options.js";
 import { Outlet } from "../outlet.js";
@@ -26,8 +25,7 @@ export async function run(flags: Flags): Promise<void> {
     ["SIGINT", "SIGTERM", "SIGHUP"].forEach((signal) => process.on(signal, resolve)),
   );
   const plan = await planFrom(flags);
-  // On such a host the optimising compiler stalls the node for many periods, and the time goes to the kernel anyway.
-  if (systemCallsAreSlow()) ["--no-opt", "--no-maglev"].forEach((flag) => setFlagsFromString(flag));
+  suitEngineToHost();
   const running = new Running(plan.process, createLogger());
   try {
     await running.start(plan.nodes);
@@ -62,6 +60,7 @@ class Running {
     const panel = await this.servePanel(channelOf(bus));
     const nodes = planned.map((each) => [mount(simulation, each), each] as const);
     if (options.trace) this.trace(channelOf(bus));
+    collectGarbage();
     for (const [node, each] of nodes) switchOn(node, each);
     this.closers.push(readCommands((line) => this.obey(line)));
     if (options.bus === undefined)
