@@ -142,7 +142,7 @@ function scaling({ channels }: Encoder, length: number): ObjectDeclaration[] {
       read: step,
       // Its default is the step without scaling, and a vendor's file has its own.
       apply: (unscaled) => {
-        values.unscaledStep = unscaled;
+        values.unscaledStep = unscaled || DEFAULT_STEP;
         rescale();
       },
     }),

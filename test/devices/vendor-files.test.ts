@@ -157,6 +157,17 @@ test("a rod whose scaling is off counts in the file's own step", () => {
     expect(rig({ eds: rod + step, shaft: 2.5 }).read("6020:1")).toBe(500);
 });
 
+test("a rod whose file lets a master write 0 to 6501h goes on measuring", () => {
+  const eds =
+    entry("1000", 7, "ro", "0xA0196") +
+    entry("6000", 6, "rw", "0") +
+    entry("6020sub1", 4, "ro") +
+    entry("6501", 7, "rw", "5000");
+  const { configure, read } = rig({ eds, shaft: 2.5 });
+  configure(["6501", 0]);
+  expect(read("6020:1")).toBe(250);
+});
+
 test("a redundant rotary encoder shows its shaft in both channels, and the physical count in 600Ch", () => {
   const eds =
     entry("1000", 7, "ro", "0xA0196") +
