@@ -128,6 +128,11 @@ export class AxisControl {
     this.act(() => this.channel.axis.setPresent(present));
   }
 
+  /** As if it had been moving like that all along. @internal */
+  beginAt(position: number, speed: number): void {
+    this.channel.axis.beginWith(steady(position, this.velocityOf(speed)));
+  }
+
   private follow(motion: () => Motion): void {
     this.act(() => this.channel.axis.follow(motion()));
   }

@@ -3,7 +3,6 @@ import { parseChoice, parseInteger, parseNumber } from "../base/parse.js";
 import { formatAddress, parseAddress } from "../canopen/dictionary/address.js";
 import type { Device } from "../devices/device.js";
 import type { Equipment } from "../devices/model.js";
-import { steady } from "../sensor/motion.js";
 import { mix } from "../sensor/noise.js";
 import { AxisControl } from "./axis-control.js";
 import { viewDictionary, type EntryStatus } from "./dictionary-view.js";
@@ -144,9 +143,8 @@ export class SimulatedNode {
   private placeAxes(): void {
     const { shaft, rpm = 0 } = this.settings;
     const origin = this.shaft.position;
-    const velocity = rpm / (this.magnets.length > 0 ? 1 : 60);
-    for (const axis of this.device.sensor.axes)
-      axis.beginWith(steady((shaft ?? origin) + (axis.position - origin), velocity));
+    for (const axis of this.magnets.length > 0 ? this.magnets : [this.shaft])
+      axis.beginAt((shaft ?? origin) + (axis.position - origin), rpm);
   }
 
   private powerOn(prepare?: () => void): void {

@@ -44,10 +44,6 @@ export class Timer {
     return this.entry.slot >= 0;
   }
 
-  get deadline(): Micros {
-    return this.entry.deadline;
-  }
-
   startAt(deadline: Micros): void {
     this.clock.schedule(this.entry, deadline);
   }

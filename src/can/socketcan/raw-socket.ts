@@ -68,13 +68,12 @@ function readDirectly(
   const incoming = new Uint8Array(new ArrayBuffer(FD_SIZE));
   const outgoing = new Uint8Array(new ArrayBuffer(CLASSIC_SIZE));
   const callback = (size: number): boolean => {
+    events.frame(unpack(incoming, size));
     // Under load the next frame is there already, and a turn of the event loop costs ten system calls.
-    for (
-      let count = 1;
-      size > 0;
-      size = count++ < MOST_FRAMES_PER_TURN && !socket.destroyed ? readNow(descriptor, incoming, socket) : 0
-    ) {
-      events.frame(unpack(incoming, size));
+    for (let count = 1; count < MOST_FRAMES_PER_TURN && !socket.destroyed; count++) {
+      const nextSize = readNow(descriptor, incoming, socket);
+      if (nextSize === 0) break;
+      events.frame(unpack(incoming, nextSize));
     }
     return true;
   };

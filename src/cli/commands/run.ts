@@ -19,6 +19,8 @@ import { readCommands } from "../terminal.js";
 
 const DEFAULT_INTERFACE = "vcan0";
 
+type Service = keyof typeof DEFAULT_PORTS;
+
 /** Runs until SIGINT or SIGTERM. */
 export async function run(flags: Flags): Promise<void> {
   const stopped = new Promise((resolve) =>
@@ -40,7 +42,8 @@ class Running {
   private readonly simulation: Simulation;
   private readonly clock: RealClock;
   private readonly stdout = new Outlet(process.stdout);
-  private readonly ports: Partial<Record<keyof typeof DEFAULT_PORTS, number>> = {};
+  private readonly ports: Partial<Record<Service, number>> = {};
+  private readonly busyDefaults: number[] = [];
   private readonly closers: (() => unknown)[] = [];
 
   constructor(
@@ -67,7 +70,11 @@ class Running {
       this.log.info(
         bus === EMBEDDED ? "there is no vcan0, so the bus is the embedded one" : "the bus is vcan0",
       );
-    this.mentionMovedPorts();
+    // Else a master or `ctl` on a default port would reach an older simulator, and nobody would know.
+    if (this.busyDefaults.length > 0)
+      this.log.warn("default ports are busy, so free ones were taken; is another vencoder running?", {
+        busy: this.busyDefaults,
+      });
     this.log.info("ready", {
       bus,
       nodes: simulation.nodes.map((node) => node.status().nodeId),
@@ -102,9 +109,7 @@ class Running {
     for (const protocol of [socketcand, slcan]) {
       const address = this.addressFor(protocol.name, options.busHost);
       if (name !== EMBEDDED && !address.named) continue;
-      const server = new BusServer(protocol, simulation.bus, clock, log);
-      this.ports[protocol.name] = await server.listen(address);
-      this.closers.push(() => server.close());
+      await this.serve(protocol.name, new BusServer(protocol, simulation.bus, clock, log), address);
     }
   }
 
@@ -116,13 +121,12 @@ class Running {
       tokenFrom(this.options.httpToken),
       this.log,
     );
-    this.ports.http = await server.listen(address);
-    this.closers.push(() => server.close());
+    await this.serve("http", server, address);
     const host = ["0.0.0.0", "::"].includes(address.host) ? LOOPBACK : address.host;
     return `http://${host.includes(":") ? `[${host}]` : host}:${this.ports.http}/`;
   }
 
-  private addressFor(service: keyof typeof DEFAULT_PORTS, host = LOOPBACK): ListenAddress {
+  private addressFor(service: Service, host = LOOPBACK): ListenAddress {
     const port = this.options[`${service}Port`];
     return {
       host,
@@ -132,17 +136,15 @@ class Running {
     };
   }
 
-  /** Else a master or `ctl` on the default port would reach an older simulator, and nobody would know. */
-  private mentionMovedPorts(): void {
-    const services = Object.keys(DEFAULT_PORTS) as (keyof typeof DEFAULT_PORTS)[];
-    const busy = services
-      .filter((service) => this.options[`${service}Port`] === undefined)
-      .filter((service) => (this.ports[service] ?? DEFAULT_PORTS[service]) !== DEFAULT_PORTS[service])
-      .map((service) => DEFAULT_PORTS[service]);
-    if (busy.length > 0)
-      this.log.warn("default ports are busy, so free ones were taken; is another vencoder running?", {
-        busy,
-      });
+  private async serve(
+    service: Service,
+    server: BusServer | PanelServer,
+    address: ListenAddress,
+  ): Promise<void> {
+    const port = await server.listen(address);
+    this.ports[service] = port;
+    this.closers.push(() => server.close());
+    if (!address.named && port !== address.port) this.busyDefaults.push(address.port);
   }
 
   private trace(channel: string): void {

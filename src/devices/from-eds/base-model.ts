@@ -110,7 +110,7 @@ function revolutionsIn(file: VendorFile, resolution: number): number {
 
 function rodIn(file: VendorFile, given: Nameplate): Nameplate {
   const magnets = given.magnets ?? clamp(file.highestSubIndex(0x6020), 1, MOST_MAGNETS);
-  const step = file.positive(0x6005_01) ?? file.positive(0x6501_00) ?? DEFAULT_STEP;
+  const step = file.measuringStep ?? DEFAULT_STEP;
   const stated = ((file.positive(0x6002_00) ?? 0) * step) / 1_000_000;
   if (stated >= 100 * magnets && stated <= LARGEST.length) return { magnets, length: stated };
   const length = Math.max(1000, 100 * magnets);

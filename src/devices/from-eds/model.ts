@@ -83,7 +83,7 @@ function correctionsFor(
   }
   // The two are one timer, and a file may give the time in either.
   defaults.set(CYCLIC_TIMER, file.positive(CYCLIC_TIMER) ?? file.positive(0x1800_05) ?? 0);
-  const step = file.positive(0x6005_01) ?? file.positive(0x6501_00);
+  const step = file.measuringStep;
   if (step && !file.entry(0x6005_01)) defaults.set(0x6005_01, step);
   if (step && !file.positive(0x6501_00) && kind === "linear") defaults.set(0x6501_00, step);
   const rescaled = (resolution ?? revolutions ?? singleTurn) !== undefined;

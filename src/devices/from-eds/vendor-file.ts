@@ -42,6 +42,11 @@ export class VendorFile {
     return value >= 1 ? Math.floor(value) : undefined;
   }
 
+  /** Of a rod, in nm. */
+  get measuringStep(): number | undefined {
+    return this.positive(0x6005_01) ?? this.positive(0x6501_00);
+  }
+
   text(address: Address): string | undefined {
     const value = this.entry(address)?.default;
     return typeof value === "string" ? value : undefined;
