@@ -1,3 +1,5 @@
+const LARGEST_HAIR = 0.01;
+
 /** Rounds toward minus infinity, where `/` rounds toward zero. `divisor` is positive. */
 export function floorDivide(dividend: bigint, divisor: bigint): bigint {
   return (dividend >= 0n ? dividend : dividend - divisor + 1n) / divisor;
@@ -18,9 +20,12 @@ export function clamp(value: number, min: number, max: number): number {
   return Math.min(Math.max(value, min), max);
 }
 
-/** `Math.floor`, except that a value which rounding left a hair below a whole number counts as that number. */
-export function floorTolerant(value: number): number {
-  return Math.floor(value + 1e-7 + Math.abs(value) * 3 * Number.EPSILON);
+/**
+ * `Math.floor`, except that a value which rounding left a hair below a whole number counts as that number.
+ * `magnitude` is that of the largest number on the way to it.
+ */
+export function floorTolerant(value: number, magnitude: number = value): number {
+  return Math.floor(value + Math.min(1e-7 + Math.abs(magnitude) * 3 * Number.EPSILON, LARGEST_HAIR));
 }
 
 /** The whole numbers from `first` to `last`, both included. */

@@ -7,14 +7,22 @@ const CONTROLLER = 0x004;
 const BUS_OFF = 0x040;
 const RESTARTED = 0x100;
 const ERROR_COUNTERS = 0x200;
-const BACK_TO_ERROR_ACTIVE = 0x40;
+const State = { overrun: 0x03, warning: 0x0c, passive: 0x30, active: 0x40 };
 
-export type ControllerEvent = "errors" | "bus-off" | "recovered";
+/** At the warning level a controller is error-active, and still takes full part in the bus. */
+export type ControllerEvent = "overrun" | "warning" | "error-passive" | "bus-off" | "recovered";
 
-/** What a SocketCAN error frame says about the controller. Losing arbitration is ordinary, and says nothing. */
-export function controllerEventOf(frame: Frame): ControllerEvent | undefined {
-  if (frame.id & BUS_OFF) return "bus-off";
-  if (frame.id & RESTARTED) return "recovered";
-  if (frame.id & CONTROLLER && byteAt(frame.data, 1) === BACK_TO_ERROR_ACTIVE) return "recovered";
-  return frame.id & ~(LOST_ARBITRATION | ERROR_COUNTERS) ? "errors" : undefined;
+/** What a SocketCAN error frame says about the controller's state. One that is about a single frame says nothing. */
+export function controllerEventsOf({ id, data }: Frame): ControllerEvent[] {
+  const state = id & CONTROLLER ? byteAt(data, 1) : 0;
+  const events: ControllerEvent[] = state & State.overrun ? ["overrun"] : [];
+  if (id & BUS_OFF) return [...events, "bus-off"];
+  if (state & State.passive) return [...events, "error-passive"];
+  if (id & RESTARTED || state & State.active) return ["recovered", ...events];
+  return state & State.warning ? ["warning", ...events] : events;
+}
+
+/** Losing arbitration and counting errors are part of a sound bus. */
+export function isRoutine({ id }: Frame): boolean {
+  return (id & ~(LOST_ARBITRATION | ERROR_COUNTERS)) === 0;
 }

@@ -20,6 +20,10 @@ export interface Capabilities {
     readonly historyLength: number;
     /** 1003h shows only the newest entry, and reading 1001h acknowledges that one. */
     readonly acknowledgedByReading: boolean;
+    /** EMCY 0000h follows each error that ends, and not only the last. */
+    readonly announcesEachEnd: boolean;
+    /** Overrun, error-passive and bus-off have their own codes, and not 8100h. */
+    readonly namesControllerErrors: boolean;
     /** 1015h. */
     readonly inhibitTime: boolean;
   };

@@ -12,7 +12,11 @@ export const ErrorCode = {
   none: 0x0000,
   hardware: 0x5000,
   controller: 0x8100,
+  overrun: 0x8110,
+  errorPassive: 0x8120,
   guarding: 0x8130,
+  recoveredFromBusOff: 0x8140,
+  pdoLength: 0x8210,
   syncLength: 0x8240,
 };
 export const ErrorRegister = { generic: 0x01, communication: 0x11 };
@@ -25,6 +29,10 @@ export interface ErrorCondition {
   readonly behaviour?: "communication" | "device";
   /** Bytes 3 to 7 of its EMCY, in place of the device's. */
   readonly details?: Uint8Array;
+}
+
+export function communicationError(code: number): ErrorCondition {
+  return { code, register: ErrorRegister.communication, behaviour: "communication" };
 }
 
 const Reaction = { preOperational: 0, none: 1, stop: 2 };
@@ -60,10 +68,15 @@ export class Emergency implements Service {
     return [...this.active.keys()].map(({ code }) => code);
   }
 
+  /** Whether 1029h would take the node out of OPERATIONAL for an error that stands. */
+  get barsOperation(): boolean {
+    return [...this.active.keys()].some((condition) => this.reactionTo(condition) !== Reaction.none);
+  }
+
   objects(): ObjectDeclaration[] {
     const { acknowledgedByReading, inhibitTime } = this.capabilities;
     const acknowledging = {
-      about: "An SDO read drops the newest entry of 1003h, unless its cause persists.",
+      about: "An SDO read drops the newest entry of 1003h, whatever its cause.",
       afterUpload: () => this.acknowledgeNewest(),
     };
     return [
@@ -92,7 +105,8 @@ export class Emergency implements Service {
   }
 
   clear(condition: ErrorCondition): void {
-    if (this.active.delete(condition) && this.active.size === 0) this.send(ErrorCode.none);
+    if (!this.active.delete(condition)) return;
+    if (this.active.size === 0 || this.capabilities.announcesEachEnd) this.send(ErrorCode.none);
   }
 
   stop(): void {
@@ -159,17 +173,22 @@ export class Emergency implements Service {
   private announce(condition: ErrorCondition): void {
     this.history = [condition, ...this.history].slice(0, this.capabilities.historyLength);
     this.send(condition.code, condition.details);
-    const reaction = condition.behaviour && this.reactions[condition.behaviour];
+    const reaction = this.reactionTo(condition);
     if (reaction === Reaction.stop) this.node.enter("stopped");
     if (reaction === Reaction.preOperational && this.node.state === "operational")
       this.node.enter("pre-operational");
   }
 
+  private reactionTo({ behaviour }: ErrorCondition): number {
+    return behaviour ? this.reactions[behaviour] : Reaction.none;
+  }
+
+  /** The C__582's manual, 11.3.1. Where the read ends an error, that error's EMCY 0000h is the only one. */
   private acknowledgeNewest(): void {
-    const [newest] = this.history;
-    if (!newest || this.active.get(newest) === "persisting") return;
-    this.history.shift();
-    this.clear(newest);
+    const newest = this.history.shift();
+    if (!newest) return;
+    if (this.history.length === 0 && this.active.size === 0) return this.send(ErrorCode.none);
+    if (this.active.get(newest) === "latched") this.clear(newest);
     if (this.history.length === 0) this.forget();
   }
 

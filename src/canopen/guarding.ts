@@ -2,8 +2,8 @@ import type { Frame } from "../can/frame.js";
 import { MILLISECOND, Timer } from "../time/clock.js";
 import { u16, u8 } from "./dictionary/data-types.js";
 import { variable, type ObjectDeclaration } from "./dictionary/declaration.js";
-import type { Emergency } from "./emergency.js";
-import { guardingError, type HeartbeatProducer } from "./heartbeat.js";
+import { communicationError, ErrorCode, type Emergency } from "./emergency.js";
+import type { HeartbeatProducer } from "./heartbeat.js";
 import type { Subscription } from "./inbox.js";
 import { CobId, STATE_CODES } from "./protocol.js";
 import type { NodeContext, Service } from "./service.js";
@@ -14,7 +14,7 @@ export const GUARD_TOGGLE = 0x80;
 export class Guarding implements Service {
   private readonly settings = { guardTime: 0, lifeTimeFactor: 0 };
   private toggle = 0;
-  private readonly error = guardingError();
+  private readonly error = communicationError(ErrorCode.guarding);
   private readonly lifeTimer: Timer;
   private readonly subscription: Subscription;
 

@@ -5,7 +5,7 @@ import type { Capabilities } from "./capabilities.js";
 import { addressOf } from "./dictionary/address.js";
 import { u16, u32 } from "./dictionary/data-types.js";
 import { array, entry, variable, type ObjectDeclaration } from "./dictionary/declaration.js";
-import { ErrorCode, ErrorRegister, type Emergency, type ErrorCondition } from "./emergency.js";
+import { communicationError, ErrorCode, type Emergency } from "./emergency.js";
 import type { Subscription } from "./inbox.js";
 import { CobId, MAX_NODE_ID, STATE_CODES } from "./protocol.js";
 import type { NodeContext, Service } from "./service.js";
@@ -13,10 +13,6 @@ import type { NodeContext, Service } from "./service.js";
 const CONSUMER_TIMES = 0x1016;
 const PRODUCER_TIME = 0x1017;
 const TIME_MASK = 0xffff;
-
-export function guardingError(): ErrorCondition {
-  return { code: ErrorCode.guarding, register: ErrorRegister.communication, behaviour: "communication" };
-}
 
 /** Owns 1017h. */
 export class HeartbeatProducer implements Service {
@@ -112,7 +108,7 @@ export class HeartbeatConsumers implements Service {
 }
 
 class Watch {
-  readonly error = guardingError();
+  readonly error = communicationError(ErrorCode.guarding);
   setting = 0;
   private readonly timer: Timer;
   private readonly subscription: Subscription;

@@ -1,5 +1,5 @@
 import type { Log } from "../base/log.js";
-import { controllerEventOf } from "../can/error-frame.js";
+import { controllerEventsOf } from "../can/error-frame.js";
 import type { Frame } from "../can/frame.js";
 import { formatFrame } from "../can/notation.js";
 import type { Store } from "../storage/store.js";
@@ -80,7 +80,7 @@ export class CanopenNode implements NodeContext {
     this.layer = new LayerSettings(delivered, capabilities.lss.enabled, store, log);
     this.parameters = new Parameters(this, this.memory, capabilities.storage, () => this.layer.changes());
     this.emergency = new Emergency(this, capabilities.errors);
-    this.controller = new ControllerErrors(this.emergency);
+    this.controller = new ControllerErrors(this.emergency, capabilities.errors);
     const address = [identity.vendorId, identity.productCode, identity.revision, identity.serial] as const;
     this.lss = new LssSlave(this, this.layer, this.memory, address, capabilities.lss);
     this.tpdos = capabilities.pdo.transmit.map((layout) => new Tpdo(this, layout, capabilities.pdo));
@@ -88,6 +88,7 @@ export class CanopenNode implements NodeContext {
     this.services = [
       this.parameters,
       this.emergency,
+      this.controller,
       this.lss,
       heartbeat,
       new HeartbeatConsumers(this, this.emergency, capabilities.heartbeat),
@@ -117,8 +118,7 @@ export class CanopenNode implements NodeContext {
   receive(frame: Frame): void {
     if (this.state === "off") return;
     if (!frame.error) return this.inbox.dispatch(frame);
-    const event = controllerEventOf(frame);
-    if (event) this.controller.report(event, "latched");
+    for (const event of controllerEventsOf(frame)) this.controller.report(event);
   }
 
   send(frame: Frame, traffic: Traffic): void {
@@ -128,21 +128,23 @@ export class CanopenNode implements NodeContext {
   /** `prepare` runs when the stored values are loaded, before the bus hears of the node. */
   powerOn(prepare?: () => void): void {
     this.layer.powerOn();
-    this.reset("power", prepare);
+    this.initialise("power");
+    prepare?.();
+    // It may have stored another node-ID or bit rate, and the first boot should be like every later one.
+    this.layer.activeBitRate = this.layer.pendingBitRate;
+    if (this.nodeId !== this.layer.pendingNodeId) this.initialise("node");
+    this.boot();
   }
 
   powerOff(): void {
     this.halt("off");
     this.inbox.dropBacklog();
+    this.memory.settle();
   }
 
-  reset(scope: ResetScope, prepare?: () => void): void {
-    this.halt("initialising");
-    this.nodeId = this.layer.pendingNodeId;
-    this.parameters.load(scope === "communication" ? "communication" : "all");
-    for (const service of this.services) service.reset?.(scope);
-    prepare?.();
-    if (this.nodeId !== UNCONFIGURED) this.boot();
+  reset(scope: ResetScope): void {
+    this.initialise(scope);
+    this.boot();
   }
 
   enter(state: NmtState): void {
@@ -151,18 +153,32 @@ export class CanopenNode implements NodeContext {
     for (const service of this.services) service.stateChanged?.(state);
   }
 
+  /** Enters OPERATIONAL with no master, unless 1029h would end that at once. */
+  startByItself(): void {
+    if (this.state === "pre-operational" && !this.emergency.barsOperation) this.enter("operational");
+  }
+
   private halt(state: "off" | "initialising"): void {
     this.enter(state);
     for (const service of this.services) service.stop?.();
+    this.link.discardUnsent();
+  }
+
+  private initialise(scope: ResetScope): void {
+    this.halt("initialising");
+    this.nodeId = this.layer.pendingNodeId;
+    this.parameters.load(scope === "communication" ? "communication" : "all");
+    for (const service of this.services) service.reset?.(scope);
   }
 
   private boot(): void {
+    if (this.nodeId === UNCONFIGURED) return;
     if (this.bootUpBase !== undefined) {
       this.send({ id: (this.bootUpBase + this.nodeId) & CAN_ID_MASK, data: new Uint8Array(1) }, "boot-up");
     }
     this.enter("pre-operational");
     for (const service of this.services) service.start?.();
-    if (this.startsByItself && this.state === "pre-operational") this.enter("operational");
+    if (this.startsByItself) this.startByItself();
   }
 
   private obey(frame: Frame): void {

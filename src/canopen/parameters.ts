@@ -19,6 +19,8 @@ const AREAS = {
 } as const;
 export type Area = keyof typeof AREAS;
 
+export const STORE = 0x1010;
+export const RESTORE = 0x1011;
 const ON_COMMAND = 1;
 
 /** Moves values between the master, the working dictionary and the memory. Owns 1010h and 1011h. */
@@ -32,8 +34,8 @@ export class Parameters implements Service {
 
   objects(): ObjectDeclaration[] {
     return [
-      commandsByArea(0x1010, "Store parameters", "save", (area, done) => this.save(area, done)),
-      commandsByArea(0x1011, "Restore default parameters", "load", (area, done) => this.restore(area, done)),
+      commandsByArea(STORE, "Store parameters", "save", (area, done) => this.save(area, done)),
+      commandsByArea(RESTORE, "Restore default parameters", "load", (area, done) => this.restore(area, done)),
     ];
   }
 
@@ -57,12 +59,10 @@ export class Parameters implements Service {
     });
   }
 
-  /** Stores just the values that a reset would lose. */
-  saveChanges(done: Done): void {
-    this.saveEntries(
-      this.node.dictionary.entries.filter((candidate) => this.isUnsaved(candidate)),
-      done,
-    );
+  /** Stores `extra`, and just the values that a reset would lose. */
+  saveChanges(extra: Changes, done: Done): void {
+    const unsaved = this.node.dictionary.entries.filter((candidate) => this.isUnsaved(candidate));
+    this.saveEntries(unsaved, done, extra);
   }
 
   isUnsaved({ target }: Entry): boolean {
@@ -95,7 +95,8 @@ export class Parameters implements Service {
   private restore(area: Area, done: Done): void {
     const forgotten = this.entriesOf(area).filter(isStored);
     this.memory.commit(Object.fromEntries(forgotten.map((stored) => [keyOf(stored), undefined])), (abort) => {
-      if (!abort && this.capabilities.restoresAtOnce) this.load(area);
+      // Before the first boot-up, the reset that the defaults would wait for is this very one.
+      if (!abort && (this.capabilities.restoresAtOnce || !this.node.online)) this.load(area);
       done(abort);
     });
   }

@@ -13,6 +13,8 @@ export interface Link {
   send(frame: Frame, traffic: Traffic): void;
   accept(id: number): void;
   reject(id: number): void;
+  /** The node was reset or has lost its power, and what its controller still held is gone. */
+  discardUnsent(): void;
 }
 
 /** What every service knows of its node. */

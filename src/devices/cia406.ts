@@ -131,6 +131,6 @@ function multiSensorView(channel: Channel): ObjectDeclaration[] {
 function rawPosition(channel: Channel, physicalRange: number): ObjectDeclaration {
   return variable(0x600c, "Position raw value", u32, {
     mappable: true,
-    read: () => Number(modulo(BigInt(channel.count), BigInt(physicalRange))),
+    read: () => Number(modulo(channel.shownCount, BigInt(physicalRange))),
   });
 }

@@ -25,10 +25,9 @@ export function deviceLed(node: CanopenNode, { alarms, warnings }: Encoder): Led
 }
 
 export function networkLed(node: CanopenNode, wrongBitRate: boolean): Led {
-  const errors = node.emergency.activeCodes;
   if (node.state === "off") return green("off");
   if (wrongBitRate || node.controller.busOff) return red("on");
-  if (errors.includes(ErrorCode.guarding)) return red("double-flash");
-  if (errors.includes(ErrorCode.controller)) return red("single-flash");
+  if (node.emergency.activeCodes.includes(ErrorCode.guarding)) return red("double-flash");
+  if (node.controller.troubled) return red("single-flash");
   return green(node.lss.state === "configuration" ? "flickering" : NMT_PATTERNS[node.state]);
 }

@@ -17,7 +17,7 @@ export class Retention {
   /** Until the first power-on nothing is written, so that a start which is refused leaves the store as it was. */
   private inUse = false;
   /** The count when the power went. */
-  private lastCount: number | undefined;
+  private lastCount: bigint | undefined;
 
   /** @param durable The store outlives the process, so it has to follow the shaft. */
   constructor(
@@ -31,7 +31,8 @@ export class Retention {
       const position = Array.isArray(positions) ? numberIn(positions[i] as Json) : undefined;
       if (position !== undefined) axis.beginWith(steady(position, 0));
     });
-    this.lastCount = numberIn(store.get("count"));
+    this.lastCount = stepsIn(store.get("count"));
+    encoder.channels[0].lostSteps = stepsIn(store.get("lostSteps")) ?? 0n;
     this.operatingTime = new OperatingTime(node.clock, numberIn(store.get("operatingSeconds")) ?? 0, () =>
       this.save(),
     );
@@ -46,7 +47,7 @@ export class Retention {
     this.powered = true;
     this.operatingTime.start();
     if (this.lastCount === undefined) return;
-    const unseen = channel.resumeFrom(this.lastCount) / channel.resolution.stepsPerUnit;
+    const unseen = Number(channel.resumeFrom(this.lastCount)) / channel.resolution.stepsPerUnit;
     if (Math.abs(unseen) > SAFE_REVOLUTIONS && !channel.wrapsWithItsElement) {
       this.node.log.warn(
         "the shaft turned more than 512 revolutions without power; the zero point may have shifted",
@@ -85,9 +86,13 @@ export class Retention {
   }
 
   private records(): Changes {
+    const [channel] = this.encoder.channels;
+    const count = this.powered ? channel.count : this.lastCount;
     return {
       axes: this.encoder.sensor.axes.map(({ position }) => position),
-      count: this.powered ? this.encoder.channels[0].count : this.lastCount,
+      count: count === undefined ? undefined : Number(count),
+      // Without them, the next start would take the same travel for a new one.
+      lostSteps: Number(channel.lostSteps) || undefined,
       operatingSeconds: this.operatingTime.seconds,
     };
   }
@@ -95,4 +100,9 @@ export class Retention {
 
 function numberIn(record: Json | undefined): number | undefined {
   return typeof record === "number" && Math.abs(record) <= Number.MAX_SAFE_INTEGER ? record : undefined;
+}
+
+/** The finest element passes 2^53 steps within the reach of a shaft. A step more or less does no harm here. */
+function stepsIn(record: Json | undefined): bigint | undefined {
+  return typeof record === "number" && Math.abs(record) <= 2 ** 64 ? BigInt(Math.trunc(record)) : undefined;
 }

@@ -17,12 +17,12 @@ const DIFFERENCE_WINDOW: Micros = 10 * MILLISECOND;
 
 /** One measured position: from an axis, through physical steps and scaling, to the output. */
 export class Channel {
+  /** Whole physical ranges that went by unseen while the power was off, in steps. */
+  lostSteps = 0n;
   private scaling: Scaling = { multiplier: 1n, divisor: 1n, reversed: false };
   private offset = 0n;
   private jump = 0n;
-  private frozenCount: number | undefined;
-  /** Whole physical ranges that went by unseen while the power was off. */
-  private lostSteps = 0;
+  private frozen: { readonly count: bigint; causes: number } | undefined;
 
   constructor(
     private readonly sensor: Sensor,
@@ -48,21 +48,29 @@ export class Channel {
   get wrapsWithItsElement(): boolean {
     const { stepsPerUnit, revolutions = 0 } = this.resolution;
     const { multiplier, divisor, range = 1n } = this.scaling;
-    return (BigInt(stepsPerUnit * revolutions) * multiplier) % (divisor * range) === 0n;
+    return revolutions === 1 || (BigInt(stepsPerUnit * revolutions) * multiplier) % (divisor * range) === 0n;
   }
 
   /** Physical steps. While there is power it has no bound, so no gear ever sees it wrap. */
-  get count(): number {
-    return this.frozenCount ?? this.physicalSteps() - this.lostSteps;
+  get count(): bigint {
+    const reading = this.sensor.reading(this.axis);
+    const whole = Math.floor(reading);
+    const steps = BigInt(whole) * BigInt(this.resolution.stepsPerUnit);
+    return steps + BigInt(this.stepsIn(reading - whole, reading)) - this.lostSteps;
+  }
+
+  /** The count behind what is put out, which a fault can hold. */
+  get shownCount(): bigint {
+    return this.frozen?.count ?? this.count;
   }
 
   get position(): bigint {
-    return this.wrap(this.offset + this.jump + this.scaled());
+    return this.wrap(this.offset + this.jump + this.scaled(this.shownCount));
   }
 
-  /** The offset that makes the position read `preset` now. */
+  /** The offset that makes the position read `preset` where the axis is now. */
   offsetFor(preset: bigint): bigint {
-    return preset - this.wrap(this.jump + this.scaled());
+    return preset - this.wrap(this.jump + this.scaled(this.count));
   }
 
   /** The number of steps between two positions, the short way round the range. */
@@ -70,9 +78,13 @@ export class Channel {
     return Math.abs(Number(this.range ? shortWay(to - from, this.range) : to - from));
   }
 
-  /** In units per second, signed like the output: the mean over `window`, or at 0 the true speed. */
+  /** In units per second, signed like the output: the whole steps counted over `window`, or at 0 the true speed. */
   speed(window: Micros): number {
-    return this.directed(window > 0 ? (this.axis.travelOver(window) * SECOND) / window : this.axis.velocity);
+    if (window === 0) return this.directed(this.axis.velocity);
+    const reading = this.axis.sensedPosition;
+    const part = reading - Math.floor(reading);
+    const steps = this.stepsIn(part, reading) - this.stepsIn(part - this.axis.travelOver(window), reading);
+    return this.directed((steps * SECOND) / window / this.resolution.stepsPerUnit);
   }
 
   acceleration(age: Micros = 0): number {
@@ -94,15 +106,17 @@ export class Channel {
     this.changed();
   }
 
-  /** A fault: the output is off by this many steps. */
-  setJump(steps: bigint): void {
-    this.jump = steps;
+  /** A fault: the output is off by this many steps more. */
+  addJump(steps: bigint): void {
+    this.jump += steps;
     this.changed();
   }
 
-  /** A fault: the count stays where it is, whatever the axis does. */
-  setFrozen(frozen: boolean): void {
-    this.frozenCount = frozen ? this.count : undefined;
+  /** Adds or takes away one cause of a fault: while there is any, the output does not follow the axis. */
+  freeze(present: boolean): void {
+    this.frozen ??= { count: this.count, causes: 0 };
+    this.frozen.causes += present ? 1 : -1;
+    if (this.frozen.causes === 0) this.frozen = undefined;
     this.changed();
   }
 
@@ -110,21 +124,26 @@ export class Channel {
    * Takes up counting after a time without power. The element only tells where the shaft is within its
    * physical range, so the shortest way there from `lastCount` is assumed. Returns the steps truly covered.
    */
-  resumeFrom(lastCount: number): number {
+  resumeFrom(lastCount: bigint): bigint {
     const { stepsPerUnit, revolutions } = this.resolution;
-    if (revolutions === undefined) return 0;
-    const travel = this.physicalSteps() - this.lostSteps - Math.trunc(lastCount);
-    this.lostSteps += travel - Number(shortWay(BigInt(travel), BigInt(stepsPerUnit * revolutions)));
+    if (revolutions === undefined) return 0n;
+    const travel = this.count - lastCount;
+    this.lostSteps += travel - shortWay(travel, BigInt(stepsPerUnit * revolutions));
     return travel;
   }
 
-  private physicalSteps(): number {
-    return floorTolerant(this.sensor.reading(this.axis) * this.resolution.stepsPerUnit);
+  /** `part` is what is left of `reading` without its whole units, which would cost the steps their precision. */
+  private stepsIn(part: number, reading: number): number {
+    const { stepsPerUnit } = this.resolution;
+    return floorTolerant(part * stepsPerUnit, (Math.abs(reading) + Math.abs(part)) * stepsPerUnit);
   }
 
-  private scaled(): bigint {
+  private scaled(count: bigint): bigint {
     const { multiplier, divisor, reversed, origin = 0n } = this.scaling;
-    const steps = floorDivide(BigInt(this.count) * multiplier, divisor);
+    const { stepsPerUnit, revolutions } = this.resolution;
+    // A single-turn element knows its angle and nothing else.
+    const known = revolutions === 1 ? modulo(count, BigInt(stepsPerUnit)) : count;
+    const steps = floorDivide(known * multiplier, divisor);
     return reversed ? origin - steps : origin + steps;
   }
 
@@ -134,7 +153,7 @@ export class Channel {
   }
 
   private directed(rate: number): number {
-    if (this.frozenCount !== undefined || !this.axis.present) return 0;
+    if (this.frozen || !this.axis.present) return 0;
     return this.scaling.reversed ? -rate : rate;
   }
 }

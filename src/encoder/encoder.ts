@@ -16,7 +16,7 @@ export interface Ratings {
 export class Encoder {
   readonly channels: readonly [Channel, ...Channel[]];
   /** An alarm stands for as long as it has any cause. */
-  private readonly causes = { position: new Set<string>(), memory: new Set<string>() };
+  private readonly causes = { position: new Set<string | symbol>(), memory: new Set<string | symbol>() };
   private readonly changeListeners: (() => void)[] = [];
   private readonly alarmListeners: ((alarm: Alarm, active: boolean) => void)[] = [];
 
@@ -45,7 +45,7 @@ export class Encoder {
     return warnings;
   }
 
-  setAlarm(alarm: Alarm, cause: string, present: boolean): void {
+  setAlarm(alarm: Alarm, cause: string | symbol, present: boolean): void {
     const causes = this.causes[alarm];
     const before = causes.size > 0;
     if (present) causes.add(cause);

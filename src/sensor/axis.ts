@@ -1,5 +1,5 @@
 import { SECOND, type Clock, type Micros } from "../time/clock.js";
-import { fedSample, steady, type Departure, type Motion } from "./motion.js";
+import { coveringAt, fedSample, steady, type Departure, type Motion } from "./motion.js";
 import { noiseAt } from "./noise.js";
 
 /** How far back a measurement may look. */
@@ -12,6 +12,18 @@ interface Stretch {
   readonly motion: Motion;
 }
 
+interface Sample {
+  readonly time: Micros;
+  readonly position: number;
+}
+
+interface Feeding {
+  readonly latest: Sample;
+  readonly before: Sample | undefined;
+  /** Until then the next sample is awaited, and what has happened since the latest is unknown. */
+  readonly awaitedUntil: Micros;
+}
+
 /** One thing that moves: a shaft, or a magnet. Its position is computed when asked; nothing ticks. */
 export class Axis implements Departure {
   /** A magnet can be taken off its rod. */
@@ -20,7 +32,7 @@ export class Axis implements Departure {
   /** Oldest first. The oldest stands for all time before it too. */
   private readonly past: Stretch[] = [];
   private noise = { amplitude: 0, seed: 0 };
-  private lastFed: { time: Micros; position: number } | undefined;
+  private feeding: Feeding | undefined;
 
   constructor(
     private readonly clock: Clock,
@@ -55,10 +67,11 @@ export class Axis implements Departure {
     return motion.velocity(Math.max(0, time - start) / SECOND);
   }
 
-  /** The sensed distance covered in the last `window`, which is at most `LONGEST_WINDOW`. */
+  /** The sensed distance covered in the last `window`, which is at most `LONGEST_WINDOW`. A feed's ends at its latest sample. */
   travelOver(window: Micros): number {
     let travel = this.noiseBefore(0) - this.noiseBefore(window);
     let end = this.clock.now();
+    if (this.feeding && end < this.feeding.awaitedUntil) end = this.feeding.latest.time;
     const from = end - window;
     let stretch: Stretch | undefined = this.current;
     for (let i = this.past.length - 1; stretch && end > from; stretch = this.past[i--]) {
@@ -82,21 +95,26 @@ export class Axis implements Departure {
     if (this.current.start < now || this.past.length === 0) this.past.push(this.current);
     this.current = { start: now, motion };
     while ((this.past[1]?.start ?? Infinity) < now - LONGEST_WINDOW) this.past.shift();
-    this.lastFed = undefined;
+    this.feeding = undefined;
     this.changed();
   }
 
-  /** Takes the next position of a stream, and derives the velocity from the one before. */
+  /** Takes the next position of a stream. Without a velocity, the way from the one before was covered evenly. */
   feed(position: number, velocity?: number): void {
-    const time = this.clock.now();
-    const interval = time - (this.lastFed?.time ?? -Infinity);
-    const continues = this.lastFed !== undefined && interval <= LONGEST_FEED_INTERVAL;
-    const step = position - (this.lastFed?.position ?? position);
-    const derived = continues ? (interval > 0 ? (step * SECOND) / interval : this.velocity) : 0;
+    const latest = { time: this.clock.now(), position };
+    // Of several samples at one moment the last counts.
+    const before = this.feeding?.latest.time === latest.time ? this.feeding.before : this.feeding?.latest;
+    const interval = latest.time - (before?.time ?? -Infinity);
+    const continues = before !== undefined && interval <= LONGEST_FEED_INTERVAL;
+    const derived = continues ? ((position - before.position) * SECOND) / interval : 0;
     // Three intervals, so that a sample which is a little late does not make the speed drop out.
-    const freshFor = continues && interval > 0 ? 3 * interval : LONGEST_FEED_INTERVAL;
-    this.follow(fedSample(position, velocity ?? derived, Math.min(freshFor, LONGEST_FEED_INTERVAL) / SECOND));
-    this.lastFed = { time, position };
+    const freshFor = Math.min(3 * interval, LONGEST_FEED_INTERVAL);
+    const sample = fedSample(position, velocity ?? derived, freshFor / SECOND);
+    const measured = continues && velocity === undefined;
+    this.follow(measured ? coveringAt(0, sample) : sample);
+    const ended = measured ? this.past.pop() : undefined;
+    if (ended) this.past.push({ start: ended.start, motion: coveringAt(derived, ended.motion) });
+    this.feeding = { latest, before, awaitedUntil: latest.time + (measured ? freshFor : 0) };
   }
 
   setNoise(amplitude: number, seed: number): void {

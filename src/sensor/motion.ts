@@ -46,3 +46,8 @@ export function fedSample(position: number, velocity: number, freshFor: number):
     restsFrom: freshFor,
   };
 }
+
+/** The same motion, for which a measurement of travel finds `velocity`. */
+export function coveringAt(velocity: number, motion: Motion): Motion {
+  return { ...motion, travel: (from, to) => velocity * (to - from) };
+}

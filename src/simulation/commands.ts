@@ -134,7 +134,7 @@ export const COMMANDS: Readonly<Record<string, Command<Order>>> = {
     const fault = at(`${name} ${FAULTS[name].usage}`.trim(), () =>
       checkFault({ name, ...limits, ...Object.fromEntries(args) }),
     );
-    return { onNode: (node) => node.inject(fault) };
+    return { check: (node) => node.checkRoomForFault(), onNode: (node) => node.inject(fault) };
   }),
   clear: command("[NAME]", "end that fault, or all", (words) => {
     const name = words.optional("NAME", parseFaultName);

@@ -9,18 +9,26 @@ import type { FaultName } from "./faults/fault.js";
 
 interface ActiveFault {
   readonly name: FaultName;
-  readonly distinction: unknown;
   readonly effect: Effect;
   readonly expiry: Timer;
   strikesLeft: number;
+  ended: boolean;
 }
+
+/** Four PDOs each millisecond, for the longest delay of one fault. */
+const MOST_DELAYED_FRAMES = 250_000;
+const KINDS = Object.keys(FAULTS);
 
 /** The cable between one node and the bus, and all that can be made to go wrong on it. */
 export class FaultyLink implements Link {
   private readonly port: FilteredPort;
   private device: Device | undefined;
-  /** Replaced, never changed, so that a fault can end while a frame passes. */
+  // The lists are replaced, never changed, so that a fault can end while a frame passes.
   private faults: readonly ActiveFault[] = [];
+  /** Those that look at frames for the node: the cable's first, and of one name the newest. */
+  private gates: readonly ActiveFault[] = [];
+  /** Those that look at the node's frames, oldest first. */
+  private chain: readonly ActiveFault[] = [];
   private readonly delayed = new Set<Timer>();
 
   /** @param busBitRate Gives `undefined` while the bus suits every node. */
@@ -58,58 +66,72 @@ export class FaultyLink implements Link {
   }
 
   send(frame: Frame, traffic: Traffic): void {
-    this.pass(frame, traffic, this.faults, 0);
+    this.pass(frame, traffic, this.chain, 0);
+  }
+
+  discardUnsent(): void {
+    for (const timer of this.delayed) timer.stop();
+    this.delayed.clear();
+    for (const { effect } of this.faults) effect.forgetFrames?.();
   }
 
   inject({ name, args, forMs, count }: CheckedFault): void {
     if (!this.device) return;
-    const { distinctBy = "" } = FAULTS[name];
-    const distinction = args[distinctBy];
-    for (const earlier of this.faults)
-      if (earlier.name === name && earlier.distinction === distinction) this.end(earlier);
     const fault: ActiveFault = {
       name,
-      distinction,
       effect: FAULTS[name].create(this.device, args),
       expiry: new Timer(this.clock, () => this.end(fault)),
       strikesLeft: count ?? Infinity,
+      ended: false,
     };
     if (forMs !== undefined) fault.expiry.startIn(fromMilliseconds(forMs));
-    this.faults = [...this.faults, fault];
+    this.arrange([...this.faults, fault]);
     fault.effect.begin?.();
   }
 
   /** Without a name, all. Those on the cable go first, so that the end of the others can be heard. */
   clear(name?: FaultName): void {
-    const order = Object.keys(FAULTS);
     const ending = this.faults.filter((fault) => name === undefined || fault.name === name);
-    for (const fault of ending.sort((a, b) => order.indexOf(b.name) - order.indexOf(a.name))) this.end(fault);
+    for (const fault of ending.sort((a, b) => byKind(b, a))) this.end(fault);
   }
 
-  dropDelayedFrames(): void {
-    for (const timer of this.delayed) timer.stop();
-    this.delayed.clear();
+  private arrange(faults: readonly ActiveFault[]): void {
+    const oldest = new Map(faults.toReversed().map((fault) => [fault.name, fault]));
+    this.faults = faults;
+    this.gates = faults
+      .filter(({ effect }) => effect.incoming)
+      .reverse()
+      .sort(byKind);
+    this.chain = faults.filter(
+      (fault) => fault.effect.outgoing && (!fault.effect.actsOnce || oldest.get(fault.name) === fault),
+    );
   }
 
   private receive(frame: Frame): void {
     if (this.wrongBitRate) return;
-    for (const fault of this.faults) if (fault.effect.incoming?.(frame)) return this.struck(fault);
+    for (const fault of this.gates) if (fault.effect.incoming?.(frame)) return this.struck(fault);
     this.device?.node.receive(frame);
   }
 
   /** Takes a frame through the faults from `next` on, and onto the bus. */
-  private pass(frame: Frame, traffic: Traffic, faults: readonly ActiveFault[], next: number): void {
-    const fault = faults[next];
+  private pass(frame: Frame, traffic: Traffic, chain: readonly ActiveFault[], next: number): void {
+    const fault = chain[next];
     if (!fault) return this.wrongBitRate ? undefined : this.port.send(frame);
     const passOn = (passed: Frame, delay?: Micros): void => {
       if (delay) this.later(delay, () => passOn(passed));
-      else this.pass(passed, traffic, faults, next + 1);
+      else this.pass(passed, traffic, chain, next + 1);
     };
-    if (!fault.effect.outgoing || !this.faults.includes(fault)) passOn(frame);
-    else if (fault.effect.outgoing(frame, traffic, passOn)) this.struck(fault);
+    if (fault.ended) passOn(frame);
+    else if (fault.effect.outgoing?.(frame, traffic, passOn)) this.struck(fault);
   }
 
   private later(delay: Micros, action: () => void): void {
+    if (this.delayed.size >= MOST_DELAYED_FRAMES) {
+      this.device?.node.log.warn("too many frames are delayed, and more are lost", {
+        limit: MOST_DELAYED_FRAMES,
+      });
+      return;
+    }
     const timer = new Timer(this.clock, () => {
       this.delayed.delete(timer);
       action();
@@ -123,9 +145,14 @@ export class FaultyLink implements Link {
   }
 
   private end(fault: ActiveFault): void {
-    if (!this.faults.includes(fault)) return;
-    this.faults = this.faults.filter((other) => other !== fault);
+    if (fault.ended) return;
+    fault.ended = true;
+    this.arrange(this.faults.filter((other) => other !== fault));
     fault.expiry.stop();
     fault.effect.end?.();
   }
+}
+
+function byKind(a: ActiveFault, b: ActiveFault): number {
+  return KINDS.indexOf(a.name) - KINDS.indexOf(b.name);
 }

@@ -13,6 +13,8 @@ import { preconfigure } from "./preconfigure.js";
 import type { NodeSettings } from "./settings.js";
 import { statusOf, type NodeStatus } from "./status.js";
 
+const MOST_FAULTS = 1000;
+
 /** @internal */
 export const POWER_ACTIONS = ["on", "off", "cycle"] as const;
 
@@ -55,7 +57,7 @@ export class SimulatedNode {
   power(action: "on" | "off" | "cycle"): void {
     const checked = at("power", () => parseChoice(action, POWER_ACTIONS));
     this.act(() => {
-      if (checked !== "on") this.powerOff();
+      if (checked !== "on") this.device.powerOff();
       if (checked !== "off") this.powerOn();
     });
   }
@@ -119,7 +121,14 @@ export class SimulatedNode {
   }
 
   /** @internal */
+  checkRoomForFault(): void {
+    if (this.link.faultNames.length >= MOST_FAULTS)
+      throw new UsageError(`node ${this.id} has ${MOST_FAULTS} faults, the limit; clear some`);
+  }
+
+  /** @internal */
   inject(fault: CheckedFault): void {
+    this.checkRoomForFault();
     this.act(() => this.link.inject(fault));
   }
 
@@ -133,7 +142,7 @@ export class SimulatedNode {
 
   /** @internal */
   remove(): void {
-    this.powerOff();
+    this.device.powerOff();
     this.device.retention.close();
     this.link.clear();
     this.link.unplug();
@@ -148,14 +157,8 @@ export class SimulatedNode {
   }
 
   private powerOn(prepare?: () => void): void {
-    const { node } = this.device;
     if (this.device.powered) return;
     this.device.powerOn(prepare);
-    if (this.settings.operational && node.state === "pre-operational") node.enter("operational");
-  }
-
-  private powerOff(): void {
-    this.device.powerOff();
-    this.link.dropDelayedFrames();
+    if (this.settings.operational) this.device.node.startByItself();
   }
 }

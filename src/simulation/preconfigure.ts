@@ -7,6 +7,7 @@ import { addressOf, indexOf, parseAddress, type Address } from "../canopen/dicti
 import type { Value } from "../canopen/dictionary/data-types.js";
 import { parseValue } from "../canopen/dictionary/value-text.js";
 import type { CanopenNode } from "../canopen/node.js";
+import { RESTORE } from "../canopen/parameters.js";
 import { FIRST_TPDO_MAPPING } from "../canopen/pdo/mapping.js";
 import { FIRST_TPDO_PARAMETER } from "../canopen/pdo/parameters.js";
 import { COB_ID_INVALID } from "../canopen/protocol.js";
@@ -30,16 +31,41 @@ export function parseAssignment(text: unknown): Assignment {
 export function preconfigure(node: CanopenNode, texts: readonly string[]): void {
   const assignments = texts.map(parseAssignment);
   const configure = (): void => {
-    const closing = unlock(node, assignments);
-    const isLock = (address: Address): boolean => closing.some((lock) => lock.address === address);
-    for (const assignment of assignments) if (!isLock(assignment.address)) write(node, assignment);
-    for (const lock of closing)
-      write(node, assignments.findLast(({ address }) => address === lock.address) ?? lock);
-    node.parameters.saveChanges(() => {});
+    const layerBefore = node.layer.changes();
+    forgetEarlierStarts(node, assignments);
+    for (const group of apartFromRestores(assignments)) writeUnlocked(node, group);
+    const layer = Object.entries(node.layer.changes()).filter(([key, value]) => value !== layerBefore[key]);
+    node.parameters.saveChanges(Object.fromEntries(layer), () => {});
   };
   node.memory.store.transaction(configure, (error) => {
     if (error) node.log.warn("the objects that were set could not be stored", { cause: error.message });
   });
+}
+
+/** What one write does can depend on the value of a later one, so each must find the defaults, as it did the first time. */
+function forgetEarlierStarts({ dictionary, nodeId }: CanopenNode, assignments: readonly Assignment[]): void {
+  for (const { address } of assignments) {
+    const target = dictionary.find(address)?.target;
+    if (target?.declaration.stored) target.assign(target.defaultFor(nodeId));
+  }
+}
+
+/** Restoring the defaults locks the PDOs again, so it stands alone. */
+function apartFromRestores(assignments: readonly Assignment[]): Assignment[][] {
+  const groups: Assignment[][] = [[]];
+  for (const assignment of assignments) {
+    if (indexOf(assignment.address) === RESTORE) groups.push([assignment], []);
+    else groups.at(-1)?.push(assignment);
+  }
+  return groups;
+}
+
+function writeUnlocked(node: CanopenNode, assignments: readonly Assignment[]): void {
+  const closing = unlock(node, assignments);
+  const isLock = (address: Address): boolean => closing.some((lock) => lock.address === address);
+  for (const assignment of assignments) if (!isLock(assignment.address)) write(node, assignment);
+  for (const lock of closing)
+    write(node, assignments.findLast(({ address }) => address === lock.address) ?? lock);
 }
 
 /**

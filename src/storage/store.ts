@@ -7,10 +7,15 @@ export type Written = (error?: Error) => void;
 /** Replaces all records at once, or leaves them all as they were. It calls back when they are durable. */
 export type Medium = (records: Records, done: Written) => void;
 
+interface Commit {
+  changes: Changes;
+  readonly done: Written;
+}
+
 /** Non-volatile records. A change shows only once the medium holds it. */
 export class Store {
-  private waiting: { changes: Changes; done: Written }[] = [];
-  private writing = false;
+  private waiting: Commit[] = [];
+  private writing: readonly Commit[] = [];
   private rehearsing = false;
 
   /**
@@ -29,7 +34,7 @@ export class Store {
 
   commit(changes: Changes, done: Written): void {
     if (this.rehearsing) {
-      this.records = withChanges(this.records, [changes]);
+      this.records = withChanges(this.records, [{ changes, done }]);
       return done();
     }
     this.waiting.push({ changes, done });
@@ -51,24 +56,29 @@ export class Store {
     this.commit({}, done);
   }
 
+  /** Shows the commits that are under way as if the medium held them already. */
+  anticipate(): void {
+    const commits = [...this.writing, ...this.waiting];
+    this.records = withChanges(this.records, commits);
+    for (const commit of commits) commit.changes = {};
+  }
+
   /** Commits that arrive during a write share the next one. */
   private writeWaiting(): void {
-    if (this.writing || this.waiting.length === 0) return;
-    const batch = this.waiting;
-    const changes = batch.map((commit) => commit.changes);
+    if (this.writing.length > 0 || this.waiting.length === 0) return;
+    const batch = (this.writing = this.waiting);
     this.waiting = [];
-    this.writing = true;
-    this.medium(withChanges(this.records, changes), (error) => {
+    this.medium(withChanges(this.records, batch), (error) => {
       // Merged anew, as a transaction may have changed the records meanwhile.
-      if (!error) this.records = withChanges(this.records, changes);
-      this.writing = false;
+      if (!error) this.records = withChanges(this.records, batch);
+      this.writing = [];
       for (const { done } of batch) done(error);
       this.writeWaiting();
     });
   }
 }
 
-function withChanges(records: Records, changes: readonly Changes[]): Records {
-  const merged = changes.reduce<Changes>((all, change) => ({ ...all, ...change }), records);
+function withChanges(records: Records, commits: readonly Commit[]): Records {
+  const merged = commits.reduce<Changes>((all, { changes }) => ({ ...all, ...changes }), records);
   return Object.fromEntries(Object.entries(merged).filter(([, value]) => value !== undefined)) as Records;
 }

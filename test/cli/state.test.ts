@@ -1,11 +1,11 @@
 import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { createSimulation, formatFrame } from "../../src/index.js";
 import { Store } from "../../src/storage/store.js";
 import { FREE_PORTS, slcanMaster, vencoder } from "../support/command.js";
-import { le, multiplexer } from "../support/rig.js";
+import { le, multiplexer, rig } from "../support/rig.js";
 import { scratchFolder, simulator } from "../support/scratch.js";
 
 async function withState(folder: string, ...args: string[]) {
@@ -204,4 +204,98 @@ test("a slow disk holds up the acknowledgement and later commands, but no PDO an
   expect(heard.splice(0)).toEqual(["281#00000000", "582#4304600000000000"]);
   writes.shift()();
   expect(heard).toEqual(["581#6003600000000000", "581#4304600005000000"]);
+});
+
+describe("the same flags give the same node at every start", () => {
+  const twice = async (args: string, ...objects: string[]) => {
+    const [folder, starts] = [scratchFolder(), []];
+    while (starts.length < 2) {
+      const node = await withState(folder, ...args.split(" "));
+      starts.push([node.nodes[0], ...(await readAll(node, ...objects))]);
+      await node.stop();
+    }
+    return starts;
+  };
+
+  test.each([
+    // The preset is made at 4096 steps, and its offset of -3996 is kept.
+    ["--shaft 1 --set 6003=100 --set 6001=1000", ["6004"], [1, 16_777_200 - 2996]],
+    ["--shaft 1 --set 6001=1000 --set 6003=100", ["6004"], [1, 100]],
+    ["--shaft 1 --set 6003=100 --set 6000=5", ["6004"], [1, 16_777_216 - 3996 - 4096]],
+    ["--set 6001=1000 --set 2000=1", ["6001", "2000"], [1, 1000, 1]],
+    ["--set 2511=5000 --set 6002=1000", ["2511", "6002"], [1, 5000, 1000]],
+    ["--set 2110=5 --set 2111=2", ["2110", "2111", "1014"], [5, 5, 2, 0x85]],
+    ["--set 1011:1=load --set 1A00:1=0x60300110", ["1A00:1", "1800:1"], [1, 0x6030_0110, 0x181]],
+  ])("%s", async (args, objects, values) => {
+    expect(await twice(args, ...objects)).toEqual([values, values]);
+  });
+});
+
+test("a node-ID and a bit rate that are set are saved, and hold from the first boot-up", () => {
+  const { bootUp, node, steer } = rig({ set: ["2110=5", "2111=2"] });
+  expect([bootUp, node.status().bitRate, steer("power cycle"), node.status().bitRate]).toEqual([
+    ["705#00"],
+    500,
+    ["705#00"],
+    500,
+  ]);
+});
+
+test("setting something else does not store the bit rate that the node was delivered with", async () => {
+  const folder = scratchFolder();
+  await (await withState(folder, "--set", "2007=5")).stop();
+  expect(await (await withState(folder, "--node-bit-rate", "500")).read("2111")).toBe(2);
+});
+
+test("a load that is set restores the defaults of a model that waits for a reset", async () => {
+  const [folder, periods] = [scratchFolder(), []];
+  for (const set of [["--set", "1017=1000"], ["--set", "1011:1=load"], []]) {
+    const node = await withState(folder, "--model", "cia406", ...set);
+    periods.push(await node.read("1017"));
+    await node.stop();
+  }
+  expect(periods).toEqual([1000, 0, 0]);
+});
+
+test.each([
+  ["a save", ["601#2B07200005000000", "601#2310100173617665"], "2007", 5],
+  ["a preset", ["601#2303600005000000"], "6004", 5],
+  ["a stored node-ID", ["7E5#0401000000000000", "7E5#1109000000000000", "7E5#1700000000000000"], "2110", 9],
+  ["a cleared program", ["601#2F511F0100000000", "601#2F511F0103000000"], "1F51:1", 3],
+])(
+  "%s that the power cuts short is the same at boot-up and after the next reset",
+  (_what, frames, object, value) => {
+    const writes = [];
+    const simulation = createSimulation();
+    simulation.openStore = () => new Store({}, (_records, done) => writes.push(done));
+    const [master, node] = [simulation.attach(), simulation.addNode()];
+    for (const frame of frames) master.send(frame);
+    node.power("cycle");
+    const atBootUp = node.read(object);
+    while (writes.length > 0) writes.shift()();
+    master.send("000#8100");
+    expect([atBootUp, node.read(object)]).toEqual([value, value]);
+  },
+);
+
+test("each long travel without power is warned of once, and the zero point stays where it went", async () => {
+  const [folder, starts] = [scratchFolder(), []];
+  for (const args of [
+    ["--set", "6001=1000", "--set", "6002=3000000"],
+    ["--shaft", "3000"],
+    [],
+    ["--shaft", "6000"],
+    [],
+  ]) {
+    const node = await withState(folder, ...args);
+    starts.push([await node.read("6004"), (await node.stop()).stderr.includes("more than 512 revolutions")]);
+  }
+  // Each travel of 3000 revolutions is taken for one of -1096.
+  expect(starts).toEqual([
+    [0, false],
+    [1_904_000, true],
+    [1_904_000, false],
+    [808_000, true],
+    [808_000, false],
+  ]);
 });

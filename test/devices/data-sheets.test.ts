@@ -56,7 +56,8 @@ describe.each(["tr-c582", "cia406", "linear"] as const)("%s", (model) => {
         else if (/^1003:[1-9]/.test(object)) expect(bytes, object).toBe("08000024");
         else
           expect(typeof bytes === "string" ? bytes : bytes.length, object).toBe(SIZES[type] ?? bytes.length);
-        if (keys.DefaultValue === undefined) continue;
+        // 2110h is the node-ID. Lely works `$NODEID` out for FFh, beyond its limits, so the file gives node 1's.
+        if (keys.DefaultValue === undefined || object === "2110:0") continue;
         const stated = keys.DefaultValue.split("+").reduce(
           (sum, term) => sum + (term === "$NODEID" ? 5 : Number(term)),
           0,
@@ -65,6 +66,14 @@ describe.each(["tr-c582", "cia406", "linear"] as const)("%s", (model) => {
           expect(read(object, SIGNED.includes(type) ? "signed" : undefined), object).toBe(stated);
         else expect(bytes.toString(), object).toBe(keys.DefaultValue);
       }
+    });
+
+    test("every entry with limits has a default within them", () => {
+      const limited = entries.filter(({ keys }) => keys.LowLimit !== undefined);
+      const fits = ({ keys }) =>
+        +keys.DefaultValue >= +keys.LowLimit && +keys.DefaultValue <= +keys.HighLimit;
+      expect(limited.length).toBeGreaterThan(0);
+      expect(limited.filter((entry) => !fits(entry))).toEqual([]);
     });
 
     test("every entry has the file's writability and limits", () => {

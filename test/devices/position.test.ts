@@ -37,7 +37,11 @@ describe("worked values", () => {
     expect(read("6004")).toBe(199999);
   });
 
-  test("the speed of 9.2.6 is 32768, which saturates in 6030h", () => {
+  test("the 32768 steps in 50 ms of 9.2.6 are 655 steps/ms, in the unit of 9.2.3", () => {
+    expect(rig({ rpm: 4800, set: ["6001=8192", "2008=50"] }).read("200A:1")).toBe(655);
+  });
+
+  test("with a factor of 50 that is 32768, which saturates in 6030h", () => {
     const { read } = rig({ rpm: 4800, set: ["6001=8192", "2008=50", "2007=50"] });
     expect([read("200A:1"), read("6030:1")]).toEqual([32768, 32767]);
   });
@@ -84,6 +88,37 @@ describe("modes and presets", () => {
       0x0001_0196, 1024, 32768, 1,
     ]);
   });
+});
+
+describe.each(["tr-c582", "cia406"] as const)("a single-turn %s", (model) => {
+  test.each([[[]], [["6001=1000"]], [["6001=1000", "6002=300", "6000=5", "6003=7"]]])(
+    "reads the same at the same angle, with %j",
+    (set) => {
+      const { read, steer, warnings } = rig({ model, singleTurn: true, set });
+      const at = (...commands: string[]) => commands.map(steer) && read("6004");
+      const half = at("set 0.5");
+      expect([at("set 1.5"), at("set -7.5"), at("power off", "set 9000.5", "power on")]).toEqual([
+        half,
+        half,
+        half,
+      ]);
+      expect(warnings).toEqual([]);
+    },
+  );
+
+  test("reads 500 of 1000 at one and a half revolutions", () => {
+    expect(rig({ model, singleTurn: true, shaft: 1.5, set: ["6001=1000"] }).read("6004")).toBe(500);
+  });
+});
+
+test.each([
+  [100_000_000, 0],
+  [-100_000_000, 0],
+  [999_999_999.5, 0x80_0000],
+  [100_000_000 + 3 * 2 ** -26, 0],
+  [999_999_999 + 2 ** -23, 2],
+])("at %d revolutions the finest element is exact, and reads %i within the revolution", (shaft, steps) => {
+  expect(rig({ model: "cia406", resolution: 2 ** 24, shaft }).read("6004") % 2 ** 24).toBe(steps);
 });
 
 describe("against a plain big-integer reference", () => {
@@ -222,21 +257,54 @@ describe("speed", () => {
     [200, 600],
     [201, 10],
   ])("600 rpm in unit %i read %i, and are cut toward zero in both directions", (unit, value) => {
-    expect(rig({ rpm: 600, set: [`2005=${unit}`] }).read("200A:1", "signed")).toBe(value);
-    expect(rig({ rpm: 600, set: [`2005=${unit}`, "6000=1"] }).read("200A:1", "signed")).toBe(-value);
+    // In 25 ms the shaft covers exactly 2048 steps.
+    const set = [`2005=${unit}`, "2008=25"];
+    expect(rig({ rpm: 600, set }).read("200A:1", "signed")).toBe(value);
+    expect(rig({ rpm: 600, set: [...set, "6000=1"] }).read("200A:1", "signed")).toBe(-value);
+  });
+
+  test.each([0, 1e8, -1e8])("it counts whole physical steps (9.2.6), from %i revolutions on too", (shaft) => {
+    const { read, steer, wait } = rig({ shaft, set: ["6001=8192", "2005=103", "2008=1"] });
+    steer("spin 1");
+    // 1 rpm is 136.5 steps a second. The 14th step comes at 102.5 ms.
+    wait(99);
+    expect([1, 1, 1, 1, 1].map((time) => wait(time) && read("200A:1"))).toEqual([0, 0, 0, 1000, 0]);
+  });
+
+  test.each([
+    ["in turns of 5 and 15 ms", [5, 15]],
+    ["in bursts", [0, 0, 30]],
+    ["more slowly than the integration time", [400]],
+  ])("positions of 60 rpm that are fed %s read 60", (_how, gaps) => {
+    const { read, simulation, steer, wait } = rig({ set: ["2005=200", "2008=125"] });
+    const speeds = new Set();
+    for (const gap of Array(40).fill(gaps).flat()) {
+      wait(gap / 2);
+      if (simulation.now > 800) speeds.add(read("6030:1"));
+      wait(gap / 2);
+      steer(`feed ${simulation.now / 1000}`);
+      if (simulation.now > 800) speeds.add(read("6030:1"));
+    }
+    expect([...speeds, wait(1125) && read("6030:1")]).toEqual([60, 0]);
+  });
+
+  test("a speed that is fed beside the position counts in its place", () => {
+    const { read, steer, wait } = rig({ set: ["2005=200", "2008=125"] });
+    for (let i = 0; i < 20; i++) wait(steer("feed 0 120") && 10);
+    expect(read("6030:1")).toBe(120);
   });
 
   test("it is the mean over the integration time, or at 0 the true speed", () => {
     const { configure, read, steer, wait } = rig({ set: ["2005=200", "2008=100"] });
-    steer("spin 1000");
+    steer("spin 1200");
     wait(25);
-    expect(read("6030:1")).toBe(250);
+    expect(read("6030:1")).toBe(300);
     configure(["2008", 0]);
-    expect(read("6030:1")).toBe(1000);
+    expect(read("6030:1")).toBe(1200);
   });
 
   test("a wrap and a preset cause no spike", () => {
-    const { configure, read, wait } = rig({ shaft: 4095.99, rpm: 120, set: ["2005=200"] });
+    const { configure, read, wait } = rig({ shaft: 4095.99, rpm: 120, set: ["2005=200", "2008=125"] });
     wait(10);
     configure(["6003", 5_000_000]);
     expect(read("6030:1")).toBe(120);

@@ -1,12 +1,10 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { createSimulation } from "../../src/index.js";
+import { entry } from "../support/eds.js";
 import { rig } from "../support/rig.js";
 import { savedForms } from "../support/scratch.js";
 
 const untidy = readFileSync("test/fixtures/untidy.eds", "utf8");
-const entry = (title: string, type: number, access: string, value = "", more = "") =>
-  `[${title}]\nDataType=${type}\nAccessType=${access}\nDefaultValue=${value}\n${more}\n`;
 
 describe("an untidy file", () => {
   const start = (settings = {}) => rig({ eds: untidy, nodeId: 5, ...settings });
@@ -181,19 +179,6 @@ test("a redundant rotary encoder shows its shaft in both channels, and the physi
     entry("6502", 6, "ro", "16");
   const { read } = rig({ eds, shaft: 18.5 });
   expect(["6020:0", "6020:1", "6020:2", "600C"].map((object) => read(object))).toEqual([2, 850, 850, 10240]);
-});
-
-test("the log says when a PDO carries an object that stands still", () => {
-  const eds =
-    entry("1000", 7, "ro", "0x20196") +
-    entry("1800sub1", 7, "rw", "$NODEID+0x180") +
-    entry("1A00sub1", 7, "rw", "0x20000020") +
-    entry("1A00sub2", 7, "rw", "0x60040020") +
-    entry("2000", 7, "ro") +
-    entry("6004", 7, "ro");
-  const assumed = [];
-  createSimulation({ log: { info: (_message, fields) => assumed.push(...fields.assumed) } }).addNode({ eds });
-  expect(assumed).toContainEqual(expect.stringContaining("a fixed value for 2000h in the PDOs"));
 });
 
 test("a position of another width is served in that width", () => {

@@ -99,6 +99,31 @@ describe("change of state", () => {
     expect(timeline(60)).toEqual(["130 181#04000000", "180 181#04000000"]);
   });
 
+  test.each([
+    ["6200", 50],
+    ["1800:5", 50],
+    ["2010", 99],
+    ["1800:1", 0x4000_0181],
+    ["6200", 0],
+  ])("a write of %s = %i does not swallow a change (9.2.8)", (object, value) => {
+    const { configure, steer, wait } = rig({ set: ["6200=100", "2010=100"], operational: true });
+    steer("set 1");
+    configure([object, value]);
+    expect(wait(200)).toEqual(["181#00100000"]);
+  });
+
+  test("switched on later, it compares with the last position that was sent", () => {
+    const { configure, steer, wait } = rig({ set: ["6200=100"], operational: true });
+    steer("set 1");
+    configure(["2010", 100]);
+    expect(wait(200)).toEqual(["181#00100000"]);
+  });
+
+  test("with nothing sent yet, it compares with the position at the start", () => {
+    const { send, steer, wait } = rig({ set: ["6200=100", "2010=100", "2101=0"], shaft: 1 });
+    expect([send("000#0101"), wait(200), steer("set 2"), wait(200)]).toEqual([[], [], [], ["181#00200000"]]);
+  });
+
   test("a change is measured the short way round the range", () => {
     const { steer, wait } = rig({ set: ["6200=10", "2010=200", "2011=3"], operational: true });
     steer(`set ${-3 / 4096}`);

@@ -149,3 +149,107 @@ test("a node at another bit rate than the bus is deaf and mute", () => {
   encoder.steer("bit-rate any");
   expect(readType(encoder)).toEqual(TYPE);
 });
+
+describe("each fault has its own life", () => {
+  describe.each(EFFECTS)("%s", (fault, probe, during, afterwards) => {
+    test.each([
+      ["before", [`fault ${fault} for 10ms`, `fault ${fault}`]],
+      ["after", [`fault ${fault}`, `fault ${fault} for 10ms`]],
+    ])("outlasts a short one of its kind that came %s it", (_order, commands) => {
+      const encoder = rig({ operational: true });
+      commands.forEach(encoder.steer);
+      encoder.wait(20);
+      expect(probe(encoder)).toEqual(during);
+      encoder.steer(`fault ${fault}`);
+      encoder.steer(`clear ${fault.split(" ")[0]}`);
+      expect([probe(encoder), encoder.node.status().faults]).toEqual([afterwards, []]);
+    });
+
+    // Amounts are summed, and two that each drop every third PDO drop more than that.
+    test.runIf(!/jump|delay|drop/.test(fault))("is the same fault when it is there twice", () => {
+      const encoder = rig({ operational: true });
+      [`fault ${fault}`, `fault ${fault}`].forEach(encoder.steer);
+      expect(probe(encoder)).toEqual(during);
+    });
+  });
+
+  test("jumps and delays are summed", () => {
+    const encoder = rig({ operational: true });
+    ["jump 100", "jump 20 for 10ms", "pdo-delay 2ms", "pdo-delay 3ms"].forEach((fault) =>
+      encoder.steer(`fault ${fault}`),
+    );
+    expect([sync(encoder), encoder.timeline(10)]).toEqual([[], ["5 281#78000000"]]);
+    expect(encoder.read("6004")).toBe(100);
+  });
+
+  test("of two refusals the newer one answers, for as long as it lasts", () => {
+    const { read, steer } = rig();
+    ["fault sdo-abort 06060000", "fault sdo-abort 08000020 count 1"].forEach(steer);
+    expect([read("1000"), read("1000")]).toEqual(["08000020", "06060000"]);
+  });
+
+  test("a request that bus-off swallows does not use up another fault's count", () => {
+    const { read, steer } = rig();
+    ["fault bus-off", "fault sdo-abort 08000020 count 1"].forEach(steer);
+    expect([read("1000"), steer("clear bus-off") && read("1000")]).toEqual(["no answer", "08000020"]);
+  });
+
+  test.each([
+    ["controller-errors", "bus-off", "single-flash"],
+    ["bus-off", "controller-errors", "on"],
+  ])("%s outlasts %s", (lasting, short, pattern) => {
+    const { node, steer, wait } = rig();
+    [`fault ${lasting}`, `fault ${short} for 10ms`].forEach(steer);
+    wait(20);
+    expect(node.status()).toMatchObject({ errorRegister: 0x11, leds: { network: { pattern } } });
+  });
+
+  test("a node holds a thousand faults, and one more changes no node", () => {
+    const { node, read, simulation, steer } = rig({ nodeId: 2 });
+    for (let i = 0; i < 500; i++) ["fault jump 1", "fault double-boot-up"].forEach(steer);
+    const other = simulation.addNode({ nodeId: 1 });
+    expect(() => steer("fault mute")).toThrow("node 2 has 1000 faults, the limit; clear some");
+    expect(() => node.fault({ name: "mute" })).toThrow("1000 faults");
+    expect([other.status().faults, read("6004"), steer("node 2 power cycle")]).toEqual([
+      [],
+      500,
+      ["702#00", "702#00"],
+    ]);
+  });
+});
+
+describe("faults stay, and frames from before are dropped", () => {
+  test.each(["000#8101", "000#8201"])("a delayed answer or PDO does not outlive %s", (reset) => {
+    const encoder = rig({ operational: true });
+    ["fault sdo-delay 100ms", "fault pdo-delay 100ms"].forEach(encoder.steer);
+    expect([readType(encoder), sync(encoder), encoder.send(reset)]).toEqual([[], [], ["701#00"]]);
+    expect([encoder.wait(200), readType(encoder), encoder.wait(100)]).toEqual([[], [], TYPE]);
+  });
+
+  test("an EMCY that bus-off holds back does not outlive the power", () => {
+    const { steer } = rig();
+    ["fault bus-off", "fault emcy 4200", "clear emcy", "power cycle"].forEach(steer);
+    expect(steer("clear")).toEqual(["081#0081110000000000", "081#0000000000000000"]);
+  });
+});
+
+describe("freeze holds only the output", () => {
+  test("a power cycle under it does not shift the zero point", () => {
+    const { read, steer, warnings } = rig({ set: ["6001=1000", "6002=3000000"] });
+    ["fault freeze", "set 2500", "power cycle"].forEach(steer);
+    expect([read("6004"), steer("clear") && read("6004"), warnings]).toEqual([0, 2_500_000, []]);
+  });
+
+  test("a preset under it holds for the place where the shaft truly is", () => {
+    const { configure, read, steer } = rig();
+    ["fault freeze", "set 3"].forEach(steer);
+    configure(["6003", 77]);
+    expect(steer("clear") && read("6004")).toBe(77);
+  });
+
+  test("a second one holds what the first did", () => {
+    const { read, steer, wait } = rig();
+    ["fault freeze for 10ms", "set 3", "fault freeze"].forEach(steer);
+    expect(wait(20) && read("6004")).toBe(0);
+  });
+});

@@ -20,9 +20,10 @@ export function multiplexer(object: string) {
 export function rig(settings: NodeSettings = {}, options: SimulationOptions = {}) {
   const warnings: string[] = [];
   const infos: object[] = [];
+  const warningFields: object[] = [];
   const log = {
     info: (message, fields) => infos.push({ message, ...fields }),
-    warn: (message) => warnings.push(message),
+    warn: (message, fields) => warnings.push(message) + warningFields.push(fields),
   };
   const simulation = createSimulation({ log, ...options });
   let heard: { frame: string; time: number }[] = [];
@@ -91,6 +92,7 @@ export function rig(settings: NodeSettings = {}, options: SimulationOptions = {}
     node,
     bootUp,
     warnings,
+    warningFields,
     infos,
     send,
     during,

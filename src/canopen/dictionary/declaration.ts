@@ -1,4 +1,4 @@
-import type { Done } from "../abort.js";
+import type { AbortName, Done } from "../abort.js";
 import { addressOf, type Address } from "./address.js";
 import { u8, type DataType, type Value } from "./data-types.js";
 
@@ -50,6 +50,8 @@ export interface Behaviour<T extends Value = Value> {
   guard?(): void;
   /** A download in several frames has begun, and may never end. */
   beginDownload?(): void;
+  /** The refusal of more data than it can take, where that is not the usual one. */
+  readonly whenTooLong?: AbortName;
   check?(value: T): void;
   /** Puts a value to work, whether it was written or loaded at a reset. */
   apply?(value: T): void;

@@ -29,11 +29,6 @@ export class Entry {
         : read;
   }
 
-  /** The most bytes that a write may carry. */
-  get capacity(): number {
-    return this.type.size ?? this.declaration.maxLength ?? DEFAULT_MAX_LENGTH;
-  }
-
   defaultFor(nodeId: number): Value {
     const value = this.declaration.default ?? this.type.zero;
     return isNodeRelative(value) ? represent(this.type, value.nodeIdPlus + nodeId) : value;
@@ -67,8 +62,13 @@ export class Entry {
     this.target.declaration.guard?.();
   }
 
+  checkCapacity(length: number): void {
+    const { maxLength = DEFAULT_MAX_LENGTH, whenTooLong = "too-long" } = this.declaration;
+    if (length > (this.type.size ?? maxLength)) throw new SdoAbort(whenTooLong);
+  }
+
   checkLength(length: number): void {
-    if (length > this.capacity) throw new SdoAbort("too-long");
+    this.checkCapacity(length);
     if (length < (this.type.size ?? 0)) throw new SdoAbort("too-short");
   }
 

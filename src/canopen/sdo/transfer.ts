@@ -34,7 +34,7 @@ export class IncomingData {
   append(bytes: Uint8Array): void {
     const length = this.sink.length + bytes.length;
     if (length > (this.announced ?? Infinity)) throw new SdoAbort("length-mismatch");
-    if (length > this.entry.capacity) throw new SdoAbort("too-long");
+    this.entry.checkCapacity(length);
     this.sink.append(bytes);
   }
 

@@ -28,7 +28,13 @@ export function fullCapabilities(transmit: readonly TpdoLayout[], { dipSwitches 
       transmissionTypes: [...sequence(0, HIGHEST_SYNC_COUNT), ...sequence(252, 255)],
       syncCounter: true,
     },
-    errors: { historyLength: 8, acknowledgedByReading: false, inhibitTime: true },
+    errors: {
+      historyLength: 8,
+      acknowledgedByReading: false,
+      announcesEachEnd: false,
+      namesControllerErrors: true,
+      inhibitTime: true,
+    },
     heartbeat: { consumers: [0, 0, 0, 0], timeoutEndsHeartbeats: false },
     storage: { restoresAtOnce: false, savesLayerSettings: false },
     lss: {

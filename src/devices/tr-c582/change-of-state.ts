@@ -15,7 +15,8 @@ export class ChangeOfState implements Equipment, EventPolicy {
   private readonly channel: Channel;
   private readonly pdo: Tpdo | undefined;
   private readonly sampler: Sampler;
-  private last = { position: 0n, time: 0 as Micros };
+  /** What was last sent. Until something is, what there was when the PDO began to run. */
+  private last: { readonly position: bigint; readonly time: Micros } | undefined;
 
   constructor(
     private readonly node: CanopenNode,
@@ -45,17 +46,21 @@ export class ChangeOfState implements Equipment, EventPolicy {
   isDue(): boolean {
     if (this.values.factor === 0 || this.moved()) return true;
     // Half a period of grace, as the last transmission may have come a little late.
-    return this.node.clock.now() - this.last.time >= (this.values.factor - 0.5) * this.period();
+    return this.node.clock.now() - (this.last?.time ?? 0) >= (this.values.factor - 0.5) * this.period();
   }
 
   sent(): void {
-    if (this.values.factor > 0) this.last = { position: this.channel.position, time: this.node.clock.now() };
+    this.last = { position: this.channel.position, time: this.node.clock.now() };
   }
 
   restarted(): void {
     const active = this.values.factor > 0 && this.pdo?.running === true && this.pdo.parameters.eventDriven;
     this.sampler.enable(active && this.period() === 0);
-    this.sent();
+    if (this.pdo?.running && !this.last) this.sent();
+  }
+
+  stop(): void {
+    this.last = undefined;
   }
 
   private period(): Micros {
@@ -63,6 +68,7 @@ export class ChangeOfState implements Equipment, EventPolicy {
   }
 
   private moved(): boolean {
-    return this.channel.distance(this.last.position, this.channel.position) > this.values.hysteresis;
+    const { channel, last } = this;
+    return last !== undefined && channel.distance(last.position, channel.position) > this.values.hysteresis;
   }
 }

@@ -42,6 +42,8 @@ export class Firmware implements Equipment {
   objects(): ObjectDeclaration[] {
     const data = entry(1, PROGRAM, domain, {
       maxLength: LARGEST_IMAGE,
+      // The manual, 8.20.1, has one code for every update that fails.
+      whenTooLong: "hardware",
       about: "1 byte to 4 MiB, while the firmware is stopped.",
       read: () => this.image,
       guard: () => refuse("local-control", this.node.applicationRunning),

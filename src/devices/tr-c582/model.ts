@@ -82,7 +82,13 @@ function capabilities({ dipSwitches }: Nameplate): Capabilities {
       transmissionTypes: [...sequence(1, HIGHEST_SYNC_COUNT), onRequest, manufacturerEvent],
       syncCounter: false,
     },
-    errors: { historyLength: 8, acknowledgedByReading: true, inhibitTime: false },
+    errors: {
+      historyLength: 8,
+      acknowledgedByReading: true,
+      announcesEachEnd: true,
+      namesControllerErrors: false,
+      inhibitTime: false,
+    },
     heartbeat: { consumers: [0x0001_0000], timeoutEndsHeartbeats: true },
     storage: { restoresAtOnce: true, savesLayerSettings: true },
     lss: {

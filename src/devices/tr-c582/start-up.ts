@@ -31,6 +31,7 @@ export function startUpObjects(node: CanopenNode): ObjectDeclaration[] {
       apply: (bits) => node.tpdos.forEach((pdo, i) => (pdo.sendsAtStart = (bits & (1 << i)) !== 0)),
     }),
     variable(0x2110, "LSS node-ID", u8, {
+      default: 1,
       limits: [1, MAX_NODE_ID],
       about: "The pending node-ID. It becomes active at the next reset.",
       guard,
@@ -41,6 +42,7 @@ export function startUpObjects(node: CanopenNode): ObjectDeclaration[] {
       },
     }),
     variable(0x2111, "LSS bit timing", u8, {
+      default: BIT_RATES.indexOf(250),
       limits: [0, BIT_RATES.length - 1],
       about: "The pending bit rate, 0 (1 Mbit/s) to 8 (10 kbit/s). It becomes active at power-on, if saved.",
       guard,

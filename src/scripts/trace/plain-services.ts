@@ -1,7 +1,7 @@
 /** The frames that can be read without knowing what came before. */
 import { byteAt, readUint } from "../../base/bytes.js";
 import { bytesToHex } from "../../base/hex.js";
-import { controllerEventOf } from "../../can/error-frame.js";
+import { controllerEventsOf, isRoutine, type ControllerEvent } from "../../can/error-frame.js";
 import type { Frame } from "../../can/frame.js";
 import { BIT_RATES, LssCommand, NmtCommand } from "../../canopen/protocol.js";
 import type { Meaning } from "./meaning.js";
@@ -30,6 +30,13 @@ const EMCY_MEANINGS = new Map([
   [0x9000, "external error"],
   [0xf000, "additional functions"],
 ]);
+const CONTROLLER_EVENTS: Readonly<Record<ControllerEvent, string>> = {
+  overrun: "has lost frames",
+  warning: "is at the warning level",
+  "error-passive": "is error-passive",
+  "bus-off": "is bus-off",
+  recovered: "has recovered",
+};
 const LSS_ADDRESS = ["vendor-ID", "product code", "revision", "serial number"];
 const LSS_RANGE = [
   "vendor-ID",
@@ -61,13 +68,10 @@ export function readEmcy(node: number, data: Uint8Array): Meaning {
 }
 
 export function readErrorFrame(frame: Frame): Meaning {
-  const texts = {
-    errors: "controller reports errors",
-    "bus-off": "controller is bus-off",
-    recovered: "controller has recovered",
-  };
-  const event = controllerEventOf(frame);
-  return { service: "error", text: event ? texts[event] : "arbitration lost, or new error counts" };
+  const events = controllerEventsOf(frame).map((event) => CONTROLLER_EVENTS[event]);
+  if (events.length > 0) return { service: "error", text: `controller ${events.join(" and ")}` };
+  const text = isRoutine(frame) ? "arbitration lost, or new error counts" : "controller reports errors";
+  return { service: "error", text };
 }
 
 /** Whether every slave in the configuration state must answer it. */

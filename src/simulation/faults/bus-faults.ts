@@ -58,40 +58,43 @@ function delayOf(traffic: "sdo" | "pdo", about: string): FaultKind {
 
 export const BUS_FAULTS = {
   mute: kind("", "the node hears and acts, but sends nothing", {}, () => ({ outgoing: () => true })),
-  "bus-off": kind("", "deaf and mute; EMCY 8100h follows when it is back", {}, ({ node }) => {
-    const waiting: Frame[] = [];
+  "bus-off": kind("", "deaf and mute; its EMCY follows when it is back", {}, ({ node }) => {
+    let waiting: Frame[] = [];
     return {
-      begin: () => node.controller.report("bus-off", "persisting"),
+      begin: () => node.controller.impose("bus-off", true),
       incoming: () => true,
       outgoing(frame, traffic) {
         if (traffic === "emcy" && waiting.length < MOST_WAITING_EMCYS) waiting.push(frame);
         return traffic !== "emcy";
       },
+      forgetFrames: () => (waiting = []),
       end() {
-        if (node.online) for (const frame of waiting) node.send(frame, "emcy");
-        node.controller.report("recovered", "persisting");
+        for (const frame of waiting) node.send(frame, "emcy");
+        node.controller.impose("bus-off", false);
       },
     };
   }),
   "controller-errors": kind("", "EMCY 8100h, and the reaction of 1029h:1", {}, ({ node }) => ({
-    begin: () => node.controller.report("errors", "persisting"),
+    begin: () => node.controller.impose("errors", true),
     outgoing(frame, traffic, pass) {
       pass(frame);
       return traffic !== "emcy";
     },
-    end: () => node.controller.report("recovered", "persisting"),
+    end: () => node.controller.impose("errors", false),
   })),
   "no-heartbeat": kind("", "heartbeats are lost", {}, () => on("heartbeat", () => {})),
-  "double-boot-up": kind("", "each boot-up frame is sent twice", {}, () =>
-    on("boot-up", (frame, pass) => [frame, frame].forEach((copy) => pass(copy))),
-  ),
+  "double-boot-up": kind("", "each boot-up frame is sent twice", {}, () => ({
+    ...on("boot-up", (frame, pass) => [frame, frame].forEach((copy) => pass(copy))),
+    actsOnce: true,
+  })),
   "guard-toggle": kind("", "guard answers repeat the toggle bit of the one before", {}, () => {
     let stuck: number | undefined;
-    return on("guard", (frame, pass) => {
+    const effect = on("guard", (frame, pass) => {
       const toggle = byteAt(frame.data, 0) & GUARD_TOGGLE;
       stuck ??= toggle ^ GUARD_TOGGLE;
       pass(flipped(frame, toggle ^ stuck));
     });
+    return { ...effect, actsOnce: true };
   }),
 
   "sdo-abort": kind(
@@ -115,7 +118,6 @@ export const BUS_FAULTS = {
         },
       };
     },
-    "object",
   ),
   "sdo-delay": delayOf("sdo", "SDO answers come that much later"),
   "sdo-silent": kind(
@@ -123,11 +125,10 @@ export const BUS_FAULTS = {
     "requests get no answer, and change nothing",
     { object: optional(parseObject) },
     (device, { object }) => ({ incoming: requestsFor(device, object) }),
-    "object",
   ),
   "sdo-toggle": kind("", "segments are answered with the wrong toggle bit", {}, () => {
     let inBlockUpload = false;
-    return on("sdo", (frame, pass) => {
+    const effect = on("sdo", (frame, pass) => {
       const command = byteAt(frame.data, 0);
       // The segments of a block carry a sequence number where the others have their command.
       if ((command & SPECIFIER) === Response.blockUpload && !inBlockUpload)
@@ -138,6 +139,7 @@ export const BUS_FAULTS = {
       pass(isSegment ? flipped(frame, TOGGLE) : frame);
       return isSegment;
     });
+    return { ...effect, actsOnce: true, forgetFrames: () => (inBlockUpload = false) };
   }),
 
   "pdo-drop": kind(
@@ -167,6 +169,7 @@ export const BUS_FAULTS = {
   "pdo-stale": kind("", "each PDO repeats the data that it had when the fault began", {}, ({ node }) => {
     const stale = new Map<number | undefined, Uint8Array>();
     return {
+      actsOnce: true,
       begin: () =>
         node.tpdos.forEach(({ parameters, mapping }) => stale.set(parameters.id, mapping.sample())),
       ...on("pdo", ({ id, data }, pass) =>

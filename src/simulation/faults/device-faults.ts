@@ -10,8 +10,13 @@ const EMCY_DETAILS = 5;
 const STORING_FAILED = new SdoAbort("hardware").code;
 
 /** A state of the device. Its count is that of the PDOs sent meanwhile. */
-function condition(set: (present: boolean) => void): Effect {
-  return { ...on("pdo", (frame, pass) => pass(frame)), begin: () => set(true), end: () => set(false) };
+function condition(set: (present: boolean, cause: symbol) => void): Effect {
+  const cause = Symbol("fault");
+  return {
+    ...on("pdo", (frame, pass) => pass(frame)),
+    begin: () => set(true, cause),
+    end: () => set(false, cause),
+  };
 }
 
 function parseDetails(value: unknown): Uint8Array {
@@ -22,12 +27,12 @@ function parseDetails(value: unknown): Uint8Array {
 
 export const DEVICE_FAULTS = {
   "position-error": kind("", "alarm bit 0 and EMCY 5000h", {}, ({ encoder }) =>
-    condition((present) => encoder.setAlarm("position", "fault", present)),
+    condition((present, cause) => encoder.setAlarm("position", cause, present)),
   ),
   "eeprom-error": kind("", "alarm bit 12 and EMCY 5000h; storing is refused", {}, ({ encoder, node }) => ({
-    ...condition((present) => {
-      node.memory.defective = present;
-      encoder.setAlarm("memory", "fault", present);
+    ...condition((present, cause) => {
+      node.memory.defects += present ? 1 : -1;
+      encoder.setAlarm("memory", cause, present);
     }),
     ...on("sdo", (frame, pass) => {
       pass(frame);
@@ -35,7 +40,7 @@ export const DEVICE_FAULTS = {
     }),
   })),
   freeze: kind("", "the position stands still, with no alarm", {}, ({ encoder }) =>
-    condition((present) => encoder.channels.forEach((channel) => channel.setFrozen(present))),
+    condition((present) => encoder.channels.forEach((channel) => channel.freeze(present))),
   ),
   jump: kind(
     "STEPS",
@@ -43,7 +48,7 @@ export const DEVICE_FAULTS = {
     { steps: (value) => parseInteger(value, -(2 ** 32), 2 ** 32) },
     ({ encoder }, { steps }) =>
       condition((present) =>
-        encoder.channels.forEach((channel) => channel.setJump(present ? BigInt(steps) : 0n)),
+        encoder.channels.forEach((channel) => channel.addJump(BigInt(present ? steps : -steps))),
       ),
   ),
   emcy: kind(
@@ -58,6 +63,5 @@ export const DEVICE_FAULTS = {
       const error = { code, register, details: data };
       return condition((present) => (present ? emergency.raise(error) : emergency.clear(error)));
     },
-    "code",
   ),
 };

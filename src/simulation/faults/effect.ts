@@ -7,6 +7,10 @@ import type { Micros } from "../../time/clock.js";
 export interface Effect {
   begin?(): void;
   end?(): void;
+  /** The node was reset or has lost its power. The fault stays, and what it knew of frames goes. */
+  forgetFrames?(): void;
+  /** A second of its kind would undo or overdo the first, so it waits until that has ended. */
+  readonly actsOnce?: boolean;
   /** The frame goes no further unless it is passed on. */
   outgoing?(frame: Frame, traffic: Traffic, pass: (frame: Frame, delay?: Micros) => void): boolean;
   /** A frame that it strikes never reaches the node. */
@@ -21,8 +25,6 @@ export interface FaultKind {
   readonly about: string;
   /** In the order of a command's words. */
   readonly parameters: Readonly<Record<string, Parameter<unknown>>>;
-  /** Faults of one kind replace each other, unless they differ in this argument. */
-  readonly distinctBy?: string;
   create(device: Device, args: Readonly<Record<string, unknown>>): Effect;
 }
 
@@ -31,9 +33,8 @@ export function kind<Args extends Record<string, unknown>>(
   about: string,
   parameters: { readonly [Name in keyof Args]: Parameter<Args[Name]> },
   create: (device: Device, args: Args) => Effect,
-  distinctBy?: keyof Args & string,
 ): FaultKind {
-  return { usage, about, parameters, distinctBy, create: (device, args) => create(device, args as Args) };
+  return { usage, about, parameters, create: (device, args) => create(device, args as Args) };
 }
 
 export function optional<T>(parameter: Parameter<T>): Parameter<T | undefined> {
