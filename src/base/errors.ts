@@ -8,8 +8,15 @@ export function at<T>(place: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
-    throw error instanceof UsageError ? new UsageError(`${place}: ${error.message}`) : error;
+    throw error instanceof UsageError
+      ? new UsageError(`${place}: ${error.message}`, { cause: error })
+      : error;
   }
+}
+
+/** The message without the places that `at` has put before it. */
+export function bareMessage(error: UsageError): string {
+  return error.cause instanceof UsageError ? bareMessage(error.cause) : error.message;
 }
 
 export function messageOf(error: unknown): string {

@@ -29,9 +29,11 @@ export function kebabCase(name: string): string {
   return name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
 }
 
+/** Two returns come from a file that was converted to Windows line ends twice. */
+export const LINE_END = /\r{0,2}\n|\r/;
+
 export function splitLines(text: string): string[] {
-  // Two returns come from a file that was converted to Windows line ends twice.
-  return text.split(/\r{0,2}\n|\r/);
+  return text.split(LINE_END);
 }
 
 /** Recognises UTF-16 by its byte-order mark or, without one, by the zero half of its ASCII characters. */
@@ -52,13 +54,38 @@ export function decodeText(content: Uint8Array | string): string {
 }
 
 /** Accents in Windows-1252 are hardly ever valid UTF-8, so a stray byte among sound characters is just that. */
+export function encodingOf(bytes: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | "windows-1252" {
+  return detectUtf16(bytes) ?? (isMostlyBroken(new TextDecoder().decode(bytes)) ? "windows-1252" : "utf-8");
+}
+
 function decodeBytes(bytes: Uint8Array): string {
   const utf16 = detectUtf16(bytes);
   const text = new TextDecoder(utf16 ?? "utf-8").decode(bytes);
-  if (utf16 || !text.includes("\uFFFD")) return text;
-  let soundOverBroken = 0;
-  for (const [character] of text.matchAll(/[^\p{ASCII}]/gu))
-    soundOverBroken += character === "\uFFFD" ? -1 : 1;
+  if (utf16 || !isMostlyBroken(text)) return text;
   // Without `stream`, some Node releases take a Latin-1 short cut that garbles 80h to 9Fh.
-  return soundOverBroken >= 0 ? text : new TextDecoder("windows-1252").decode(bytes, { stream: true });
+  return new TextDecoder("windows-1252").decode(bytes, { stream: true });
+}
+
+function isMostlyBroken(utf8: string): boolean {
+  if (!utf8.includes("\uFFFD")) return false;
+  let soundOverBroken = 0;
+  for (const [character] of utf8.matchAll(/[^\p{ASCII}]/gu))
+    soundOverBroken += character === "\uFFFD" ? -1 : 1;
+  return soundOverBroken < 0;
+}
+
+/** A string with one character for each byte, which holds text of any encoding without loss. */
+export function toByteString(bytes: Uint8Array): string {
+  return Buffer.from(bytes).toString("latin1");
+}
+
+/** A text that is no byte string becomes UTF-8. */
+export function fromByteString(text: string): Uint8Array {
+  return new Uint8Array(Buffer.from(text, /[\u0100-\uFFFF]/.test(text) ? "utf8" : "latin1"));
+}
+
+/** The text that a byte string stands for: UTF-8 if it can be, and else Latin-1. */
+export function readableText(byteString: string): string {
+  const text = Buffer.from(fromByteString(byteString)).toString("utf8");
+  return text.includes("\uFFFD") ? byteString : text;
 }

@@ -12,6 +12,8 @@ export interface Capabilities {
   };
   readonly pdo: {
     readonly transmit: readonly TpdoLayout[];
+    readonly receive: readonly PdoLayout[];
+    /** Those of the TPDOs. */
     readonly transmissionTypes: readonly number[];
     /** 1019h, and the SYNC start value of each TPDO. */
     readonly syncCounter: boolean;
@@ -49,13 +51,16 @@ export interface Capabilities {
   };
 }
 
-export interface TpdoLayout {
-  /** 1 for 1800h and 1A00h. */
+export interface PdoLayout {
+  /** From 1. */
   readonly number: number;
   readonly enabled: boolean;
   readonly transmissionType: number;
   readonly mapping: readonly number[];
   readonly mappingSlots: number;
+}
+
+export interface TpdoLayout extends PdoLayout {
   /** The entry that its event timer is hard-wired to. */
   readonly timerAlias?: Address;
 }

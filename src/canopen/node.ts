@@ -17,6 +17,7 @@ import { LayerSettings, type DeliveredSettings } from "./lss/layer-settings.js";
 import { LssSlave } from "./lss/slave.js";
 import { Memory } from "./memory.js";
 import { Parameters } from "./parameters.js";
+import { Rpdo } from "./pdo/rpdo.js";
 import { Tpdo } from "./pdo/tpdo.js";
 import { CAN_ID_MASK, CobId, NmtCommand, UNCONFIGURED, type NmtState } from "./protocol.js";
 import { SdoServer } from "./sdo/server.js";
@@ -84,6 +85,9 @@ export class CanopenNode implements NodeContext {
     const address = [identity.vendorId, identity.productCode, identity.revision, identity.serial] as const;
     this.lss = new LssSlave(this, this.layer, this.memory, address, capabilities.lss);
     this.tpdos = capabilities.pdo.transmit.map((layout) => new Tpdo(this, layout, capabilities.pdo));
+    const rpdos = capabilities.pdo.receive.map(
+      (layout) => new Rpdo(this, this.parameters, this.emergency, layout),
+    );
     const heartbeat = new HeartbeatProducer(this);
     this.services = [
       this.parameters,
@@ -96,8 +100,10 @@ export class CanopenNode implements NodeContext {
       new SdoServer(this, this.parameters, capabilities.sdo),
       new SyncConsumer(this, this.emergency, capabilities.pdo.syncCounter, (counter) => {
         for (const tpdo of this.tpdos) tpdo.sync(counter);
+        for (const rpdo of rpdos) rpdo.sync();
       }),
       ...this.tpdos,
+      ...rpdos,
     ];
     this.inbox.subscribeToCommands((frame) => this.obey(frame)).listenTo(CobId.nmt);
   }
@@ -107,10 +113,7 @@ export class CanopenNode implements NodeContext {
   }
 
   /** Adds the device's own services and fills the dictionary. `revise` has the last word on the objects. */
-  install(
-    services: readonly Service[],
-    revise = (objects: ObjectDeclaration[]): ObjectDeclaration[] => objects,
-  ): void {
+  install(services: readonly Service[], revise: (objects: ObjectDeclaration[]) => ObjectDeclaration[]): void {
     this.services.push(...services);
     this.dictionary.define(revise(this.services.flatMap((service) => service.objects?.() ?? [])));
   }

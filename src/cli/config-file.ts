@@ -1,7 +1,10 @@
 import { dirname, resolve } from "node:path";
-import { isAlias, isMap, isScalar, isSeq, LineCounter, parseDocument, type Document, type Node } from "yaml";
+import { isMap, isScalar, isSeq, type Node, type Pair } from "yaml";
 import { at, UsageError } from "../base/errors.js";
 import { alternatives, decodeText, kebabCase, quote, splitLines } from "../base/text.js";
+import type { Setting } from "../simulation/settings.js";
+import { MOST_NODES } from "../simulation/simulation.js";
+import { ConfigTree, isNull } from "./config-syntax.js";
 import {
   NODE_OPTIONS,
   pick,
@@ -12,6 +15,10 @@ import {
 } from "./options.js";
 
 export const LARGEST_CONFIG = 1024 * 1024;
+/** So much is looked through for an unknown key first, as parsing the largest file takes seconds. */
+const PREVIEW = 16 * 1024;
+const NODES = "nodes";
+const TOP_LEVEL = { ...PROCESS_OPTIONS, ...NODE_OPTIONS };
 const PATHS = ["eds", "motion", "state"];
 
 export interface Config {
@@ -27,84 +34,119 @@ export function readConfig(path: string, content: Uint8Array): Config {
     throw new UsageError(
       `${path}: it is larger than ${LARGEST_CONFIG / 2 ** 20} MiB, the limit for a configuration`,
     );
-  return new ConfigReader(path, splitLines(decodeText(content)).join("\n").replaceAll("\u00A0", " ")).read();
+  const text = splitLines(decodeText(content)).join("\n").replaceAll("\u00A0", " ");
+  if (text.length > PREVIEW) new ConfigReader(path, text.slice(0, PREVIEW)).checkKeysOfStart();
+  return new ConfigReader(path, text).read();
 }
 
 class ConfigReader {
-  private readonly lines = new LineCounter();
-  private readonly document: Document;
+  private readonly tree: ConfigTree;
 
   constructor(
     private readonly path: string,
     text: string,
   ) {
-    // Every value stays text for our own parsers, so that a version 1.10 does not become 1.1.
-    this.document = parseDocument(text, { schema: "failsafe", lineCounter: this.lines, prettyErrors: false });
+    this.tree = new ConfigTree(path, text);
   }
 
   read(): Config {
-    const [error] = this.document.errors;
-    if (error) throw new UsageError(`${this.place(error.pos[0])}: ${error.message}`);
-    const { contents } = this.document;
-    const top = this.settings(contents ?? undefined, { ...PROCESS_OPTIONS, ...NODE_OPTIONS }, "nodes");
-    const list = isMap(contents) ? this.resolved(contents.get("nodes", true)) : undefined;
-    if (list && (!isSeq(list) || list.items.length === 0))
-      throw new UsageError(`${this.placeOf(list)}: nodes: expected a list with at least one node`);
+    const { tree } = this;
+    tree.checkSyntax();
+    const top = this.settings(tree.root, TOP_LEVEL);
+    const list = this.nodeList();
+    if (list && (!isSeq(list) || list.items.length === 0 || list.items.length > MOST_NODES))
+      throw new UsageError(`${tree.placeOf(list)}: nodes: expected a list with 1 to ${MOST_NODES} nodes`);
     const nodes = (list?.items ?? []).map((item) => {
-      const node = this.resolved(item);
-      return { place: this.placeOf(node), options: pick(this.settings(node, NODE_OPTIONS), NODE_OPTIONS) };
+      const node = tree.resolved(item);
+      return { place: tree.placeOf(node), options: pick(this.settings(node, NODE_OPTIONS), NODE_OPTIONS) };
     });
     return { process: pick(top, PROCESS_OPTIONS), common: pick(top, NODE_OPTIONS), nodes };
   }
 
-  private settings(map: Node | undefined, table: Table, alsoKnown?: string): Record<string, unknown> {
+  /** For a text that is cut off, in which the last key of each map may be only half there. */
+  checkKeysOfStart(): void {
+    const check = (map: unknown, table: Table): void => {
+      for (const pair of isMap(map) ? map.items.slice(0, -1) : [])
+        if (isScalar(pair.key)) this.keyOf(pair, table);
+    };
+    const list = this.nodeList();
+    check(this.tree.root, TOP_LEVEL);
+    for (const node of isSeq(list) ? list.items : []) check(node, NODE_OPTIONS);
+  }
+
+  private nodeList(): Node | undefined {
+    const { root } = this.tree;
+    const pair = isMap(root) ? root.items.find((each) => plain(this.nameOf(each)) === NODES) : undefined;
+    const list = this.tree.resolved(pair?.value);
+    return isNull(list) ? undefined : list;
+  }
+
+  private settings(map: Node | undefined, table: Table): Record<string, unknown> {
+    const { tree } = this;
     if (!isMap(map))
-      throw new UsageError(`${this.placeOf(map)}: expected keys with values, such as "node-id: 1"`);
+      throw new UsageError(`${tree.placeOf(map)}: expected keys with values, such as "node-id: 1"`);
     const values: Record<string, unknown> = {};
-    const plain = (name: string): string => name.replace(/[-_]/g, "").toLowerCase();
+    const seen = new Set<string>();
     for (const pair of map.items) {
-      const keyNode = this.resolved(pair.key);
-      const name = isScalar(keyNode) ? String(keyNode.value) : "";
-      if (name === alsoKnown) continue;
-      const [key, setting] =
-        Object.entries(table).find(([candidate]) => plain(candidate) === plain(name)) ?? [];
-      if (!key || !setting) {
-        const known = [...Object.keys(table).map(kebabCase), ...(alsoKnown ? [alsoKnown] : [])];
-        throw new UsageError(
-          `${this.placeOf(keyNode)}: unknown key ${quote(name)}; expected ${alternatives(known)}`,
-        );
-      }
-      if (key in values) throw new UsageError(`${this.placeOf(keyNode)}: ${name} is given twice`);
-      const valueNode = this.resolved(pair.value);
-      const value = at(`${this.placeOf(valueNode ?? keyNode)}: ${name}`, () =>
-        setting.parse(this.plainValue(valueNode, key === "set")),
+      const [key, name, keyNode] = [this.keyOf(pair, table), this.nameOf(pair), tree.resolved(pair.key)];
+      if (seen.has(key)) throw new UsageError(`${tree.placeOf(keyNode)}: ${name} is given twice`);
+      seen.add(key);
+      const [setting, valueNode] = [table[key], tree.resolved(pair.value)];
+      if (!setting || isNull(valueNode)) continue;
+      const value = at(`${tree.placeOf(valueNode ?? keyNode)}: ${name}`, () =>
+        setting.parse(this.plainValue(valueNode, setting)),
       );
       values[key] = PATHS.includes(key) ? resolve(dirname(this.path), value as string) : value;
     }
     return values;
   }
 
-  /** A text, or a list of them. Objects to set may also come as a map, whose order counts. */
-  private plainValue(node: Node | undefined, takesMap: boolean): unknown {
-    const scalar = (item: unknown): string => {
-      const resolved = this.resolved(item);
-      if (!isScalar(resolved)) throw new UsageError("expected a plain value");
-      return String(resolved.value);
-    };
-    if (takesMap && isMap(node)) return node.items.map(({ key, value }) => `${scalar(key)}=${scalar(value)}`);
-    return isSeq(node) ? node.items.map(scalar) : node && scalar(node);
+  private keyOf(pair: Pair, table: Table): string {
+    const name = this.nameOf(pair);
+    const known = [...Object.keys(table), ...(table === TOP_LEVEL ? [NODES] : [])];
+    const key = known.find((candidate) => plain(candidate) === plain(name));
+    if (key) return key;
+    const place = this.tree.placeOf(this.tree.resolved(pair.key));
+    throw new UsageError(
+      `${place}: unknown key ${quote(name)}; expected ${alternatives(known.map(kebabCase))}`,
+    );
   }
 
-  private resolved(item: unknown): Node | undefined {
-    return isAlias(item) ? item.resolve(this.document) : ((item as Node | null) ?? undefined);
+  private nameOf({ key }: Pair): string {
+    const node = this.tree.resolved(key);
+    return isScalar(node) ? String(node.value) : "";
   }
 
-  private placeOf(node: Node | undefined): string {
-    return this.place(node?.range?.[0] ?? 0);
+  /** A text, or a list of them. Pairs may also come as a map, whose order counts, or as a list of maps. */
+  private plainValue(node: Node | undefined, { addsUp }: Setting): unknown {
+    if (addsUp && isMap(node)) return this.pairsIn(node.items);
+    if (!isSeq(node)) return node && this.textOf(node);
+    return node.items.flatMap((item) => {
+      const resolved = this.tree.resolved(item);
+      return addsUp && isMap(resolved) ? this.pairsIn(resolved.items) : this.textOf(resolved);
+    });
   }
 
-  private place(offset: number): string {
-    const { line, col } = this.lines.linePos(offset);
-    return `${this.path}:${line}:${col}`;
+  private pairsIn(pairs: readonly Pair[]): string[] {
+    const seen = new Set<string>();
+    return pairs.map(({ key, value }) => {
+      const name = this.textOf(this.tree.resolved(key));
+      if (seen.has(name)) throw new UsageError(`${quote(name)} is given twice`);
+      seen.add(name);
+      // Between brackets, YAML takes a bare `6200=100` for a key without a value.
+      return value === null
+        ? name
+        : `${name}=${at(quote(name), () => this.textOf(this.tree.resolved(value)))}`;
+    });
   }
+
+  private textOf(node: Node | undefined): string {
+    if (!isScalar(node)) throw new UsageError("expected a plain value, not a list or a map");
+    if (isNull(node)) throw new UsageError("expected a value, got null");
+    return String(node.value);
+  }
+}
+
+function plain(name: string): string {
+  return name.replace(/[-_]/g, "").toLowerCase();
 }

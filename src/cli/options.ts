@@ -79,13 +79,13 @@ export type NodeOptions = ValuesOf<typeof NODE_OPTIONS>;
 export type ProcessOptions = ValuesOf<typeof PROCESS_OPTIONS>;
 
 export function addOptions(command: Command, table: Table, group: string): Command {
-  for (const [key, { argument, help, parse }] of Object.entries(table)) {
+  for (const [key, { argument, help, parse, addsUp }] of Object.entries(table)) {
     const flag = `--${kebabCase(key)}`;
     const option = new Option(argument ? `${flag} <${argument}>` : flag, help).helpGroup(`${group}:`);
     if (argument) {
       option.argParser((word, earlier: unknown) => {
         const value = at(flag, () => parse(word));
-        return key === "set" ? [earlier ?? [], value].flat() : value;
+        return addsUp ? [earlier ?? [], value].flat() : value;
       });
     }
     command.addOption(option);

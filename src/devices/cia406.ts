@@ -1,4 +1,4 @@
-import { modulo } from "../base/math.js";
+import { floorDivide, modulo } from "../base/math.js";
 import { i32, u16, u32, u64 } from "../canopen/dictionary/data-types.js";
 import { hiddenObject, variable, type ObjectDeclaration } from "../canopen/dictionary/declaration.js";
 import { TransmissionType } from "../canopen/pdo/parameters.js";
@@ -56,7 +56,7 @@ export function cia406(nameplate: Nameplate): Model {
       return [
         justObjects([
           ...scaling(channel, resolution, revolutions),
-          ...rotaryPosition(channel),
+          ...rotaryPosition(channel, resolution, revolutions),
           variable(0x6008, "High precision position value", u64, {
             mappable: true,
             read: () => channel.position,
@@ -70,7 +70,7 @@ export function cia406(nameplate: Nameplate): Model {
           // Off the bus, unless a vendor's file lists them.
           ...[
             ...multiSensorView(channel),
-            rawPosition(channel, resolution * revolutions),
+            rawPosition(channel, resolution, revolutions),
             nmtStartUp(parts.node, {}),
           ].map(hiddenObject),
         ]),
@@ -89,7 +89,7 @@ function scaling(channel: Channel, resolution: number, revolutions: number): Obj
     const perRevolution = (scaled && values.perRevolution) || resolution;
     channel.setScaling({
       multiplier: BigInt(perRevolution),
-      divisor: BigInt(resolution),
+      divisor: BigInt(channel.resolution.stepsPerUnit),
       range: BigInt((scaled && values.range) || perRevolution * revolutions),
       reversed: (values.operating & Operating.reversed) !== 0,
     });
@@ -128,9 +128,10 @@ function multiSensorView(channel: Channel): ObjectDeclaration[] {
 }
 
 /** The physical count, before direction, scaling and preset. */
-function rawPosition(channel: Channel, physicalRange: number): ObjectDeclaration {
+function rawPosition(channel: Channel, resolution: number, revolutions: number): ObjectDeclaration {
+  const fineness = BigInt(channel.resolution.stepsPerUnit / resolution);
   return variable(0x600c, "Position raw value", u32, {
     mappable: true,
-    read: () => Number(modulo(channel.shownCount, BigInt(physicalRange))),
+    read: () => Number(modulo(floorDivide(channel.shownCount, fineness), BigInt(resolution * revolutions))),
   });
 }

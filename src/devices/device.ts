@@ -1,10 +1,15 @@
+import type { PdoLayout } from "../canopen/capabilities.js";
+import type { Address } from "../canopen/dictionary/address.js";
+import { hasBehaviour } from "../canopen/dictionary/declaration.js";
 import { writeEds } from "../canopen/eds/write.js";
 import { identityObjects } from "../canopen/identity.js";
 import type { DeliveredSettings } from "../canopen/lss/layer-settings.js";
 import { CanopenNode, type NodeSurroundings } from "../canopen/node.js";
+import { mappedAddress } from "../canopen/pdo/mapping.js";
 import { Encoder } from "../encoder/encoder.js";
 import { Sensor } from "../sensor/sensor.js";
 import { Store } from "../storage/store.js";
+import { withBindings } from "./bindings.js";
 import { justObjects, type Equipment, type Model } from "./model.js";
 import type { Outputs } from "./outputs.js";
 import { diagnostics } from "./profile/diagnostics.js";
@@ -40,13 +45,20 @@ export class Device {
       { ...model.identity, serial },
       delivered,
     ));
-    this.retention = new Retention(node, encoder, surroundings.openStore !== undefined);
+    this.retention = new Retention(
+      node,
+      encoder,
+      model.nominalResolution ?? model.resolution,
+      surroundings.openStore !== undefined,
+    );
     this.equipment = [
       justObjects(identityObjects(model.identity, serial, () => this.eds)),
       diagnostics(node, encoder, this.retention.operatingTime),
       ...model.equip({ node, encoder, openStore }),
     ];
-    node.install(this.equipment, model.revise);
+    node.install(this.equipment, (objects) =>
+      withBindings(model.revise?.(objects) ?? objects, model.bindings ?? [], node),
+    );
   }
 
   get powered(): boolean {
@@ -56,10 +68,22 @@ export class Device {
   get eds(): Uint8Array {
     const { model, node } = this;
     return (this.edsFile ??=
-      model.edsFile ??
+      model.edsFile?.(node.dictionary.objects) ??
       new TextEncoder().encode(
         writeEds({ ...model, fileName: `${model.name}.eds`, objects: node.dictionary.objects }),
       ));
+  }
+
+  /** The objects in its TPDOs as delivered that nothing will ever change. Such a PDO looks alive, and is not. */
+  get lifelessObjects(): Address[] {
+    const { transmit, receive } = this.model.capabilities.pdo;
+    const mappedBy = (pdos: readonly PdoLayout[]): Address[] =>
+      pdos.flatMap(({ mapping }) => mapping.map(mappedAddress));
+    const received = new Set(mappedBy(receive));
+    return [...new Set(mappedBy(transmit))].filter((address) => {
+      const declaration = this.node.dictionary.find(address)?.declaration;
+      return !received.has(address) && !(declaration && hasBehaviour(declaration));
+    });
   }
 
   get outputs(): Outputs {
@@ -86,7 +110,8 @@ export class Device {
 }
 
 /** What stored offsets and counts depend on. It is written into state files, so it must never change. */
-function kindOf({ name, geometry, resolution }: Model): string {
+function kindOf(model: Model): string {
+  const { name, geometry, nominalResolution: resolution = model.resolution } = model;
   if (geometry.kind === "linear") return `${name}, linear`;
   return `${name}, ${resolution.stepsPerUnit} steps x ${resolution.revolutions} revolutions`;
 }

@@ -10,7 +10,8 @@ import {
   variable,
   type ObjectDeclaration,
 } from "../canopen/dictionary/declaration.js";
-import { PREDEFINED_PDOS, TransmissionType } from "../canopen/pdo/parameters.js";
+import { PREDEFINED_PDOS } from "../canopen/pdo/kinds.js";
+import { TransmissionType } from "../canopen/pdo/parameters.js";
 import { nmtStartUp } from "../canopen/start-up.js";
 import type { Encoder } from "../encoder/encoder.js";
 import { Sampler } from "../encoder/sampler.js";
@@ -22,6 +23,7 @@ import {
   cyclicTimer,
   deviceType,
   EncoderType,
+  moduleIdentification,
   offsetSpec,
   Operating,
   perChannel,
@@ -88,7 +90,7 @@ function transmitLayout(magnets: number): TpdoLayout[] {
   return [tpdo(1, TransmissionType.manufacturerEvent, mappingOf(1)), ...onSync];
 }
 
-function stepsIn(length: number, step: number): number {
+export function stepsIn(length: number, step: number): number {
   return Math.floor((Math.round(length * STEPS_PER_MILLIMETRE) * PHYSICAL_STEP) / step);
 }
 
@@ -147,6 +149,10 @@ function scaling({ channels }: Encoder, length: number): ObjectDeclaration[] {
       },
     }),
     variable(0x6502, "Number of distinguishable revolutions", u16, { default: 1 }),
+    moduleIdentification(
+      { about: "In steps of 6501h.", saturates: true, read: () => stepsIn(length, step()) },
+      "whole",
+    ),
   ];
 }
 

@@ -24,14 +24,20 @@ export interface Model {
   readonly variants: readonly (keyof Nameplate)[];
   /** Makes what the model has beyond CiA 301, its identity and its diagnostics. */
   equip(parts: Parts): Equipment[];
-  /** Has the last word on the objects. */
+  /** Has the last word on the objects, but for the bindings. */
   readonly revise?: (objects: ObjectDeclaration[]) => ObjectDeclaration[];
+  /** Objects that show others, as `--bind` gives them. */
+  readonly bindings?: readonly string[];
+  /** What state files name and count in, where the element is finer or longer than the device says. */
+  readonly nominalResolution?: Resolution;
   /** What 1021h returns, in place of the generated text. */
-  readonly edsFile?: Uint8Array;
+  readonly edsFile?: (objects: readonly ObjectDeclaration[]) => Uint8Array;
   /** What it comes with, unless something else is given. */
   readonly commissioning?: { readonly nodeId?: number; readonly bitRate?: number; readonly serial?: number };
   /** How the gaps in a vendor's file were filled. It is complete once a device has been built. */
   readonly assumed?: ReadonlySet<string>;
+  /** The lines of a vendor's file that were not taken as they stand. */
+  readonly remarks?: readonly string[];
 }
 
 export interface Parts {

@@ -1,4 +1,6 @@
+import { shortWay } from "../base/math.js";
 import type { CanopenNode } from "../canopen/node.js";
+import type { Resolution } from "../encoder/channel.js";
 import type { Encoder } from "../encoder/encoder.js";
 import { OperatingTime } from "../encoder/operating-time.js";
 import { Sampler } from "../encoder/sampler.js";
@@ -18,11 +20,17 @@ export class Retention {
   private inUse = false;
   /** The count when the power went. */
   private lastCount: bigint | undefined;
+  /** The element's steps in one of those that are stored. */
+  private readonly fineness: bigint;
 
-  /** @param durable The store outlives the process, so it has to follow the shaft. */
+  /**
+   * @param nominal What the stored counts are in.
+   * @param durable The store outlives the process, so it has to follow the shaft.
+   */
   constructor(
     private readonly node: CanopenNode,
     private readonly encoder: Encoder,
+    nominal: Resolution,
     private readonly durable: boolean,
   ) {
     const { store } = node.memory;
@@ -31,8 +39,10 @@ export class Retention {
       const position = Array.isArray(positions) ? numberIn(positions[i] as Json) : undefined;
       if (position !== undefined) axis.beginWith(steady(position, 0));
     });
-    this.lastCount = stepsIn(store.get("count"));
-    encoder.channels[0].lostSteps = stepsIn(store.get("lostSteps")) ?? 0n;
+    const [channel] = encoder.channels;
+    this.fineness = BigInt(channel.resolution.stepsPerUnit / nominal.stepsPerUnit);
+    this.lastCount = this.stepsIn(store.get("count"));
+    channel.lostSteps = this.stepsIn(store.get("lostSteps")) ?? this.lostStepsOfOlderFile(nominal);
     this.operatingTime = new OperatingTime(node.clock, numberIn(store.get("operatingSeconds")) ?? 0, () =>
       this.save(),
     );
@@ -85,14 +95,27 @@ export class Retention {
     });
   }
 
+  /** The finest element passes 2^53 steps within the reach of a shaft. A step more or less does no harm here. */
+  private stepsIn(record: Json | undefined): bigint | undefined {
+    const usable = typeof record === "number" && Math.abs(record) <= 2 ** 64;
+    return usable ? BigInt(Math.trunc(record)) * this.fineness : undefined;
+  }
+
+  /** A file without that record shows them as the whole ranges between its count and its shaft. */
+  private lostStepsOfOlderFile({ stepsPerUnit, revolutions }: Resolution): bigint {
+    if (this.lastCount === undefined || revolutions === undefined) return 0n;
+    const gap = this.encoder.channels[0].count - this.lastCount;
+    return gap - shortWay(gap, BigInt(stepsPerUnit * revolutions) * this.fineness);
+  }
+
   private records(): Changes {
     const [channel] = this.encoder.channels;
     const count = this.powered ? channel.count : this.lastCount;
     return {
       axes: this.encoder.sensor.axes.map(({ position }) => position),
-      count: count === undefined ? undefined : Number(count),
+      count: count === undefined ? undefined : Number(count / this.fineness),
       // Without them, the next start would take the same travel for a new one.
-      lostSteps: Number(channel.lostSteps) || undefined,
+      lostSteps: Number(channel.lostSteps / this.fineness),
       operatingSeconds: this.operatingTime.seconds,
     };
   }
@@ -100,9 +123,4 @@ export class Retention {
 
 function numberIn(record: Json | undefined): number | undefined {
   return typeof record === "number" && Math.abs(record) <= Number.MAX_SAFE_INTEGER ? record : undefined;
-}
-
-/** The finest element passes 2^53 steps within the reach of a shaft. A step more or less does no harm here. */
-function stepsIn(record: Json | undefined): bigint | undefined {
-  return typeof record === "number" && Math.abs(record) <= 2 ** 64 ? BigInt(Math.trunc(record)) : undefined;
 }

@@ -1,11 +1,12 @@
 /** The command language: a thin layer of words on the typed API. */
-import { at, UsageError } from "../base/errors.js";
+import { bareMessage, UsageError } from "../base/errors.js";
 import { parseChoice, parseDuration, parseInteger, parseText } from "../base/parse.js";
 import { alternatives, quote } from "../base/text.js";
 import { Words } from "../base/words.js";
 import { parseAddress } from "../canopen/dictionary/address.js";
 import { formatValue } from "../canopen/dictionary/value-text.js";
 import { MOST_MAGNETS } from "../sensor/sensor.js";
+import { parseAssignment } from "./assignment.js";
 import { Quantity, type AxisControl } from "./axis-control.js";
 import { checkFault, FAULTS, parseFaultName } from "./faults/catalogue.js";
 import { POWER_ACTIONS, Terminal, type SimulatedNode } from "./node.js";
@@ -18,7 +19,8 @@ const LONGEST_COMMAND = 1000;
 /** What a command does, once its words are read. `check` throws for a node that it does not suit. */
 interface Order {
   check?(node: SimulatedNode): void;
-  onNode?(node: SimulatedNode): string | void;
+  /** `among` is the number of nodes that the command is for. */
+  onNode?(node: SimulatedNode, among: number): string | void;
   onSimulation?(simulation: Simulation): string | void;
 }
 
@@ -96,7 +98,7 @@ export const COMMANDS: Readonly<Record<string, Command<Order>>> = {
     "steer one magnet of a rod; a motion alone steers the first",
     (words) => {
       const number = words.take("N", (word) => parseInteger(word, 1, MOST_MAGNETS));
-      const move = readFrom(MAGNET_COMMANDS, words);
+      const move = readFrom(MAGNET_COMMANDS, words, "magnet N ");
       const magnetOf = ({ id, magnets }: SimulatedNode): AxisControl => {
         const magnet = magnets[number - 1];
         if (!magnet)
@@ -129,11 +131,12 @@ export const COMMANDS: Readonly<Record<string, Command<Order>>> = {
   }),
   fault: command("NAME [ARGS] [for TIME] [count N]", "inject a fault; `help faults` lists them", (words) => {
     const name = words.take("NAME", parseFaultName);
-    const limits = { forMs: words.named("for", parseText), count: words.named("count", parseText) };
-    const args = Object.keys(FAULTS[name].parameters).map((key) => [key, words.next()] as const);
-    const fault = at(`${name} ${FAULTS[name].usage}`.trim(), () =>
-      checkFault({ name, ...limits, ...Object.fromEntries(args) }),
-    );
+    const fault = showingUsage(`fault ${name} ${FAULTS[name].usage} [for TIME] [count N]`, () => {
+      const limits = { forMs: words.named("for", parseText), count: words.named("count", parseText) };
+      const args = Object.keys(FAULTS[name].parameters).map((key) => [key, words.next()] as const);
+      words.end();
+      return checkFault({ name, ...limits, ...Object.fromEntries(args) });
+    });
     return { check: (node) => node.checkRoomForFault(), onNode: (node) => node.inject(fault) };
   }),
   clear: command("[NAME]", "end that fault, or all", (words) => {
@@ -150,7 +153,19 @@ export const COMMANDS: Readonly<Record<string, Command<Order>>> = {
   read: command("OBJECT", "print an object's value, with no side effects", (words) => {
     const object = words.take("OBJECT", parseText);
     parseAddress(object);
-    return { check: (node) => node.read(object), onNode: (node) => formatValue(node.read(object)) };
+    return {
+      check: (node) => node.read(object),
+      onNode: (node, among) => (among > 1 ? `node ${node.id}: ` : "") + formatValue(node.read(object)),
+    };
+  }),
+  write: command("OBJECT VALUE", "write an object, with the checks that a master would meet", (words) => {
+    const [, object, value] = /^([^\s=]+)\s*[\s=]\s*(.+)$/.exec(words.rest().join(" ")) ?? [];
+    if (value === undefined) throw new UsageError("expected an object and its value, such as 6200 100");
+    const assignment = parseAssignment(`${object}=${value.replace(/^"(.*)"$/, "$1")}`);
+    return {
+      check: (node) => node.prepareWrite(assignment),
+      onNode: (node) => node.prepareWrite(assignment)(),
+    };
   }),
   help: command("[faults]", "list the commands, or the faults", (words) => {
     const text = helpFor(words.skip("faults") ? FAULTS : COMMANDS);
@@ -180,21 +195,41 @@ export function runCommand(simulation: Simulation, line: string, defaultNodeId?:
   for (const node of nodes) order.check?.(node);
   let lines: (string | void)[] = [];
   simulation.bus.atomically(
-    () => (lines = [order.onSimulation?.(simulation), ...nodes.map((node) => order.onNode?.(node))]),
+    () =>
+      (lines = [
+        order.onSimulation?.(simulation),
+        ...nodes.map((node) => order.onNode?.(node, nodes.length)),
+      ]),
   );
   return lines.filter((text) => typeof text === "string").join("\n");
 }
 
-function readFrom<Result>(commands: Readonly<Record<string, Command<Result>>>, words: Words): Result {
+function readFrom<Result>(
+  commands: Readonly<Record<string, Command<Result>>>,
+  words: Words,
+  lead = "",
+): Result {
   const name = words.next()?.toLowerCase() ?? "";
   const chosen = Object.hasOwn(commands, name) ? commands[name] : undefined;
   if (!chosen)
     throw new UsageError(`unknown command ${quote(name)}; expected ${alternatives(Object.keys(commands))}`);
-  return at(`${name} ${chosen.usage}`.trim(), () => {
+  return showingUsage(`${lead}${name} ${chosen.usage}`, () => {
     const result = chosen.read(words);
     words.end();
     return result;
   });
+}
+
+class WithUsage extends UsageError {}
+
+/** A slip gets one prefix: the closest usage that it broke. */
+function showingUsage<Result>(usage: string, read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof UsageError) || error instanceof WithUsage) throw error;
+    throw new WithUsage(`${usage.replace(/ +/g, " ").trim()}: ${bareMessage(error)}`);
+  }
 }
 
 export function helpFor(table: Readonly<Record<string, { usage: string; about: string }>>): string {

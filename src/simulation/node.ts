@@ -1,9 +1,11 @@
 import { at, UsageError } from "../base/errors.js";
 import { parseChoice, parseInteger, parseNumber } from "../base/parse.js";
+import { readableText } from "../base/text.js";
 import { formatAddress, parseAddress } from "../canopen/dictionary/address.js";
 import type { Device } from "../devices/device.js";
 import type { Equipment } from "../devices/model.js";
 import { mix } from "../sensor/noise.js";
+import { prepareWrite, type Assignment } from "./assignment.js";
 import { AxisControl } from "./axis-control.js";
 import { viewDictionary, type EntryStatus } from "./dictionary-view.js";
 import { checkFault, parseFaultName, type CheckedFault } from "./faults/catalogue.js";
@@ -100,8 +102,8 @@ export class SimulatedNode {
     const address = parseAddress(object);
     const entry = this.device.node.dictionary.find(address);
     if (!entry) throw new UsageError(`node ${this.id} has no ${formatAddress(address)}`);
-    const value = entry.encode();
-    return entry.type.kind === "bytes" ? value.slice() : entry.type.decode(value);
+    const value = entry.type.decode(entry.encode().slice());
+    return typeof value === "string" ? readableText(value) : value;
   }
 
   dictionary(): EntryStatus[] {
@@ -118,6 +120,16 @@ export class SimulatedNode {
         configured?.();
       });
     });
+  }
+
+  /** Throws what can be refused beforehand, and returns the write. @internal */
+  prepareWrite(assignment: Assignment): () => void {
+    const { node, powered } = this.device;
+    const place = `node ${this.id}, ${formatAddress(assignment.address)}`;
+    if (!powered) throw new UsageError(`node ${this.id} has no power`);
+    const write = at(place, () => prepareWrite(node, assignment));
+    // A failure to store comes later. It is logged, and raises the alarm.
+    return () => at(place, () => write(() => {}));
   }
 
   /** @internal */

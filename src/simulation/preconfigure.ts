@@ -1,31 +1,14 @@
 /** Writes objects before the node boots, with all the checks that a master would meet. */
-import { at, UsageError } from "../base/errors.js";
-import { expected } from "../base/parse.js";
+import { at } from "../base/errors.js";
 import { quote } from "../base/text.js";
-import { SdoAbort } from "../canopen/abort.js";
-import { addressOf, indexOf, parseAddress, type Address } from "../canopen/dictionary/address.js";
-import type { Value } from "../canopen/dictionary/data-types.js";
-import { parseValue } from "../canopen/dictionary/value-text.js";
+import { indexOf, type Address } from "../canopen/dictionary/address.js";
 import type { CanopenNode } from "../canopen/node.js";
 import { RESTORE } from "../canopen/parameters.js";
-import { FIRST_TPDO_MAPPING } from "../canopen/pdo/mapping.js";
-import { FIRST_TPDO_PARAMETER } from "../canopen/pdo/parameters.js";
+import { isMapping, locksOf, RPDO, TPDO } from "../canopen/pdo/kinds.js";
 import { COB_ID_INVALID } from "../canopen/protocol.js";
+import { parseAssignment, prepareWrite, type Assignment } from "./assignment.js";
 
 const EMCY_COB_ID: Address = 0x1014_00;
-
-interface Assignment {
-  readonly text: string;
-  readonly address: Address;
-  readonly value: string;
-}
-
-export function parseAssignment(text: unknown): Assignment {
-  const [, object, value] = typeof text === "string" ? (/^([^=]+)=(.*)$/.exec(text) ?? []) : [];
-  if (typeof text !== "string" || value === undefined)
-    throw expected("an object and its value, such as 6200=100 or 1800:2=1", text);
-  return { text, address: parseAddress(object?.trim()), value: value.trim() };
-}
 
 /** Either all of it is saved or, with a `UsageError`, none. Saved, it outlasts the reset that masters begin with. */
 export function preconfigure(node: CanopenNode, texts: readonly string[]): void {
@@ -73,34 +56,30 @@ function writeUnlocked(node: CanopenNode, assignments: readonly Assignment[]): v
  * that put things back, in the order that they must come in.
  */
 function unlock(node: CanopenNode, assignments: readonly Assignment[]): Assignment[] {
-  const touches = (index: number): boolean => assignments.some(({ address }) => indexOf(address) === index);
-  const locks = node.tpdos.flatMap(({ number }) => {
-    const [parameter, mapping] = [FIRST_TPDO_PARAMETER + number - 1, FIRST_TPDO_MAPPING + number - 1];
-    if (touches(mapping)) return [addressOf(mapping, 0), addressOf(parameter, 1)];
-    return touches(parameter) ? [addressOf(parameter, 1)] : [];
-  });
-  if (touches(indexOf(EMCY_COB_ID))) locks.push(EMCY_COB_ID);
+  const touches = (lock: Address): boolean =>
+    assignments.some(({ address }) => indexOf(address) === indexOf(lock));
+  const { transmit, receive } = node.capabilities.pdo;
+  const locks = [
+    ...transmit.map(({ number }) => locksOf(TPDO, number)),
+    ...receive.map(({ number }) => locksOf(RPDO, number)),
+  ].flatMap(({ count, cobId }) => (touches(count) ? [count, cobId] : touches(cobId) ? [cobId] : []));
+  if (touches(EMCY_COB_ID)) locks.push(EMCY_COB_ID);
   return locks.flatMap((address) => {
     const entry = node.dictionary.find(address);
     if (entry?.declaration.access !== "rw") return [];
     const before = Number(entry.held);
-    entry.assign(indexOf(address) >= FIRST_TPDO_MAPPING ? 0 : (before | COB_ID_INVALID) >>> 0);
+    entry.assign(isMapping(indexOf(address)) ? 0 : (before | COB_ID_INVALID) >>> 0);
     return [{ text: "the mapping as a whole", address, value: String(before) }];
   });
 }
 
-function write(node: CanopenNode, { text, address, value }: Assignment): void {
-  at(`set ${quote(text)}`, () => {
-    try {
-      const entry = node.dictionary.require(address);
-      entry.checkWritable();
-      const parsed: Value = parseValue(entry.type, value);
-      entry.checkLength(entry.type.encode(parsed).length);
-      node.parameters.write(entry, parsed, (abort) => {
-        if (abort) throw abort;
-      });
-    } catch (error) {
-      throw error instanceof SdoAbort ? new UsageError(`the node refuses it with ${error.message}`) : error;
-    }
-  });
+function write(node: CanopenNode, assignment: Assignment): void {
+  at(`set ${quote(assignment.text)}`, () =>
+    prepareWrite(
+      node,
+      assignment,
+    )((abort) => {
+      if (abort) throw abort;
+    }),
+  );
 }

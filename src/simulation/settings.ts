@@ -2,6 +2,7 @@ import { at, UsageError } from "../base/errors.js";
 import { expected, parseBoolean, parseChoice, parseInteger, parseNumber } from "../base/parse.js";
 import { alternatives, kebabCase, quote } from "../base/text.js";
 import { BIT_RATES, MAX_NODE_ID } from "../canopen/protocol.js";
+import { parseBinding } from "../devices/bindings.js";
 import { MODELS } from "../devices/catalogue.js";
 import { modelFromEds } from "../devices/from-eds/model.js";
 import type { Model } from "../devices/model.js";
@@ -14,8 +15,8 @@ import {
   type Option,
 } from "../devices/nameplate.js";
 import { MOST_MAGNETS } from "../sensor/sensor.js";
+import { parseAssignment } from "./assignment.js";
 import { Quantity } from "./axis-control.js";
-import { parseAssignment } from "./preconfigure.js";
 
 /** What an encoder is. */
 export interface DeviceSettings extends Nameplate {
@@ -23,6 +24,8 @@ export interface DeviceSettings extends Nameplate {
   readonly model?: ModelName;
   /** The content of an EDS or a DCF, in place of `model`. */
   readonly eds?: Uint8Array | string;
+  /** Objects that show others, or the node-ID, such as `["2000=6004", "3000=node-id"]`. */
+  readonly bind?: readonly string[];
 }
 
 /** What an encoder is, and how it starts. */
@@ -46,6 +49,8 @@ export interface Setting<T = unknown> {
   /** What stands for its value in the help. A switch has none. */
   readonly argument?: string;
   readonly help: string;
+  /** Its value is a list of `KEY=VALUE`, to which each further flag or level of a configuration adds. */
+  readonly addsUp?: boolean;
   readonly parse: (value: unknown) => T;
 }
 
@@ -68,6 +73,17 @@ const text = (help: string): Setting<string> => ({
     if (typeof value === "string" && /^[!-~]([ -~]{0,238}[!-~])?$/.test(value)) return value;
     throw expected("1 to 240 printable ASCII characters, with no space at either end", value);
   },
+});
+
+const pairs = (
+  argument: string,
+  help: string,
+  parse: (item: unknown) => { text: string },
+): Setting<string[]> => ({
+  argument,
+  help: `${help}; can be repeated`,
+  addsUp: true,
+  parse: (value) => [value].flat().map((item) => parse(item).text),
 });
 
 /** @internal */
@@ -104,6 +120,11 @@ export const NAMEPLATE_SETTINGS: SettingsOf<Omit<DeviceSettings, "eds">> = {
     parse: parseOptions,
   },
   dipSwitches: { help: "switches set node-ID and bit rate, and LSS is off", parse: parseBoolean },
+  bind: pairs(
+    "object=object",
+    "make a vendor's object show another, or node-id, such as 2000=6004",
+    parseBinding,
+  ),
 };
 
 /** @internal */
@@ -114,11 +135,7 @@ export const START_SETTINGS: SettingsOf<Omit<NodeSettings, keyof DeviceSettings 
     parse: Quantity.position,
   },
   rpm: { argument: "n", help: "how fast it turns; on a rod, mm/s (default: 0)", parse: Quantity.speed },
-  set: {
-    argument: "object=value",
-    help: "write and save an object before boot-up, such as 6200=100; can be repeated",
-    parse: parseAssignments,
-  },
+  set: pairs("object=value", "write and save an object before boot-up, such as 6200=100", parseAssignment),
   operational: { help: "enter OPERATIONAL at power-on, with no master", parse: parseBoolean },
   nodeBitRate: {
     argument: "kbit/s",
@@ -167,7 +184,7 @@ export function modelFor(settings: DeviceSettings): Model {
     throw new UsageError(
       `${kebabCase(foreign)} does not apply to this model, which has ${alternatives(model.variants.map(kebabCase))}`,
     );
-  return model;
+  return { ...model, bindings: settings.bind };
 }
 
 function parseOptions(value: unknown): Option[] {
@@ -176,9 +193,4 @@ function parseOptions(value: unknown): Option[] {
   return names
     .map((name) => parseChoice(name, [...OPTIONS, "none" as const]))
     .filter((name) => name !== "none");
-}
-
-function parseAssignments(value: unknown): string[] {
-  const list: unknown[] = Array.isArray(value) ? value : [value];
-  return list.map((item) => parseAssignment(item).text);
 }

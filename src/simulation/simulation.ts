@@ -6,6 +6,7 @@ import { alternatives } from "../base/text.js";
 import { Bus } from "../can/bus.js";
 import { isValid, type Frame } from "../can/frame.js";
 import { parseFrame } from "../can/notation.js";
+import { formatAddress } from "../canopen/dictionary/address.js";
 import { MAX_NODE_ID, UNCONFIGURED } from "../canopen/protocol.js";
 import { Device } from "../devices/device.js";
 import type { Model } from "../devices/model.js";
@@ -22,7 +23,8 @@ import { checkSettings, modelFor, parseBitRate, type NodeSettings } from "./sett
 const DEFAULT_BIT_RATE = 250;
 /** The node's own number is added, so that a serial number does not depend on what else is on the bus. */
 const FIRST_SERIAL = 1_000_000;
-const MOST_NODES = 254;
+/** @internal */
+export const MOST_NODES = 254;
 
 export interface SimulationOptions {
   /** By default virtual: time passes only in `advance`. */
@@ -157,7 +159,7 @@ export class Simulation {
       delivered,
     );
     link.plugInto(device);
-    this.reportAssumptions(model);
+    this.reportOn(device);
     const node = new SimulatedNode(id, device, link, settings, this.seed, (action) => bus.atomically(action));
     this.members.push(node);
     return node;
@@ -191,11 +193,21 @@ export class Simulation {
     return serial;
   }
 
-  private reportAssumptions({ assumed = new Set() }: Model): void {
-    const text = [...assumed].join("\n");
-    if (text === "" || this.reported.has(text)) return;
-    this.reported.add(text);
-    this.log.info("the EDS leaves gaps, which were filled", { assumed: [...assumed] });
+  /** Once for all the nodes of which the same is to be said. */
+  private reportOn({ model: { assumed = new Set(), remarks = [] }, lifelessObjects }: Device): void {
+    const report = (level: keyof Log, message: string, field: string, items: readonly string[]): void => {
+      const text = [message, ...items].join("\n");
+      if (items.length > 0 && !this.reported.has(text)) this.log[level](message, { [field]: items });
+      this.reported.add(text);
+    };
+    report("info", "the EDS leaves gaps, which were filled", "assumed", [...assumed]);
+    report("warn", "lines of the EDS were not taken as they stand", "lines", remarks);
+    report(
+      "warn",
+      "a TPDO maps objects that will never change; give them a source with --bind, as in --bind 2000=6004",
+      "objects",
+      lifelessObjects.map(formatAddress),
+    );
   }
 }
 

@@ -1,4 +1,5 @@
 import { hex } from "../base/hex.js";
+import { readableText } from "../base/text.js";
 import { UNCONFIGURED, type NmtState } from "../canopen/protocol.js";
 import type { Device } from "../devices/device.js";
 import { deviceLed, networkLed } from "../devices/leds.js";
@@ -62,7 +63,7 @@ export function statusOf(handle: number, device: Device, link: FaultyLink): Node
     node: handle,
     nodeId: node.nodeId === UNCONFIGURED ? "unconfigured" : node.nodeId,
     model: model.edsFile ? "eds" : model.name,
-    deviceName: model.identity.deviceName,
+    deviceName: readableText(model.identity.deviceName),
     serial: node.identity.serial,
     powered: device.powered,
     nmt: node.state,

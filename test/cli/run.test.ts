@@ -1,8 +1,7 @@
-import { readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { execute, slcanMaster, vencoder } from "../support/command.js";
-import { savedForms, scratchFile, simulator } from "../support/scratch.js";
+import { scratchFile, simulator } from "../support/scratch.js";
 
 describe("vencoder run", () => {
   test("frames flow with no master, and the trace has candump's form", async () => {
@@ -130,85 +129,6 @@ test("vencoder ctl steers, takes negative numbers and stdin, and reports a refus
   expect(await ctl(["--node", "3", "stop"])).toMatchObject({
     code: 2,
     stderr: "vencoder: there is no node 3; expected 1 or 2\n",
-  });
-});
-
-describe("a configuration file", () => {
-  const BUS = `# Zwei Geber für die Achse
-software-version: 1.10
-set: [1017=100]
-nodes:
-  - node-id: 1-2
-    serial: 0x10
-    options: []
-    set:
-      6200: 50
-      1800:3: 20
-  - { nodeId: 7, model: linear, magnets: 2 }
-`;
-
-  test("describes a bus of different nodes, and flags win over it", async () => {
-    const path = scratchFile("bus.yaml", `${BUS}  - { node-id: 8, eds: own.eds }`);
-    writeFileSync(join(dirname(path), "own.eds"), readFileSync("eds/cia406.eds"));
-    const running = await simulator("--config", path, "--set", "1017=200");
-    running.child.stdin.write(
-      "read 1000\nread 100A\nread 1017\nnode 2 read 1018:4\nnode 2 read 1800:3\nnode 2 read 2500\n",
-    );
-    const expected = [
-      0x20196,
-      0x20196,
-      0xa0196,
-      0x20196,
-      ...Array(4).fill('"1.10"'),
-      200,
-      200,
-      200,
-      200,
-      17,
-      20,
-      0,
-    ];
-    await expect.poll(() => running.output.stdout).toBe(`${expected.join("\n")}\n`);
-  });
-
-  test("gives vencoder eds the same nameplate, however it was saved", async () => {
-    const forms = [
-      ...Object.values(savedForms(BUS)),
-      '{\n\t"nodes": [{"node-id": 7, "model": "linear", "magnets": 2, "software-version": "1.10"}]\n}',
-    ];
-    const flagged = await vencoder([
-      "eds",
-      "--model",
-      "linear",
-      "--magnets",
-      "2",
-      "--software-version",
-      "1.10",
-    ]);
-    expect(flagged.stdout).toContain("[6020sub2]");
-    for (const form of forms)
-      expect(await vencoder(["eds", "--config", scratchFile("bus.yaml", form), "--node-id", "7"])).toEqual(
-        flagged,
-      );
-  });
-
-  test.each([
-    [
-      "nodes:\n  - node-id: 1\n    resolutoin: 5\n",
-      /bus.yaml:3:5: unknown key "resolutoin"; expected node-id, model/,
-    ],
-    ["rpm: 5\nresolution: many\n", /bus.yaml:2:13: resolution: expected a whole number/],
-    ["nodes:\n  - bus: vcan0\n", /bus.yaml:2:5: unknown key "bus"/],
-    ["nodes:\n  - node-id: 1\n  - node-id: 1\n", /bus.yaml:3:5: node-ID 1 is given twice/],
-    ["rpm: 5\nrpm: 6\n", /bus.yaml:2:1: /],
-    ["rpm: [5\n", /bus.yaml:\d+:\d+: /],
-    ["", /bus.yaml:1:1: expected keys with values/],
-    ["- 1\n", /expected keys with values/],
-  ])("%j is refused with its place", async (text, message) => {
-    expect(await vencoder(["--bus", "embedded", "--config", scratchFile("bus.yaml", text)])).toMatchObject({
-      code: 2,
-      stderr: expect.stringMatching(message),
-    });
   });
 });
 

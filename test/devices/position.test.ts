@@ -278,7 +278,7 @@ describe("speed", () => {
   ])("positions of 60 rpm that are fed %s read 60", (_how, gaps) => {
     const { read, simulation, steer, wait } = rig({ set: ["2005=200", "2008=125"] });
     const speeds = new Set();
-    for (const gap of Array(40).fill(gaps).flat()) {
+    for (const gap of Array(60).fill(gaps).flat()) {
       wait(gap / 2);
       if (simulation.now > 800) speeds.add(read("6030:1"));
       wait(gap / 2);

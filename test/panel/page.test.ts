@@ -48,6 +48,31 @@ describe.runIf(chromium())("the panel in Chromium", () => {
     );
   });
 
+  test.each([1360, 380])("at a width of %i, help keeps each command above its own text", async (width) => {
+    const { page, text } = await open([], { width, height: 900 });
+    await page.fill("#command-line", "help");
+    await page.press("#command-line", "Enter");
+    await text("#command-result dt:has-text('spin RPM') + dd").toBe("turn at that speed");
+    const boxes = await Promise.all(
+      (await page.locator("#command-result dl > *").all()).map((row) => row.boundingBox()),
+    );
+    expect(boxes.filter((box, i) => i > 0 && box.y < boxes[i - 1].y + boxes[i - 1].height - 1)).toEqual([]);
+  });
+
+  test("one node's answers go when another is chosen", async () => {
+    const { page, text } = await open(["--node-id", "1-2"]);
+    await page.click("#sdo button[value=write]");
+    await page.fill("#command-line", "status");
+    await page.press("#command-line", "Enter");
+    await text("#master-result").toBe("wrote 6003 = 0");
+    await text("#command-result").toContain("node 1");
+    await page.selectOption("#node", "2");
+    expect([await page.textContent("#master-result"), await page.textContent("#command-result")]).toEqual([
+      "",
+      "",
+    ]);
+  });
+
   test("the dial can be dragged, and turned by keyboard", async () => {
     const { page, text } = await open();
     const { x, y, width, height } = await page.locator("#dial").boundingBox();

@@ -115,7 +115,7 @@ test("status, read and help print, and a command goes to all nodes unless one is
 test.each([
   ["spn 60", /unknown command "spn"; expected set, spin, .* or help/],
   ["constructor", /unknown command/],
-  ["spin fast", /spin RPM: RPM: expected a number from -1000000 to 1000000, got "fast"/],
+  ["spin fast", /^spin RPM: expected a number from -1000000 to 1000000, got "fast"/],
   ["spin", /got nothing/],
   ["spin 60 now", /unexpected "now"/],
   ["set 1e400", /expected a number/],
@@ -123,9 +123,14 @@ test.each([
   ["oscillate 1 0s", /at least 1us/],
   ["power down", /expected on, off or cycle/],
   ["fault broken", /expected position-error, .* or pdo-stale/],
-  ["fault sdo-abort xyz", /sdo-abort CODE \[OBJECT\]: code: expected a code/],
-  ["fault mute for ever", /for: expected a time/],
-  ["fault mute count 0", /count: expected a whole number from 1/],
+  ["fault sdo-abort xyz", /^fault sdo-abort CODE \[OBJECT\] [^:]*: expected a code/],
+  ["fault mute for ever", /^fault mute \[for TIME\] \[count N\]: expected a time/],
+  ["fault mute count 0", /^fault mute [^:]*: expected a whole number from 1/],
+  ["magnet 1 spin fast", /^magnet N spin RPM: expected a number/],
+  ["write 6200", /^write OBJECT VALUE: expected an object and its value/],
+  ["write 6200 fast", /^node 1, 6200h: expected a whole number from 0 to 65535/],
+  ["write 6004 1", /^node 1, 6004h: the node refuses it with abort 06010002h/],
+  ["write 1010:1 load", /abort 08000020h/],
   ["clear broken", /expected position-error/],
   ["node 9 spin 1", /no node 9; expected 1 or 2/],
   ["input 1", /node 2 has no preset inputs/],
@@ -223,5 +228,36 @@ describe("the library", () => {
     await expect.poll(() => heard.slice(0, 50)).toEqual([0, ...Array(49).fill(0x7f)]);
     expect(() => simulation.advance(1)).toThrow("real time passes by itself");
     simulation.close();
+  });
+});
+
+describe("write", () => {
+  test.each([
+    ["write 6200 100", "6200", 100],
+    ["write 1800:5 = 0x10", "6200", 16],
+    ["write 2536=-5", "2536", -5],
+    ['write 2537 "a = b"', "2537", "a = b"],
+    ["write 6003 7", "6004", 7],
+  ])("%j changes the object, with no frame on the bus", (command, object, value) => {
+    const { node, steer } = rig();
+    expect([steer(command), node.read(object)]).toEqual([[], value]);
+  });
+
+  test("stores what a master's write would, and no more", () => {
+    const { read, steer } = rig();
+    ["write 2007 5", "write 1010:1 save", "write 2008 5", "write 6003 5", "power cycle"].forEach(steer);
+    expect([read("2007"), read("2008"), read("6004")]).toEqual([5, 16, 5]);
+  });
+
+  test("changes no node if one refuses, and read names each of several", () => {
+    const { simulation } = rig();
+    simulation.addNode({ resolution: 1024 });
+    expect(() => simulation.command("write 6001 2048")).toThrow(/^node 2, 6001h: .*06090031h/);
+    expect([simulation.command("read 6001"), simulation.command("node 2 read 6001")]).toEqual([
+      "node 1: 4096\nnode 2: 1024",
+      "1024",
+    ]);
+    simulation.command("node 2 power off");
+    expect(() => simulation.command("write 6001 1")).toThrow("node 2 has no power");
   });
 });

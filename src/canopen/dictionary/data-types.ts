@@ -1,4 +1,5 @@
 import { readUint, writeUint } from "../../base/bytes.js";
+import { fromByteString, toByteString } from "../../base/text.js";
 
 /** Integers of up to 32 bits are numbers, and wider ones are bigints. */
 export type Value = number | bigint | string | Uint8Array;
@@ -101,18 +102,17 @@ export const u64 = wide(0x1b, 64, false);
 export const real64 = real(0x11, 64);
 export const domain = octets(0x0f, "DOMAIN");
 
-/** One byte a character. A NUL ends it, as masters pad strings with them. */
+/** Its values are byte strings. A NUL ends it, as masters pad strings with them. */
 export const visibleString: DataType<string> = {
   code: 0x09,
   name: "VISIBLE_STRING",
   kind: "text",
   size: undefined,
   zero: "",
-  encode: (text) =>
-    Uint8Array.from(text, (character) => (character > "\xff" ? "?" : character).charCodeAt(0)),
+  encode: fromByteString,
   decode(bytes) {
     const end = bytes.indexOf(0);
-    return Array.from(end < 0 ? bytes : bytes.subarray(0, end), (byte) => String.fromCharCode(byte)).join("");
+    return toByteString(end < 0 ? bytes : bytes.subarray(0, end));
   },
 };
 

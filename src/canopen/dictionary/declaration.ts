@@ -113,6 +113,13 @@ export function array(index: number, name: string, entries: readonly EntryDeclar
   return { ...record(index, name, entries), code: "ARRAY" };
 }
 
+/** False for an entry that only holds its value. */
+export function hasBehaviour(entry: EntryDeclaration): boolean {
+  return (
+    ["read", "apply", "command", "companions"].some((key) => key in entry) || entry.aliasOf !== undefined
+  );
+}
+
 export function hidden(declaration: EntryDeclaration): EntryDeclaration {
   return { ...declaration, hidden: true };
 }

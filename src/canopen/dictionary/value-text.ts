@@ -1,6 +1,6 @@
 import { bytesToHex, hex, hexToBytes, isHexBytes } from "../../base/hex.js";
 import { expected, toDecimal, toInteger } from "../../base/parse.js";
-import { printable } from "../../base/text.js";
+import { printable, readableText } from "../../base/text.js";
 import { isNumeric, represent, type DataType, type Value } from "./data-types.js";
 
 const LONGEST_SHOWN = 64;
@@ -29,7 +29,7 @@ function signature(text: string): number | undefined {
 export function formatValue(value: Value): string {
   if (isNumeric(value)) return String(value);
   const more = value.length > LONGEST_SHOWN ? `... (${value.length} bytes)` : "";
-  const start = value.slice(0, LONGEST_SHOWN);
+  const start = (typeof value === "string" ? readableText(value) : value).slice(0, LONGEST_SHOWN);
   return typeof start === "string" ? `"${printable(start)}"${more}` : `${bytesToHex(start)}${more}`;
 }
 

@@ -84,7 +84,7 @@ function deviceInfo({ vendorName, identity, capabilities }: DataSheet): string {
     Granularity: 8,
     DynamicChannelsSupported: 0,
     GroupMessaging: 0,
-    NrOfRXPDO: 0,
+    NrOfRXPDO: capabilities.pdo.receive.length,
     NrOfTXPDO: capabilities.pdo.transmit.length,
     LSS_Supported: Number(capabilities.lss.enabled),
   });
@@ -122,7 +122,7 @@ function entrySection(title: string, entry: EntryDeclaration): string {
 }
 
 /** Signed numbers are decimal, because tools disagree on whether hexadecimal ones are two's complement. */
-function valueText(type: DataType, value: Value | NodeRelative): string {
+export function valueText(type: DataType, value: Value | NodeRelative): string {
   if (isNodeRelative(value)) return `$NODEID+0x${hex(value.nodeIdPlus, 1)}`;
   if (value instanceof Uint8Array) return bytesToHex(value);
   return typeof value !== "string" && type.range?.[0] === 0n ? `0x${formatBits(type, value)}` : String(value);

@@ -1,14 +1,16 @@
 import { sequence } from "../../base/math.js";
 import { MAX_CLASSIC_LENGTH } from "../../can/frame.js";
 import { SdoAbort } from "../abort.js";
-import type { TpdoLayout } from "../capabilities.js";
-import type { Address } from "../dictionary/address.js";
-import { u32, u8 } from "../dictionary/data-types.js";
+import type { PdoLayout } from "../capabilities.js";
+import { indexOf, subIndexOf, type Address } from "../dictionary/address.js";
+import { dataTypeOf, u32, u8 } from "../dictionary/data-types.js";
 import { entry, record, type ObjectDeclaration } from "../dictionary/declaration.js";
 import type { Dictionary } from "../dictionary/dictionary.js";
 import type { Entry } from "../dictionary/entry.js";
+import { RPDO, type PdoKind } from "./kinds.js";
 
-export const FIRST_TPDO_MAPPING = 0x1a00;
+/** An RPDO skips bytes by mapping one of the data types from BOOLEAN to UNSIGNED32. */
+const LAST_DUMMY = 0x0007_00;
 
 export function mappedAddress(mapping: number): Address {
   return mapping >>> 8;
@@ -23,7 +25,7 @@ interface Layout {
   readonly length: number;
 }
 
-/** What one TPDO carries. Owns its mapping parameter. */
+/** What one PDO carries. Owns its mapping parameter. */
 export class PdoMapping {
   private count = 0;
   private readonly slots: number[] = [];
@@ -31,9 +33,19 @@ export class PdoMapping {
 
   constructor(
     private readonly dictionary: Dictionary,
-    private readonly defaults: TpdoLayout,
+    private readonly kind: PdoKind,
+    private readonly defaults: PdoLayout,
     private readonly pdoExists: () => boolean,
   ) {}
+
+  /** In bytes. */
+  get length(): number {
+    return (this.layout ??= this.resolve()).length;
+  }
+
+  get fields(): Layout["fields"] {
+    return (this.layout ??= this.resolve()).fields;
+  }
 
   /** Remapping has an order: destroy the PDO, set the count to 0, write entries, set the count, create the PDO. */
   object(): ObjectDeclaration {
@@ -62,7 +74,10 @@ export class PdoMapping {
         },
       }),
     );
-    return record(FIRST_TPDO_MAPPING + number - 1, `TPDO ${number} mapping parameter`, [count, ...slots]);
+    return record(this.kind.firstMapping + number - 1, `${this.kind.name} ${number} mapping parameter`, [
+      count,
+      ...slots,
+    ]);
   }
 
   includes(address: Address): boolean {
@@ -71,16 +86,15 @@ export class PdoMapping {
 
   /** The mapped values as they are now. Empty while the mapping is disabled. */
   sample(): Uint8Array {
-    const { fields, length } = (this.layout ??= this.resolve());
-    const data = new Uint8Array(length);
-    for (const field of fields) {
+    const data = new Uint8Array(this.length);
+    for (const field of this.fields) {
       const bytes = field.entry.encode();
       for (let i = 0; i < field.size; i++) data[field.offset + i] = bytes[i] ?? 0;
     }
     return data;
   }
 
-  /** Defaults from a vendor's file have passed no check, so a field that names no entry is sent as zeros. */
+  /** Defaults from a vendor's file have passed no check, so a field that names no entry is sent as zeros, or skipped. */
   private resolve(): Layout {
     const fields = [];
     let offset = 0;
@@ -102,8 +116,12 @@ export class PdoMapping {
   }
 
   private checkMappable(mapping: number): void {
-    const mapped = this.dictionary.find(mappedAddress(mapping));
-    const fits = mapped?.declaration.mappable && mappedBits(mapping) === 8 * (mapped.type.size ?? NaN);
+    const address = mappedAddress(mapping);
+    const { type, mappable, access = "ro" } = this.dictionary.find(address)?.declaration ?? {};
+    const isDummy = this.kind === RPDO && address <= LAST_DUMMY && subIndexOf(address) === 0;
+    const size = isDummy ? dataTypeOf(indexOf(address))?.size : type?.size;
+    const allowed = isDummy || (mappable && this.kind.access.includes(access));
+    const fits = allowed && mappedBits(mapping) === 8 * (size ?? NaN);
     if (!fits) throw new SdoAbort("not-mappable");
   }
 }

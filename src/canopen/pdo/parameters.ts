@@ -2,27 +2,10 @@ import { MILLISECOND, type Micros } from "../../time/clock.js";
 import { SdoAbort } from "../abort.js";
 import type { Capabilities, TpdoLayout } from "../capabilities.js";
 import { u16, u32, u8 } from "../dictionary/data-types.js";
-import {
-  entry,
-  nodeIdPlus,
-  record,
-  type EntrySpec,
-  type ObjectDeclaration,
-} from "../dictionary/declaration.js";
-import {
-  activeId,
-  CAN_ID_MASK,
-  checkCobIdChange,
-  COB_ID_INVALID,
-  COB_ID_NO_RTR,
-  CobId,
-  PDO_ID_STEP,
-} from "../protocol.js";
+import { entry, record, type EntrySpec, type ObjectDeclaration } from "../dictionary/declaration.js";
+import { activeId, COB_ID_INVALID, COB_ID_NO_RTR } from "../protocol.js";
 import { HIGHEST_SYNC_COUNT } from "../sync.js";
-
-export const FIRST_TPDO_PARAMETER = 0x1800;
-export const PREDEFINED_PDOS = 4;
-export const MOST_PDOS = 512;
+import { cobIdSpec, TPDO } from "./kinds.js";
 
 /** 1 to 240 mean every n-th SYNC. */
 export const TransmissionType = {
@@ -88,19 +71,16 @@ export class TpdoParameters {
   }
 
   object(): ObjectDeclaration {
-    const { number, enabled, transmissionType, timerAlias } = this.layout;
-    const predefined = CobId.tpdo1 + (number - 1) * PDO_ID_STEP + (enabled ? 0 : COB_ID_INVALID);
+    const { number, transmissionType, timerAlias } = this.layout;
     const syncStart = entry(6, "SYNC start value", u8, {
       ...this.fixedWhileValid("syncStart"),
       limits: [0, HIGHEST_SYNC_COUNT],
     });
-    return record(FIRST_TPDO_PARAMETER + number - 1, `TPDO ${number} communication parameter`, [
+    return record(TPDO.firstParameter + number - 1, `TPDO ${number} communication parameter`, [
       entry(1, "COB-ID", u32, {
         ...this.setting("cobId"),
-        default: number <= PREDEFINED_PDOS ? nodeIdPlus(predefined) : COB_ID_INVALID,
-        bits: COB_ID_INVALID | COB_ID_NO_RTR | CAN_ID_MASK,
+        ...cobIdSpec(TPDO, this.layout, () => this.values.cobId),
         about: "Bit 31 destroys the PDO; bit 30 forbids remote requests.",
-        check: (cobId) => checkCobIdChange(this.values.cobId, cobId),
       }),
       entry(2, "Transmission type", u8, {
         ...this.setting("type"),

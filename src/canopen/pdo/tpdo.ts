@@ -5,6 +5,7 @@ import type { Subscription } from "../inbox.js";
 import type { NmtState } from "../protocol.js";
 import type { NodeContext, Service } from "../service.js";
 import { HIGHEST_SYNC_COUNT } from "../sync.js";
+import { TPDO } from "./kinds.js";
 import { PdoMapping } from "./mapping.js";
 import { TpdoParameters, TransmissionType } from "./parameters.js";
 
@@ -41,7 +42,7 @@ export class Tpdo implements Service {
   ) {
     this.number = layout.number;
     this.parameters = new TpdoParameters(layout, capabilities, () => this.restart());
-    this.mapping = new PdoMapping(node.dictionary, layout, () => this.parameters.id !== undefined);
+    this.mapping = new PdoMapping(node.dictionary, TPDO, layout, () => this.parameters.id !== undefined);
     this.eventTimer = new Ticker(node.clock, () => {
       if (this.policy?.isDue?.() ?? true) this.sendEvent();
     });

@@ -3,6 +3,7 @@ import { UsageError } from "../../base/errors.js";
 import { hex } from "../../base/hex.js";
 import { clamp } from "../../base/math.js";
 import { edsNumber } from "../../canopen/eds/values.js";
+import type { Resolution } from "../../encoder/channel.js";
 import { MOST_MAGNETS } from "../../sensor/sensor.js";
 import { cia406, DEFAULT_RESOLUTION, DEFAULT_REVOLUTIONS } from "../cia406.js";
 import { DEFAULT_STEP, linear } from "../linear.js";
@@ -37,7 +38,25 @@ export function baseModel(file: VendorFile, given: Nameplate): Model {
     return trC582({ options, ...nameplate, resolution, singleTurn });
   }
   const revolutions = singleTurn ? 1 : (given.revolutions ?? revolutionsIn(file, resolution));
-  return cia406({ ...nameplate, resolution, singleTurn, revolutions });
+  const model = cia406({ ...nameplate, resolution, singleTurn, revolutions });
+  if ((given.resolution ?? given.revolutions ?? given.singleTurn) !== undefined) return model;
+  const element = elementForLimits(file, resolution, revolutions, singleTurn);
+  return { ...model, resolution: element, nominalResolution: model.resolution };
+}
+
+/** The defaults of 6001h and 6002h are often far below their limits. The element must be good for those. */
+function elementForLimits(
+  file: VendorFile,
+  resolution: number,
+  revolutions: number,
+  singleTurn: boolean,
+): Resolution {
+  const finest = Math.min(file.highLimit(0x6001_00) ?? 0, LARGEST.resolution);
+  // A whole multiple, so that the default scaling reads as it would without.
+  const stepsPerUnit = resolution * Math.max(1, Math.ceil(finest / resolution));
+  const isStated = singleTurn || file.positive(0x6502_00) !== undefined;
+  const longest = isStated ? 0 : Math.ceil((file.highLimit(0x6002_00) ?? 0) / stepsPerUnit);
+  return { stepsPerUnit, revolutions: clamp(longest, revolutions, LARGEST.revolutions) };
 }
 
 /** `undefined` where 1000h does not tell. A file of another profile is refused. */

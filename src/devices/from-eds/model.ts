@@ -2,21 +2,23 @@ import { hex } from "../../base/hex.js";
 import { sequence } from "../../base/math.js";
 import type { Capabilities } from "../../canopen/capabilities.js";
 import { addressOf, type Address } from "../../canopen/dictionary/address.js";
+import { amendEds } from "../../canopen/eds/amend.js";
 import { readEds } from "../../canopen/eds/read.js";
 import { edsNumber } from "../../canopen/eds/values.js";
-import { FIRST_TPDO_MAPPING, mappedAddress } from "../../canopen/pdo/mapping.js";
+import { RPDO, TPDO } from "../../canopen/pdo/kinds.js";
+import { mappedAddress } from "../../canopen/pdo/mapping.js";
 import type { Geometry } from "../../sensor/sensor.js";
+import { DEFAULT_STEP, stepsIn } from "../linear.js";
 import type { Model } from "../model.js";
 import type { Nameplate } from "../nameplate.js";
 import { CYCLIC_TIMER } from "../profile/basics.js";
+import { amendmentsFor, overriddenBy } from "./amendments.js";
 import { baseModel } from "./base-model.js";
 import { Overlay, type Corrections } from "./overlay.js";
-import { transmitPdos } from "./pdos.js";
+import { receivePdos, transmitPdos } from "./pdos.js";
 import { VendorFile } from "./vendor-file.js";
 
 const IDENTITY = [0x1000_00, 0x1008_00, 0x1009_00, 0x100a_00, 0x1018_01, 0x1018_02, 0x1018_03];
-const SCALING = [0x6001_00, 0x6002_00, 0x6501_00, 0x6502_00, 0x6402_01];
-const OPTIONS_AVAILABLE = [0x2500_00, 0x2510_00, 0x2520_00, 0x2530_00];
 
 /** The encoder that an EDS or a DCF describes. What `nameplate` gives overrides the file. */
 export function modelFromEds(content: Uint8Array | string, nameplate: Nameplate): Model {
@@ -36,12 +38,17 @@ export function modelFromEds(content: Uint8Array | string, nameplate: Nameplate)
     identity: typeHolds ? { ...base.identity, deviceType: statedType } : base.identity,
     capabilities,
     revise: (objects) => new Overlay(file, corrections).on(objects),
-    edsFile: typeof content === "string" ? new TextEncoder().encode(content) : content,
+    edsFile: (objects) =>
+      amendEds(
+        typeof content === "string" ? new TextEncoder().encode(content) : content,
+        amendmentsFor(file, nameplate, objects),
+      ),
     commissioning: {
       ...description.commissioning,
       serial: description.commissioning.serial ?? file.number(0x1018_04),
     },
     assumed: file.assumed,
+    remarks: description.remarks,
   };
 }
 
@@ -54,7 +61,7 @@ function capabilitiesIn(file: VendorFile, base: Capabilities): Capabilities {
   const { acknowledgedByReading, historyLength } = base.errors;
   return {
     ...base,
-    pdo: { ...base.pdo, transmit: transmitPdos(file) },
+    pdo: { ...base.pdo, transmit: transmitPdos(file), receive: receivePdos(file) },
     errors: {
       ...base.errors,
       historyLength: (!acknowledgedByReading && file.highestSubIndex(0x1003)) || historyLength,
@@ -72,24 +79,32 @@ function correctionsFor(
   file: VendorFile,
   nameplate: Nameplate,
   { pdo }: Capabilities,
-  { kind }: Geometry,
+  geometry: Geometry,
 ): Corrections {
-  const { resolution, revolutions, singleTurn, options } = nameplate;
   const defaults = new Map<Address, number>();
-  for (const { number, mapping } of pdo.transmit) {
-    [mapping.length, ...mapping].forEach((value, subIndex) =>
-      defaults.set(addressOf(FIRST_TPDO_MAPPING + number - 1, subIndex), value),
-    );
+  for (const [kind, layouts] of [
+    [TPDO, pdo.transmit],
+    [RPDO, pdo.receive],
+  ] as const) {
+    for (const { number, mapping } of layouts) {
+      [mapping.length, ...mapping].forEach((value, subIndex) =>
+        defaults.set(addressOf(kind.firstMapping + number - 1, subIndex), value),
+      );
+    }
   }
   // The two are one timer, and a file may give the time in either.
-  defaults.set(CYCLIC_TIMER, file.positive(CYCLIC_TIMER) ?? file.positive(0x1800_05) ?? 0);
+  const cycle = file.positive(CYCLIC_TIMER) ?? file.positive(0x1800_05);
+  if (cycle) defaults.set(CYCLIC_TIMER, cycle);
   const step = file.measuringStep;
   if (step && !file.entry(0x6005_01)) defaults.set(0x6005_01, step);
-  if (step && !file.positive(0x6501_00) && kind === "linear") defaults.set(0x6501_00, step);
-  const rescaled = (resolution ?? revolutions ?? singleTurn) !== undefined;
+  if (step && !file.positive(0x6501_00) && geometry.kind === "linear") defaults.set(0x6501_00, step);
+  if (nameplate.length !== undefined) {
+    for (const address of overriddenBy({ length: nameplate.length }))
+      defaults.set(address, stepsIn(nameplate.length, step ?? DEFAULT_STEP));
+  }
   return {
-    settled: new Set([...IDENTITY, ...(rescaled ? SCALING : []), ...(options ? OPTIONS_AVAILABLE : [])]),
+    settled: new Set([...IDENTITY, ...overriddenBy(nameplate)]),
     defaults,
-    mapped: new Set(pdo.transmit.flatMap(({ mapping }) => mapping.map(mappedAddress))),
+    mapped: new Set([...pdo.transmit, ...pdo.receive].flatMap(({ mapping }) => mapping.map(mappedAddress))),
   };
 }

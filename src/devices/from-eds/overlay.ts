@@ -2,7 +2,7 @@
 import { addressOf, formatAddress, type Address } from "../../canopen/dictionary/address.js";
 import { isNumeric, represent, type DataType, type Value } from "../../canopen/dictionary/data-types.js";
 import {
-  entriesByAddress,
+  hasBehaviour,
   hidden,
   hiddenObject,
   isNodeRelative,
@@ -10,17 +10,22 @@ import {
   type EntryDeclaration,
   type ObjectDeclaration,
 } from "../../canopen/dictionary/declaration.js";
-import type { DescribedEntry, DescribedObject } from "../../canopen/eds/read.js";
+import type { DescribedEntry, DescribedObject } from "../../canopen/eds/objects.js";
+import { RESTORE, STORE } from "../../canopen/parameters.js";
 import { CAN_ID_MASK } from "../../canopen/protocol.js";
+import { limitsFor, nearestAllowed } from "./limits.js";
 import type { VendorFile } from "./vendor-file.js";
 
+const HIGHEST_POSITION = 0x650a_03;
 /** For these, 0 is what a file says when it says nothing. */
-const NEVER_ZERO = [0x1005_00, 0x6002_00, 0x6501_00, 0x6502_00];
+const NEVER_ZERO = [0x1005_00, 0x6002_00, 0x6501_00, 0x6502_00, HIGHEST_POSITION, 0x6510_00];
 /** The profile's way to say that a device has no operating time or serial number. */
 const OPTIONAL_READINGS = [0x6508_00, 0x650b_00];
 const NOT_SUPPORTED = 0xffff_ffff;
 const OPERATING_PARAMETERS = 0x6000_00;
 const VENDOR_BITS = 0xf000;
+/** Of 1010h and 1011h. CiA 301 leaves this one and all above it to the vendor. */
+const VENDORS_AREA = 4;
 const LONGEST_STRING = 255;
 const LONGEST_DOMAIN = 1024 * 1024;
 
@@ -51,30 +56,16 @@ export class Overlay {
       ...standard.filter(({ index }) => !this.file.has(index)).map(hiddenObject),
     ];
     if (this.filled.length > 0) this.file.assume(`the profile's defaults for ${this.filled.join(", ")}`);
-    this.mentionFixedFields(objects);
     return objects.map((object) => ({
       ...object,
       entries: object.entries.map((entry) => this.corrected(object.index, entry)),
     }));
   }
 
-  /** Such a PDO looks alive and is not, so the user should hear of it. */
-  private mentionFixedFields(objects: readonly ObjectDeclaration[]): void {
-    const entries = entriesByAddress(objects);
-    const fixed = [...this.corrections.mapped].filter((address) => {
-      const entry = entries.get(address)?.declaration;
-      return !entry || !hasBehaviour(entry);
-    });
-    if (fixed.length > 0)
-      this.file.assume(
-        `a fixed value for ${fixed.map(formatAddress).join(", ")} in the PDOs, as the file cannot say what it measures`,
-      );
-  }
-
   private object(described: DescribedObject, standard: ObjectDeclaration | undefined): ObjectDeclaration {
     const own = standard ? inShapeOf(described, standard) : [];
     const listed = described.entries.map((entry) => {
-      const counterpart = own.find(({ subIndex }) => subIndex === entry.subIndex);
+      const counterpart = counterpartOf(described.index, entry.subIndex, own);
       return counterpart
         ? this.merged(addressOf(described.index, entry.subIndex), entry, counterpart)
         : holding(entry);
@@ -84,9 +75,11 @@ export class Overlay {
   }
 
   private merged(address: Address, described: DescribedEntry, standard: EntryDeclaration): EntryDeclaration {
+    const settled = this.corrections.settled.has(address);
     const alike = described.type.kind === standard.type.kind;
     const unsupported = OPTIONAL_READINGS.includes(address) && described.default === NOT_SUPPORTED;
-    if (unsupported || (!alike && !hasBehaviour(standard))) return holding(described);
+    const statesItsEnd = address === HIGHEST_POSITION && Boolean(described.default) && !settled;
+    if (unsupported || statesItsEnd || (!alike && !hasBehaviour(standard))) return holding(described);
     const access = described.guessed?.access ? standard.access : described.access;
     const entry = {
       ...(alike && !described.guessed?.type ? retyped(standard, described.type) : standard),
@@ -97,18 +90,17 @@ export class Overlay {
         standard.stored ?? (hasBehaviour(standard) ? undefined : holding({ ...described, access }).stored),
       hidden: false,
     };
-    if (!alike || this.corrections.settled.has(address)) return entry;
+    if (!alike) return entry;
+    if (settled) return { ...entry, default: nearestAllowed(entry) };
     const initial = usableDefault(address, described, entry);
     if (initial === undefined && standard.default && !("read" in standard || "command" in standard))
       this.filled.push(formatAddress(address));
-    // A signature is no quantity, so limits on a command mean nothing.
-    const limits =
-      "command" in standard ? standard.limits : overlap(widened(standard.limits, initial), described.limits);
+    const limits = limitsFor(address, standard, described, initial);
     const vendorBits =
       (address === OPERATING_PARAMETERS ? VENDOR_BITS : 0) | (isNumeric(initial) ? Number(initial) : 0);
     return {
       ...entry,
-      default: initial ?? entry.default,
+      default: initial ?? nearestAllowed({ ...entry, limits }),
       limits,
       bits: standard.bits && standard.bits | vendorBits,
     };
@@ -132,13 +124,22 @@ function holding(entry: DescribedEntry): EntryDeclaration {
   const writable = entry.access === "rw" || entry.access === "wo";
   const initialLength = typeof entry.default === "string" ? entry.default.length : 0;
   const maxLength = entry.type.kind === "text" ? Math.max(LONGEST_STRING, initialLength) : LONGEST_DOMAIN;
-  return { ...entry, maxLength, stored: writable ? "on-save" : undefined };
+  return {
+    ...entry,
+    default: entry.default ?? nearestAllowed(entry),
+    maxLength,
+    stored: writable ? "on-save" : undefined,
+  };
 }
 
-function hasBehaviour(entry: EntryDeclaration): boolean {
-  return (
-    ["read", "apply", "command", "companions"].some((key) => key in entry) || entry.aliasOf !== undefined
-  );
+function counterpartOf(
+  index: number,
+  subIndex: number,
+  own: readonly EntryDeclaration[],
+): EntryDeclaration | undefined {
+  const wanted = index === STORE || index === RESTORE ? Math.min(subIndex, VENDORS_AREA) : subIndex;
+  const found = own.find((entry) => entry.subIndex === wanted);
+  return found && { ...found, subIndex };
 }
 
 /** Vendors flatten the profile's arrays of one channel into variables, and sometimes do the reverse. */
@@ -168,15 +169,6 @@ function usableDefault(
   const meaningless =
     value <= 0 && (NEVER_ZERO.includes(address) || (entry.limits !== undefined && value < entry.limits[0]));
   return meaningless || entry.values?.includes(value) === false ? undefined : represent(entry.type, stated);
-}
-
-function widened(limits: EntryDeclaration["limits"], value: unknown): EntryDeclaration["limits"] {
-  if (!limits || !isNumeric(value)) return limits;
-  return [value < limits[0] ? value : limits[0], value > limits[1] ? value : limits[1]];
-}
-
-function overlap(a: EntryDeclaration["limits"], b: EntryDeclaration["limits"]): EntryDeclaration["limits"] {
-  return a && b ? [a[0] > b[0] ? a[0] : b[0], a[1] < b[1] ? a[1] : b[1]] : (a ?? b);
 }
 
 /** The behaviour goes on seeing numbers in the representation that it was written for. */

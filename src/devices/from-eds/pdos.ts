@@ -1,32 +1,43 @@
 import { sequence } from "../../base/math.js";
-import type { TpdoLayout } from "../../canopen/capabilities.js";
+import type { PdoLayout, TpdoLayout } from "../../canopen/capabilities.js";
 import { addressOf, indexOf } from "../../canopen/dictionary/address.js";
-import { FIRST_TPDO_MAPPING, mappedAddress, mappedBits } from "../../canopen/pdo/mapping.js";
-import { FIRST_TPDO_PARAMETER, MOST_PDOS, TransmissionType } from "../../canopen/pdo/parameters.js";
+import { MOST_PDOS, RPDO, TPDO, type PdoKind } from "../../canopen/pdo/kinds.js";
+import { mappedAddress, mappedBits } from "../../canopen/pdo/mapping.js";
+import { TransmissionType } from "../../canopen/pdo/parameters.js";
 import { tpdo } from "../profile/basics.js";
 import type { VendorFile } from "./vendor-file.js";
 
 const POSITIONS = [0x6004_01, 0x6004_00, 0x6020_01, 0x6008_00];
 
-/** The TPDOs of a file. Their COB-IDs, types and timers come later, with every other default. */
+export function receivePdos(file: VendorFile): PdoLayout[] {
+  return layoutsIn(file, RPDO);
+}
+
 export function transmitPdos(file: VendorFile): TpdoLayout[] {
-  const layouts = sequence(1, MOST_PDOS)
-    .filter((number) => file.has(FIRST_TPDO_PARAMETER + number - 1))
-    .map((number) => ({
-      // The profile's convention: the second on SYNC, the others on an event.
-      ...tpdo(
-        number,
-        number === 2 ? 1 : TransmissionType.manufacturerEvent,
-        mappingIn(file, FIRST_TPDO_MAPPING + number - 1),
-      ),
-      mappingSlots: file.highestSubIndex(FIRST_TPDO_MAPPING + number - 1) || 8,
-    }));
+  const layouts = layoutsIn(file, TPDO).map(({ number, transmissionType, mapping, mappingSlots }) => ({
+    // The profile's convention: the second on SYNC, the others on an event.
+    ...tpdo(number, number === 2 ? 1 : transmissionType, mapping),
+    mappingSlots,
+  }));
   const position = POSITIONS.find((address) => file.entry(address));
   if (position === undefined || layouts.length === 0 || layouts.some(({ mapping }) => mapping.length > 0))
     return layouts;
   file.assume("no TPDO maps anything, so the first two carry the position");
   const mapping = [position * 0x100 + 8 * (file.entry(position)?.type.size ?? 4)];
   return layouts.map((layout, i) => (i < 2 ? { ...layout, mapping } : layout));
+}
+
+/** Their COB-IDs, types and timers come later, with every other default. */
+function layoutsIn(file: VendorFile, { firstParameter, firstMapping }: PdoKind): PdoLayout[] {
+  return sequence(1, MOST_PDOS)
+    .filter((number) => file.has(firstParameter + number - 1))
+    .map((number) => ({
+      number,
+      enabled: true,
+      transmissionType: TransmissionType.manufacturerEvent,
+      mapping: mappingIn(file, firstMapping + number - 1),
+      mappingSlots: file.highestSubIndex(firstMapping + number - 1) || 8,
+    }));
 }
 
 /** A count that is blank, or larger than the entries that are filled in, is the number of those. */

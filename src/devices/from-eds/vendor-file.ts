@@ -1,8 +1,10 @@
 import { addressOf, type Address } from "../../canopen/dictionary/address.js";
 import { isNumeric } from "../../canopen/dictionary/data-types.js";
-import type { DescribedEntry, Description } from "../../canopen/eds/read.js";
+import type { DescribedEntry } from "../../canopen/eds/objects.js";
+import type { Description } from "../../canopen/eds/read.js";
 
 const MOST_ASSUMPTIONS = 50;
+const MOST_UNREADABLE = 25;
 
 /** A vendor's description, with the questions that we ask of it and a record of what it left open. */
 export class VendorFile {
@@ -15,7 +17,10 @@ export class VendorFile {
       this.highest.set(index, entries.at(-1)?.subIndex ?? 0);
       for (const entry of entries) this.entries.set(addressOf(index, entry.subIndex), entry);
     }
-    for (const complaint of description.unreadable.slice(0, MOST_ASSUMPTIONS / 2)) this.assume(complaint);
+    const { unreadable } = description;
+    for (const complaint of unreadable.slice(0, MOST_UNREADABLE)) this.assume(complaint);
+    if (unreadable.length > MOST_UNREADABLE)
+      this.assume(`${unreadable.length - MOST_UNREADABLE} more values could not be read`);
   }
 
   has(index: number): boolean {
@@ -40,6 +45,11 @@ export class VendorFile {
   positive(address: Address): number | undefined {
     const value = this.number(address) ?? 0;
     return value >= 1 ? Math.floor(value) : undefined;
+  }
+
+  highLimit(address: Address): number | undefined {
+    const { limits, guessed } = this.entry(address) ?? {};
+    return limits && !guessed?.highLimit ? Number(limits[1]) : undefined;
   }
 
   /** Of a rod, in nm. */

@@ -6,6 +6,8 @@ import { i32, u16, u32, type DataType } from "../../canopen/dictionary/data-type
 import {
   array,
   entry,
+  hidden,
+  hiddenObject,
   variable,
   type EntrySpec,
   type Facts,
@@ -75,14 +77,34 @@ export function positionSpec(channel: Channel): EntrySpec<number> {
   return { mappable: true, read: () => Number(channel.position) };
 }
 
-/** 6003h, 6004h, 6509h and 650Ah of a rotary encoder. */
-export function rotaryPosition(channel: Channel): ObjectDeclaration[] {
+/** 6003h, 6004h, 6509h and 650Ah of a rotary encoder. What is hidden is for a vendor's file to list. */
+export function rotaryPosition(
+  channel: Channel,
+  resolution: number,
+  revolutions: number,
+): ObjectDeclaration[] {
   return [
     variable(0x6003, "Preset value", u32, { default: 0, ...presetSpec(channel, OFFSET) }),
     variable(0x6004, "Position value", u32, positionSpec(channel)),
     variable(0x6509, "Offset value", i32, offsetSpec(channel)),
-    array(0x650a, "Module identification", [entry(1, "Manufacturer offset value", i32, { default: 0 })]),
+    moduleIdentification({ default: resolution * revolutions - 1 }, "ends hidden"),
+    hiddenObject(variable(0x6510, "Number of high precision revolutions", u32, { default: revolutions })),
   ];
+}
+
+/** 650Ah: the maker's offset, and both ends of what the element measures. */
+export function moduleIdentification(
+  highest: EntrySpec<number>,
+  shape: "whole" | "ends hidden",
+): ObjectDeclaration {
+  const offset = entry(1, "Manufacturer offset value", i32, { default: 0 });
+  const ends = [
+    entry(2, "Manufacturer minimum position value", i32, { default: 0 }),
+    entry(3, "Manufacturer maximum position value", i32, highest),
+  ];
+  if (shape === "whole") return array(0x650a, "Module identification", [offset, ...ends]);
+  const object = array(0x650a, "Module identification", [offset]);
+  return { ...object, entries: [...object.entries, ...ends.map(hidden)] };
 }
 
 /** An array with an entry for each channel, or for each thing that belongs to one. */

@@ -25,6 +25,7 @@ export function fullCapabilities(transmit: readonly TpdoLayout[], { dipSwitches 
     sdo: { blockTransfer: true, timeoutMs: 1000, segmentsShortStrings: false, parameterObject: true },
     pdo: {
       transmit,
+      receive: [],
       transmissionTypes: [...sequence(0, HIGHEST_SYNC_COUNT), ...sequence(252, 255)],
       syncCounter: true,
     },

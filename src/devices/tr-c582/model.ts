@@ -59,7 +59,7 @@ export function trC582(nameplate: Nameplate): Model {
         new WorkAreas([channel], gear.defaultRange - 1),
         new Firmware(node, encoder, openStore("firmware")),
         justObjects([
-          ...rotaryPosition(channel),
+          ...rotaryPosition(channel, resolution, revolutions),
           cyclicTimer(node, "on-write"),
           ...startUpObjects(node),
           ...serviceObjects(),
@@ -79,6 +79,7 @@ function capabilities({ dipSwitches }: Nameplate): Capabilities {
     sdo: { blockTransfer: false, timeoutMs: undefined, segmentsShortStrings: true, parameterObject: false },
     pdo: {
       transmit: [tpdo(1, manufacturerEvent, [POSITION_MAPPING]), tpdo(2, 1, [POSITION_MAPPING])],
+      receive: [],
       transmissionTypes: [...sequence(1, HIGHEST_SYNC_COUNT), onRequest, manufacturerEvent],
       syncCounter: false,
     },

@@ -1,5 +1,6 @@
 /** The optional hardware of chapters 9.2.15 to 9.2.18. The objects of an option exist even if it is not fitted. */
 import { clamp, sequence } from "../../base/math.js";
+import { readableText } from "../../base/text.js";
 import { SdoAbort } from "../../canopen/abort.js";
 import type { Address } from "../../canopen/dictionary/address.js";
 import { i32, real64, u16, u32, u8, visibleString } from "../../canopen/dictionary/data-types.js";
@@ -172,7 +173,7 @@ export function display(fitted: boolean, channel: Channel): Equipment {
     }),
   ];
   return option(0x2530, "Display", fitted, objects, {
-    outputs: () => ({ display: { numeric: numeric(), text: text(), buttons } }),
+    outputs: () => ({ display: { numeric: numeric(), text: readableText(text()), buttons } }),
     button(button, pressed) {
       const bit = 1 << (button - 1);
       buttons = pressed ? buttons | bit : buttons & ~bit;

@@ -8,7 +8,7 @@ import { byId, onSubmit, show, valueOf } from "./dom.js";
 import { Plot } from "./plot.js";
 import { showReadings } from "./readings.js";
 import { Rod } from "./rod.js";
-import { selected } from "./selection.js";
+import { forgetResults, selected } from "./selection.js";
 import { call, follow, useToken, type Connection } from "./server.js";
 import { Trace } from "./trace.js";
 
@@ -50,6 +50,7 @@ function followChosen(): void {
   closeUp?.stream.abort();
   closeUp = { node: chooser.value, stream: new AbortController() };
   plot.clear();
+  forgetResults();
   const onEvent = (name: string, data: unknown): void => {
     if (name === "node") showNode(data as NodeStatus & { timeMs: number });
   };

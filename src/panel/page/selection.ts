@@ -1,16 +1,37 @@
 import type { NodeStatus } from "../../simulation/status.js";
-import { byId, show } from "./dom.js";
+import { byId, element, show } from "./dom.js";
 import { call } from "./server.js";
 
 /** The node that the page shows, as it was last seen. */
 export const selected: { status: NodeStatus | undefined } = { status: undefined };
 
+const RESULTS = ["master-result", "command-result"];
+/** A line of `help`. */
+const USAGE_AND_TEXT = /^(\S.*?) {2,}(\S.*)$/;
+let choice = 0;
+
+/** What is shown, or still on its way, was about the node before. */
+export function forgetResults(): void {
+  choice++;
+  for (const id of RESULTS) show(byId(id), "", "");
+}
+
 /** Shows what `action` returns, or why it failed. */
 export async function report(outputId: string, action: () => Promise<string>): Promise<void> {
-  try {
-    show(byId(outputId), await action(), "");
-  } catch (error) {
-    show(byId(outputId), error instanceof Error ? error.message : String(error), "bad");
+  const askedUnder = choice;
+  const [text, className] = await action().then(
+    (result) => [result, ""] as const,
+    (error: unknown) => [error instanceof Error ? error.message : String(error), "bad"] as const,
+  );
+  if (askedUnder !== choice) return;
+  const output = byId(outputId);
+  const rows = text.split("\n").map((line) => USAGE_AND_TEXT.exec(line));
+  show(output, text, className);
+  // Columns made of spaces would wrap into each other.
+  if (rows.length > 1 && rows.every((row) => row !== null)) {
+    const list = element("dl");
+    for (const [, usage, about] of rows) list.append(element("dt", "", usage), element("dd", "", about));
+    output.replaceChildren(list);
   }
 }
 

@@ -3,8 +3,7 @@ import { bytesToHex } from "../../base/hex.js";
 import { plural } from "../../base/text.js";
 import { isClassic, type Frame } from "../../can/frame.js";
 import { addressOf, indexOf, subIndexOf, type Address } from "../../canopen/dictionary/address.js";
-import { FIRST_TPDO_MAPPING } from "../../canopen/pdo/mapping.js";
-import { FIRST_TPDO_PARAMETER } from "../../canopen/pdo/parameters.js";
+import { TPDO } from "../../canopen/pdo/kinds.js";
 import { activeId, CAN_ID_MASK, CobId, MAX_NODE_ID, NmtCommand } from "../../canopen/protocol.js";
 import type { Micros } from "../../time/clock.js";
 import type { Meaning } from "./meaning.js";
@@ -170,8 +169,8 @@ export class Decoder {
         id && this.moved.set(id, { node, read });
       if (address === addressOf(0x1005)) move(cobId & CAN_ID_MASK, readSync);
       if (address === addressOf(0x1014)) move(activeId(cobId), ({ data }) => readEmcy(node, data));
-      if (index >= FIRST_TPDO_PARAMETER && index < FIRST_TPDO_MAPPING && subIndexOf(address) === 1) {
-        move(activeId(cobId), (frame) => this.tpdo(node, index - FIRST_TPDO_PARAMETER + 1, frame));
+      if (index >= TPDO.firstParameter && index < TPDO.firstMapping && subIndexOf(address) === 1) {
+        move(activeId(cobId), (frame) => this.tpdo(node, index - TPDO.firstParameter + 1, frame));
       }
     }
   }

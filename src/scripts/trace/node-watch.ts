@@ -5,8 +5,8 @@ import { plural } from "../../base/text.js";
 import { addressOf, formatAddress, indexOf, type Address } from "../../canopen/dictionary/address.js";
 import { formatValue } from "../../canopen/dictionary/value-text.js";
 import { GUARD_TOGGLE } from "../../canopen/guarding.js";
-import { FIRST_TPDO_MAPPING, mappedAddress, mappedBits } from "../../canopen/pdo/mapping.js";
-import { FIRST_TPDO_PARAMETER, MOST_PDOS } from "../../canopen/pdo/parameters.js";
+import { mappedAddress, mappedBits } from "../../canopen/pdo/mapping.js";
+import { MOST_PDOS, TPDO } from "../../canopen/pdo/kinds.js";
 import { STATE_CODES } from "../../canopen/protocol.js";
 import { MILLISECOND, SECOND, type Micros } from "../../time/clock.js";
 import type { Complain, Meaning } from "./meaning.js";
@@ -149,7 +149,7 @@ export class NodeWatch {
   }
 
   private mappingOf(number: number): number[] | undefined {
-    const index = FIRST_TPDO_MAPPING + number - 1;
+    const index = TPDO.firstMapping + number - 1;
     const count = this.valueOf(addressOf(index));
     const mapping = sequence(1, Math.min(count ?? 0, 64)).map((subIndex) =>
       this.valueOf(addressOf(index, subIndex)),
@@ -215,6 +215,6 @@ function shapesTraffic(address: Address): boolean {
   const index = indexOf(address);
   return (
     [0x1005, 0x1014, 0x1017].includes(index) ||
-    (index >= FIRST_TPDO_PARAMETER && index < FIRST_TPDO_MAPPING + MOST_PDOS)
+    (index >= TPDO.firstParameter && index < TPDO.firstMapping + MOST_PDOS)
   );
 }
