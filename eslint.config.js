@@ -34,7 +34,7 @@ function layerRules([folder, allowed]) {
 }
 
 export default defineConfig(
-  { ignores: ["dist"] },
+  { ignores: ["dist", ".stryker-tmp"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ["**/*.ts"], extends: [typescript.configs.recommended] },

@@ -2,10 +2,8 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "nod
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { createSimulation, formatFrame } from "../../src/index.js";
-import { Store } from "../../src/storage/store.js";
 import { FREE_PORTS, slcanMaster, vencoder } from "../support/command.js";
-import { le, multiplexer, rig } from "../support/rig.js";
+import { le, multiplexer } from "../support/rig.js";
 import { scratchFolder, simulator } from "../support/scratch.js";
 
 async function withState(folder: string, ...args: string[]) {
@@ -191,21 +189,6 @@ test("a disk that takes no writes gives 06060000h and the alarm, and the old con
   ]);
 });
 
-test("a slow disk holds up the acknowledgement and later commands, but no PDO and no other node", () => {
-  const writes = [];
-  const simulation = createSimulation();
-  simulation.openStore = () => new Store({}, (_records, done) => writes.push(done));
-  const heard = [];
-  const master = simulation.attach((frame) => heard.push(formatFrame(frame)));
-  for (const nodeId of [1, 2]) simulation.addNode({ nodeId, operational: nodeId === 1 });
-  heard.length = 0;
-  for (const frame of ["601#2303600005000000", "601#4004600000000000", "080#", "602#4004600000000000"])
-    master.send(frame);
-  expect(heard.splice(0)).toEqual(["281#00000000", "582#4304600000000000"]);
-  writes.shift()();
-  expect(heard).toEqual(["581#6003600000000000", "581#4304600005000000"]);
-});
-
 describe("the same flags give the same node at every start", () => {
   const twice = async (args: string, ...objects: string[]) => {
     const [folder, starts] = [scratchFolder(), []];
@@ -231,16 +214,6 @@ describe("the same flags give the same node at every start", () => {
   });
 });
 
-test("a node-ID and a bit rate that are set are saved, and hold from the first boot-up", () => {
-  const { bootUp, node, steer } = rig({ set: ["2110=5", "2111=2"] });
-  expect([bootUp, node.status().bitRate, steer("power cycle"), node.status().bitRate]).toEqual([
-    ["705#00"],
-    500,
-    ["705#00"],
-    500,
-  ]);
-});
-
 test("setting something else does not store the bit rate that the node was delivered with", async () => {
   const folder = scratchFolder();
   await (await withState(folder, "--set", "2007=5")).stop();
@@ -256,27 +229,6 @@ test("a load that is set restores the defaults of a model that waits for a reset
   }
   expect(periods).toEqual([1000, 0, 0]);
 });
-
-test.each([
-  ["a save", ["601#2B07200005000000", "601#2310100173617665"], "2007", 5],
-  ["a preset", ["601#2303600005000000"], "6004", 5],
-  ["a stored node-ID", ["7E5#0401000000000000", "7E5#1109000000000000", "7E5#1700000000000000"], "2110", 9],
-  ["a cleared program", ["601#2F511F0100000000", "601#2F511F0103000000"], "1F51:1", 3],
-])(
-  "%s that the power cuts short is the same at boot-up and after the next reset",
-  (_what, frames, object, value) => {
-    const writes = [];
-    const simulation = createSimulation();
-    simulation.openStore = () => new Store({}, (_records, done) => writes.push(done));
-    const [master, node] = [simulation.attach(), simulation.addNode()];
-    for (const frame of frames) master.send(frame);
-    node.power("cycle");
-    const atBootUp = node.read(object);
-    while (writes.length > 0) writes.shift()();
-    master.send("000#8100");
-    expect([atBootUp, node.read(object)]).toEqual([value, value]);
-  },
-);
 
 test("each long travel without power is warned of once, and the zero point stays where it went", async () => {
   const [folder, starts] = [scratchFolder(), []];

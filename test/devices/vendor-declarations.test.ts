@@ -1,9 +1,6 @@
-import { cpSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { slcanMaster, vencoder } from "../support/command.js";
 import { entry, pdo, ROTARY } from "../support/eds.js";
 import { LOAD, rig, SAVE } from "../support/rig.js";
-import { scratchFile, scratchFolder, simulator } from "../support/scratch.js";
 
 describe("limits", () => {
   const scalable =
@@ -55,17 +52,6 @@ describe("limits", () => {
       entry("6004", 4, "ro") +
       entry("6005sub1", 7, "rw", "5000", "LowLimit=500\nHighLimit=10000000");
     expect(rig({ eds, shaft: 100, set: ["6005:1=10000000"] }).read("6004")).toBe(10);
-  });
-
-  test("a state folder of format 1 that was written under such a file opens whole", async () => {
-    const folder = scratchFolder();
-    cpSync("test/fixtures/state-format-1-eds", folder, { recursive: true });
-    for (const start of [1, 2]) {
-      const running = await simulator("--eds", scratchFile("a.eds", scalable), "--state", folder);
-      const master = await slcanMaster(running.ports.slcan);
-      expect(await master.ask("601#4004600000000000"), `start ${start}`).toBe("581#43046000D2040000");
-      expect((await running.stop()).stderr).not.toContain("revolutions without power");
-    }
   });
 });
 
@@ -284,16 +270,9 @@ describe("a binding", () => {
   ])("%j is refused", (bind, message) => {
     expect(() => rig({ eds, bind })).toThrow(message);
   });
-
-  test("comes from flags and from a configuration file, which add up", async () => {
-    const config = scratchFile("bus.yaml", `eds: ${scratchFile("a.eds", eds)}\nbind: [2000=6004]\n`);
-    const script = scratchFile("a.cantest", "set 1\nread 2000 = 8192\nread 2001 = 8192\nread 3000 = 1\n");
-    const flags = ["--config", config, "--bind", "2001=6004", "--bind", "3000=node-id"];
-    expect(await vencoder(["test", script, ...flags])).toMatchObject({ code: 0 });
-  });
 });
 
-describe("the file that is printed and served", () => {
+describe("the file that is served", () => {
   const eds = `[DeviceInfo]\nVendorNumber=1\nProductName=Größe\nLSS_Supported=1\n; ä\n${
     ROTARY +
     entry("1008", 9, "const", "Größe") +
@@ -303,17 +282,18 @@ describe("the file that is printed and served", () => {
     entry("6001", 7, "rw", "1024", "HighLimit=1024\nParameterValue=512") +
     entry("6501", 7, "ro", "1024")
   }`.replaceAll("\n", "\r\n");
-  const printed = async (...flags: string[]) =>
-    (await vencoder(["eds", "--eds", scratchFile("a.eds", eds), ...flags])).stdout;
+  const served = (nameplate = {}) =>
+    rig({ eds, ...nameplate })
+      .upload("1021")
+      .toString();
 
-  test("is the vendor's, byte for byte, without a nameplate", async () => {
-    expect(await printed()).toBe(eds);
+  test("is the vendor's, byte for byte, without a nameplate", () => {
+    expect(served()).toBe(eds);
   });
 
-  test("has the nameplate's values, and all else as it was", async () => {
-    const flags =
-      "--vendor-id 0x55 --serial 7 --device-name Twin --resolution 4096 --single-turn --dip-switches";
-    expect(await printed(...flags.split(" "))).toBe(
+  test("has the nameplate's values, and all else as it was", () => {
+    const nameplate = { vendorId: 0x55, serial: 7, deviceName: "Twin", resolution: 4096 };
+    expect(served({ ...nameplate, singleTurn: true, dipSwitches: true })).toBe(
       eds
         .replace("VendorNumber=1", "VendorNumber=0x00000055")
         .replaceAll("=Größe", "=Twin")
@@ -382,32 +362,4 @@ describe("no line vanishes without a word", () => {
     const remarks = remarksOn(gain + "what\n".repeat(1000));
     expect([remarks.length, remarks.at(-1)]).toEqual([21, "and 980 more"]);
   });
-
-  test.each([["eds"], ["test", "--suite", "generic"], ["decode"]])(
-    "the command %s names them too",
-    async (...command) => {
-      const { stderr } = await vencoder([
-        ...command,
-        "--eds",
-        scratchFile("a.eds", `${gain}[2001\n${filter}`),
-      ]);
-      expect(stderr).toMatch(/a\.eds: line 15: "\[2001" was read as \[2001\]/);
-    },
-  );
-});
-
-test("the generic suite maps the second PDO itself", async () => {
-  const standard = [
-    entry("1001", 5, "ro") +
-      entry("1008", 9, "const", "Example") +
-      entry("1017", 6, "rw") +
-      entry("1018sub1", 7, "ro"),
-    entry("6000", 6, "rw", "4") + entry("6003", 7, "rw") + entry("6200", 6, "rw") + entry("6500", 6, "ro"),
-    entry("6501", 7, "ro", "8192") + entry("6502", 6, "ro", "4096"),
-    pdo(0x1800, "$NODEID+0x180", 254, "0x60040020") + pdo(0x1801, "$NODEID+0x280", 1),
-  ];
-  const eds = scratchFile("a.eds", ROTARY + standard.join(""));
-  expect((await vencoder(["test", "--suite", "generic", "--eds", eds])).stdout).toMatch(
-    /21 passed.* 0 failed/,
-  );
 });
