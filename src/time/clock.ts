@@ -57,27 +57,31 @@ export class Timer {
   }
 }
 
-/** Lateness up to this is the host's jitter. Beyond it the process has stalled. */
-const LONGEST_HICCUP: Micros = 10 * MILLISECOND;
+/** A wake-up this late is the host's jitter, or a timer of Windows, which ticks every 15.6 ms. Later is a stall. */
+const LONGEST_HICCUP: Micros = 20 * MILLISECOND;
+/** So many wake-ups in a row, each so late, show that the host's timers are coarse. */
+const COARSE = { wakeUps: 3, delay: 5 * MILLISECOND };
+const LONGEST_BACKLOG: Micros = COARSE.wakeUps * LONGEST_HICCUP;
 
 /**
  * Calls back on a fixed grid, so lateness never adds up. Ticks that a hiccup put off are made up for, at
  * least half a period apart; those missed in a stall are skipped. So the mean holds, and there is no burst.
+ * Coarse timers cannot keep short periods apart, so there each wake-up serves the ticks that fell due.
  */
 export class Ticker {
   private readonly timer: Timer;
   private period: Micros = 0;
   private onGrid: Micros = 0;
+  private deadline: Micros = 0;
+  private wokeAt: Micros = -1;
+  private lateWakeUps = 0;
 
   constructor(
     private readonly clock: Clock,
     tick: () => void,
   ) {
     this.timer = new Timer(clock, () => {
-      const [now, { period }] = [clock.now(), this];
-      const lateness = now - this.onGrid;
-      this.onGrid += period * (lateness > LONGEST_HICCUP ? Math.round(lateness / period) + 1 : 1);
-      this.timer.startAt(Math.max(this.onGrid, now + Math.ceil(period / 2)));
+      this.planNext(clock.now());
       tick();
     });
   }
@@ -89,11 +93,28 @@ export class Ticker {
   /** A period of 0 stops it, as in every CANopen timer object. */
   start(period: Micros, firstIn: Micros = period): void {
     this.period = period;
-    if (period > 0) this.timer.startAt((this.onGrid = this.clock.now() + firstIn));
+    if (period > 0) this.wakeAt((this.onGrid = this.clock.now() + firstIn));
     else this.timer.stop();
   }
 
   stop(): void {
     this.timer.stop();
+  }
+
+  private planNext(now: Micros): void {
+    const { period, deadline } = this;
+    const delay = now - deadline;
+    const backlog = now - this.onGrid;
+    if (now !== this.wokeAt) this.lateWakeUps = delay > COARSE.delay ? this.lateWakeUps + 1 : 0;
+    this.wokeAt = now;
+    const stalled = delay > LONGEST_HICCUP || backlog > LONGEST_BACKLOG;
+    this.onGrid += period * (stalled ? Math.round(backlog / period) + 1 : 1);
+    const spacedFrom = !stalled && this.lateWakeUps >= COARSE.wakeUps ? deadline : now;
+    this.wakeAt(Math.max(this.onGrid, spacedFrom + Math.ceil(period / 2)));
+  }
+
+  private wakeAt(deadline: Micros): void {
+    this.deadline = deadline;
+    this.timer.startAt(deadline);
   }
 }

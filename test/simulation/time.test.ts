@@ -19,6 +19,32 @@ test.each([
   expect(ticks).toEqual(expected);
 });
 
+/** The times of a ticker's calls on a host that wakes only every 15.625 ms, as Windows does. */
+function onCoarseTimers(period: number, wakeUps: number, asleep = (_wakeUp: number) => false) {
+  const clock = new VirtualClock();
+  const ticks = [];
+  new Ticker(clock, () => ticks.push(clock.now())).start(period);
+  for (let wakeUp = 1; wakeUp <= wakeUps; wakeUp++) {
+    clock.time = wakeUp * 15_625 + ((wakeUp * 397) % 1000);
+    if (!asleep(wakeUp)) clock.advance(0);
+  }
+  return ticks;
+}
+
+test.each([1, 2, 5, 10, 14, 15, 16, 20, 25, 33, 100])("coarse timers keep a mean period of %i ms", (ms) => {
+  const missing = Math.floor(10_000 / ms) - onCoarseTimers(ms * 1000, 640).length;
+  expect(missing).toBeOneOf([0, 1]);
+});
+
+test.each([1, 10, 20])("a stall on coarse timers makes no burst of %i ms ticks", (ms) => {
+  const ticks = onCoarseTimers(ms * 1000, 128, (wakeUp) => wakeUp > 32 && wakeUp < 64);
+  const perWakeUp = new Map();
+  for (const time of ticks.filter((time) => time >= 1_000_000))
+    perWakeUp.set(time, (perWakeUp.get(time) ?? 0) + 1);
+  expect([...perWakeUp.values()][0]).toBe(1);
+  expect(Math.max(...perWakeUp.values())).toBeLessThanOrEqual(Math.ceil(17 / ms));
+});
+
 test.each([LoopAlarm, ThreadAlarm])(
   "%o rings for each deadline, also one that is brought forward",
   async (Kind) => {
