@@ -1,9 +1,10 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, statSync } from "node:fs";
-import { open, rename, rm } from "node:fs/promises";
+import { existsSync, mkdirSync, readFileSync, statSync } from "node:fs";
+import { open, rm } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { at, codeOf, messageOf, UsageError } from "../base/errors.js";
 import type { Log } from "../base/log.js";
 import { lockFolder } from "./folder-lock.js";
+import { renamePatiently, renamePatientlySync } from "./rename.js";
 import { decodeState, encodeState } from "./state-file.js";
 import { Store, type Medium } from "./store.js";
 
@@ -68,7 +69,7 @@ function setAside(file: string): string | undefined {
   let number = 1;
   while (existsSync(`${file}.damaged-${number}`)) number++;
   try {
-    renameSync(file, `${file}.damaged-${number}`);
+    renamePatientlySync(file, `${file}.damaged-${number}`);
     return `${file}.damaged-${number}`;
   } catch {
     return undefined;
@@ -80,7 +81,7 @@ async function replaceFile(file: string, text: string): Promise<void> {
   const draft = `${file}.new`;
   try {
     await synced(draft, "w", text);
-    await rename(draft, file);
+    await renamePatiently(draft, file);
   } catch (error) {
     await rm(draft, { force: true }).catch(() => {});
     throw error;
