@@ -7,10 +7,19 @@ import type { RealClock } from "../time/real-clock.js";
 
 export const EMBEDDED = "embedded";
 
-/** Joins the bus inside the process to a SocketCAN interface, or to the bus behind a URL. */
-export async function joinOutsideBus(name: string, bus: Bus, clock: RealClock, log: Log): Promise<Transport> {
-  if (!isUrl(name)) return new SocketCanTransport(name, bus, clock, log);
-  const client = new BusClient(parseBusUrl(name), bus, clock, log);
+/**
+ * Joins the bus inside the process to a SocketCAN interface, or to the bus behind a URL. `bitRate` is that
+ * bus's in kbit/s, if the user named it.
+ */
+export async function joinOutsideBus(
+  name: string,
+  bus: Bus,
+  clock: RealClock,
+  log: Log,
+  bitRate?: number,
+): Promise<Transport> {
+  if (!isUrl(name)) return SocketCanTransport.join(name, bus, clock, log);
+  const client = new BusClient(parseBusUrl(name), bus, clock, log, bitRate);
   await client.connect();
   return client;
 }

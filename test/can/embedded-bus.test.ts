@@ -34,22 +34,49 @@ test("clients of both protocols hear the node and each other, but not themselves
 });
 
 test.each([
-  ["socketcand", "hello"],
-  ["socketcand", "< open can0 >< send 601 2 40 >"],
-  ["socketcand", `< ${"x".repeat(1000)}`],
-  ["slcan", "O\rt6019\r"],
-  ["slcan", "POST / HTTP/1.1\r\nHost: x\r\n\r\nO\rt00020201\r"],
-  ["socketcand", "GET /< open can0 >< send 0 2 2 1 > HTTP/1.1\r\n\r\n"],
-])("a %s client that sends garbage (%#) is dropped, and the node goes on", async (protocol, garbage) => {
+  ["socketcand", "hello", "< error ", "not a socketcand message"],
+  ["socketcand", "< open can0 >< send 601 2 40 >", "< error ", "not a well-formed"],
+  ["slcan", "O\rd1231AA\r", "\x07", "CAN FD"],
+])("a %s client that sends %j is refused, and stays", async (protocol, text, refusal, cause) => {
   const running = await simulator();
   const peer = await connection(running.ports[protocol]);
-  peer.socket.write(garbage);
-  await peer.closed;
-  expect(await (await slcanMaster(running.ports.slcan)).ask("601#4000100000000000")).toBe(
-    "581#4300100096010200",
-  );
-  expect((await running.stop()).stderr).toContain("a client was dropped");
+  peer.socket.write(text);
+  await expect.poll(() => peer.received).toContain(refusal);
+  peer.socket.write(protocol === "slcan" ? "V\r" : "< echo >");
+  await expect.poll(() => peer.received).toMatch(/V0101|< echo >/);
+  expect((await running.stop()).stderr).toMatch(new RegExp(`${cause}.*a client's message was refused`));
 });
+
+test("an HTTP request is known even if it comes in pieces", async () => {
+  const { ports } = await simulator();
+  const peer = await connection(ports.slcan);
+  peer.socket.write("PO");
+  await (await slcanMaster(ports.slcan)).ask("601#4000100000000000");
+  peer.socket.write("ST / HTTP/1.1\r\n\r\nO\r");
+  await peer.closed;
+  expect(peer.received).toBe("");
+});
+
+test.each([
+  ["socketcand", `< ${"x".repeat(1000)}`],
+  ["socketcand", `< sendpdu ${"0".repeat(10_000)}`],
+  ["slcan", "t".repeat(1000)],
+  ["slcan", "\x16\x03\x01\x02\x00\rO\r"],
+  ["slcan", "POST / HTTP/1.1\r\nHost: x\r\n\r\nO\rt00020201\r"],
+  ["socketcand", "GET /< open can0 >< send 0 2 2 1 > HTTP/1.1\r\n\r\n"],
+])(
+  "a %s client that is endless or a browser (%#) is dropped, and the node goes on",
+  async (protocol, garbage) => {
+    const running = await simulator();
+    const peer = await connection(running.ports[protocol]);
+    peer.socket.write(garbage);
+    await peer.closed;
+    expect(await (await slcanMaster(running.ports.slcan)).ask("601#4000100000000000")).toBe(
+      "581#4300100096010200",
+    );
+    expect((await running.stop()).stderr).toContain("a client was dropped");
+  },
+);
 
 test("a client that does not read is dropped, and holds nobody up", async () => {
   const running = await simulator();

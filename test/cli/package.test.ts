@@ -144,7 +144,9 @@ describe.runIf(everything())("the package", { timeout: 900_000 }, () => {
     const refused = await execute("node_modules/.bin/vencoder", ["--bus", "vcan0"], { cwd: project });
     expect(refused).toMatchObject({
       code: 2,
-      stderr: expect.stringContaining("the socketcan addon is not built; use --bus embedded"),
+      stderr: expect.stringMatching(
+        /the socketcan addon is not built; use --bus embedded.*npm approve-scripts socketcan/,
+      ),
     });
   });
 });

@@ -22,6 +22,14 @@ describe.runIf(python())("python-can", () => {
     });
   });
 
+  test("goes on after a remote frame that socketcand cannot carry", async () => {
+    const { ports } = await busy();
+    expect(await execute(python(), ["test/peers/refused.py", ports.socketcand])).toMatchObject({
+      code: 0,
+      stdout: "4300100096010200\n",
+    });
+  });
+
   test("guards the node over SLCAN", async () => {
     const { ports } = await busy();
     expect(await execute(python(), ["test/peers/guarding.py", ports.slcan])).toMatchObject({

@@ -20,13 +20,13 @@ test.each([
 });
 
 /** The times of a ticker's calls on a host that wakes only every 15.625 ms, as Windows does. */
-function onCoarseTimers(period: number, wakeUps: number, asleep = (_wakeUp: number) => false) {
+function onCoarseTimers(period: number, wakeUps: number, asleep?: (wakeUp: number) => boolean) {
   const clock = new VirtualClock();
   const ticks = [];
   new Ticker(clock, () => ticks.push(clock.now())).start(period);
   for (let wakeUp = 1; wakeUp <= wakeUps; wakeUp++) {
     clock.time = wakeUp * 15_625 + ((wakeUp * 397) % 1000);
-    if (!asleep(wakeUp)) clock.advance(0);
+    if (!asleep?.(wakeUp)) clock.advance(0);
   }
   return ticks;
 }

@@ -2,7 +2,7 @@
 // Usage: scenarios.js FOLDER bus|interface|bus,interface
 import { execFileSync } from "node:child_process";
 import { symlinkSync, writeFileSync } from "node:fs";
-import { execute, launch, MAIN, start, until, vencoder } from "../support/command.js";
+import { execute, launch, MAIN, start, until, vencoder, whenReady } from "../support/command.js";
 
 const [folder, part] = process.argv.slice(2);
 const cansend = (...frames) => frames.forEach((frame) => execFileSync("cansend", ["vcan0", frame]));
@@ -135,8 +135,32 @@ async function interfaceTrouble() {
   answers.push(await answer());
   const end = await node.stop();
 
+  // /sys goes on showing the outer namespace, whose vcan0 is in the other state.
+  const inOwnNamespace = (state) =>
+    launch("unshare", [
+      "-n",
+      "sh",
+      "-c",
+      `ip link set lo up && ip link add vcan0 type vcan && ip link set vcan0 ${state} && exec "$@"`,
+      "sh",
+      process.execPath,
+      MAIN,
+      "--bus",
+      "vcan0",
+      "--http-port",
+      "0",
+    ]);
+  const outcome = (running) =>
+    whenReady(running).then(
+      ({ stop }) => stop(),
+      () => running.ended,
+    );
+  const downInside = await outcome(inOwnNamespace("down"));
   shell("ip link set vcan0 down");
+  const upInside = await outcome(inOwnNamespace("up"));
   return {
+    downInside,
+    upInside,
     answers,
     whileFull,
     end,

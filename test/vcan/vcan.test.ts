@@ -147,6 +147,14 @@ describe.runIf(guestVcan())("with trouble on the interface", () => {
     });
   });
 
+  test("an interface is judged in the process's own network namespace", () => {
+    expect(seen.interface.upInside).toMatchObject({ code: 0, stderr: expect.stringContaining("ready") });
+    expect(seen.interface.downInside).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("vcan0 is down"),
+    });
+  });
+
   test("an interface that is down, or not CAN, is named with the remedy", () => {
     expect(seen.interface.down).toMatchObject({
       code: 2,

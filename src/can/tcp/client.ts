@@ -1,17 +1,25 @@
 import { connect } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import { codeOf, UsageError } from "../../base/errors.js";
-import type { Log } from "../../base/log.js";
+import { withFields, type Log } from "../../base/log.js";
 import { expected } from "../../base/parse.js";
+import { quote } from "../../base/text.js";
+import { SECOND } from "../../time/clock.js";
 import type { RealClock } from "../../time/real-clock.js";
 import type { Bus } from "../bus.js";
+import type { Frame } from "../frame.js";
 import type { Transport } from "../transport.js";
-import { Connection } from "./connection.js";
-import type { Protocol } from "./protocol.js";
+import { Connection, type ConnectionEvents } from "./connection.js";
+import { Pacer } from "./pacer.js";
+import type { Protocol, Wire, Conversation } from "./protocol.js";
 import { slcan } from "./slcan.js";
 import { socketcand } from "./socketcand.js";
 
 const HANDSHAKE_TIMEOUT_MS = 5000;
 const RECONNECT_DELAY_MS = 500;
+/** In kbit/s: what the nodes are delivered with. */
+const ASSUMED_BIT_RATE = 250;
+const LONGEST_FAREWELL = SECOND;
 
 export interface BusUrl {
   readonly text: string;
@@ -33,6 +41,8 @@ export function parseBusUrl(text: string): BusUrl {
 
 /** Joins the bus to a remote one, and reconnects whenever the connection is lost. */
 export class BusClient implements Transport {
+  private readonly log: Log;
+  private readonly pacer: Pacer;
   private connection: Connection | undefined;
   private retry: NodeJS.Timeout | undefined;
   private closing = false;
@@ -41,8 +51,13 @@ export class BusClient implements Transport {
     private readonly url: BusUrl,
     private readonly bus: Bus,
     private readonly clock: RealClock,
-    private readonly log: Log,
-  ) {}
+    log: Log,
+    private readonly bitRate?: number,
+  ) {
+    this.log = withFields(log, { bus: url.text });
+    const transmit = (frame: Frame): void => this.connection?.transmit(frame);
+    this.pacer = new Pacer(transmit, bitRate ?? ASSUMED_BIT_RATE, clock, this.log);
+  }
 
   connect(): Promise<void> {
     const { text, protocol, host, port, channel } = this.url;
@@ -52,32 +67,44 @@ export class BusClient implements Transport {
       const socket = connect({ host, port, timeout: HANDSHAKE_TIMEOUT_MS, keepAlive: true });
       socket.on("error", (error) => (cause = codeOf(error) ?? error.message));
       socket.on("timeout", () => socket.destroy(new Error("no answer")));
-      this.connection = new Connection(socket, (wire) => protocol.join(wire, channel), this.bus, this.clock, {
+      const events: ConnectionEvents = {
         opened: () => {
           joined = true;
           socket.setTimeout(0);
           resolve();
         },
+        reported: (message, cause) =>
+          this.log.warn("a message from the bus was passed over", { message: quote(message), cause }),
         closed: (fault) => {
+          this.pacer.dropAll();
           if (joined) return this.lost(fault ?? cause);
           reject(
-            new UsageError(`cannot join ${text}: ${fault ?? cause}; is a ${protocol.name} server there?`),
+            new UsageError(
+              `cannot join ${text}: ${fault ?? `${cause}; is a ${protocol.name} server there?`}`,
+            ),
           );
         },
-      });
+      };
+      const begin = (wire: Wire): Conversation => protocol.join(wire, channel, this.bitRate);
+      this.connection = new Connection(socket, begin, this.bus, this.clock, events, this.pacer);
     });
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
+    const { pacer, clock } = this;
     this.closing = true;
     clearTimeout(this.retry);
+    // The clock may be closed by now, and then serves no deadline.
+    for (const giveUp = clock.now() + LONGEST_FAREWELL; !pacer.idle && clock.now() < giveUp; pacer.flush())
+      await sleep(1);
+    pacer.dropAll();
     this.connection?.close();
-    return Promise.resolve();
+    if (pacer.dropped > 0) this.log.warn("not every frame was sent", { dropped: pacer.dropped });
   }
 
   private lost(cause: string): void {
     if (this.closing) return;
-    this.log.warn("the connection to the bus is lost; trying again", { bus: this.url.text, cause });
+    this.log.warn("the connection to the bus is lost; trying again", { cause });
     this.reconnectLater();
   }
 
@@ -85,7 +112,7 @@ export class BusClient implements Transport {
     if (this.closing) return;
     this.retry = setTimeout(() => {
       this.connect().then(
-        () => this.log.info("the connection to the bus is back", { bus: this.url.text }),
+        () => this.log.info("the connection to the bus is back"),
         () => this.reconnectLater(),
       );
     }, RECONNECT_DELAY_MS);

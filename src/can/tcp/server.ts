@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer, type Server, type Socket } from "node:net";
 import { messageOf } from "../../base/errors.js";
 import type { Log } from "../../base/log.js";
+import { quote } from "../../base/text.js";
 import type { RealClock } from "../../time/real-clock.js";
 import type { Bus } from "../bus.js";
 import type { Transport } from "../transport.js";
@@ -42,6 +43,8 @@ export class BusServer implements Transport {
   private accept(socket: Socket): void {
     const client = { protocol: this.protocol.name, client: `${socket.remoteAddress}:${socket.remotePort}` };
     const connection = new Connection(socket, (wire) => this.protocol.serve(wire), this.bus, this.clock, {
+      reported: (message, cause) =>
+        this.log.warn("a client's message was refused", { ...client, message: quote(message), cause }),
       closed: (cause) => {
         this.connections.delete(connection);
         if (cause) this.log.warn("a client was dropped", { ...client, cause });

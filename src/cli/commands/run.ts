@@ -103,7 +103,7 @@ class Running {
   private async joinBus(name: string): Promise<void> {
     const { simulation, clock, log, options } = this;
     if (name !== EMBEDDED) {
-      const transport = await joinOutsideBus(name, simulation.bus, clock, log);
+      const transport = await joinOutsideBus(name, simulation.bus, clock, log, options.bitRate);
       this.closers.push(() => transport.close());
     }
     for (const protocol of [socketcand, slcan]) {
