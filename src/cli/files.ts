@@ -1,6 +1,9 @@
-import { closeSync, openSync, readSync } from "node:fs";
+import { closeSync, openSync, readSync, statSync } from "node:fs";
 import { ByteSink } from "../base/bytes.js";
 import { codeOf, messageOf, UsageError } from "../base/errors.js";
+import type { Source } from "../simulation/motion-file/source.js";
+
+const KEPT_PIECE = 1024 * 1024;
 
 const CAUSES = new Map([
   ["ENOENT", "there is no such file or folder"],
@@ -27,4 +30,64 @@ export function readUpTo(path: string, limit: number): Uint8Array {
     if (descriptor !== undefined) closeSync(descriptor);
   }
   return sink.toBytes();
+}
+
+/** A file to be read in pieces, and more than once. Its size is known before any of it is read. */
+export function openSource(path: string): Source {
+  const stats = reading(path, () => statSync(path));
+  const source = stats.isFile() && stats.size > 0 ? fileSource(path, stats.size) : pipeSource(path);
+  source.read(0, 1); // What cannot be read at all is refused here.
+  return source;
+}
+
+/** What a logger appends meanwhile is left out. */
+function fileSource(path: string, size: number): Source {
+  const read = (start: number, length: number): Uint8Array => {
+    const piece = new Uint8Array(Math.max(0, Math.min(length, size - start)));
+    const descriptor = openSync(path, "r");
+    try {
+      return piece.subarray(0, readSync(descriptor, piece, { position: start }));
+    } finally {
+      closeSync(descriptor);
+    }
+  };
+  return { size, read: (start, length) => reading(path, () => read(start, length)) };
+}
+
+/** A pipe gives its content only once, so that is kept, as far as it was asked for. */
+function pipeSource(path: string): Source {
+  const descriptor = reading(path, () => openSync(path, "r"));
+  const kept: Uint8Array[] = [];
+  let ended = false;
+  const keepNext = (): void => {
+    const piece = new Uint8Array(KEPT_PIECE);
+    let length = 0;
+    while (!ended && length < piece.length) {
+      const size = readSync(descriptor, piece.subarray(length));
+      length += size;
+      ended = size === 0;
+    }
+    kept.push(piece.subarray(0, length));
+    if (ended) closeSync(descriptor);
+  };
+  return {
+    size: 0,
+    read(start, length) {
+      const sink = new ByteSink();
+      for (let index = Math.floor(start / KEPT_PIECE); index * KEPT_PIECE < start + length; index++) {
+        while (!ended && kept.length <= index) reading(path, keepNext);
+        const offset = start - index * KEPT_PIECE;
+        sink.append(kept[index]?.subarray(Math.max(0, offset), offset + length) ?? new Uint8Array());
+      }
+      return sink.toBytes();
+    },
+  };
+}
+
+function reading<T>(path: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
 }

@@ -1,19 +1,19 @@
 /** From flags and a configuration file to the nodes that they describe. */
 import { at, UsageError } from "../base/errors.js";
 import { kebabCase } from "../base/text.js";
-import { LARGEST_EDS } from "../canopen/eds/read.js";
 import type { Model } from "../devices/model.js";
-import { LARGEST_MOTION_FILE, readMotion, type Recording } from "../simulation/motion-file/read.js";
+import type { Reading, Recording } from "../simulation/motion-file/read.js";
 import type { SimulatedNode } from "../simulation/node.js";
 import { modelFor, NAMEPLATE_SETTINGS, START_SETTINGS, type NodeSettings } from "../simulation/settings.js";
 import type { Simulation } from "../simulation/simulation.js";
 import { readUpTo } from "./files.js";
 import { NODE_OPTIONS, pick, PROCESS_OPTIONS, type NodeOptions, type ProcessOptions } from "./options.js";
+import { Shelf } from "./shelf.js";
 
 export interface PlannedNode {
   readonly settings: NodeSettings;
   readonly model: Model;
-  readonly motion?: { readonly recording: Recording; readonly loop: boolean; readonly file: string };
+  readonly motion?: Reading & { readonly loop: boolean; readonly file: string };
   /** Where a configuration file describes it. */
   readonly place?: string;
 }
@@ -25,10 +25,14 @@ export interface Plan {
 
 export type Flags = NodeOptions & ProcessOptions & { readonly config?: string };
 
+/** Each recording is logged once, however many nodes play it. */
+const logged = new WeakSet<Recording>();
+
 /** Flags win over a node's keys, and those over the file's top level. */
 export async function planFrom(flags: Flags): Promise<Plan> {
   const given = pick(flags, NODE_OPTIONS);
-  if (flags.config === undefined) return { process: flags, nodes: planNodes(given) };
+  const shelf = new Shelf();
+  if (flags.config === undefined) return { process: flags, nodes: planNodes(given, shelf) };
   const { LARGEST_CONFIG, readConfig } = await import("./config-file.js");
   const config = readConfig(flags.config, readUpTo(flags.config, LARGEST_CONFIG));
   if (given.nodeId && config.nodes.length > 1)
@@ -37,7 +41,7 @@ export async function planFrom(flags: Flags): Promise<Plan> {
   return {
     process: { ...config.process, ...pick(flags, PROCESS_OPTIONS) },
     nodes: groups.flatMap(({ place, options }) =>
-      at(place, () => planNodes([config.common, options, given].reduce(overridden))).map((node) => ({
+      at(place, () => planNodes([config.common, options, given].reduce(overridden), shelf)).map((node) => ({
         ...node,
         place,
       })),
@@ -66,9 +70,20 @@ export function mount(simulation: Simulation, planned: PlannedNode): SimulatedNo
 
 export function switchOn(node: SimulatedNode, planned: PlannedNode): void {
   const { motion } = planned;
-  const play = (): void => motion && at(motion.file, () => node.shaft.play(motion.recording, motion));
+  const play = (): void =>
+    motion && at(motion.file, () => node.shaft.playShared(motion.recording, motion.loop));
   // The first PDO should carry the recording's first position, and steps mean something only once the scaling is set.
   atPlace(planned, () => node.start(play));
+  if (!motion || logged.has(motion.recording)) return;
+  const { file, taken, recording } = motion;
+  logged.add(recording);
+  node.device.node.log.info("playing a motion", {
+    file,
+    ...taken,
+    unit: node.shaft.unitOf(recording),
+    rows: recording.times.length,
+    seconds: Number(recording.times.at(-1)?.toFixed(6)),
+  });
 }
 
 function atPlace<T>({ place }: PlannedNode, action: () => T): T {
@@ -86,12 +101,14 @@ function overridden(earlier: NodeOptions, later: NodeOptions): NodeOptions {
   };
 }
 
-function planNodes(options: NodeOptions): PlannedNode[] {
+function planNodes(options: NodeOptions, shelf: Shelf): PlannedNode[] {
   const { eds: edsFile, nodeId: ids = [undefined], serial } = options;
-  const eds = edsFile === undefined ? undefined : readUpTo(edsFile, LARGEST_EDS);
+  const eds = edsFile === undefined ? undefined : shelf.eds(edsFile);
   const settings = { ...pick(options, { ...NAMEPLATE_SETTINGS, ...START_SETTINGS }), eds };
-  const model = edsFile === undefined ? modelFor(settings) : at(edsFile, () => modelFor(settings));
-  const motion = motionIn(options);
+  // The serial number is put in below, so nodes that differ only in it share a model.
+  const nameplate = pick({ ...options, serial: undefined }, NAMEPLATE_SETTINGS);
+  const model = edsFile === undefined ? modelFor(settings) : shelf.model(edsFile, nameplate);
+  const motion = motionIn(options, shelf);
   return ids.map((nodeId, i) => ({
     settings: { ...settings, nodeId },
     model:
@@ -102,7 +119,7 @@ function planNodes(options: NodeOptions): PlannedNode[] {
   }));
 }
 
-function motionIn(options: NodeOptions): PlannedNode["motion"] {
+function motionIn(options: NodeOptions, shelf: Shelf): PlannedNode["motion"] {
   const { motion: file, motionLoop: loop = false } = options;
   if (file === undefined) {
     const orphan = Object.keys(options).find((key) => key.startsWith("motion"));
@@ -110,7 +127,6 @@ function motionIn(options: NodeOptions): PlannedNode["motion"] {
     return undefined;
   }
   if (options.rpm) throw new UsageError("--rpm and --motion both move the shaft; give only one of them");
-  const content = readUpTo(file, LARGEST_MOTION_FILE);
   const format = {
     timeColumn: options.motionTimeColumn,
     positionColumn: options.motionColumn,
@@ -118,5 +134,5 @@ function motionIn(options: NodeOptions): PlannedNode["motion"] {
     positionUnit: options.motionUnit,
     decimalMark: options.motionDecimal,
   };
-  return { recording: at(file, () => readMotion(content, format)), loop, file };
+  return { ...shelf.motion(file, format), loop, file };
 }

@@ -17,10 +17,43 @@ interface Track {
   readonly gainPerRound: number;
 }
 
-/** Straight lines between positions. A loop starts again from the first. */
-export function recordedPositions({ times, values }: Samples, loop: boolean): Motion {
+/** Samples that no longer change, and what follows from them. Any number of motions can share one. @internal */
+export class Course implements Samples {
+  readonly times: Float64Array;
+  readonly values: Float64Array;
+  /** The largest value, without its sign. */
+  readonly reach: number;
+  private withoutJumps: Float64Array | undefined;
+  private integral: Float64Array | undefined;
+
+  constructor({ times, values }: Samples) {
+    [this.times, this.values] = [times, values];
+    let reach = 0;
+    for (let i = 0; i < values.length; i++) reach = Math.max(reach, Math.abs(item(values, i)));
+    this.reach = reach;
+  }
+
+  /** Of positions: where each sample would lie without the jumps before it. */
+  get covered(): Float64Array {
+    const { times, values } = this;
+    return (this.withoutJumps ??= hasJumps(times)
+      ? runningSum(times.length, (i) => (rise(times, i) > 0 ? rise(values, i) : 0))
+      : values);
+  }
+
+  /** Of velocities: the way up to each sample. */
+  get distances(): Float64Array {
+    const { times, values } = this;
+    return (this.integral ??= runningSum(
+      times.length,
+      (i) => (item(values, i) + rise(values, i) / 2) * rise(times, i),
+    ));
+  }
+}
+
+/** Straight lines between positions. A loop starts again from the first. @internal */
+export function recordedPositions({ times, values, covered }: Course, scale: number, loop: boolean): Motion {
   const slope = (i: number): number => rise(values, i) / rise(times, i);
-  const covered = runningSum(times.length, (i) => (rise(times, i) > 0 ? rise(values, i) : 0));
   const along = (starts: Float64Array) => (time: number) => {
     const i = segmentAt(times, time);
     return rise(times, i) > 0 ? item(starts, i) + slope(i) * (time - item(times, i)) : item(starts, i + 1);
@@ -29,38 +62,47 @@ export function recordedPositions({ times, values }: Samples, loop: boolean): Mo
     const i = segmentAt(times, time);
     return rise(times, i) > 0 ? slope(i) : 0;
   };
+  const start = item(covered, 0);
+  const [position, smooth] = [along(values), along(covered)];
   return played(
-    { duration: lastOf(times), position: along(values), covered: along(covered), velocity, gainPerRound: 0 },
-    loop,
+    { duration: lastOf(times), position, covered: (time) => smooth(time) - start, velocity, gainPerRound: 0 },
+    { origin: 0, scale, loop },
   );
 }
 
-/** Straight lines between velocities. A loop goes on from wherever the last round ended. */
-export function recordedVelocities({ times, values }: Samples, start: number, loop: boolean): Motion {
-  const distances = runningSum(times.length, (i) => (item(values, i) + rise(values, i) / 2) * rise(times, i));
+/** Straight lines between velocities. A loop goes on from wherever the last round ended. @internal */
+export function recordedVelocities(
+  { times, values, distances }: Course,
+  scale: number,
+  start: number,
+  loop: boolean,
+): Motion {
   const velocity = (time: number, i = segmentAt(times, time)): number =>
     item(values, i) + (rise(times, i) > 0 ? (rise(values, i) * (time - item(times, i))) / rise(times, i) : 0);
   const covered = (time: number): number => {
     const i = segmentAt(times, time);
     return item(distances, i) + ((item(values, i) + velocity(time, i)) / 2) * (time - item(times, i));
   };
-  const position = (time: number): number => start + covered(time);
   return played(
-    { duration: lastOf(times), position, covered, velocity, gainPerRound: lastOf(distances) },
-    loop,
+    { duration: lastOf(times), position: covered, covered, velocity, gainPerRound: lastOf(distances) },
+    { origin: start, scale, loop },
   );
 }
 
-function played(track: Track, loop: boolean): Motion {
+function played(
+  track: Track,
+  { origin, scale, loop }: { origin: number; scale: number; loop: boolean },
+): Motion {
   const { duration } = track;
   const round = (time: number): number => (loop ? Math.floor(time / duration) : 0);
   const within = (time: number): number => clamp(time - round(time) * duration, 0, duration);
   const coveredPerRound = track.covered(duration);
   return {
-    position: (time) => track.position(within(time)) + round(time) * track.gainPerRound,
-    velocity: (time) => (loop || time < duration ? track.velocity(within(time)) : 0),
+    position: (time) => origin + scale * (track.position(within(time)) + round(time) * track.gainPerRound),
+    velocity: (time) => (loop || time < duration ? scale * track.velocity(within(time)) : 0),
     travel: (from, to) =>
-      track.covered(within(to)) - track.covered(within(from)) + (round(to) - round(from)) * coveredPerRound,
+      scale *
+      (track.covered(within(to)) - track.covered(within(from)) + (round(to) - round(from)) * coveredPerRound),
     restsFrom: loop ? Infinity : duration,
   };
 }
@@ -74,6 +116,11 @@ function segmentAt(times: Float64Array, time: number): number {
     else high = middle - 1;
   }
   return low;
+}
+
+function hasJumps(times: Float64Array): boolean {
+  for (let i = 0; i < times.length - 1; i++) if (!(rise(times, i) > 0)) return true;
+  return false;
 }
 
 function runningSum(length: number, step: (i: number) => number): Float64Array {

@@ -5,8 +5,9 @@ import type { Channel } from "../encoder/channel.js";
 import { oscillation, steady, type Motion } from "../sensor/motion.js";
 import { moveTo, ramp } from "../sensor/profile.js";
 import { recordedPositions, recordedVelocities } from "../sensor/recording.js";
-import type { PositionUnit } from "./motion-file/columns.js";
+import { courseOf } from "./motion-file/course.js";
 import type { Recording } from "./motion-file/read.js";
+import { isSpeedUnit, type PositionUnit } from "./motion-file/units.js";
 
 /** Far beyond any machine, and small enough that a position stays exact. */
 const FARTHEST = 1e9;
@@ -108,18 +109,31 @@ export class AxisControl {
   }
 
   /** Plays what `readMotion` has read. Played once, it ends at rest. */
-  play({ times, values, unit }: Recording, { loop = false }: { loop?: boolean } = {}): void {
+  play(recording: Recording, { loop = false }: { loop?: boolean } = {}): void {
+    const { times, values, unit, speeds } = recording;
+    // The caller is free to change the values, and play them again.
+    this.playShared({ times, values: values.slice(), unit, speeds }, loop);
+  }
+
+  /** Plays a recording that never changes, with no copy of its own. @internal */
+  playShared(recording: Recording, loop: boolean): void {
+    const unit = this.unitOf(recording);
     const factor = this.factorFor(unit);
-    const scaled = (
-      unit === "steps" ? unwrapped(values, Number(this.channel.range ?? Infinity)) : values
-    ).map((value) => value * factor);
-    if (scaled.some((value) => !(Math.abs(value) <= FARTHEST)))
+    const course = courseOf(recording, unit === "steps" ? Number(this.channel.range ?? Infinity) : Infinity);
+    if (!(course.reach * Math.abs(factor) <= FARTHEST))
       throw new UsageError(`the motion goes beyond ±${FARTHEST}; is its unit right?`);
-    const isSpeed = unit === "rpm" || unit === "rps" || unit === "mm/s";
-    const samples = { times, values: scaled };
     this.follow(() =>
-      isSpeed ? recordedVelocities(samples, this.position, loop) : recordedPositions(samples, loop),
+      isSpeedUnit(unit)
+        ? recordedVelocities(course, factor, this.position, loop)
+        : recordedPositions(course, factor, loop),
     );
+  }
+
+  /** The unit in which it plays that recording. @internal */
+  unitOf({ unit, speeds }: Recording): PositionUnit {
+    if (unit !== undefined) return unit;
+    if (speeds) return this.rotary ? "rpm" : "mm/s";
+    return this.rotary ? "rev" : "mm";
   }
 
   /** Takes a magnet off its rod, or puts it back. */
@@ -142,25 +156,15 @@ export class AxisControl {
   }
 
   /** Steps are those of the output as it is scaled now, so that a log of 6004h plays back as itself. */
-  private factorFor(unit: PositionUnit | undefined): number {
+  private factorFor(unit: PositionUnit): number {
     const steps = 1 / this.channel.outputStepsPerUnit;
     const factors: Partial<Record<PositionUnit, number>> = this.rotary
       ? { rev: 1, deg: 1 / 360, rad: 1 / (2 * Math.PI), steps, rpm: 1 / 60, rps: 1 }
       : { mm: 1, um: 0.001, cm: 10, m: 1000, steps, "mm/s": 1 };
-    const factor = unit === undefined ? 1 : factors[unit];
+    const factor = factors[unit];
     if (factor !== undefined) return factor;
     throw new UsageError(
       `a ${this.rotary ? "shaft" : "magnet"} cannot move in ${unit}, only in ${alternatives(Object.keys(factors))}`,
     );
   }
-}
-
-/** A logged position that jumps from near one end of the range to near the other has wrapped. */
-function unwrapped(values: Float64Array, range: number): Float64Array {
-  let added = 0;
-  return values.map((value, i) => {
-    const step = value - (values[i - 1] ?? value);
-    if (Math.abs(step) > 0.75 * range && Math.abs(step) < range) added -= Math.sign(step) * range;
-    return value + added;
-  });
 }

@@ -1,139 +1,187 @@
-/** Which columns hold time and position, and in what units. */
+/** Which columns hold time and position. */
 import { UsageError } from "../../base/errors.js";
+import { sequence } from "../../base/math.js";
 import { alternatives, quote } from "../../base/text.js";
-import { isNumber } from "./numbers.js";
+import { isMissing, kindOf, type Kind } from "./cells.js";
+import { narrow } from "./numbers.js";
 import type { Table } from "./table.js";
+import { readTitle, type Role, type Title } from "./titles.js";
+import { isSpeedUnit, unitSpelled, type PositionUnit } from "./units.js";
 
-export const TIME_UNITS = ["s", "ms", "us", "ns", "min", "h"] as const;
-export const POSITION_UNITS = [
-  "rev",
-  "deg",
-  "rad",
-  "steps",
-  "rpm",
-  "rps",
-  "mm",
-  "um",
-  "cm",
-  "m",
-  "mm/s",
-] as const;
-export type TimeUnit = (typeof TIME_UNITS)[number];
-export type PositionUnit = (typeof POSITION_UNITS)[number];
+export { POSITION_UNITS, TIME_UNITS } from "./units.js";
 
-const SPELLINGS: Readonly<Record<TimeUnit | PositionUnit, RegExp>> = {
-  s: /^(s|sec|secs|seconds?|sek|sekunden)$/,
-  ms: /^(ms|msec|millis|milliseconds?|millisekunden)$/,
-  us: /^([uµμ]s|usec|micros|microseconds?)$/,
-  ns: /^(ns|nanoseconds?)$/,
-  min: /^(min|minutes?|minuten)$/,
-  h: /^(h|hours?)$/,
-  rev: /^(r|u|revs?|revolutions?|turns?|umdr|umdrehungen)$/,
-  deg: /^(°|º|deg|degs|degrees?|grad)$/,
-  rad: /^(rad|radians?)$/,
-  steps: /^(steps?|counts?|ticks?|inc|increments?|schritte|inkremente)$/,
-  rpm: /^(rpm|(1|u|r|rev)\/min|min-1|min⁻¹)$/,
-  rps: /^(rps|(1|u|r|rev)\/s)$/,
-  mm: /^(mm|millimet(re|er)s?)$/,
-  um: /^([uµμ]m)$/,
-  cm: /^cm$/,
-  m: /^(m|met(re|er)s?)$/,
-  "mm/s": /^mm\/s$/,
-};
-const TIME_NAME = /^(t|time|timestamp|zeit)(?![a-z])/i;
-const POSITION_NAME = /^(pos|position|angle|winkel|shaft)(?![a-z])/i;
+const MOST_COLUMNS = 20_000;
+const COUNTER = /^(|index|idx|nr\.?|no\.|row|record|sample|unnamed: 0)$/i;
 
 /** A column by its number from 1, or by its name in the header. */
 export type ColumnChoice = number | string;
 
-/** From 0. Without a choice or a telling name, they are the first two that hold numbers. */
+export interface Column extends Title {
+  /** From 0. */
+  readonly index: number;
+  /** As the header has it, or "". */
+  readonly name: string;
+  /** What its cells hold, if not text. */
+  readonly kind: Kind | undefined;
+}
+
+export interface Chosen {
+  readonly time: Column;
+  /** The dates that go with a column of clock times. */
+  readonly date: Column | undefined;
+  readonly position: Column;
+}
+
+/** A choice wins, then a name, whatever the cells hold. A column without either has the role that its cells suggest. */
 export function chooseColumns(
   table: Table,
-  time: ColumnChoice | undefined,
-  position: ColumnChoice | undefined,
-): [number, number] {
-  const numeric = table.firstRow.cells.flatMap((cell, column) => (isNumber(cell) ? [column] : []));
-  // A first column without a name is the row counter of a data frame.
-  if (numeric.length > 2 && numeric[0] === 0 && table.headers.length > 0 && titlesOf(table, 0).length === 0)
-    numeric.shift();
-  const named = (pattern: RegExp, taken: number | undefined): number | undefined =>
-    table.firstRow.cells
-      .map((_cell, column) => column)
-      .find(
-        (column) =>
-          column !== taken &&
-          (numeric.includes(column) || pattern === POSITION_NAME) &&
-          titlesOf(table, column).some((title) => pattern.test(title)),
-      );
-  const chosenPosition = position === undefined ? undefined : columnOf(table, position);
-  const timeColumn =
-    time === undefined
-      ? (named(TIME_NAME, chosenPosition) ?? numeric.find((column) => column !== chosenPosition))
-      : columnOf(table, time);
-  const positionColumn =
-    chosenPosition ?? named(POSITION_NAME, timeColumn) ?? numeric.find((column) => column !== timeColumn);
-  if (timeColumn === undefined || positionColumn === undefined || timeColumn === positionColumn) {
-    throw new UsageError("time and position must be two different columns");
-  }
-  return [timeColumn, positionColumn];
-}
-
-/** The unit that the header gives a column, if any. One that is not among `units` is refused. */
-export function unitOf<Unit extends TimeUnit | PositionUnit>(
-  table: Table,
-  column: number,
-  units: readonly Unit[],
-  option: string,
-): Unit | undefined {
-  for (const title of titlesOf(table, column)) {
-    const name = title.replace(/([a-z])([A-Z][a-z])/g, "$1 $2").toLowerCase();
-    const bracketed = /[([]\s*(?:in )?([^()[\]]{1,20}?)\s*[)\]]$/.exec(name)?.[1];
-    const endings = bracketed ? [bracketed] : [name.split(/[\s_]/).at(-1), name.split(/[\s_/.-]/).at(-1)];
-    const known = (Object.keys(SPELLINGS) as Unit[]).find((unit) => SPELLINGS[unit].test(endings[0] ?? ""));
-    const unit =
-      known ??
-      (name.split("/").length === 2 && isRate(name)
-        ? undefined
-        : units.find((candidate) => SPELLINGS[candidate].test(endings[1] ?? "")));
-    if (unit && units.includes(unit)) return unit;
-    // A lone letter such as "u" or "s" is as likely a name as a unit.
-    if (bracketed || isRate(name) || (known && name.length > 1)) {
-      throw new UsageError(
-        `line ${table.headers[0]?.line}: the unit of ${quote(title)} is not ${alternatives(units)}; choose one with ${option}`,
-      );
-    }
-  }
-  return undefined;
-}
-
-/** "deg/s" is a unit that we do not have, and must not pass for "s". */
-function isRate(name: string): boolean {
-  const [, numerator = ""] = /([^\s_]+)\/[a-z]+$/.exec(name) ?? [];
-  return Object.values(SPELLINGS).some((spelling) => spelling.test(numerator));
-}
-
-function titlesOf(table: Table, column: number): string[] {
-  return table.headers
-    .map(({ cells }) => (cells[column] ?? "").replace(/^#\s*/, "").slice(0, 200))
-    .filter(Boolean);
-}
-
-function columnOf(table: Table, choice: ColumnChoice): number {
-  const columns = table.firstRow.cells.map((_cell, column) => column);
-  const wanted = `${choice}`.trim().toLowerCase();
-  const withoutUnit = (title: string): string => title.replace(/\s*[([].*$/, "");
-  const matches = columns.filter((column) =>
-    /^\d+$/.test(wanted)
-      ? column + 1 === Number(wanted)
-      : titlesOf(table, column).some((title) =>
-          [title, withoutUnit(title)].some((name) => name.toLowerCase() === wanted),
-        ),
+  choices: { timeColumn?: ColumnChoice; positionColumn?: ColumnChoice; positionUnit?: PositionUnit },
+): Chosen {
+  const columns = columnsOf(table);
+  const [chosenTime, chosenPosition] = [choices.timeColumn, choices.positionColumn].map((choice) =>
+    choice === undefined ? undefined : columnCalled(choice, columns, table),
   );
-  if (matches.length === 1 && matches[0] !== undefined) return matches[0];
-  const known = columns
-    .slice(0, 20)
-    .map((column) => [column + 1, ...titlesOf(table, column).slice(-1).map(quote)].join(" "));
+  const free = columns.filter((column) => column !== chosenTime && column !== chosenPosition);
+  const named = (role: Role): Column | undefined => bestNamed(role, free, table);
+  const unnamed = unnamedAmong(free, table);
+  const numbers = unnamed.filter(({ kind }) => kind === "number");
+  const { positionUnit } = choices;
+  const namedPosition =
+    chosenPosition ??
+    (isSpeedUnit(positionUnit) ? named("speed") : undefined) ??
+    named("position") ??
+    (positionUnit ? undefined : named("speed"));
+  const time =
+    chosenTime ??
+    named("time") ??
+    unnamed.find(({ kind }) => kind === "clock" || kind === "date and clock") ??
+    unnamed.find((column) => column.kind === "date" && changesEachRow(column, table)) ??
+    unnamed.find(({ kind, role }) => role === "date" && !kind) ??
+    (numbers.length > (namedPosition || named("speed") ? 0 : 1) ? numbers[0] : undefined) ??
+    unnamed.find(({ kind, role }) => kind === "date" || role === "date") ??
+    numbers[0];
+  const others = numbers.filter((column) => column !== time && column.role !== "date");
+  // What stands before a stamp is the number of the row, if anything follows it.
+  const following = others.find(({ index }) => time && time.kind !== "number" && index > time.index);
+  const position = namedPosition ?? following ?? others[0] ?? named("speed");
+  if (!time || !position || time === position) {
+    throw new UsageError(
+      `line ${headLine(table)}: time and position must be two different columns; choose them with --motion-time-column and --motion-column`,
+    );
+  }
+  if (!chosenTime && !chosenPosition && mayBeTitle(position, time, table)) {
+    throw new UsageError(
+      `line ${headLine(table)}: ${quote(position.name)} may be a title or the name of column 1; choose the position with --motion-column`,
+    );
+  }
+  return {
+    ...withDate(
+      time,
+      columns.filter((column) => column !== position),
+    ),
+    position,
+  };
+}
+
+/** `2 "angle"`, or without a name `2`. */
+export function labelOf({ index, name }: Column): string {
+  return name === "" ? `${index + 1}` : `${index + 1} ${quote(name)}`;
+}
+
+function columnsOf({ header, sample, delimiter }: Table): Column[] {
+  const names = header?.names.cells ?? [];
+  // Between spaces, a name of two words is two cells.
+  const width = Math.max(delimiter === " " ? 0 : names.length, ...sample.map(({ cells }) => cells.length));
+  const isProse = delimiter === " " && names.length > width && readTitle(names[0] ?? "").role !== "time";
+  return sequence(0, Math.min(width, MOST_COLUMNS) - 1).map((index) => {
+    const name = (names[index] ?? "").replace(/^#\s*/, "");
+    const kind = kindOfColumn(sample.map(({ cells }) => cells[index] ?? ""));
+    return { ...readTitle(name), ...(isProse && { role: undefined }), index, name, kind };
+  });
+}
+
+/** A bad first cell does not make text of a column, nor a number here and there data of a column of notes. */
+function kindOfColumn(cells: readonly string[]): Kind | undefined {
+  const kinds = cells.filter((cell) => !isMissing(cell)).map(kindOf);
+  const known = kinds.filter(Boolean);
+  return kindOf(cells[0]) ?? (2 * known.length >= kinds.length ? known[0] : undefined);
+}
+
+function unnamedAmong(columns: readonly Column[], { header }: Table): Column[] {
+  const unnamed = columns.filter(({ role, kind }) => (role === undefined && kind) || role === "date");
+  // A first column without a name is the row counter of a data frame. One called "sample" may serve as the time.
+  const [first] = unnamed;
+  const isCounter = header && first?.index === 0 && first.kind === "number" && COUNTER.test(first.name);
+  const isSpare =
+    columns.filter(({ kind }) => kind).length > 2 &&
+    (first?.name === "" || columns.some(({ role }) => role === "time"));
+  return isCounter && isSpare ? unnamed.slice(1) : unnamed;
+}
+
+/** "Speed test" above two columns must not make speeds of the times. */
+function mayBeTitle(position: Column, time: Column, { delimiter }: Table): boolean {
+  const timeIsGuessed = time.kind === "number" && !time.role && !time.unit;
+  const isWordy = delimiter === " " || (position.name.includes(" ") && !position.unit);
+  return position.index === 0 && position.role !== undefined && timeIsGuessed && isWordy;
+}
+
+/** A date that repeats is a label beside the time. */
+function changesEachRow({ index }: Column, { sample }: Table): boolean {
+  return sample.every(({ cells }, i) => cells[index] !== sample[i - 1]?.cells[index]);
+}
+
+function bestNamed(role: Role, columns: readonly Column[], table: Table): Column | undefined {
+  const merits: ((column: Column) => boolean)[] = [
+    ({ kind }) => kind !== "date",
+    ({ plain }) => plain,
+    ({ unit, kind }) => unit === undefined || kind !== "number" || unitSpelled(unit) !== undefined,
+    ({ kind }) => kind !== undefined,
+  ];
+  const best = merits.reduce(
+    (rivals, merit) => (rivals.some(merit) ? rivals.filter(merit) : rivals),
+    columns.filter((column) => column.role === role),
+  );
+  if (best.length < 2) return best[0];
   throw new UsageError(
-    `${matches.length > 1 ? "more than one" : "no"} column is called ${quote(`${choice}`)}; choose ${alternatives(known)}`,
+    `line ${headLine(table)}: the ${role} may be column ${listed(best)}; choose one with --motion-${role === "time" ? "time-" : ""}column`,
   );
+}
+
+/** A date and a clock time in two columns are one time, whichever of them was chosen. */
+function withDate(time: Column, columns: readonly Column[]): Omit<Chosen, "position"> {
+  const nearest = (fits: (column: Column) => boolean): Column | undefined =>
+    columns
+      .filter((column) => column !== time && fits(column))
+      .sort((a, b) => Math.abs(a.index - time.index) - Math.abs(b.index - time.index))[0];
+  if (time.kind === "clock")
+    return { time, date: nearest(({ role }) => role === "date") ?? nearest(({ kind }) => kind === "date") };
+  const clock = time.kind === "date" ? nearest(({ kind }) => kind === "clock") : undefined;
+  return clock ? { time: clock, date: time } : { time, date: undefined };
+}
+
+function columnCalled(choice: ColumnChoice, columns: readonly Column[], { header }: Table): Column {
+  const wanted = narrow(`${choice}`).trim().toLowerCase();
+  const rows = header ? [header.names, ...header.units, header.above] : [];
+  const isCalled = ({ index }: Column): boolean =>
+    rows.some((row) => {
+      const name = narrow(row?.cells[index]?.slice(0, 200) ?? "")
+        .replace(/^#\s*/, "")
+        .toLowerCase();
+      return name !== "" && [name, name.replace(/\s*[([].*$/, "")].includes(wanted);
+    });
+  const matches = columns.filter(
+    /^\d+$/.test(wanted) ? ({ index }) => index + 1 === Number(wanted) : isCalled,
+  );
+  if (matches.length === 1 && matches[0]) return matches[0];
+  throw new UsageError(
+    `${matches.length > 1 ? "more than one" : "no"} column is called ${quote(`${choice}`)}; choose ${listed(columns)}`,
+  );
+}
+
+function listed(columns: readonly Column[]): string {
+  return alternatives(columns.slice(0, 20).map(labelOf));
+}
+
+function headLine({ header, sample }: Table): number | undefined {
+  return (header?.names ?? sample[0])?.line;
 }

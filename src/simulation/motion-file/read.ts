@@ -1,23 +1,16 @@
 import { at, UsageError } from "../../base/errors.js";
 import { parseChoice } from "../../base/parse.js";
-import { decodeText, quote } from "../../base/text.js";
+import { printable } from "../../base/text.js";
 import type { Samples } from "../../sensor/recording.js";
-import {
-  chooseColumns,
-  POSITION_UNITS,
-  TIME_UNITS,
-  unitOf,
-  type ColumnChoice,
-  type PositionUnit,
-  type TimeUnit,
-} from "./columns.js";
-import { isNumber, numberIn, type DecimalMark } from "./numbers.js";
+import { chooseColumns, labelOf, type Chosen, type ColumnChoice } from "./columns.js";
+import { DATE_ORDERS, type DateOrder } from "./dates.js";
+import { Decimals } from "./decimals.js";
+import { DECIMAL_MARKS, isNumber, type DecimalMark } from "./numbers.js";
+import { Quantities } from "./quantities.js";
+import { sourceOf, type Source } from "./source.js";
 import { findTable, type Table } from "./table.js";
-
-export const LARGEST_MOTION_FILE = 256 * 1024 * 1024;
-const MOST_ROWS = 10_000_000;
-const LARGEST_VALUE = 1e19;
-const SECONDS: Readonly<Record<TimeUnit, number>> = { s: 1, ms: 1e-3, us: 1e-6, ns: 1e-9, min: 60, h: 3600 };
+import { Timeline } from "./timeline.js";
+import { POSITION_UNITS, TIME_UNITS, UNITS, type PositionUnit, type TimeUnit } from "./units.js";
 
 /** How to read a CSV of time and position. What is left out is taken from the file. */
 export interface MotionFormat {
@@ -26,103 +19,123 @@ export interface MotionFormat {
   readonly timeUnit?: TimeUnit;
   readonly positionUnit?: PositionUnit;
   readonly decimalMark?: DecimalMark;
+  /** Of day, month and year in a date such as 01/02/2026. */
+  readonly dateOrder?: DateOrder;
 }
 
 /** A recorded motion. Its values are in `unit`, or without one in revolutions or millimetres. */
 export interface Recording extends Samples {
   readonly unit: PositionUnit | undefined;
+  /** Values without a unit are speeds, in rpm or mm/s. */
+  readonly speeds?: boolean;
 }
 
-/** The cells of both columns, read with either decimal mark, until a cell rules one out. */
-interface Reading {
-  readonly mark: DecimalMark;
-  readonly times: number[];
-  readonly values: number[];
+/** A recording, and what was taken from the file to make it. @internal */
+export interface Reading {
+  readonly recording: Recording;
+  readonly taken: { readonly timeColumn: string; readonly timeUnit: string; readonly column: string };
 }
 
 /** Reads a CSV as spreadsheets and loggers save it, and throws a `UsageError` with line and cause if it is wrong. */
 export function readMotion(content: Uint8Array | string, format: MotionFormat = {}): Recording {
-  if (content.length > LARGEST_MOTION_FILE)
-    throw new UsageError(`it is larger than ${LARGEST_MOTION_FILE / 2 ** 20} MiB, the limit for a motion`);
-  const table = findTable(decodeText(content));
-  const columns = chooseColumns(table, format.timeColumn, format.positionColumn);
-  const timeUnit =
-    at("time unit", () => format.timeUnit && parseChoice(format.timeUnit, TIME_UNITS)) ??
-    unitOf(table, columns[0], TIME_UNITS, "--motion-time-unit");
-  const unit =
-    at("position unit", () => format.positionUnit && parseChoice(format.positionUnit, POSITION_UNITS)) ??
-    unitOf(table, columns[1], POSITION_UNITS, "--motion-unit");
-  const { times, values, lines } = readColumns(table, columns, format.decimalMark);
-  const [start = 0] = times;
-  const backwards = times.findIndex((time, i) => time < (times[i - 1] ?? time));
-  if (backwards >= 0)
+  return readMotionFrom(sourceOf(content), format).recording;
+}
+
+/** @internal */
+export function readMotionFrom(source: Source, unchecked: MotionFormat): Reading {
+  const format = checked(unchecked);
+  const table = findTable(source);
+  const columns = chooseColumns(table, format);
+  const { time, date, position } = columns;
+  const decimals = new Decimals(table, [time.index, position.index], format.decimalMark);
+  const timeUnits = { units: TIME_UNITS, given: format.timeUnit, flag: "--motion-time-unit" };
+  const clock =
+    (time.kind ?? "number") === "number"
+      ? new Quantities(time, table.header, timeUnits, decimals)
+      : new Timeline(table, columns, format.timeUnit, format.dateOrder);
+  const positionUnits = { units: POSITION_UNITS, given: format.positionUnit, flag: "--motion-unit" };
+  const positions = new Quantities(position, table.header, positionUnits, decimals);
+  const { times, values, lastLine } = readSamples(table, columns, clock, positions);
+  if (clock instanceof Quantities && !clock.unit && looksLikeSerialDates(times)) {
     throw new UsageError(
-      `line ${lines[backwards]}: time runs backwards, from ${times[backwards - 1]} to ${times[backwards]}`,
+      `line ${table.sample[0]?.line}: ${times[0]} may be a spreadsheet's date, which counts days; save it as date and time, or give --motion-time-unit s`,
     );
-  const seconds = Float64Array.from(times, (time) => (time - start) * SECONDS[timeUnit ?? "s"]);
-  if ((seconds.at(-1) ?? 0) < 1e-6)
-    throw new UsageError(`line ${lines.at(-1)}: a motion needs at least two rows with different times`);
-  return { times: seconds, values: Float64Array.from(values), unit };
+  }
+  const timeUnit = clock instanceof Timeline ? undefined : (clock.unit ?? "s");
+  const [start, seconds] = [times[0] ?? 0, UNITS[timeUnit ?? "s"].size];
+  for (let i = 0; i < times.length; i++) times[i] = ((times[i] ?? 0) - start) * seconds;
+  if ((times.at(-1) ?? 0) < 1e-6)
+    throw new UsageError(`line ${lastLine}: a motion needs at least two rows with different times`);
+  const { unit } = positions;
+  return {
+    recording: { times, values, unit, ...(!unit && position.role === "speed" && { speeds: true }) },
+    taken: {
+      timeColumn: (date ? [date, time] : [time]).map(labelOf).join(" and "),
+      timeUnit: timeUnit ?? "clock time",
+      column: labelOf(position),
+    },
+  };
 }
 
-function readColumns(
+/** Days since 1900, between 2000 and 2100, in steps that as seconds would be below a millisecond. */
+function looksLikeSerialDates(times: Float64Array): boolean {
+  const [first = 0] = times;
+  return (
+    first > 36_526 && first < 73_051 && (times.find((time) => time > first) ?? Infinity) - first < 0.0009
+  );
+}
+
+function checked(format: MotionFormat): MotionFormat {
+  const choice = <T extends string>(
+    name: string,
+    value: T | undefined,
+    choices: readonly T[],
+  ): T | undefined => at(name, () => (value ? parseChoice(value, choices) : undefined));
+  return {
+    ...format,
+    timeUnit: choice("time unit", format.timeUnit, TIME_UNITS),
+    positionUnit: choice("position unit", format.positionUnit, POSITION_UNITS),
+    decimalMark: choice("decimal mark", format.decimalMark, DECIMAL_MARKS),
+    dateOrder: choice("date order", format.dateOrder, DATE_ORDERS),
+  };
+}
+
+function readSamples(
   table: Table,
-  columns: readonly [number, number],
-  givenMark: DecimalMark | undefined,
-): Reading & { lines: number[] } {
-  const { above, firstRow, headers, delimiter } = table;
-  let readings = (givenMark ? [parseChoice(givenMark, [".", ","] as const)] : ([".", ","] as const)).map(
-    (mark): Reading => ({ mark, times: [], values: [] }),
-  );
-  let doubt: { line: number; cell: string } | undefined;
-  const lines: number[] = [];
-  const width = Math.max(1, headers[0]?.cells.length ?? firstRow.cells.length);
-  const take = (cell: string, line: number, list: "times" | "values"): void => {
-    const numbers = readings.map(({ mark }) => numberIn(cell, mark));
-    if (numbers.every((number) => number === undefined || Math.abs(number) > LARGEST_VALUE))
-      throw new UsageError(`line ${line}: ${complaintAbout(cell, readings)}`);
-    if (numbers.length > 1 && numbers[0] !== numbers[1]) doubt ??= { line, cell };
-    readings.forEach((reading, i) => reading[list].push(numbers[i] ?? NaN));
-    if (numbers.includes(undefined)) readings = readings.filter((_reading, i) => numbers[i] !== undefined);
-  };
-  const visit = ({ cells, line }: Table["firstRow"]): void => {
-    if (lines.push(line) > MOST_ROWS)
-      throw new UsageError(`line ${line}: it has more than ${MOST_ROWS} rows, the limit for a motion`);
-    if (delimiter === "," && cells.slice(width).some(isNumber)) {
+  columns: Chosen,
+  clock: Quantities<TimeUnit> | Timeline,
+  positions: Quantities<PositionUnit>,
+): Samples & { lastLine: number } {
+  const [times, values] = [new Float64Array(table.mostRows), new Float64Array(table.mostRows)];
+  const width = (table.header?.names ?? table.sample[0])?.cells.length ?? 0;
+  let [count, lastLine, latest, latestCells] = [0, 0, -Infinity, [] as readonly string[]];
+  const shown = (cells: readonly string[]): string =>
+    printable(
+      [columns.date, columns.time].flatMap((column) => (column ? cells[column.index] : [])).join(" "),
+    );
+  const take = (cells: readonly string[]): void => {
+    if (count === times.length) throw new UsageError("the file changed while it was read");
+    if (cells.length > width && table.delimiter === "," && cells.slice(width).some(isNumber))
       throw new UsageError(
-        `line ${line}: it has more than ${width} cells; with decimal commas, separate the cells by semicolons`,
+        `it has more than ${width} cells; with decimal commas, separate the cells by semicolons`,
       );
-    }
-    take(cells[columns[0]] ?? "", line, "times");
-    take(cells[columns[1]] ?? "", line, "values");
+    const time = clock instanceof Timeline ? clock.read(cells) : clock.read(cells[columns.time.index] ?? "");
+    if (time < latest)
+      throw new UsageError(`time runs backwards, from ${shown(latestCells)} to ${shown(cells)}`);
+    times[count] = latest = time;
+    values[count++] = positions.read(cells[columns.position.index] ?? "");
+    latestCells = cells;
   };
-  // A first row with one bad cell must not pass for a title.
-  if (above && above.cells.length > 1 && columns.some((column) => isNumber(above.cells[column])))
-    visit(above);
-  table.forEachRow(visit);
-  return { ...decided(readings, doubt, delimiter), lines };
-}
-
-/** Where every cell can be read either way, only the delimiter can tell. */
-function decided(
-  readings: readonly Reading[],
-  doubt: { line: number; cell: string } | undefined,
-  delimiter: string,
-): Reading {
-  const usual = delimiter === ";" ? "," : ".";
-  const reading =
-    readings.length === 1 || !doubt
-      ? readings[0]
-      : readings.find(({ mark }) => mark === usual && doubt.cell.includes(mark));
-  if (reading) return reading;
-  throw new UsageError(
-    `line ${doubt?.line}: ${quote(doubt?.cell ?? "")} may have a decimal mark or a thousands separator; name the decimal mark with --motion-decimal`,
-  );
-}
-
-function complaintAbout(cell: string, [reading]: readonly Reading[]): string {
-  if (cell === "") return "a cell for time or position is empty";
-  if (!isNumber(cell)) return `${quote(cell)} is not a number`;
-  if (reading && numberIn(cell, reading.mark) !== undefined) return `${quote(cell)} is too large`;
-  return `${quote(cell)} is not a number with the decimal mark "${reading?.mark}" of this file`;
+  table.forEachRow(({ cells, line }) => {
+    lastLine = line;
+    // Not `at`, whose text and closure would be made for each of ten million rows.
+    try {
+      take(cells);
+    } catch (error) {
+      throw error instanceof UsageError && !error.message.startsWith("line ")
+        ? new UsageError(`line ${line}: ${error.message}`)
+        : error;
+    }
+  });
+  return { times: times.subarray(0, count), values: values.subarray(0, count), lastLine };
 }

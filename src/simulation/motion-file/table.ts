@@ -1,118 +1,113 @@
-/** Finds the table in a CSV file: its delimiter, its header and its first row. */
-import { CsvError, parse } from "csv-parse/sync";
+/** Finds the table in a CSV file: its delimiter, its header and its rows. */
 import { UsageError } from "../../base/errors.js";
+import { kindOf } from "./cells.js";
+import { findStart, isSound, namesBoth, type Header } from "./header.js";
 import { isNumber } from "./numbers.js";
+import { countRows, isComment, readRows, type Row, type Visitor } from "./rows.js";
+import { blocksOf, LONGEST_ROW, type Source } from "./source.js";
 
 /** A comma comes last, because it also stands inside the numbers of the others. */
-const DELIMITERS = ["\t", ";", "|", " ", ","];
+const DELIMITERS = ["\t", ";", "；", "|", " ", "，", ","];
 /** Titles and the header lie within this many lines that are not empty. */
 const SAMPLE_ROWS = 200;
-const LONGEST_ROW = 1024 * 1024;
-
-export interface Row {
-  readonly cells: readonly string[];
-  readonly line: number;
-}
+/** As in "Tue, 22 Dec 2026 10:00:00 AM UTC". */
+const MOST_WORDS = 7;
 
 export interface Table {
   readonly delimiter: string;
-  /** The rows of text above the numbers, nearest first: names, and perhaps units. */
-  readonly headers: readonly Row[];
-  /** The row above the numbers, unless it is a comment. */
-  readonly above: Row | undefined;
-  readonly firstRow: Row;
-  forEachRow(visit: (row: Row) => void): void;
+  readonly header: Header | undefined;
+  /** The first rows of data. */
+  readonly sample: readonly Row[];
+  /** There are no more than this. */
+  readonly mostRows: number;
+  forEachRow(visit: Visitor): void;
 }
 
-export function findTable(content: string): Table {
-  const text = content.replace(/\r{1,2}\n|\r/g, "\n");
-  const [, stated] = /^"?sep=(.)"?\n/i.exec(text) ?? [];
-  const candidates = (stated ? [stated] : DELIMITERS).map((delimiter) => ({
-    delimiter,
-    rows: sampleOf(text, delimiter),
-  }));
-  const score = ({ rows }: { rows: Row[] }): number => rows.filter(hasTwoNumbers).length;
-  const { delimiter, rows } = candidates.reduce((best, next) => (score(next) > score(best) ? next : best));
-  // A title such as "Range;0;100" has numbers too, but begins with a label and has a header below it.
-  const start = rows.findIndex(
-    (row, i) => hasTwoNumbers(row) && (isNumber(row.cells[0]) || !rows.slice(i).some(isHeader)),
-  );
-  const firstRow = rows[start];
-  if (!firstRow) throw new UsageError("it has no row with two numbers, a time and a position");
-  const before = rows.slice(Math.max(0, start - 2), start).reverse();
+export function findTable(source: Source): Table {
+  const opening = openingOf(source);
+  const [, stated] = /^"?sep=(.)"?\r?\n/i.exec(opening[0] ?? "") ?? [];
+  const { delimiter, rows, trouble } = (stated ? [stated] : DELIMITERS)
+    .filter((candidate) => candidate === "," || stated || opening.some((text) => text.includes(candidate)))
+    .map((candidate) => sampleOf(opening, candidate))
+    .reduceRight((best, next) => (next.score > 0 && next.score >= best.score ? next : best));
+  const { header, start } = findStart(rows) ?? { start: rows.length };
+  const data = rows.slice(start).filter(({ cells }) => !isComment(cells[0]));
+  const firstLine = data[0]?.line;
+  if (firstLine === undefined)
+    throw trouble ?? new UsageError("it has no row with two numbers, a time and a position");
+  const joined = delimiter === " " ? joinerFor(data, header) : (row: Row): Row => row;
   return {
     delimiter,
-    headers: before[0] && isHeader(before[0]) ? before.filter(isHeader) : [],
-    above: before[0] && !isComment(before[0]) ? before[0] : undefined,
-    firstRow,
+    header,
+    sample: data.map(joined),
+    mostRows: countRows(blocksOf(source), delimiter, firstLine),
     forEachRow: (visit) =>
-      readRows(text, delimiter, (row) => {
-        if (row.line >= firstRow.line && !isComment(row)) visit(row);
-      }),
+      readRows(
+        blocksOf(source),
+        delimiter,
+        (row) => row.line >= firstLine && !isComment(row.cells[0]) && visit(joined(row)),
+      ),
   };
 }
 
-function hasTwoNumbers(row: Row): boolean {
-  return !isComment(row) && row.cells.filter(isNumber).length >= 2;
+function openingOf(source: Source): string[] {
+  const blocks: string[] = [];
+  let length = 0;
+  for (const block of blocksOf(source)) {
+    blocks.push(block);
+    if ((length += block.length) >= LONGEST_ROW) break;
+  }
+  return blocks;
 }
 
-function isHeader({ cells }: Row): boolean {
-  return cells.filter(Boolean).length >= 2 && !cells.some(isNumber);
-}
-
-/** A spreadsheet's `#N/A` is a bad cell, not a comment. */
-function isComment({ cells: [first = ""] }: Row): boolean {
-  return first.startsWith("#") && !/^#[A-Z][A-Z/0]*[!?]?$|^##+$/.test(first);
-}
-
-function sampleOf(text: string, delimiter: string): Row[] {
+function sampleOf(
+  opening: readonly string[],
+  delimiter: string,
+): { delimiter: string; rows: Row[]; score: number; trouble: UsageError | undefined } {
   const rows: Row[] = [];
+  let trouble: UsageError | undefined;
   try {
-    readRows(text.slice(0, LONGEST_ROW), delimiter, (row) => rows.push(row), SAMPLE_ROWS);
+    readRows(opening, delimiter, (row) => rows.push(row) >= SAMPLE_ROWS);
   } catch (error) {
-    if (!(error instanceof UsageError)) throw error; // With the right delimiter it is met again, and reported.
+    if (!(error instanceof UsageError)) throw error;
+    trouble = error;
   }
-  return rows;
+  // Spaces also stand within dates and before units, and then leave the real delimiter inside a cell.
+  const isTorn = ({ cells }: Row): boolean =>
+    delimiter === " " && cells.some((cell) => /[\t;|,]/.test(cell) && !kindOf(cell));
+  const worth = (row: Row): number => {
+    // In "22 Dec 10:00:00,5" the 5 is the position.
+    if (delimiter === " " && /:\d\d,\d+$/.test(row.cells.at(-1) ?? "") && row.cells.length > 2) return 0;
+    return (isSound(row) ? 1 : namesBoth(row) ? 0.5 : 0) / (isTorn(row) ? 4 * SAMPLE_ROWS : 1);
+  };
+  return { delimiter, rows, trouble, score: rows.reduce((sum, row) => sum + worth(row), 0) };
 }
 
-function readRows(text: string, delimiter: string, visit: (row: Row) => void, most = Infinity): void {
-  let count = 0;
-  const enough = new Error();
-  try {
-    parse(text, {
-      delimiter,
-      record_delimiter: "\n",
-      relax_column_count: true,
-      relax_quotes: true,
-      skip_empty_lines: true,
-      max_record_size: LONGEST_ROW,
-      on_record(record: string[], { lines }) {
-        const cells =
-          delimiter === " "
-            ? spacedCells(record)
-            : record.map((cell) => cell.trim().replace(/^"(.*)"$/, "$1"));
-        if (!cells.some(Boolean)) return null;
-        if (++count > most) throw enough;
-        visit({ cells, line: lines });
-        return null;
-      },
-    });
-  } catch (error) {
-    if (error === enough) return;
-    if (!(error instanceof CsvError)) throw error;
-    const cause =
-      error.code === "CSV_QUOTE_NOT_CLOSED"
-        ? "a quotation mark is never closed"
-        : "a row is longer than 1 MiB, or a quotation mark is never closed";
-    throw new UsageError(`line ${Number(error.lines)}: ${cause}`);
+/** Between columns set with spaces, "90 deg" and "2026-12-22 10:00:00" are one cell, unless each word has a name. */
+function joinerFor(data: readonly Row[], header: Header | undefined): (row: Row) => Row {
+  const words = data.find(isSound)?.cells ?? [];
+  const spans: [number, number][] = [];
+  for (let start = 0, end; start < words.length; start = end) {
+    end = Math.min(words.length, start + MOST_WORDS);
+    while (end > start + 1 && !isOneValue(words.slice(start, end))) end--;
+    spans.push([start, end]);
   }
+  if (spans.length === words.length || header?.names.cells.length === words.length) return (row) => row;
+  // In "date time position" the clock has a name of its own, though "AM" has none.
+  if (header?.names.cells.length === spans.length + 1) splitAtClock(spans, words);
+  return ({ cells, line }) => ({ cells: spans.map((span) => cells.slice(...span).join(" ")), line });
 }
 
-/** Between columns set with spaces, "time (s)" is still one name. */
-function spacedCells(record: readonly string[]): string[] {
-  const line = record
-    .filter(Boolean)
-    .join("\0")
-    .replace(/^#\0(?=[a-z])/i, "#");
-  return line.replace(/\0(?=[([][^\d])/g, " ").split("\0");
+/** A number after a clock time is the next column, unless it is written like the zone +0100. */
+function isOneValue(words: readonly string[]): boolean {
+  const [text, last = ""] = [words.join(" "), words.at(-1)];
+  const kind = isNumber(text) ? undefined : kindOf(text);
+  return kind !== undefined && (!isNumber(last) || /^[+-]0\d{3}$|^\d{4}$/.test(last));
+}
+
+function splitAtClock(spans: [number, number][], words: readonly string[]): void {
+  const clock = words.findIndex((word) => kindOf(word) === "clock");
+  const index = spans.findIndex(([start, end]) => start < clock && clock < end);
+  const span = spans[index];
+  if (span) spans.splice(index, 1, [span[0], clock], [clock, span[1]]);
 }
