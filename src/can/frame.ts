@@ -7,6 +7,8 @@ export interface Frame {
   /** The identifier has 29 bits. */
   readonly extended?: boolean;
   readonly fd?: boolean;
+  /** The digit after `##`, unless it is 0: 1 is the bit rate switch, 2 the error state indicator. */
+  readonly fdFlags?: number;
   /** A SocketCAN error frame: `id` holds the error classes. */
   readonly error?: boolean;
 }
@@ -14,7 +16,8 @@ export interface Frame {
 export const MAX_STANDARD_ID = 0x7ff;
 export const MAX_EXTENDED_ID = 0x1fffffff;
 export const MAX_CLASSIC_LENGTH = 8;
-const MAX_FD_LENGTH = 64;
+export const MAX_FD_LENGTH = 64;
+export const FD_FLAGS_MASK = 0xf;
 
 /** Only these frames can be CANopen. */
 export function isClassic(frame: Frame): boolean {

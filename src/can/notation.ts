@@ -1,11 +1,11 @@
 import { bytesToHex, hex, hexToBytes } from "../base/hex.js";
 import { expected } from "../base/parse.js";
 import { SECOND, type Micros } from "../time/clock.js";
-import { isValid, type Frame } from "./frame.js";
+import { FD_FLAGS_MASK, isValid, type Frame } from "./frame.js";
 
 const ERROR_FLAG = 0x20000000;
 const NOTATION =
-  /^([0-9a-f]{3}|[0-9a-f]{8})#(?:(r)([0-8])?|(#[0-9a-f])?((?:\.?[0-9a-f]{2}){0,64}))(?:_[9a-f])?$/i;
+  /^([0-9a-f]{3}|[0-9a-f]{8})#(?:(r)([0-8])?|(?:#([0-9a-f]))?((?:\.?[0-9a-f]{2}){0,64}))(?:_[9a-f])?$/i;
 
 export function formatId(frame: Frame): string {
   if (frame.error) return hex(ERROR_FLAG | frame.id, 8);
@@ -15,7 +15,8 @@ export function formatId(frame: Frame): string {
 /** As `cansend` takes it and `candump -L` prints it: `601#4000100000000000`, `701#R`. */
 export function formatFrame(frame: Frame): string {
   if (frame.remote) return `${formatId(frame)}#R${frame.data.length || ""}`;
-  return `${formatId(frame)}${frame.fd ? "##0" : "#"}${bytesToHex(frame.data)}`;
+  const flags = frame.fd ? `#${hex((frame.fdFlags ?? 0) & FD_FLAGS_MASK, 1)}` : "";
+  return `${formatId(frame)}#${flags}${bytesToHex(frame.data)}`;
 }
 
 export function formatSeconds(time: Micros): string {
@@ -37,11 +38,17 @@ export function frameOf(idDigits: string, data: Uint8Array, kind?: "remote" | "f
   return isValid(frame) ? frame : undefined;
 }
 
+export function fdFrameOf(idDigits: string, data: Uint8Array, fdFlags: number): Frame | undefined {
+  const frame = frameOf(idDigits, data, "fd");
+  return frame && fdFlags !== 0 ? { ...frame, fdFlags } : frame;
+}
+
 export function toFrame(text: string): Frame | undefined {
   const [, id, remote, length, fdFlags, data = ""] = NOTATION.exec(text) ?? [];
   if (id === undefined) return undefined;
   if (remote) return frameOf(id, new Uint8Array(Number(length ?? 0)), "remote");
-  return frameOf(id, hexToBytes(data.replaceAll(".", "")), fdFlags ? "fd" : undefined);
+  const bytes = hexToBytes(data.replaceAll(".", ""));
+  return fdFlags ? fdFrameOf(id, bytes, parseInt(fdFlags, 16)) : frameOf(id, bytes);
 }
 
 /** Reads a frame in `cansend` notation, and throws a `UsageError` if it is not one. */

@@ -36,6 +36,7 @@ const TEST_OPTIONS = {
   },
   bus: text("bus", "run against whatever is on this interface, or behind this socketcand:// or slcan:// URL"),
   log: text("file", "run against a candump recording; - is stdin"),
+  channel: text("name", "which interface of the recording (default: the only one with the node's frames)"),
   junit: text("file", "also write a JUnit report"),
   allowChanges: toggle("on a bus, also run the cases that store, preset, flash or change the node-ID"),
   ...REMOTE_OPTIONS,
@@ -81,7 +82,10 @@ export function createProgram(): Command {
     process.exitCode = (await (await import("./commands/test.js")).test(paths, flags)) ? 0 : 1;
   });
   define("decode [file]", "turn candump's output into lines that a person can read", {
-    Options: { json: toggle("print JSON lines") },
+    Options: {
+      json: toggle("print JSON lines"),
+      config: text("file", "the configuration of `run`, which tells each node's model and settings"),
+    },
     "The device that the nodes are taken to be": DEVICE_OPTIONS,
   }).action(async (path: string | undefined, flags: object) =>
     (await import("./commands/decode.js")).decode(path ?? "-", flags),

@@ -1,16 +1,20 @@
 /** Sets up the place where `vencoder test` runs its cases. */
-import { UsageError } from "../base/errors.js";
+import { at, UsageError } from "../base/errors.js";
+import type { Log } from "../base/log.js";
+import { plural, printable } from "../base/text.js";
 import { Bus } from "../can/bus.js";
-import { CandumpReader } from "../can/candump.js";
-import { formatFrame } from "../can/notation.js";
-import { MOST_FRAMES, type Heard } from "../scripts/runner/session.js";
+import { mayHideFrames } from "../can/candump.js";
+import type { RareKind } from "../scripts/runner/needs.js";
+import { Recording } from "../scripts/runner/recording.js";
+import type { Gap } from "../scripts/runner/session.js";
 import { live, recorded, simulated, type Subject, type Venue } from "../scripts/runner/venues.js";
 import type { Vocabulary } from "../scripts/trace/vocabulary.js";
 import { createSimulation } from "../simulation/simulation.js";
+import type { Clock } from "../time/clock.js";
 import { RealClock } from "../time/real-clock.js";
 import { EMBEDDED, joinOutsideBus } from "./buses.js";
 import { createLogger } from "./logger.js";
-import { linesOf, UnreadableLines } from "./logs.js";
+import { LogFile } from "./logs.js";
 import { DEFAULT_PORTS, LOOPBACK, type ValuesOf } from "./options.js";
 import { mount, switchOn, type PlannedNode } from "./plan.js";
 import { Remote, type REMOTE_OPTIONS } from "./remote.js";
@@ -18,6 +22,7 @@ import { Remote, type REMOTE_OPTIONS } from "./remote.js";
 export type VenueFlags = ValuesOf<typeof REMOTE_OPTIONS> & {
   readonly bus?: string;
   readonly log?: string;
+  readonly channel?: string;
   readonly allowChanges?: boolean;
 };
 
@@ -35,8 +40,10 @@ export async function openVenue(
   const subject = { nodeId: typeof wanted === "number" ? wanted : 1, vocabulary };
   if (flags.bus !== undefined && flags.log !== undefined)
     throw new UsageError("a run is live or against a recording; give only one of --bus and --log");
+  if (flags.channel !== undefined && flags.log === undefined)
+    throw new UsageError("--channel chooses among the interfaces of a recording; give --log");
   if (flags.bus !== undefined) return onBus(flags.bus, flags, subject);
-  if (flags.log !== undefined) return { venue: await inRecording(flags.log, subject) };
+  if (flags.log !== undefined) return { venue: await inRecording(flags.log, flags.channel, subject) };
   return {
     venue: simulated(subject, () => {
       const simulation = createSimulation();
@@ -56,13 +63,17 @@ async function onBus(name: string, flags: VenueFlags, subject: Subject): Promise
   await remote?.command("status", subject.nodeId);
   const [clock, log] = [new RealClock(), createLogger()];
   const bus = new Bus(clock, log);
-  const transport = await joinOutsideBus(name, bus, clock, log);
+  const outages: Gap[] = [];
+  const transport = await joinOutsideBus(name, bus, clock, notingOutages(log, clock, outages));
+  const sends: RareKind[] = name.startsWith("socketcand:") ? [] : ["remote"];
   return {
     venue: live(subject, {
       bus,
       clock,
       allowChanges: flags.allowChanges ?? false,
-      carriesRemoteFrames: !name.startsWith("socketcand:"),
+      sends,
+      hears: name.includes(":") ? sends : ["remote", "CAN FD", "error"],
+      outages,
       steer: remote && ((command) => remote.command(command, subject.nodeId)),
     }),
     async close() {
@@ -74,31 +85,42 @@ async function onBus(name: string, flags: VenueFlags, subject: Subject): Promise
   };
 }
 
-async function inRecording(path: string, subject: Subject): Promise<Venue> {
-  const reader = new CandumpReader();
-  const unreadable = new UnreadableLines(path);
-  const frames: Heard[] = [];
-  let [number, hasTimes] = [0, true];
-  for await (const lines of linesOf(path)) {
-    for (const line of lines) {
-      const wereDifferences = reader.stampsAreDifferences;
-      const logged = reader.read(line);
-      number++;
-      if (logged === "unreadable") unreadable.add(number, line);
-      if (typeof logged === "string") continue;
-      if (reader.stampsAreDifferences && !wereDifferences) addUpTimes(frames);
-      hasTimes &&= logged.time !== undefined;
-      if (frames.push({ time: logged.time ?? 0, text: formatFrame(logged.frame) }) > MOST_FRAMES) {
-        throw new UsageError(
-          `${path}:${number}: it has more than ${MOST_FRAMES} frames, the limit for a recording; record with a filter`,
-        );
-      }
-    }
-  }
-  unreadable.report(frames.length);
-  return recorded(subject, frames, hasTimes);
+/** A transport goes on by itself when its bus is lost, and tells only its log. */
+function notingOutages(log: Log, clock: Clock, outages: Gap[]): Log {
+  return {
+    warn(message, fields) {
+      if (/\bis (down|lost)\b/.test(message) && outages.at(-1)?.to !== Infinity)
+        outages.push({ from: clock.now(), to: Infinity, cause: "the bus was lost" });
+      log.warn(message, fields);
+    },
+    info(message, fields) {
+      const outage = outages.at(-1);
+      if (outage?.to === Infinity && /\bis back\b/.test(message)) outage.to = clock.now();
+      log.info(message, fields);
+    },
+  };
 }
 
-function addUpTimes(frames: Heard[]): void {
-  frames.forEach(({ time, text }, i) => (frames[i] = { time: time + (frames[i - 1]?.time ?? 0), text }));
+async function inRecording(path: string, wanted: string | undefined, subject: Subject): Promise<Venue> {
+  const log = new LogFile(path);
+  const recording = new Recording(subject.nodeId, wanted);
+  for await (const lines of log.batches("when the stamps are known")) {
+    for (const line of lines) {
+      const entry = log.read(line);
+      if (typeof entry !== "string") at(log.place, () => recording.add(entry));
+      else if (entry === "unreadable" && mayHideFrames(line)) recording.addDamage();
+    }
+  }
+  log.reportUnreadable();
+  const channel = at(log.name, () => recording.channel());
+  if (channel.chosenByNode)
+    log.remark(
+      `using channel ${printable(channel.name)}, the only one with frames of node ${subject.nodeId}`,
+    );
+  if (channel.dropped > 0) log.remark(`candump dropped ${plural(channel.dropped, "frame")}`);
+  if (channel.droppedElsewhere > 0)
+    log.remark(
+      `candump dropped ${plural(channel.droppedElsewhere, "frame")} on other channels; if it listened to "any", they may have been this one's`,
+    );
+  return recorded(subject, channel);
 }

@@ -99,7 +99,7 @@ function decodeLog(text: string) {
   const [lines, reader, decoder] = [new LineDecoder(), new CandumpReader(), new Decoder(vocabulary)];
   for (const line of [...lines.push(Buffer.from(text)), ...lines.finish()]) {
     const logged = reader.read(line);
-    if (typeof logged !== "string")
+    if (typeof logged !== "string" && "frame" in logged)
       expect(decoder.decode(logged.frame, logged.time).text).not.toMatch(/\p{Cc}/u);
   }
 }
@@ -113,8 +113,8 @@ async function runScript(text: string) {
 }
 
 const STATE = readFileSync("test/fixtures/state-format-1/node-1.json", "utf8");
-const SCRIPT = `setup\n> 000#81$NODEID\ncase a\nneeds changes\ntimeout 5ms\nread 1000 mask FF = 0x96 as $A\nread 6004 in 0..5\nread 1008 = "x"\ncase b\nwrite 1017 u16 = 10\nread 1001 as $B\n> 600+$NODEID#$B.00\n< 7?1#* within 20ms\nperiod 701 10ms tolerance 5% over 2\ncount 701 1..9 in 30ms\nsilence 1ms 181\nspin 5\nwrite 6004 = 1 aborts 06010002|0\n`;
-const LOG = ` (000.100000)  can0  TX - -  601   [8]  40 08 10 00 00 00 00 00   '@.......'\n(2026-01-02 03:04:05.000006) can0 581#4108100009000000\n(3.0) can0 601#6000000000000000\ncan0 701 [1] remote request\ncan0 181#00\ncan0 123##1AA\n`;
+const SCRIPT = `setup\n> 000#81$NODEID\ncase a\nneeds changes\ntimeout 5ms\nread 1000 mask FF = 0x96 as $A\nread 6004 in 0..5\nread 1008 = "x"\ncase b\nwrite 1017 u16 = 10\nread 1001 as $B\n> 600+$NODEID#$B.00\n< 7?1#* within 20ms\nperiod 701 10ms tolerance 5% over 2\ncount 701 1..9 in 30ms\nsilence 1ms 181\nwait 2ms\n< 701 # alive\nspin 5\nwrite 6004 = 1 aborts 06010002|0\n`;
+const LOG = ` (000.100000)  can0  TX - -  601   [8]  40 08 10 00 00 00 00 00   '@.......'\n(2026-01-02 03:04:05.000006) can0 581#4108100009000000\n(3.0) can0 601#6000000000000000\ncan0 701 [1] remote request\ncan0 181#00\ncan0 123##1AA\nDROPCOUNT: dropped 3 CAN frames on 'can0' socket (total drops 3)\ncan0 00123#80:00:00000000#11\ncan0 123 [0001] (00|80:00:00000000) 11\n`;
 
 const PARSERS = [
   [

@@ -2,12 +2,8 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { vencoder } from "../support/command.js";
 import { savedForms, scratchFile, simulator } from "../support/scratch.js";
+import { inLog, run, statuses } from "./support.js";
 
-const run = (script: string | Buffer, ...args: string[]) =>
-  vencoder(["test", scratchFile("a.cantest", script), ...args]);
-const inLog = (script: string, log: string) => run(script, "--log", scratchFile("a.log", log));
-const statuses = (stdout: string) =>
-  [...stdout.matchAll(/^ {2}(ok|FAILED|not run)/gm)].map(([, status]) => status);
 const CORE = "# Gerätetyp\n> 601#4000100000000000\n< 581#430010009601??00\n";
 
 describe("the shipped suite", () => {
@@ -161,7 +157,8 @@ describe("against a recording", () => {
     ["too late", `(5.0) ${REQUEST}(6.1) ${ANSWER}`, 1],
     [
       "too late, by differences",
-      `(000.000000) can0 080#\n(009.000000) ${REQUEST}(000.600000) can0 080#\n(000.600000) ${ANSWER}`,
+      " (000.000000)  can0  080   [0]\n (009.000000)  can0  601   [8]  40 00 10 00 00 00 00 00\n" +
+        " (000.600000)  can0  080   [0]\n (000.600000)  can0  581   [8]  43 00 10 00 96 01 02 00\n",
       1,
     ],
     ["in the wrong order", `(5.0) ${ANSWER}(5.1) ${REQUEST}`, 1],

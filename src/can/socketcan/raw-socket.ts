@@ -9,7 +9,7 @@ import { endianness } from "node:os";
 import { byteAt, readUint, writeUint } from "../../base/bytes.js";
 import { codeOf } from "../../base/errors.js";
 import type { Demand } from "../bus.js";
-import { MAX_EXTENDED_ID, MAX_STANDARD_ID, type Frame } from "../frame.js";
+import { FD_FLAGS_MASK, MAX_EXTENDED_ID, MAX_STANDARD_ID, type Frame } from "../frame.js";
 import {
   readThroughAddon,
   type Addon,
@@ -23,6 +23,7 @@ import {
 const CLASSIC_SIZE = 16;
 const FD_SIZE = 72;
 const LENGTH_OFFSET = 4;
+const FD_FLAGS_OFFSET = 5;
 const DATA_OFFSET = 8;
 const EXTENDED_FLAG = 0x80000000;
 const REMOTE_FLAG = 0x40000000;
@@ -115,7 +116,9 @@ function unpack(bytes: Uint8Array, size: number): Frame {
   if (!remote) for (let i = 0; i < data.length; i++) data[i] = byteAt(bytes, DATA_OFFSET + i);
   if (word === id && size === CLASSIC_SIZE) return { id, data };
   const extended = (word & EXTENDED_FLAG) !== 0;
-  return { id, data, remote, extended, error: (word & ERROR_FLAG) !== 0, fd: size !== CLASSIC_SIZE };
+  const frame = { id, data, remote, extended, error: (word & ERROR_FLAG) !== 0, fd: size !== CLASSIC_SIZE };
+  const fdFlags = frame.fd ? byteAt(bytes, FD_FLAGS_OFFSET) & FD_FLAGS_MASK : 0;
+  return fdFlags === 0 ? frame : { ...frame, fdFlags };
 }
 
 function pack(frame: Frame, bytes: Uint8Array): Uint8Array {

@@ -2,23 +2,32 @@ import type { Frame } from "../../can/frame.js";
 import { formatFrame } from "../../can/notation.js";
 import { MILLISECOND, type Micros } from "../../time/clock.js";
 import type { Pattern } from "../syntax/pattern.js";
-import { MOST_FRAMES, type Heard, type Session } from "./session.js";
+import { Search } from "./search.js";
+import type { Gap, Heard, Placed, Session } from "./session.js";
 
-/** A step did not hold. Places are indices into the session's frames. */
+/** A step did not hold, or nothing shows that it did. */
 export class StepFailure extends Error {
   constructor(
     message: string,
     readonly evidence: {
-      /** The frame that was waited for, and the places where it was sought. */
-      readonly wanted?: { readonly pattern: Pattern; readonly from: number; readonly to: number };
-      /** The frame that is wrong. */
-      readonly culprit?: number;
+      /** The frame that was waited for, and the place where the search ended. */
+      readonly wanted?: { readonly pattern: Pattern; readonly to: number };
+      /** The frame that is wrong, or that came nearest. */
+      readonly culprit?: Placed;
       /** No later start in a recording could do better. */
       readonly final?: boolean;
+      /** The recording ends too soon. */
+      readonly cutShort?: boolean;
     } = {},
   ) {
     super(message);
   }
+}
+
+/** Where and when a case begins. */
+export interface Start {
+  readonly place: number;
+  readonly time: Micros;
 }
 
 export function formatTime(time: Micros): string {
@@ -27,102 +36,179 @@ export function formatTime(time: Micros): string {
 
 /** A script's place in the stream of frames. It moves only forward, and in the same way on every kind of bus. */
 export class Conversation {
-  /** The first frame that `<` may still match. */
-  next: number;
+  /** The frame that was matched last. */
+  latest: Placed | undefined;
   /** The place after the first frame that was sought in a recording. */
   afterFirstFound: number | undefined;
   /** The moment that the script has reached. Time limits run from it. */
   private time: Micros;
-  /** The first frame that a count or a silence looks at. Frames heard during a wait lie before it. */
-  private windowStart: number;
+  /** The place after the last frame that a step has used. */
+  private next: number;
+  /** The first frame that no step has looked at. Frames heard during a wait lie before it. */
+  private unseen: Start;
   /** Set while the script sends several frames in a row, whose answers all count: the place after the latest. */
   private afterSent: number | undefined;
+  /** The `<` steps after a wait, last first. They search while it lasts, so that its frames need not be kept. */
+  private ahead: { readonly untaken: Search[]; readonly unfound: Search[] } | undefined;
 
   constructor(
     readonly session: Session,
-    start = 0,
+    readonly start: Start,
   ) {
-    this.next = this.windowStart = start;
-    this.time = session.live?.now() ?? session.frames[start]?.time ?? 0;
+    this.unseen = start;
+    this.next = start.place;
+    this.time = start.time;
   }
 
   /** Where the next case of a recording begins. */
-  get end(): number {
-    return Math.max(this.next, this.afterSent ?? 0);
+  get end(): Start {
+    return { place: Math.max(this.next, this.afterSent ?? 0), time: this.time };
   }
 
   /** In a recording the frame is sought instead, with no time limit unless `within` gives one. */
   async send(frame: Frame, pattern: Pattern, within: Micros | undefined): Promise<void> {
     const { live, frames } = this.session;
-    const place = live
-      ? frames.length
-      : await this.seek(pattern, this.afterSent ?? this.next, within ?? Infinity);
+    const { place, time } = live
+      ? { place: frames.length, time: live.now() }
+      : await this.seek(new Search(pattern), this.afterSent ?? this.next, within ?? Infinity);
+    const outage = live && this.gapIn(time, Infinity);
+    if (outage) throw new StepFailure(`the frame cannot be sent: ${outage.cause}`);
     live?.send(frame);
-    if (this.afterSent === undefined) this.next = this.windowStart = place + 1;
+    if (this.afterSent === undefined) this.moveTo({ place: place + 1, time });
     this.afterSent = place + 1;
-    this.time = live?.now() ?? frames[place]?.time ?? 0;
+    this.time = live?.now() ?? time;
   }
 
   async steer(command: string): Promise<void> {
     const { live, frames } = this.session;
     if (!live) return;
-    if (this.afterSent === undefined) this.next = this.windowStart = frames.length;
+    if (this.afterSent === undefined) this.moveTo({ place: frames.length, time: live.now() });
     await live.steer(command);
     this.afterSent = frames.length;
     this.time = live.now();
   }
 
-  async expect(pattern: Pattern, within: Micros): Promise<Heard & { readonly place: number }> {
-    const place = await this.seek(pattern, this.next, within);
-    const heard = this.session.frames[place] ?? { time: 0, text: "" };
-    this.next = place + 1;
-    this.windowStart = Math.max(this.windowStart, this.next);
+  async expect(pattern: Pattern, within: Micros): Promise<Placed> {
+    const search = this.ahead?.untaken.pop() ?? new Search(pattern);
+    const found = await this.seek(search, this.unseen.place, within);
+    if (this.ahead?.unfound.at(-1) === search) this.ahead.unfound.pop();
+    this.next = found.place + 1;
+    if (this.next > this.unseen.place) this.unseen = { place: this.next, time: found.time };
     this.afterSent = undefined;
-    this.time = Math.max(this.time, heard.time);
-    return { ...heard, place };
+    this.time = Math.max(this.time, found.time);
+    return (this.latest = found);
   }
 
-  /** Lets time pass, and returns the places of the frames in it that match. */
-  async observe(duration: Micros, matches: (frame: string) => boolean): Promise<number[]> {
-    const places: number[] = [];
-    const { end } = await this.scan(
-      this.windowStart,
-      this.time + duration,
-      (text, place) => matches(text) && places.push(place) < 0,
-    );
-    this.windowStart = end;
-    this.afterSent = undefined;
-    this.time += duration;
-    return places;
+  /** Only what follows the frame that was just sent can answer it. */
+  expectAnswer(pattern: Pattern, within: Micros): Promise<Placed> {
+    this.moveTo(this.end);
+    return this.expect(pattern, within);
+  }
+
+  /** `expectedNext` gives the patterns of the `<` steps that may still match a frame of this time. */
+  async wait(duration: Micros, expectedNext: () => Pattern[]): Promise<void> {
+    if (!this.ahead) {
+      const searches = expectedNext()
+        .map((pattern) => new Search(pattern))
+        .reverse();
+      this.ahead = { untaken: searches, unfound: [...searches] };
+    }
+    const { unfound } = this.ahead;
+    await this.pass(duration, (heard, place) => {
+      if (unfound.at(-1)?.endsWith(heard, place)) unfound.pop();
+    });
+  }
+
+  /** Shows `see` every frame of that time, or fails. `see` may end it early with a failure of its own. */
+  async observe(duration: Micros, see: (heard: Heard, place: number) => void): Promise<void> {
+    this.requireRecorded("the wait before this step");
+    const from = this.unseen.time;
+    await this.pass(duration, see);
+    this.requireRecorded("this step");
+    this.requireNoGap(from, this.time);
+    this.catchUp();
   }
 
   /** From here on, `<` no longer looks at the frames that time has passed over. */
   catchUp(): void {
-    this.next = this.windowStart;
+    this.moveTo(this.unseen);
   }
 
-  private async seek(pattern: Pattern, from: number, within: Micros): Promise<number> {
-    const { found, end } = await this.scan(from, this.time + within, (text) => pattern.matches(text));
-    if (found) this.afterFirstFound ??= end + 1;
-    if (found) return end;
-    const message =
-      within === Infinity ? "the recording has no such frame" : `no such frame within ${formatTime(within)}`;
-    throw new StepFailure(message, { wanted: { pattern, from, to: end }, final: within === Infinity });
+  /** For a step that claims to know all the frames of that time. */
+  requireNoGap(from: Micros, to: Micros): void {
+    const gap = this.gapIn(from, to);
+    if (gap) throw new StepFailure(`${gap.cause} in that time, so a frame may have gone unseen`);
   }
 
+  private requireRecorded(what: string): void {
+    const missing = this.time - this.session.end;
+    if (missing > 0)
+      throw new StepFailure(`the recording ends ${formatTime(missing)} before ${what} does`, {
+        cutShort: true,
+      });
+  }
+
+  private gapIn(from: Micros, to: Micros, counts = (gap: Gap): unknown => gap): Gap | undefined {
+    return this.session.gaps.find(
+      (gap) => gap.from < to && (gap.to > from || gap.from >= from) && counts(gap),
+    );
+  }
+
+  private moveTo(start: Start): void {
+    this.unseen = start;
+    this.next = start.place;
+    this.ahead = undefined;
+  }
+
+  private async pass(duration: Micros, see: (heard: Heard, place: number) => void): Promise<void> {
+    const time = this.time + duration;
+    const place = await this.scan(this.unseen.place, time, (heard, at) => (see(heard, at), false));
+    this.unseen = { place, time };
+    this.afterSent = undefined;
+    this.time = time;
+  }
+
+  private async seek(search: Search, from: number, within: Micros): Promise<Placed> {
+    this.requireRecorded("the wait before this step");
+    const deadline = this.time + within;
+    const to =
+      search.found?.place ?? (await this.scan(from, deadline, (heard, at) => search.endsWith(heard, at)));
+    const { found, nearest, pattern } = search;
+    if (!found)
+      throw new StepFailure(this.whyMissing(within), {
+        wanted: { pattern, to },
+        culprit: nearest,
+        final: within === Infinity,
+      });
+    this.afterFirstFound ??= found.place + 1;
+    const leap = within < Infinity && this.gapIn(this.time, found.time, ({ untimed }) => untimed);
+    if (leap)
+      throw new StepFailure(`${leap.cause} before the frame, so it may have come late`, { culprit: found });
+    return found;
+  }
+
+  private whyMissing(within: Micros): string {
+    const deadline = this.time + within;
+    const gap = this.gapIn(this.time, deadline);
+    const excuse = gap ? `; ${gap.cause} in that time` : "";
+    if (within === Infinity) return `the recording has no such frame${excuse}`;
+    const ending = deadline > this.session.end ? "; the recording ends before that" : "";
+    return `no such frame within ${formatTime(within)}${excuse || ending}`;
+  }
+
+  /** Returns the place where it stopped, or the first one after the deadline. */
   private async scan(
     from: number,
     deadline: Micros,
-    stopsAt: (frame: string, place: number) => boolean,
-  ): Promise<{ found: boolean; end: number }> {
+    stopsAt: (heard: Heard, place: number) => boolean,
+  ): Promise<number> {
     const { frames, live } = this.session;
     let listening = live !== undefined;
     for (let place = from; ;) {
-      const heard = frames[place];
-      if (heard ? heard.time > deadline : !listening) return { found: false, end: place };
-      if (heard && !heard.own && stopsAt(heard.text, place)) return { found: true, end: place };
-      if (frames.length > MOST_FRAMES)
-        throw new StepFailure(`the case has seen more than ${MOST_FRAMES} frames, its limit`);
+      frames.passed?.(place);
+      const heard = frames.at(place);
+      if (heard ? heard.time > deadline : !listening) return place;
+      if (heard && !heard.own && stopsAt(heard, place)) return place;
       if (heard) place++;
       else listening = (await live?.listen(deadline)) ?? false;
     }

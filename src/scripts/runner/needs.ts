@@ -24,13 +24,35 @@ export function steers(testCase: Case): boolean {
   return stepsOf(testCase).some(({ action }) => action.kind === "steer");
 }
 
-export function sendsRemoteFrames(testCase: Case): boolean {
-  return stepsOf(testCase).some(({ action }) => action.kind === "send" && /#R/i.test(action.pattern));
+/** The kinds of frame that not every way to a bus carries. */
+export type RareKind = "remote" | "CAN FD" | "error";
+
+export function kindsSent(testCase: Case): RareKind[] {
+  return stepsOf(testCase).flatMap(({ action }) =>
+    action.kind === "send" ? rareKindOf(action.pattern) : [],
+  );
 }
 
+/** A silence or a count would hold for a kind that cannot be heard. */
+export function kindsCounted(testCase: Case): RareKind[] {
+  return stepsOf(testCase).flatMap(({ action }) =>
+    action.kind === "silence" || action.kind === "count" ? rareKindOf(action.pattern ?? "") : [],
+  );
+}
+
+function rareKindOf(pattern: string): RareKind | [] {
+  if (/#R/i.test(pattern)) return "remote";
+  if (pattern.includes("##")) return "CAN FD";
+  return /^[23][0-9A-F?]{7}(#|$)/i.test(pattern) ? "error" : [];
+}
+
+/** A wait counts if something is checked after it. */
 export function measuresTime(testCase: Case): boolean {
   return stepsOf(testCase).some(
-    ({ action }) => ["silence", "count", "period"].includes(action.kind) || action.within !== undefined,
+    ({ action }, i, steps) =>
+      ["silence", "count", "period"].includes(action.kind) ||
+      action.within !== undefined ||
+      (action.kind !== "wait" && steps[i - 1]?.action.kind === "wait"),
   );
 }
 

@@ -1,7 +1,8 @@
 import { byteAt } from "../../base/bytes.js";
 import { bytesToHex } from "../../base/hex.js";
 import { toDecimal, toInteger } from "../../base/parse.js";
-import { alternatives } from "../../base/text.js";
+import { alternatives, plural } from "../../base/text.js";
+import { isClassic } from "../../can/frame.js";
 import { formatFrame, formatId, parseFrame } from "../../can/notation.js";
 import { describeAbort } from "../../canopen/abort.js";
 import { isNumeric, sameValue, visibleString, type DataType } from "../../canopen/dictionary/data-types.js";
@@ -33,7 +34,7 @@ export async function runSdo(
 ): Promise<void> {
   const { address, aborts } = action;
   const exchange = exchangeOver(conversation, variable("$NODEID", scope.variables)[0] ?? 0, within);
-  const fail = (message: string): StepFailure => new StepFailure(message, { culprit: conversation.next - 1 });
+  const fail = (message: string): StepFailure => new StepFailure(message, { culprit: conversation.latest });
   const wanted = aborts && (aborts.length > 0 ? alternatives(aborts.map(describeAbort)) : "an abort");
   let bytes: Uint8Array | undefined;
   try {
@@ -57,6 +58,8 @@ export async function runSdo(
     gives && "value" in gives && gives.value.startsWith('"')
       ? visibleString
       : scope.vocabulary.typeFor(address, bytes.length);
+  if (gives && "value" in gives && gives.mask && BigInt.asUintN(8 * bytes.length, gives.mask) === 0n)
+    throw fail(`the mask selects no bit of the ${plural(bytes.length, "byte")} that came`);
   if (gives && !meets(gives, type, bytes, scope)) {
     throw fail(
       `expected ${describeExpectation(gives, scope)}, got ${describeValue(type, type.decode(bytes))}`,
@@ -68,18 +71,31 @@ export async function runSdo(
 function exchangeOver(conversation: Conversation, nodeId: number, within: Micros): Exchange {
   return async (data) => {
     const request = { id: CobId.sdoRequest + nodeId, data };
-    await conversation.send(
-      request,
-      patternLike(request, formatFrame(request), requestMatcher(formatId(request), data)),
-      undefined,
-    );
+    const isRequest = requestMatcher(formatId(request), data);
+    await conversation.send(request, patternLike(request, formatFrame(request), isRequest), undefined);
     const usual = { id: CobId.sdoResponse + nodeId, data: usualAnswer(data) };
     const prefix = `${formatId(usual)}#`;
     const text = initiates(byteAt(data, 0)) ? `${prefix}??${bytesToHex(data.subarray(1, 4))}*` : `${prefix}*`;
-    const isAnswer = (frame: string): boolean =>
-      frame.startsWith(prefix) && frame[prefix.length] !== "R" && mayAnswer(data, parseFrame(frame).data);
-    return parseFrame((await conversation.expect(patternLike(usual, text, isAnswer), within)).text).data;
+    const isAnswer = (frame: string): boolean => isAbout(data, prefix, frame);
+    // In a recording the master may have given up, and asked something else of the same object.
+    const requestPrefix = `${formatId(request)}#`;
+    const isRival = (frame: string): boolean =>
+      !conversation.session.live &&
+      isAbout(data, requestPrefix, frame) &&
+      !isRequest(frame) &&
+      [data, parseFrame(frame).data].every((each) => initiates(byteAt(each, 0)));
+    const ends = (frame: string): boolean => isAnswer(frame) || isRival(frame);
+    const heard = await conversation.expectAnswer(patternLike(usual, text, ends), within);
+    if (isRival(heard.text)) throw new BadAnswer("another request for the object came before any answer");
+    return parseFrame(heard.text).data;
   };
+}
+
+/** Whether it is a classic data frame that begins so, and names no other object than the request. */
+function isAbout(request: Uint8Array, prefix: string, text: string): boolean {
+  if (!text.startsWith(prefix)) return false;
+  const frame = parseFrame(text);
+  return isClassic(frame) && !frame.remote && mayAnswer(request, frame.data);
 }
 
 function usualAnswer(request: Uint8Array): Uint8Array {
@@ -112,13 +128,18 @@ function requestMatcher(id: string, request: Uint8Array): (frame: string) => boo
 function meets(gives: Expectation, type: DataType, bytes: Uint8Array, { variables }: Scope): boolean {
   const value = type.decode(bytes);
   if ("range" in gives) return isNumeric(value) && value >= gives.range[0] && value <= gives.range[1];
-  if (gives.value.startsWith("$")) return sameValue(bytes, variable(gives.value, variables));
+  if (gives.value.startsWith("$"))
+    return sameValue(masked(bytes, gives.mask), masked(variable(gives.value, variables), gives.mask));
   if (typeof value === "string") return value === unquoted(gives.value);
   if (!isNumeric(value)) return false;
   if (type.kind === "real") return value === type.decode(type.encode(toDecimal(gives.value) ?? NaN));
   // A signed entry equals both its number and its bits.
   const readings = [BigInt(value), BigInt.asUintN(8 * bytes.length, BigInt(value))];
   return readings.some((reading) => (reading & (gives.mask ?? -1n)) === toInteger(gives.value));
+}
+
+function masked(bytes: Uint8Array, mask: bigint | undefined): Uint8Array {
+  return mask === undefined ? bytes : bytes.map((byte, i) => byte & Number((mask >> BigInt(8 * i)) & 0xffn));
 }
 
 function describeExpectation(gives: Expectation, { variables }: Scope): string {

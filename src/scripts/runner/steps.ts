@@ -1,20 +1,20 @@
 import { plural } from "../../base/text.js";
-import { CobId, MAX_NODE_ID } from "../../canopen/protocol.js";
+import { parseFrame } from "../../can/notation.js";
 import { parsePattern, variable, type Pattern } from "../syntax/pattern.js";
 import type { Step } from "../syntax/script.js";
 import type { Action, Scope } from "../syntax/steps.js";
 import type { Micros } from "../../time/clock.js";
 import { formatTime, StepFailure, type Conversation } from "./conversation.js";
+import { mayBeFrom } from "./node-frames.js";
 import { runSdo } from "./sdo-steps.js";
+import type { Placed } from "./session.js";
 
-/** The identifiers that a node sends on, less its ID. */
-const NODE_BASES = [CobId.emcy, 0x180, 0x280, 0x380, 0x480, CobId.sdoResponse, CobId.errorControl];
-
-/** Throws a `StepFailure` if the step does not hold. */
+/** Throws a `StepFailure` if the step does not hold. It is the one at `index` of its case's `steps`. */
 export async function runStep(
   { action, timeout }: Step,
   conversation: Conversation,
   scope: Scope,
+  { steps, index }: { readonly steps: readonly Step[]; readonly index: number },
 ): Promise<void> {
   const within = action.within ?? timeout;
   const resolved = (pattern: string): Pattern => parsePattern(pattern, scope.variables);
@@ -26,33 +26,43 @@ export async function runStep(
     case "steer":
       return conversation.steer(action.command);
     case "wait":
-      return void (await conversation.observe(action.time, () => false));
+      return conversation.wait(action.time, () => expectedNext(steps, index + 1).map(resolved));
     case "silence": {
       const pattern = action.pattern === undefined ? undefined : resolved(action.pattern);
       const nodeId = variable("$NODEID", scope.variables)[0] ?? 0;
-      const [culprit] = await conversation.observe(
-        action.time,
-        (frame) => pattern?.matches(frame) ?? isFrom(nodeId, frame),
-      );
-      if (culprit !== undefined)
-        throw new StepFailure(`a frame broke the silence of ${formatTime(action.time)}`, { culprit });
-      return conversation.catchUp();
+      return conversation.observe(action.time, (heard, place) => {
+        if (pattern?.matches(heard.text) ?? mayBeFrom(nodeId, parseFrame(heard.text)))
+          throw new StepFailure(`a frame broke the silence of ${formatTime(action.time)}`, {
+            culprit: { ...heard, place },
+          });
+      });
     }
-    case "count": {
-      const pattern = resolved(action.pattern);
-      const places = await conversation.observe(action.time, (frame) => pattern.matches(frame));
-      const [least, most] = action.range;
-      if (places.length >= least && places.length <= most) return conversation.catchUp();
-      throw new StepFailure(
-        `expected ${least === most ? least : `${least} to ${most}`}, counted ${plural(places.length, "frame")}`,
-        { culprit: places.at(-1) },
-      );
-    }
+    case "count":
+      return checkCount(action, resolved(action.pattern), conversation);
     case "period":
       return checkPeriod(action, resolved(action.pattern), conversation, within);
     default:
       return runSdo(action, conversation, scope, within);
   }
+}
+
+async function checkCount(
+  { time, range: [least, most] }: Action & { kind: "count" },
+  pattern: Pattern,
+  conversation: Conversation,
+): Promise<void> {
+  let count = 0;
+  let last: Placed | undefined;
+  await conversation.observe(time, (heard, place) => {
+    if (!pattern.matches(heard.text)) return;
+    count++;
+    last = { time: heard.time, text: heard.text, place };
+  });
+  if (count >= least && count <= most) return;
+  throw new StepFailure(
+    `expected ${least === most ? least : `${least} to ${most}`}, counted ${plural(count, "frame")}`,
+    { culprit: last },
+  );
 }
 
 /** The mean must hold the tolerance. A single frame may be late, as on any busy host, but not be lost. */
@@ -67,15 +77,21 @@ async function checkPeriod(
   let last = first;
   for (let i = 0; i < periods; i++)
     last = await conversation.expect(pattern, time + Math.max(0.75 * time, tolerance));
+  conversation.requireNoGap(first.time, last.time);
   const mean = (last.time - first.time) / periods;
   if (Math.abs(mean - time) <= tolerance) return;
   throw new StepFailure(
     `expected a period of ${formatTime(time)} ± ${formatTime(tolerance)}, measured ${formatTime(mean)}`,
-    { culprit: last.place },
+    { culprit: last },
   );
 }
 
-function isFrom(nodeId: number, frame: string): boolean {
-  const id = /^(...)#(?![R#])/.exec(frame) ? parseInt(frame, 16) : 0;
-  return id === CobId.lssResponse || ((id & MAX_NODE_ID) === nodeId && NODE_BASES.includes(id - nodeId));
+/** Any other step lets go of the frames before it, and none of these can change a variable. */
+function expectedNext(steps: readonly Step[], from: number): string[] {
+  const patterns: string[] = [];
+  for (let i = from; ; i++) {
+    const action = steps[i]?.action;
+    if (action?.kind === "expect") patterns.push(action.pattern);
+    else if (action?.kind !== "wait") return patterns;
+  }
 }

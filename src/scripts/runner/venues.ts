@@ -1,15 +1,23 @@
 /** The three places where a case can run. */
 import { UsageError } from "../../base/errors.js";
 import type { Bus } from "../../can/bus.js";
-import { parseFrame } from "../../can/notation.js";
 import type { Simulation } from "../../simulation/simulation.js";
 import type { Clock } from "../../time/clock.js";
 import type { Case, Step } from "../syntax/script.js";
 import type { Vocabulary } from "../trace/vocabulary.js";
-import { Conversation, StepFailure } from "./conversation.js";
+import { Conversation, StepFailure, type Start } from "./conversation.js";
 import { explain } from "./evidence.js";
-import { changesDevice, isLastingFrame, measuresTime, sendsRemoteFrames, steers, stepsOf } from "./needs.js";
-import { joinBus, type Heard, type Session } from "./session.js";
+import {
+  changesDevice,
+  kindsCounted,
+  kindsSent,
+  measuresTime,
+  steers,
+  stepsOf,
+  type RareKind,
+} from "./needs.js";
+import type { RecordedChannel } from "./recording.js";
+import { joinBus, type Gap, type Session } from "./session.js";
 import { runStep } from "./steps.js";
 
 export type Outcome =
@@ -47,7 +55,7 @@ export function simulated(
     const { simulation, switchOn } = fresh();
     const session = joinBus(simulation.bus, simulation.clock, (command) => simulation.command(command));
     switchOn();
-    return (await attempt(testCase, session, subject)).outcome();
+    return (await attempt(testCase, session, subject, { place: 0, time: session.live.now() })).outcome();
   };
 }
 
@@ -55,24 +63,32 @@ export interface LiveBus {
   readonly bus: Bus;
   readonly clock: Clock;
   readonly allowChanges: boolean;
-  readonly carriesRemoteFrames: boolean;
+  /** Beside classic data frames. */
+  readonly sends: readonly RareKind[];
+  readonly hears: readonly RareKind[];
+  /** The times without a connection. The list grows as they happen. */
+  readonly outages: readonly Gap[];
   readonly steer: ((command: string) => Promise<string>) | undefined;
 }
 
 export function live(
   subject: Subject,
-  { bus, clock, allowChanges, carriesRemoteFrames, steer }: LiveBus,
+  { bus, clock, allowChanges, sends, hears, outages, steer }: LiveBus,
 ): Venue {
   return async (testCase) => {
     if (steers(testCase) && !steer)
       return notRun("it steers the simulation; give the simulator's --http-port");
     if (changesDevice(testCase, subject.nodeId) && !allowChanges)
       return notRun("it changes the device for good; allow that with --allow-changes");
-    if (sendsRemoteFrames(testCase) && !carriesRemoteFrames)
-      return notRun("it sends remote frames, which socketcand cannot; use SLCAN");
-    const session = joinBus(bus, clock, steer ?? (() => ""));
+    const unsent = kindsSent(testCase).find((kind) => !sends.includes(kind));
+    if (unsent === "remote") return notRun("it sends remote frames, which socketcand cannot; use SLCAN");
+    if (unsent) return notRun(`it sends ${unsent} frames, which only a simulated node can be sent`);
+    const unheard = kindsCounted(testCase).find((kind) => !hears.includes(kind));
+    if (unheard)
+      return notRun(`it watches for ${unheard} frames, which this connection does not carry; use SocketCAN`);
+    const session = joinBus(bus, clock, steer ?? (() => ""), outages);
     try {
-      const result = await attempt(testCase, session, subject);
+      const result = await attempt(testCase, session, subject, { place: 0, time: clock.now() });
       // A case that broke off must not leave its faults to the next.
       if (result.failed)
         for (const name of faultsOf(testCase)) await steer?.(`clear ${name}`).catch(() => "");
@@ -84,9 +100,10 @@ export function live(
 }
 
 /** The cases follow each other through the recording. */
-export function recorded(subject: Subject, frames: readonly Heard[], hasTimes: boolean): Venue {
-  const hasChanges = frames.some(({ text }) => /^(6..|7E5)#/.test(text) && isLastingFrame(parseFrame(text)));
-  let start = 0;
+export function recorded(subject: Subject, recording: RecordedChannel): Venue {
+  const { frames, hasTimes, hasChanges } = recording;
+  const atFrame = (place: number): Start => ({ place, time: frames.at(place)?.time ?? recording.end });
+  let start: Start = { place: 0, time: recording.start };
   /** After a case that was left out or failed, nobody knows how many frames were its own. */
   let lost = false;
   const run: Venue = async (testCase) => {
@@ -95,7 +112,11 @@ export function recorded(subject: Subject, frames: readonly Heard[], hasTimes: b
       return notRun("it measures time, and the recording has no time stamps; record with candump -L");
     if (testCase.declaresChanges && !hasChanges)
       return notRun("it changes the device for good, and the recording shows no such change");
-    const first = await attempt(testCase, { frames }, subject, start);
+    // Any time may lie between two cases, so one begins with its first frame, unless that leaves it too little.
+    const late = start.place === 0 ? start : atFrame(start.place);
+    let first = await attempt(testCase, recording, subject, late);
+    if (first.failed?.failure.evidence.cutShort && start.time < late.time)
+      first = await attempt(testCase, recording, subject, start);
     let latest = first;
     for (
       let tries = 0;
@@ -104,7 +125,7 @@ export function recorded(subject: Subject, frames: readonly Heard[], hasTimes: b
     ) {
       const retryFrom = latest.conversation.afterFirstFound;
       if (retryFrom === undefined) break;
-      latest = await attempt(testCase, { frames }, subject, retryFrom);
+      latest = await attempt(testCase, recording, subject, atFrame(retryFrom));
     }
     if (latest.failed) return first.outcome();
     start = latest.conversation.end;
@@ -121,14 +142,14 @@ async function attempt(
   testCase: Case,
   session: Session,
   { nodeId, vocabulary }: Subject,
-  start = 0,
+  start: Start,
 ): Promise<Attempt> {
   const conversation = new Conversation(session, start);
   const scope = { vocabulary, variables: new Map([["$NODEID", Uint8Array.of(nodeId)]]) };
   const steps = stepsOf(testCase);
-  for (const step of steps) {
+  for (const [index, step] of steps.entries()) {
     try {
-      await runStep(step, conversation, scope);
+      await runStep(step, conversation, scope, { steps, index });
     } catch (error) {
       if (!(error instanceof StepFailure || error instanceof UsageError)) throw error;
       const failure = error instanceof StepFailure ? error : new StepFailure(error.message);
@@ -136,7 +157,7 @@ async function attempt(
         status: "failed",
         step,
         message: failure.message,
-        details: explain(failure, conversation, start, vocabulary),
+        details: explain(failure, conversation, vocabulary),
       });
       return { conversation, failed: { step, failure }, outcome };
     }

@@ -29,12 +29,14 @@ export function parsePattern(source: string | undefined, variables: Variables): 
   const example = /^R\?/.test(data) ? undefined : toFrame(text.replaceAll("?", "0").replace(/\*$/, ""));
   if (!example)
     throw expected("a frame such as 601#4000100000000000, 580+$NODEID#43????00*, 080# or 701#R", source);
+  // A length code above 8 and the flags of an FD frame say how it was sent, and not what.
   const body = text
+    .replace(/_.\*?$/, "")
+    .replace(/##./, "##?")
     .replaceAll("?", "[0-9A-F]")
     .replace(/\*$/, "[0-9A-F]*")
     .replace(/#R$/, "#R\\d?")
-    .replace(/#R0$/, "#R")
-    .replace(/##[0-9A-F]/, "##0");
+    .replace(/#R0$/, "#R");
   const regex = new RegExp(`^${body}$`);
   return { text, example, exact: !/[?*]/.test(text), matches: (frame) => regex.test(frame) };
 }

@@ -4,6 +4,7 @@ import { decodeText, splitLines } from "../../base/text.js";
 import { Words } from "../../base/words.js";
 import { SECOND, type Micros } from "../../time/clock.js";
 import type { Vocabulary } from "../trace/vocabulary.js";
+import { refuseSlip } from "./slips.js";
 import { parseAction, parseTime, type Action, type Scope } from "./steps.js";
 
 export const LARGEST_SCRIPT = 4 * 1024 * 1024;
@@ -62,9 +63,9 @@ class ScriptReader {
 
   read(raw: string, line: number): void {
     if (raw.length > LONGEST_STEP) throw new UsageError(`the line is longer than ${LONGEST_STEP} characters`);
-    const title = /^\s*case\b\s*(.*)$/is.exec(raw)?.[1];
+    const title = /^\s*case(?=[\s:]|$)(.*)$/is.exec(raw)?.[1];
     if (title !== undefined) return void this.begin(title.trim() || `case at line ${line}`, line);
-    const tokens = tokensIn(raw);
+    const { tokens, comment } = tokensIn(raw);
     const words = new Words(tokens);
     const current = this.inSetUp ? undefined : this.cases.at(-1);
     if (words.skip("setup")) {
@@ -82,12 +83,9 @@ class ScriptReader {
       const steps = this.inSetUp
         ? this.setUp
         : (current ?? this.begin(this.file.replace(/^.*[\\/]/, ""), line)).steps;
-      steps.push({
-        line,
-        text: tokens.join(" "),
-        action: parseAction(words, this.scope, KEYWORDS),
-        timeout: this.timeout,
-      });
+      const action = parseAction(words, this.scope, KEYWORDS);
+      if (comment !== undefined) refuseSlip(action, tokens.at(-1) ?? "", comment);
+      steps.push({ line, text: tokens.join(" "), action, timeout: this.timeout });
     }
     words.end();
   }
@@ -110,10 +108,10 @@ class ScriptReader {
 }
 
 /** A word that begins with `#` begins a comment. Word processors' quotation marks count as plain ones. */
-function tokensIn(line: string): string[] {
+function tokensIn(line: string): { tokens: string[]; comment: string | undefined } {
   const tokens = line.replace(/[“”„]/g, '"').match(/"[^"]*"|^\s*[<>]|=|#.*|[^\s=]+/gs) ?? [];
   const words = tokens.filter((token) => !token.startsWith("#")).map((token) => token.trim());
   if (words.some((word) => word.startsWith('"') && !/^".*"$/s.test(word)))
     throw new UsageError("a quotation mark is never closed");
-  return words;
+  return { tokens: words, comment: tokens.find((token) => token.startsWith("#"))?.trimEnd() };
 }

@@ -87,6 +87,7 @@ const READERS: Readonly<Record<string, (words: Words, scope: Scope) => Action>> 
   }),
   count(words, scope) {
     const [pattern, range] = [patternIn(words.next(), scope), parseRange(words.next())];
+    if (range[1] < 0n) throw expected("a count of 0 or more", range[1]);
     if (!words.skip("in")) throw expected('"in" and a time, as in: count 181 9..11 in 1s', words.peek());
     return { kind: "count", pattern, range, time: parseTime(words.next()) };
   },
@@ -105,7 +106,7 @@ const READERS: Readonly<Record<string, (words: Words, scope: Scope) => Action>> 
     ];
     if (aborts) return { kind: "read", address, within, aborts };
     const keepAs = words.named("as", parseVariableName);
-    const gives = expectationIn(words, scope);
+    const gives = expectationIn(words, scope, scope.vocabulary.type(address));
     if (keepAs) scope.variables.set(keepAs, new Uint8Array(1));
     return { kind: "read", address, within, gives, keepAs };
   },
@@ -157,7 +158,11 @@ function patternIn(word: string | undefined, { variables }: Scope): string {
   return word ?? "";
 }
 
-function expectationIn(words: Words, { variables }: Scope): Expectation | undefined {
+function expectationIn(
+  words: Words,
+  { variables }: Scope,
+  type: DataType | undefined,
+): Expectation | undefined {
   if (words.skip("in")) return { range: parseRange(words.next()) };
   const mask = words.named("mask", (word) => BigInt(parseHex(word, 8)));
   if (words.done && mask === undefined) return undefined;
@@ -168,7 +173,19 @@ function expectationIn(words: Words, { variables }: Scope): Expectation | undefi
   else if (!value.startsWith('"') && toInteger(value) === undefined && toDecimal(value) === undefined) {
     throw expected("a number, a text in quotes or a variable", value);
   }
+  if (mask !== undefined) checkMask(mask, value, type);
   return { value, mask };
+}
+
+/** A check whose result is the same for every device checks nothing. */
+function checkMask(mask: bigint, value: string, type: DataType | undefined): void {
+  if (mask === 0n) throw new UsageError("the mask 0 selects no bit, so the value would not be checked");
+  if (value.startsWith("$")) return;
+  const bits = toInteger(value);
+  if (bits === undefined || type?.kind === "real" || type?.kind === "text")
+    throw new UsageError("a mask needs an object and a value that are whole numbers");
+  if ((bits & mask) !== bits)
+    throw new UsageError(`${value} has bits outside the mask 0x${mask.toString(16)}, so it can never match`);
 }
 
 function parseRange(word: string | undefined): Range {

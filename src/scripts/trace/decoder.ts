@@ -56,6 +56,12 @@ export class Decoder {
     return problems;
   }
 
+  /** The trace lacks frames here, so what seems to be missing may have been among them. */
+  skipGap(): void {
+    for (const watch of this.nodes.values()) watch.skipGap();
+    this.openLssRequest = undefined;
+  }
+
   /** The trace has ended, so what is unanswered stays so. */
   finish(): void {
     for (const watch of this.nodes.values()) watch.finish();

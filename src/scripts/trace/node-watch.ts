@@ -95,6 +95,14 @@ export class NodeWatch {
     this.giveUpGuard();
   }
 
+  skipGap(): void {
+    this.sdo.open = undefined;
+    this.sdo.forget();
+    this.guard = { asked: false, toggle: undefined };
+    this.guardAskedAt = Infinity;
+    this.beat = { period: this.beat.period };
+  }
+
   /** It was told to reset, so its heartbeat may end. */
   expectBootUp(): void {
     this.beat = {};

@@ -1,0 +1,22 @@
+/** Which frames belong to a node, by its predefined identifiers. */
+import { isClassic, type Frame } from "../../can/frame.js";
+import { CobId } from "../../canopen/protocol.js";
+
+/** The identifiers that a node sends on, less its ID. */
+const NODE_BASES = [CobId.emcy, 0x180, 0x280, 0x380, 0x480, CobId.sdoResponse, CobId.errorControl];
+
+/** An LSS answer does not say whose it is. */
+export function mayBeFrom(nodeId: number, frame: Frame): boolean {
+  return (
+    isClassic(frame) &&
+    !frame.remote &&
+    (frame.id === CobId.lssResponse || NODE_BASES.includes(frame.id - nodeId))
+  );
+}
+
+/** The node sent it, or is asked by it. */
+export function concerns(nodeId: number, frame: Frame): boolean {
+  return (
+    isClassic(frame) && (frame.id === CobId.sdoRequest + nodeId || NODE_BASES.includes(frame.id - nodeId))
+  );
+}
