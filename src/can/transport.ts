@@ -1,4 +1,6 @@
 /** Joins the bus inside the process to the world outside. */
 export interface Transport {
+  /** One that has lost its bus goes on by itself. This hears of the loss, and of the return. */
+  onOutage?: (lost: boolean) => void;
   close(): Promise<void>;
 }

@@ -7,6 +7,7 @@ import { kebabCase } from "../base/text.js";
 import { MAX_NODE_ID } from "../canopen/protocol.js";
 import { Quantity } from "../simulation/axis-control.js";
 import { POSITION_UNITS, TIME_UNITS } from "../simulation/motion-file/columns.js";
+import { DATE_ORDERS } from "../simulation/motion-file/dates.js";
 import { NAMEPLATE_SETTINGS, parseBitRate, START_SETTINGS, type Setting } from "../simulation/settings.js";
 
 export const DEFAULT_PORTS = { socketcand: 29536, slcan: 29537, http: 8406 };
@@ -52,6 +53,9 @@ export const NODE_OPTIONS = {
   motionUnit: setting("unit", POSITION_UNITS.join(", "), (value) => parseChoice(value, POSITION_UNITS)),
   motionDecimal: setting("mark", "the decimal mark, . or , where the file leaves a doubt", (value) =>
     parseChoice(value, [".", ","] as const),
+  ),
+  motionDateOrder: setting("order", `${DATE_ORDERS.join(", ")}, where the dates leave a doubt`, (value) =>
+    parseChoice(value, DATE_ORDERS),
   ),
 };
 

@@ -1,6 +1,6 @@
 /** From flags and a configuration file to the nodes that they describe. */
 import { at, UsageError } from "../base/errors.js";
-import { kebabCase } from "../base/text.js";
+import { kebabCase, printable } from "../base/text.js";
 import type { Model } from "../devices/model.js";
 import type { Reading, Recording } from "../simulation/motion-file/read.js";
 import type { SimulatedNode } from "../simulation/node.js";
@@ -14,6 +14,7 @@ export interface PlannedNode {
   readonly settings: NodeSettings;
   readonly model: Model;
   readonly motion?: Reading & { readonly loop: boolean; readonly file: string };
+  readonly edsFile?: string;
   /** Where a configuration file describes it. */
   readonly place?: string;
 }
@@ -64,6 +65,14 @@ export async function planOne({
   return nodeId === undefined ? chosen : { ...chosen, settings: { ...chosen.settings, nodeId } };
 }
 
+/** For the commands that keep no log. */
+export function printRemarks(nodes: readonly PlannedNode[]): void {
+  const lines = nodes.flatMap(({ edsFile = "", model: { remarks = [] } }) =>
+    remarks.map((remark) => `${printable(edsFile)}: ${remark}\n`),
+  );
+  process.stderr.write([...new Set(lines)].join(""));
+}
+
 export function mount(simulation: Simulation, planned: PlannedNode): SimulatedNode {
   return atPlace(planned, () => simulation.mount(planned.settings, planned.model));
 }
@@ -98,6 +107,7 @@ function overridden(earlier: NodeOptions, later: NodeOptions): NodeOptions {
     model: kind.model,
     eds: kind.eds,
     set: [...(earlier.set ?? []), ...(later.set ?? [])],
+    bind: [...(earlier.bind ?? []), ...(later.bind ?? [])],
   };
 }
 
@@ -116,6 +126,7 @@ function planNodes(options: NodeOptions, shelf: Shelf): PlannedNode[] {
         ? model
         : { ...model, identity: { ...model.identity, serial: (serial + i) >>> 0 } },
     motion,
+    edsFile,
   }));
 }
 
@@ -133,6 +144,7 @@ function motionIn(options: NodeOptions, shelf: Shelf): PlannedNode["motion"] {
     timeUnit: options.motionTimeUnit,
     positionUnit: options.motionUnit,
     decimalMark: options.motionDecimal,
+    dateOrder: options.motionDateOrder,
   };
   return { ...shelf.motion(file, format), loop, file };
 }

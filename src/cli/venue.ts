@@ -1,6 +1,5 @@
 /** Sets up the place where `vencoder test` runs its cases. */
 import { at, UsageError } from "../base/errors.js";
-import type { Log } from "../base/log.js";
 import { plural, printable } from "../base/text.js";
 import { Bus } from "../can/bus.js";
 import { mayHideFrames } from "../can/candump.js";
@@ -10,7 +9,6 @@ import type { Gap } from "../scripts/runner/session.js";
 import { live, recorded, simulated, type Subject, type Venue } from "../scripts/runner/venues.js";
 import type { Vocabulary } from "../scripts/trace/vocabulary.js";
 import { createSimulation } from "../simulation/simulation.js";
-import type { Clock } from "../time/clock.js";
 import { RealClock } from "../time/real-clock.js";
 import { EMBEDDED, joinOutsideBus } from "./buses.js";
 import { createLogger } from "./logger.js";
@@ -64,7 +62,12 @@ async function onBus(name: string, flags: VenueFlags, subject: Subject): Promise
   const [clock, log] = [new RealClock(), createLogger()];
   const bus = new Bus(clock, log);
   const outages: Gap[] = [];
-  const transport = await joinOutsideBus(name, bus, clock, notingOutages(log, clock, outages));
+  const transport = await joinOutsideBus(name, bus, clock, log);
+  transport.onOutage = (lost) => {
+    const latest = outages.at(-1);
+    if (latest?.to === Infinity && !lost) latest.to = clock.now();
+    else if (lost) outages.push({ from: clock.now(), to: Infinity, cause: "the bus was lost" });
+  };
   const sends: RareKind[] = name.startsWith("socketcand:") ? [] : ["remote"];
   return {
     venue: live(subject, {
@@ -81,22 +84,6 @@ async function onBus(name: string, flags: VenueFlags, subject: Subject): Promise
       clock.close();
       remote?.close();
       log.close();
-    },
-  };
-}
-
-/** A transport goes on by itself when its bus is lost, and tells only its log. */
-function notingOutages(log: Log, clock: Clock, outages: Gap[]): Log {
-  return {
-    warn(message, fields) {
-      if (/\bis (down|lost)\b/.test(message) && outages.at(-1)?.to !== Infinity)
-        outages.push({ from: clock.now(), to: Infinity, cause: "the bus was lost" });
-      log.warn(message, fields);
-    },
-    info(message, fields) {
-      const outage = outages.at(-1);
-      if (outage?.to === Infinity && /\bis back\b/.test(message)) outage.to = clock.now();
-      log.info(message, fields);
     },
   };
 }

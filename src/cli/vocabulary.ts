@@ -4,7 +4,7 @@ import { Decoder } from "../scripts/trace/decoder.js";
 import { Vocabulary } from "../scripts/trace/vocabulary.js";
 import { commonObjects, dataSheetOf } from "../simulation/data-sheet.js";
 import { createSimulation } from "../simulation/simulation.js";
-import { mount, planFrom, planOne, switchOn, type Flags, type PlannedNode } from "./plan.js";
+import { mount, planFrom, planOne, printRemarks, switchOn, type Flags, type PlannedNode } from "./plan.js";
 
 export type DecoderFlags = Omit<Flags, "nodeId">;
 type Introduction = Parameters<Decoder["introduce"]>;
@@ -16,10 +16,12 @@ export function vocabularyFor({ model }: PlannedNode): Vocabulary {
 /** Gives a maker of decoders, since each bus needs its own. */
 export async function decodersFor(flags: DecoderFlags): Promise<() => Decoder> {
   const { config, ...device } = flags;
-  const introductions = config === undefined ? [] : introduce((await planFrom(flags)).nodes);
+  const known = config === undefined ? [] : (await planFrom(flags)).nodes;
   // Beside a file, flags that name no device only amend the file's nodes.
   const describesOthers = config === undefined || (device.model ?? device.eds) !== undefined;
-  const others = vocabularyFor(await planOne(describesOthers ? device : {}));
+  const other = await planOne(describesOthers ? device : {});
+  printRemarks([...known, other]);
+  const [introductions, others] = [introduce(known), vocabularyFor(other)];
   return () => {
     const decoder = new Decoder(others);
     for (const introduction of introductions) decoder.introduce(...introduction);

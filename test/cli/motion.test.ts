@@ -92,3 +92,9 @@ test("a folder and a missing file are named once", () => {
   expect(() => openSource(folder)).toThrow(`cannot read ${folder}: it is a folder`);
   expect(() => openSource(`${folder}/a`)).toThrow(`cannot read ${folder}/a: there is no such file or folder`);
 });
+
+test("--motion-date-order settles a date that is valid in two orders", async () => {
+  const file = scratchFile("days.csv", "time,position\n01/02/2026 00:00:00,0\n02/02/2026 00:00:00,1\n");
+  const { output } = await simulator("--motion", file, "--motion-date-order", "mdy");
+  expect(output.stderr).toContain(`"seconds":${31 * 86_400}`);
+});

@@ -120,7 +120,7 @@ test("vencoder ctl steers, takes negative numbers and stdin, and reports a refus
   await ctl(["--node", "2", "set", "-0.25"]);
   expect(await ctl(["-"], "node 1 set 1\nread 6004\n")).toMatchObject({
     code: 0,
-    stdout: "4096\n16776192\n",
+    stdout: "node 1: 4096\nnode 2: 16776192\n",
   });
   expect(JSON.parse((await ctl(["status", "--json", "--node", "2"])).stdout)).toMatchObject({
     nodeId: 2,

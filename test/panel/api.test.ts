@@ -20,7 +20,7 @@ test("it shows state and dictionary, and takes commands, frames and SDOs", async
     status: 200,
     body: { output: "" },
   });
-  expect((await call(http, "/api/command", "read 6004")).body.output).toBe("0\n10240");
+  expect((await call(http, "/api/command", "read 6004")).body.output).toBe("node 1: 0\nnode 2: 10240");
   await call(http, "/api/frame", "000#0102");
   expect((await call(http, "/api/nodes")).body).toMatchObject([
     { nmt: "pre-operational" },

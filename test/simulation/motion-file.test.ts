@@ -52,7 +52,8 @@ test("a loop starts again, and the speed sees no jump", () => {
   const { node, read, wait } = rig({ set: ["2005=200"] });
   node.shaft.play(readMotion("0,0\n1,2\n"), { loop: true });
   wait(1005);
-  expect([read("6004"), read("6030:1")]).toEqual([40, 120]);
+  // At 120 rpm 262 whole steps of 8192 pass in the 16 ms of 2008h, which is 119.9 rpm.
+  expect([read("6004"), read("6030:1")]).toEqual([40, 119]);
 });
 
 test("speeds are integrated, through a loop too", () => {

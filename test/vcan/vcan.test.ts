@@ -92,16 +92,19 @@ describe.runIf(anyVcan())("on a real vcan0", () => {
       "701#R",
       "701#R1",
       "12345678#AB",
-      "123##0112233445566778899AABBCC",
+      "123##1112233445566778899AABBCC",
       "123##0AA",
       "20000004#0004000000000000",
     ];
     for (const [layout, text] of seen.bus.layouts) {
       const lines = await decoded(text);
+      // Only -L and -x show the bit rate switch, and newer kernels add a flag 4 of their own.
+      const shown = /-L|-x/.test(layout) ? 3 : 0;
+      const masked = (frame) => frame.replace(/##(\d)/, (_, flags) => `##${flags & shown}`);
       expect(
-        lines.map(({ frame }) => frame),
+        lines.map(({ frame }) => masked(frame)),
         layout,
-      ).toEqual(sent);
+      ).toEqual(sent.map(masked));
       expect(lines[0].time !== undefined, layout).toBe(/-L|-t/.test(layout));
     }
   });

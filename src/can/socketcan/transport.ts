@@ -15,6 +15,7 @@ const USE_EMBEDDED = "use --bus embedded";
 
 /** Joins the bus to a SocketCAN interface, and rejoins it whenever the interface comes back. */
 export class SocketCanTransport implements Transport {
+  onOutage: Transport["onOutage"];
   private readonly log: Log;
   private readonly port: Port;
   private readonly queue: SendQueue;
@@ -88,6 +89,7 @@ export class SocketCanTransport implements Transport {
     this.socket = undefined;
     this.queue.dropAll();
     this.log.warn("the interface is down; waiting for it");
+    this.onOutage?.(true);
     this.reopen.startIn(REOPEN_DELAY);
   }
 
@@ -98,6 +100,7 @@ export class SocketCanTransport implements Transport {
     if (!this.socket) return this.reopen.startIn(REOPEN_DELAY);
     this.filterFor(this.demand);
     this.log.info("the interface is back", { dropped: this.queue.dropped });
+    this.onOutage?.(false);
   }
 }
 

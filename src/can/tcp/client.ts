@@ -41,6 +41,7 @@ export function parseBusUrl(text: string): BusUrl {
 
 /** Joins the bus to a remote one, and reconnects whenever the connection is lost. */
 export class BusClient implements Transport {
+  onOutage: Transport["onOutage"];
   private readonly log: Log;
   private readonly pacer: Pacer;
   private connection: Connection | undefined;
@@ -105,6 +106,7 @@ export class BusClient implements Transport {
   private lost(cause: string): void {
     if (this.closing) return;
     this.log.warn("the connection to the bus is lost; trying again", { cause });
+    this.onOutage?.(true);
     this.reconnectLater();
   }
 
@@ -112,7 +114,10 @@ export class BusClient implements Transport {
     if (this.closing) return;
     this.retry = setTimeout(() => {
       this.connect().then(
-        () => this.log.info("the connection to the bus is back"),
+        () => {
+          this.log.info("the connection to the bus is back");
+          this.onOutage?.(false);
+        },
         () => this.reconnectLater(),
       );
     }, RECONNECT_DELAY_MS);

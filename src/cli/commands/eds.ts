@@ -1,6 +1,8 @@
 import { dataSheetOf } from "../../simulation/data-sheet.js";
-import { planOne } from "../plan.js";
+import { planOne, printRemarks } from "../plan.js";
 
 export async function eds(flags: Parameters<typeof planOne>[0]): Promise<void> {
-  process.stdout.write(dataSheetOf((await planOne(flags)).model).eds);
+  const planned = await planOne(flags);
+  printRemarks([planned]);
+  process.stdout.write(dataSheetOf(planned.model).eds);
 }

@@ -23,10 +23,11 @@ type Service = keyof typeof DEFAULT_PORTS;
 
 /** Runs until SIGINT or SIGTERM. */
 export async function run(flags: Flags): Promise<void> {
+  // Until the files are read there is nothing to tidy, and a signal ends even a long read at once.
+  const plan = await planFrom(flags);
   const stopped = new Promise((resolve) =>
     ["SIGINT", "SIGTERM", "SIGHUP"].forEach((signal) => process.on(signal, resolve)),
   );
-  const plan = await planFrom(flags);
   suitEngineToHost();
   const running = new Running(plan.process, createLogger());
   try {

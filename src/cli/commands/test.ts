@@ -7,7 +7,7 @@ import { describeResult, junitReport, summarise, type Paint, type Result } from 
 import type { Venue } from "../../scripts/runner/venues.js";
 import { LARGEST_SCRIPT, parseScript, type Case } from "../../scripts/syntax/script.js";
 import { fileError, readUpTo } from "../files.js";
-import { planOne } from "../plan.js";
+import { planOne, printRemarks } from "../plan.js";
 import { openVenue, type VenueFlags } from "../venue.js";
 import { vocabularyFor } from "../vocabulary.js";
 
@@ -24,6 +24,7 @@ export async function test(paths: readonly string[], flags: Flags): Promise<bool
   if (paths.length + shipped.length === 0)
     throw new UsageError("name a script or a folder of them, or give --suite");
   const planned = await planOne(flags);
+  printRemarks([planned]);
   const vocabulary = vocabularyFor(planned);
   const cases = [...shipped, ...paths]
     .flatMap(scriptsIn)

@@ -1,7 +1,7 @@
 import { byteAt } from "../../base/bytes.js";
 import { bytesToHex } from "../../base/hex.js";
 import { toDecimal, toInteger } from "../../base/parse.js";
-import { alternatives, plural } from "../../base/text.js";
+import { alternatives, plural, readableText } from "../../base/text.js";
 import { isClassic } from "../../can/frame.js";
 import { formatFrame, formatId, parseFrame } from "../../can/notation.js";
 import { describeAbort } from "../../canopen/abort.js";
@@ -130,7 +130,7 @@ function meets(gives: Expectation, type: DataType, bytes: Uint8Array, { variable
   if ("range" in gives) return isNumeric(value) && value >= gives.range[0] && value <= gives.range[1];
   if (gives.value.startsWith("$"))
     return sameValue(masked(bytes, gives.mask), masked(variable(gives.value, variables), gives.mask));
-  if (typeof value === "string") return value === unquoted(gives.value);
+  if (typeof value === "string") return readableText(value) === unquoted(gives.value);
   if (!isNumeric(value)) return false;
   if (type.kind === "real") return value === type.decode(type.encode(toDecimal(gives.value) ?? NaN));
   // A signed entry equals both its number and its bits.

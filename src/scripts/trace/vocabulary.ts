@@ -1,5 +1,5 @@
 import { bytesToHex, hex } from "../../base/hex.js";
-import { printable } from "../../base/text.js";
+import { printable, readableText } from "../../base/text.js";
 import { formatAddress, type Address } from "../../canopen/dictionary/address.js";
 import {
   dataTypeOf,
@@ -68,6 +68,7 @@ export function describeValue(type: DataType, value: Value): string {
 /** For JSON, which has no 64-bit integers and no bytes. */
 export function plainValue(value: Value): number | string {
   if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+  if (typeof value === "string") return readableText(value);
   return value instanceof Uint8Array ? bytesToHex(value) : value;
 }
 
