@@ -1,6 +1,6 @@
 // `npm run mutate`. The mutants that it counts as errors are those outside the sample.
 export default {
-  mutate: ["src/{canopen,encoder,devices}/**/*.ts"],
+  mutate: ["src/{buses/canopen/{stack,models},encoder}/**/*.ts"],
   plugins: ["@stryker-mutator/vitest-runner", "./tools/mutant-sample.js"],
   checkers: ["sample"],
   testRunner: "vitest",

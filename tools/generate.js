@@ -1,10 +1,10 @@
 // Writes the files that follow from the declarations. With --check it fails if one is stale.
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { formatAddress } from "../dist/canopen/dictionary/address.js";
-import { entriesByAddress, isNodeRelative } from "../dist/canopen/dictionary/declaration.js";
-import { formatBits, formatValue } from "../dist/canopen/dictionary/value-text.js";
-import { MODELS } from "../dist/devices/catalogue.js";
-import { dataSheetOf } from "../dist/simulation/data-sheet.js";
+import { formatAddress } from "../dist/buses/canopen/stack/dictionary/address.js";
+import { entriesByAddress, isNodeRelative } from "../dist/buses/canopen/stack/dictionary/declaration.js";
+import { formatBits, formatValue } from "../dist/buses/canopen/stack/dictionary/value-text.js";
+import { MODELS } from "../dist/buses/canopen/models/catalogue.js";
+import { dataSheetOf } from "../dist/buses/canopen/data-sheet.js";
 
 const hex = (value) => `${value.toString(16).toUpperCase()}h`;
 

@@ -2,7 +2,7 @@ import { createReadStream, fstatSync, statSync } from "node:fs";
 import { UsageError } from "../base/errors.js";
 import { LineDecoder } from "../base/lines.js";
 import { plural, printable, quote } from "../base/text.js";
-import { CandumpReader, type LogEntry } from "../can/candump.js";
+import { CandumpReader, type LogEntry } from "../buses/canopen/wire/candump.js";
 import { fileError } from "./files.js";
 
 const MOST_REPORTED_LINES = 5;

@@ -4,7 +4,7 @@ import { at } from "../base/errors.js";
 import { sequence } from "../base/math.js";
 import { expected, parseBoolean, parseChoice, parseInteger, parseText, toInteger } from "../base/parse.js";
 import { kebabCase } from "../base/text.js";
-import { MAX_NODE_ID } from "../canopen/protocol.js";
+import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
 import { Quantity } from "../simulation/axis-control.js";
 import { POSITION_UNITS, TIME_UNITS } from "../simulation/motion-file/columns.js";
 import { DATE_ORDERS } from "../simulation/motion-file/dates.js";

@@ -1,7 +1,7 @@
 /** From flags and a configuration file to the nodes that they describe. */
 import { at, UsageError } from "../base/errors.js";
 import { kebabCase, printable } from "../base/text.js";
-import type { Model } from "../devices/model.js";
+import type { Model } from "../buses/canopen/models/model.js";
 import type { Reading, Recording } from "../simulation/motion-file/read.js";
 import type { SimulatedNode } from "../simulation/node.js";
 import { modelFor, NAMEPLATE_SETTINGS, START_SETTINGS, type NodeSettings } from "../simulation/settings.js";

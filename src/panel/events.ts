@@ -2,7 +2,7 @@ import type { ServerResponse } from "node:http";
 import type { SimulatedNode } from "../simulation/node.js";
 import type { Simulation } from "../simulation/simulation.js";
 import type { Micros } from "../time/clock.js";
-import { TraceTap } from "./trace-tap.js";
+import { TraceTap } from "../buses/canopen/trace/tap.js";
 
 const FAST_PERIOD_MS = 40;
 /** What a client may leave unread before it is dropped. */

@@ -3,7 +3,7 @@ import { readFile } from "node:fs/promises";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { messageOf, UsageError } from "../base/errors.js";
 import type { Log } from "../base/log.js";
-import { listen, type ListenAddress } from "../can/tcp/listen.js";
+import { listen, type ListenAddress } from "../net/listen.js";
 import { checkSource, checkToken, isLoopback } from "./access.js";
 import { serveApi, type Served } from "./api.js";
 import { HttpError, sendJson } from "./http.js";

@@ -1,19 +1,19 @@
 import { at, UsageError } from "../base/errors.js";
 import { parseChoice, parseInteger, parseNumber } from "../base/parse.js";
 import { readableText } from "../base/text.js";
-import { formatAddress, parseAddress } from "../canopen/dictionary/address.js";
-import type { Device } from "../devices/device.js";
-import type { Equipment } from "../devices/model.js";
+import { formatAddress, parseAddress } from "../buses/canopen/stack/dictionary/address.js";
+import type { Device } from "../buses/canopen/device.js";
+import type { Equipment } from "../buses/canopen/models/model.js";
 import { mix } from "../sensor/noise.js";
-import { prepareWrite, type Assignment } from "./assignment.js";
+import { prepareWrite, type Assignment } from "../buses/canopen/assignment.js";
 import { AxisControl } from "./axis-control.js";
-import { viewDictionary, type EntryStatus } from "./dictionary-view.js";
-import { checkFault, parseFaultName, type CheckedFault } from "./faults/catalogue.js";
-import type { Fault, FaultName } from "./faults/fault.js";
-import type { FaultyLink } from "./link.js";
-import { preconfigure } from "./preconfigure.js";
+import { viewDictionary, type EntryStatus } from "../buses/canopen/dictionary-view.js";
+import { checkFault, parseFaultName, type CheckedFault } from "../buses/canopen/faults/catalogue.js";
+import type { Fault, FaultName } from "../buses/canopen/faults/fault.js";
+import type { FaultyLink } from "../buses/canopen/link.js";
+import { preconfigure } from "../buses/canopen/preconfigure.js";
 import type { NodeSettings } from "./settings.js";
-import { statusOf, type NodeStatus } from "./status.js";
+import { statusOf, type NodeStatus } from "../buses/canopen/status.js";
 
 const MOST_FAULTS = 1000;
 

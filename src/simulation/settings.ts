@@ -1,11 +1,11 @@
 import { at, UsageError } from "../base/errors.js";
 import { expected, parseBoolean, parseChoice, parseInteger, parseNumber } from "../base/parse.js";
 import { alternatives, kebabCase, quote } from "../base/text.js";
-import { BIT_RATES, MAX_NODE_ID } from "../canopen/protocol.js";
-import { parseBinding } from "../devices/bindings.js";
-import { MODELS } from "../devices/catalogue.js";
-import { modelFromEds } from "../devices/from-eds/model.js";
-import type { Model } from "../devices/model.js";
+import { BIT_RATES, MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
+import { parseBinding } from "../buses/canopen/models/bindings.js";
+import { MODELS } from "../buses/canopen/models/catalogue.js";
+import { modelFromEds } from "../buses/canopen/models/from-eds/model.js";
+import type { Model } from "../buses/canopen/models/model.js";
 import {
   LARGEST,
   MODEL_NAMES,
@@ -13,9 +13,9 @@ import {
   type ModelName,
   type Nameplate,
   type Option,
-} from "../devices/nameplate.js";
+} from "../buses/canopen/models/nameplate.js";
 import { MOST_MAGNETS } from "../sensor/sensor.js";
-import { parseAssignment } from "./assignment.js";
+import { parseAssignment } from "../buses/canopen/assignment.js";
 import { Quantity } from "./axis-control.js";
 
 /** What an encoder is. */

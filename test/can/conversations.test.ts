@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { formatFrame } from "../../src/can/notation.js";
-import { TICK_MS } from "../../src/can/tcp/protocol.js";
-import { slcan } from "../../src/can/tcp/slcan.js";
-import { socketcand } from "../../src/can/tcp/socketcand.js";
+import { formatFrame } from "../../src/buses/canopen/wire/notation.js";
+import { TICK_MS } from "../../src/buses/canopen/wire/tcp/protocol.js";
+import { slcan } from "../../src/buses/canopen/wire/tcp/slcan.js";
+import { socketcand } from "../../src/buses/canopen/wire/tcp/socketcand.js";
 
 const BELL = "\x07";
 

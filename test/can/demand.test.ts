@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { silentLog } from "../../src/base/log.js";
-import { Bus } from "../../src/can/bus.js";
-import { filtersFor } from "../../src/can/socketcan/raw-socket.js";
+import { Bus } from "../../src/buses/canopen/wire/bus.js";
+import { filtersFor } from "../../src/buses/canopen/wire/socketcan/raw-socket.js";
 import { VirtualClock } from "../../src/time/virtual-clock.js";
 
 const ignore = () => {};

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { silentLog } from "../../src/base/log.js";
-import { Pacer } from "../../src/can/tcp/pacer.js";
+import { Pacer } from "../../src/buses/canopen/wire/tcp/pacer.js";
 import { VirtualClock } from "../../src/time/virtual-clock.js";
 
 /** ISO 11898-1: the most bits that a frame of eight bytes takes, with the pause after it. */

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { silentLog } from "../../src/base/log.js";
-import { SendQueue } from "../../src/can/socketcan/send-queue.js";
+import { SendQueue } from "../../src/buses/canopen/wire/socketcan/send-queue.js";
 import { VirtualClock } from "../../src/time/virtual-clock.js";
 
 test("frames that the kernel refuses are retried in order, and the oldest beyond 1024 are counted and dropped", () => {

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { isValid } from "../../src/can/frame.js";
+import { isValid } from "../../src/buses/canopen/wire/frame.js";
 import { createSimulation, formatFrame } from "../../src/index.js";
 import { le, LOAD, multiplexer, SAVE } from "../support/rig.js";
 import { runs } from "./runs.js";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { parseScript } from "../../src/scripts/syntax/script.js";
-import { Vocabulary } from "../../src/scripts/trace/vocabulary.js";
-import { commonObjects } from "../../src/simulation/data-sheet.js";
+import { Vocabulary } from "../../src/buses/canopen/trace/vocabulary.js";
+import { commonObjects } from "../../src/buses/canopen/data-sheet.js";
 
 const vocabulary = new Vocabulary(commonObjects());
 const parse = (line: string) => parseScript("a", `read 1000 as $A\n${line}`, vocabulary);

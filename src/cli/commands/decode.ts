@@ -1,9 +1,14 @@
 import { once } from "node:events";
 import { plural, printable } from "../../base/text.js";
-import { MOST_CHANNELS, type LogEntry, type Whereabouts } from "../../can/candump.js";
-import { formatFrame, formatSeconds } from "../../can/notation.js";
-import { describeMeaning, describeProblem, type Decoder, type Problem } from "../../scripts/trace/decoder.js";
-import type { Meaning } from "../../scripts/trace/meaning.js";
+import { MOST_CHANNELS, type LogEntry, type Whereabouts } from "../../buses/canopen/wire/candump.js";
+import { formatFrame, formatSeconds } from "../../buses/canopen/wire/notation.js";
+import {
+  describeMeaning,
+  describeProblem,
+  type Decoder,
+  type Problem,
+} from "../../buses/canopen/trace/decoder.js";
+import type { Meaning } from "../../buses/canopen/trace/meaning.js";
 import { SECOND } from "../../time/clock.js";
 import { LogFile } from "../logs.js";
 import { decodersFor, type DecoderFlags } from "../vocabulary.js";

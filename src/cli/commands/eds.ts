@@ -1,4 +1,4 @@
-import { dataSheetOf } from "../../simulation/data-sheet.js";
+import { dataSheetOf } from "../../buses/canopen/data-sheet.js";
 import { planOne, printRemarks } from "../plan.js";
 
 export async function eds(flags: Parameters<typeof planOne>[0]): Promise<void> {

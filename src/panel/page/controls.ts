@@ -1,7 +1,7 @@
 /** The speed control, the small master, power and faults. */
-import type { NodeStatus } from "../../simulation/status.js";
+import type { NodeStatus } from "../../buses/canopen/status.js";
 import type { Overview } from "../api.js";
-import type { SdoResult } from "../master.js";
+import type { SdoResult } from "../../buses/canopen/master.js";
 import { byId, hex, onSubmit, show, valueOf } from "./dom.js";
 import { report, selected, steer, steerLatest } from "./selection.js";
 import { call } from "./server.js";

@@ -1,6 +1,6 @@
-import type { NodeStatus } from "../../simulation/status.js";
+import type { NodeStatus } from "../../buses/canopen/status.js";
 import type { Overview } from "../api.js";
-import type { TraceLine } from "../trace-tap.js";
+import type { TraceLine } from "../../buses/canopen/trace/tap.js";
 import { offerFaults, updateControls, wireControls } from "./controls.js";
 import { Dial } from "./dial.js";
 import { followDictionary } from "./dictionary.js";

@@ -1,4 +1,4 @@
-import type { NodeStatus } from "../../simulation/status.js";
+import type { NodeStatus } from "../../buses/canopen/status.js";
 import { byId, element, hex, show } from "./dom.js";
 
 /** A text with its class, or a row of lamps. */

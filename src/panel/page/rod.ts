@@ -1,4 +1,4 @@
-import type { NodeStatus } from "../../simulation/status.js";
+import type { NodeStatus } from "../../buses/canopen/status.js";
 import { byId, element, show } from "./dom.js";
 import { selected, steer, steerLatest, stepFor } from "./selection.js";
 

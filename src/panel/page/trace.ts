@@ -1,4 +1,4 @@
-import type { TraceLine } from "../trace-tap.js";
+import type { TraceLine } from "../../buses/canopen/trace/tap.js";
 import { byId, element, matcher, show, valueOf } from "./dom.js";
 
 /** About twelve seconds of a full bus. The download has them all. */

@@ -1,5 +1,5 @@
-import type { Frame } from "../../can/frame.js";
-import { formatFrame } from "../../can/notation.js";
+import type { Frame } from "../../buses/canopen/wire/frame.js";
+import { formatFrame } from "../../buses/canopen/wire/notation.js";
 import { MILLISECOND, type Micros } from "../../time/clock.js";
 import type { Pattern } from "../syntax/pattern.js";
 import { Search } from "./search.js";

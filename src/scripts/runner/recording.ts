@@ -1,8 +1,8 @@
 import { UsageError } from "../../base/errors.js";
 import { alternatives, quote } from "../../base/text.js";
-import { MOST_CHANNELS, type LogEntry } from "../../can/candump.js";
-import { isClassic, type Frame } from "../../can/frame.js";
-import { formatFrame } from "../../can/notation.js";
+import { MOST_CHANNELS, type LogEntry } from "../../buses/canopen/wire/candump.js";
+import { isClassic, type Frame } from "../../buses/canopen/wire/frame.js";
+import { formatFrame } from "../../buses/canopen/wire/notation.js";
 import { MILLISECOND, type Micros } from "../../time/clock.js";
 import { isLastingFrame } from "./needs.js";
 import { concerns } from "./node-frames.js";

@@ -2,12 +2,17 @@ import { byteAt } from "../../base/bytes.js";
 import { bytesToHex } from "../../base/hex.js";
 import { toDecimal, toInteger } from "../../base/parse.js";
 import { alternatives, plural, readableText } from "../../base/text.js";
-import { isClassic } from "../../can/frame.js";
-import { formatFrame, formatId, parseFrame } from "../../can/notation.js";
-import { describeAbort } from "../../canopen/abort.js";
-import { isNumeric, sameValue, visibleString, type DataType } from "../../canopen/dictionary/data-types.js";
-import { CobId } from "../../canopen/protocol.js";
-import { BadAnswer, download, Refusal, upload, type Exchange } from "../../canopen/sdo/client.js";
+import { isClassic } from "../../buses/canopen/wire/frame.js";
+import { formatFrame, formatId, parseFrame } from "../../buses/canopen/wire/notation.js";
+import { describeAbort } from "../../buses/canopen/stack/abort.js";
+import {
+  isNumeric,
+  sameValue,
+  visibleString,
+  type DataType,
+} from "../../buses/canopen/stack/dictionary/data-types.js";
+import { CobId } from "../../buses/canopen/stack/protocol.js";
+import { BadAnswer, download, Refusal, upload, type Exchange } from "../../buses/canopen/stack/sdo/client.js";
 import {
   addressedFrame,
   addressIn,
@@ -19,11 +24,11 @@ import {
   Response,
   segmentLength,
   SPECIFIER,
-} from "../../canopen/sdo/frames.js";
+} from "../../buses/canopen/stack/sdo/frames.js";
 import type { Micros } from "../../time/clock.js";
 import { variable } from "../syntax/pattern.js";
 import { unquoted, type Action, type Expectation, type Scope } from "../syntax/steps.js";
-import { describeValue } from "../trace/vocabulary.js";
+import { describeValue } from "../../buses/canopen/trace/vocabulary.js";
 import { patternLike, StepFailure, type Conversation } from "./conversation.js";
 
 export async function runSdo(

@@ -1,6 +1,6 @@
-import type { Bus, Port } from "../../can/bus.js";
-import type { Frame } from "../../can/frame.js";
-import { formatFrame } from "../../can/notation.js";
+import type { Bus, Port } from "../../buses/canopen/wire/bus.js";
+import type { Frame } from "../../buses/canopen/wire/frame.js";
+import { formatFrame } from "../../buses/canopen/wire/notation.js";
 import { Timer, type Clock, type Micros } from "../../time/clock.js";
 import { VirtualClock } from "../../time/virtual-clock.js";
 

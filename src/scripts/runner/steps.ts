@@ -1,5 +1,5 @@
 import { plural } from "../../base/text.js";
-import { parseFrame } from "../../can/notation.js";
+import { parseFrame } from "../../buses/canopen/wire/notation.js";
 import { parsePattern, variable, type Pattern } from "../syntax/pattern.js";
 import type { Step } from "../syntax/script.js";
 import type { Action, Scope } from "../syntax/steps.js";

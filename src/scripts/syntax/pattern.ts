@@ -2,8 +2,8 @@ import { UsageError } from "../../base/errors.js";
 import { bytesToHex, hex } from "../../base/hex.js";
 import { expected } from "../../base/parse.js";
 import { alternatives, quote } from "../../base/text.js";
-import type { Frame } from "../../can/frame.js";
-import { toFrame } from "../../can/notation.js";
+import type { Frame } from "../../buses/canopen/wire/frame.js";
+import { toFrame } from "../../buses/canopen/wire/notation.js";
 
 /** `$NODEID`, and what `read ... as` has kept. */
 export type Variables = ReadonlyMap<string, Uint8Array>;

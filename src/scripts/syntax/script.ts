@@ -3,7 +3,7 @@ import { parseChoice } from "../../base/parse.js";
 import { decodeText, splitLines } from "../../base/text.js";
 import { Words } from "../../base/words.js";
 import { SECOND, type Micros } from "../../time/clock.js";
-import type { Vocabulary } from "../trace/vocabulary.js";
+import type { Vocabulary } from "../../buses/canopen/trace/vocabulary.js";
 import { refuseSlip } from "./slips.js";
 import { parseAction, parseTime, type Action, type Scope } from "./steps.js";
 

@@ -11,12 +11,17 @@ import {
 } from "../../base/parse.js";
 import { alternatives, quote } from "../../base/text.js";
 import type { Words } from "../../base/words.js";
-import { formatAddress, parseAddress, type Address } from "../../canopen/dictionary/address.js";
-import { dataTypeOf, domain, visibleString, type DataType } from "../../canopen/dictionary/data-types.js";
-import { parseValue } from "../../canopen/dictionary/value-text.js";
+import { formatAddress, parseAddress, type Address } from "../../buses/canopen/stack/dictionary/address.js";
+import {
+  dataTypeOf,
+  domain,
+  visibleString,
+  type DataType,
+} from "../../buses/canopen/stack/dictionary/data-types.js";
+import { parseValue } from "../../buses/canopen/stack/dictionary/value-text.js";
 import { COMMANDS, isCommand, readCommand } from "../../simulation/commands.js";
 import { fromMilliseconds, type Micros } from "../../time/clock.js";
-import type { Vocabulary } from "../trace/vocabulary.js";
+import type { Vocabulary } from "../../buses/canopen/trace/vocabulary.js";
 import { parsePattern, variable } from "./pattern.js";
 
 export type Range = readonly [bigint, bigint];

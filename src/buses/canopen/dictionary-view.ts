@@ -1,0 +1,44 @@
+import { addressOf, formatAddress } from "./stack/dictionary/address.js";
+import { isNumeric, sameValue } from "./stack/dictionary/data-types.js";
+import { entriesByAddress } from "./stack/dictionary/declaration.js";
+import { formatBits, formatValue } from "./stack/dictionary/value-text.js";
+import type { CanopenNode } from "./stack/node.js";
+
+/** One entry of the dictionary, as plain data. */
+export interface EntryStatus {
+  /** Such as `6004h` or `1800h:5`. */
+  readonly object: string;
+  readonly name: string;
+  readonly type: string;
+  readonly access: string;
+  /** For people: a decimal number, a text in quotes, or bytes in hexadecimal. A long one is cut short. */
+  readonly value: string;
+  /** The bits of an integer. */
+  readonly hex?: string;
+  /** A parameter that differs from its default. */
+  readonly changed: boolean;
+  /** A parameter that a reset would lose. */
+  readonly unsaved: boolean;
+}
+
+/** Unlike an SDO read, this has no side effects. */
+export function viewDictionary({ dictionary, parameters, nodeId }: CanopenNode): EntryStatus[] {
+  const counts = new Set(
+    dictionary.objects.filter(({ code }) => code !== "VAR").map(({ index }) => addressOf(index)),
+  );
+  return [...entriesByAddress(dictionary.objects)].map(([address, { name }]) => {
+    const entry = dictionary.own(address);
+    const { target, type } = entry;
+    const value = entry.peek();
+    return {
+      object: formatAddress(address) + (counts.has(address) ? ":0" : ""),
+      name,
+      type: type.name,
+      access: entry.declaration.access,
+      value: formatValue(value),
+      hex: type.kind === "integer" && isNumeric(value) ? formatBits(type, value) : undefined,
+      changed: target.declaration.stored !== undefined && !sameValue(target.held, target.defaultFor(nodeId)),
+      unsaved: parameters.isUnsaved(entry),
+    };
+  });
+}

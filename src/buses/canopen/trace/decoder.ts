@@ -1,0 +1,199 @@
+import { byteAt } from "../../../base/bytes.js";
+import { bytesToHex } from "../../../base/hex.js";
+import { plural } from "../../../base/text.js";
+import { isClassic, type Frame } from "../wire/frame.js";
+import { addressOf, indexOf, subIndexOf, type Address } from "../stack/dictionary/address.js";
+import { TPDO } from "../stack/pdo/kinds.js";
+import { activeId, CAN_ID_MASK, CobId, MAX_NODE_ID, NmtCommand } from "../stack/protocol.js";
+import type { Micros } from "../../../time/clock.js";
+import type { Meaning } from "./meaning.js";
+import { NodeWatch } from "./node-watch.js";
+import {
+  lssExpectsAnswer,
+  readEmcy,
+  readErrorFrame,
+  readLssRequest,
+  readLssResponse,
+  readNmt,
+} from "./plain-services.js";
+import type { Vocabulary } from "./vocabulary.js";
+
+export interface Problem {
+  readonly node?: number;
+  readonly problem: string;
+}
+
+type Reader = (frame: Frame) => Meaning;
+
+/** Reads the traffic of one bus, frame by frame, in constant memory. */
+export class Decoder {
+  private readonly nodes = new Map<number, NodeWatch>();
+  /** The identifiers that a master has moved, each with the node that it moved it for. */
+  private readonly moved = new Map<number, { node: number; read: Reader }>();
+  private problems: Problem[] = [];
+  private nextCheck: Micros = Infinity;
+  private openLssRequest: string | undefined;
+
+  constructor(private readonly vocabulary: Vocabulary) {}
+
+  /** For a node whose dictionary can be looked at: tells what a trace from the start would have shown. */
+  introduce(node: number, vocabulary: Vocabulary, values: Iterable<readonly [Address, number]>): void {
+    this.nodes.delete(node);
+    this.watch(node, vocabulary).presume(values);
+  }
+
+  decode(frame: Frame, time: Micros | undefined): Meaning {
+    if (time !== undefined && time > this.nextCheck) this.checkAt(time);
+    if (frame.error) return readErrorFrame(frame);
+    if (!isClassic(frame)) return { service: "other", text: frame.fd ? "CAN FD frame" : "29-bit frame" };
+    return this.moved.get(frame.id)?.read(frame) ?? this.predefined(frame, time);
+  }
+
+  /** What was found wrong since the last call. */
+  takeProblems(): readonly Problem[] {
+    const { problems } = this;
+    if (problems.length > 0) this.problems = [];
+    return problems;
+  }
+
+  /** The trace lacks frames here, so what seems to be missing may have been among them. */
+  skipGap(): void {
+    for (const watch of this.nodes.values()) watch.skipGap();
+    this.openLssRequest = undefined;
+  }
+
+  /** The trace has ended, so what is unanswered stays so. */
+  finish(): void {
+    for (const watch of this.nodes.values()) watch.finish();
+    this.giveUpLss();
+  }
+
+  private predefined(frame: Frame, time: Micros | undefined): Meaning {
+    const { id, data, remote } = frame;
+    const node = id & MAX_NODE_ID;
+    const base = id - node;
+    if (id === CobId.lssRequest || id === CobId.lssResponse) return this.lss(frame);
+    if (node > 0 && base >= CobId.tpdo1 && base < CobId.sdoResponse)
+      return this.predefinedPdo(frame, node, base);
+    if (node > 0 && base === CobId.errorControl) {
+      return this.watching(node, (watch) =>
+        remote ? watch.guardRequest(time) : watch.errorControl(data, time),
+      );
+    }
+    if (remote) return { service: "other", text: "remote frame" };
+    if (id === CobId.nmt) return this.nmt(data);
+    if (id === CobId.sync) return readSync(frame);
+    if (id === CobId.time) return { service: "TIME", text: bytesToHex(data) };
+    if (node > 0 && base === CobId.emcy) return readEmcy(node, data);
+    if (node > 0 && (base === CobId.sdoRequest || base === CobId.sdoResponse)) {
+      if (data.length < 8)
+        this.problems.push({ node, problem: `an SDO frame has ${plural(data.length, "byte")}, not 8` });
+      return this.watching(node, (watch) =>
+        base === CobId.sdoRequest
+          ? watch.sdoRequest(data, time)
+          : { service: "SDO", ...watch.sdo.response(data) },
+      );
+    }
+    return { service: "other", text: "not a predefined identifier" };
+  }
+
+  private predefinedPdo(frame: Frame, node: number, base: number): Meaning {
+    const number = (base - CobId.sync) >> 8;
+    if (base & CobId.sync) return this.tpdo(node, number, frame);
+    return {
+      service: "PDO",
+      node,
+      text: `RPDO${number} ${frame.remote ? "request" : bytesToHex(frame.data)}`,
+    };
+  }
+
+  private tpdo(node: number, number: number, { data, remote }: Frame): Meaning {
+    return {
+      node,
+      ...(remote ? { service: "PDO", text: `TPDO${number} request` } : this.watch(node).pdo(number, data)),
+    };
+  }
+
+  private nmt(data: Uint8Array): Meaning {
+    if (data.length !== 2)
+      this.problems.push({ problem: `an NMT command has ${plural(data.length, "byte")}, not 2` });
+    if (data[0] === NmtCommand["reset-node"] || data[0] === NmtCommand["reset-communication"]) {
+      for (const [node, watch] of this.nodes) if (data[1] === 0 || data[1] === node) watch.expectBootUp();
+    }
+    return readNmt(data);
+  }
+
+  private lss({ id, data }: Frame): Meaning {
+    const isRequest = id === CobId.lssRequest;
+    const text = isRequest ? readLssRequest(data) : readLssResponse(data);
+    if (isRequest) this.giveUpLss();
+    this.openLssRequest = isRequest && lssExpectsAnswer(byteAt(data, 0)) ? text : undefined;
+    return { service: "LSS", text };
+  }
+
+  private giveUpLss(): void {
+    if (this.openLssRequest)
+      this.problems.push({ problem: `no answer to the LSS request to ${this.openLssRequest}` });
+    this.openLssRequest = undefined;
+  }
+
+  private watching(node: number, read: (watch: NodeWatch) => Omit<Meaning, "node">): Meaning {
+    const watch = this.watch(node);
+    const meaning = { node, ...read(watch) };
+    this.nextCheck = Math.min(this.nextCheck, watch.deadline);
+    return meaning;
+  }
+
+  private checkAt(time: Micros): void {
+    this.nextCheck = Infinity;
+    for (const watch of this.nodes.values()) {
+      watch.checkAt(time);
+      this.nextCheck = Math.min(this.nextCheck, watch.deadline);
+    }
+  }
+
+  private watch(node: number, vocabulary = this.vocabulary): NodeWatch {
+    let watch = this.nodes.get(node);
+    if (!watch) {
+      watch = new NodeWatch(
+        node,
+        vocabulary,
+        (problem) => this.problems.push({ node, problem }),
+        () => this.findMovedIds(node),
+      );
+      this.nodes.set(node, watch);
+    }
+    return watch;
+  }
+
+  private findMovedIds(node: number): void {
+    const watch = this.watch(node);
+    for (const [id, owner] of this.moved) if (owner.node === node) this.moved.delete(id);
+    for (const address of watch.configured) {
+      const [index, cobId] = [indexOf(address), watch.valueOf(address) ?? 0];
+      const move = (id: number | undefined, read: Reader): unknown =>
+        id && this.moved.set(id, { node, read });
+      if (address === addressOf(0x1005)) move(cobId & CAN_ID_MASK, readSync);
+      if (address === addressOf(0x1014)) move(activeId(cobId), ({ data }) => readEmcy(node, data));
+      if (index >= TPDO.firstParameter && index < TPDO.firstMapping && subIndexOf(address) === 1) {
+        move(activeId(cobId), (frame) => this.tpdo(node, index - TPDO.firstParameter + 1, frame));
+      }
+    }
+  }
+}
+
+function readSync({ data }: Frame): Meaning {
+  return { service: "SYNC", text: data.length > 0 ? `counter ${data[0]}` : "" };
+}
+
+/** `node 1 SDO read 6004h Position value` */
+export function describeMeaning({ node, service, text }: Meaning): string {
+  // A PDO's text begins with its own name, such as TPDO1.
+  return [node === undefined ? "" : `node ${node}`, service === "PDO" ? "" : service, text]
+    .filter(Boolean)
+    .join(" ");
+}
+
+export function describeProblem({ node, problem }: Problem): string {
+  return `${node === undefined ? "" : `node ${node}: `}${problem}`;
+}

@@ -1,0 +1,228 @@
+import { byteAt } from "../../../base/bytes.js";
+import { bytesToHex } from "../../../base/hex.js";
+import { sequence } from "../../../base/math.js";
+import { plural } from "../../../base/text.js";
+import { addressOf, formatAddress, indexOf, type Address } from "../stack/dictionary/address.js";
+import { formatValue } from "../stack/dictionary/value-text.js";
+import { GUARD_TOGGLE } from "../stack/guarding.js";
+import { mappedAddress, mappedBits } from "../stack/pdo/mapping.js";
+import { MOST_PDOS, TPDO } from "../stack/pdo/kinds.js";
+import { STATE_CODES } from "../stack/protocol.js";
+import { MILLISECOND, SECOND, type Micros } from "../../../time/clock.js";
+import type { Complain, Meaning } from "./meaning.js";
+import { SdoWatch } from "./sdo-watch.js";
+import { code, plainValue, type Vocabulary } from "./vocabulary.js";
+
+/** Masters give up after 0.1 to 1 s. */
+const ANSWER_WITHIN: Micros = 2 * SECOND;
+/** A heartbeat is missed when the next one is nearer than the one that was due. Time stamps get some slack too. */
+const LATE_FACTOR = 1.5;
+const STAMP_SLACK: Micros = 5 * MILLISECOND;
+const HEARTBEAT_TIME: Address = 0x1017_00;
+const STATES = new Map(
+  (["stopped", "operational", "pre-operational"] as const).map((state) => [STATE_CODES[state], state]),
+);
+
+type Said = Omit<Meaning, "node">;
+
+/** What the trace has shown of one node: its configuration, its error control, and what it still owes. */
+export class NodeWatch {
+  readonly sdo: SdoWatch;
+  private working = new Map<Address, number>();
+  private saved = new Map<Address, number>();
+  private readonly mappings = new Map<number, readonly number[] | undefined>();
+  private readonly wrongLengths = new Map<number, number>();
+  private sdoAskedAt = Infinity;
+  private guard: { asked: boolean; toggle: number | undefined } = { asked: false, toggle: undefined };
+  private guardAskedAt = Infinity;
+  private beat: { last?: Micros; interval?: Micros; period?: Micros; missed?: boolean } = {};
+
+  /** `reconfigured` hears when an identifier may have moved. */
+  constructor(
+    private readonly id: number,
+    private readonly vocabulary: Vocabulary,
+    private readonly complain: Complain,
+    private readonly reconfigured: () => void,
+  ) {
+    this.sdo = new SdoWatch(vocabulary, complain, (address, value, verb) => this.learn(address, value, verb));
+  }
+
+  /** When it next has something to report, unless a frame comes. */
+  get deadline(): Micros {
+    return Math.min(
+      (this.sdo.open ? this.sdoAskedAt : Infinity) + ANSWER_WITHIN,
+      this.guardAskedAt + ANSWER_WITHIN,
+      this.heartbeatDeadline,
+    );
+  }
+
+  /** The entries that it is known to have changed. */
+  get configured(): Iterable<Address> {
+    return this.working.keys();
+  }
+
+  private get heartbeatDeadline(): Micros {
+    const { last, period, missed } = this.beat;
+    return last !== undefined && period && !missed
+      ? last + Math.max(LATE_FACTOR * period, period + STAMP_SLACK)
+      : Infinity;
+  }
+
+  valueOf(address: Address): number | undefined {
+    return this.working.get(address) ?? this.vocabulary.defaultOf(address, this.id);
+  }
+
+  presume(values: Iterable<readonly [Address, number]>): void {
+    this.working = new Map(
+      [...values].filter(([address]) => shapesTraffic(address) && address !== HEARTBEAT_TIME),
+    );
+    this.saved = new Map(this.working);
+    this.changed();
+  }
+
+  checkAt(time: Micros): void {
+    if (time > this.sdoAskedAt + ANSWER_WITHIN) this.sdo.giveUp();
+    if (time > this.guardAskedAt + ANSWER_WITHIN) this.giveUpGuard();
+    if (time <= this.heartbeatDeadline) return;
+    this.complain(
+      `missed heartbeat: one was due every ${Math.round((this.beat.period ?? 0) / MILLISECOND)} ms`,
+    );
+    this.beat.missed = true;
+  }
+
+  finish(): void {
+    this.sdo.giveUp();
+    this.giveUpGuard();
+  }
+
+  skipGap(): void {
+    this.sdo.open = undefined;
+    this.sdo.forget();
+    this.guard = { asked: false, toggle: undefined };
+    this.guardAskedAt = Infinity;
+    this.beat = { period: this.beat.period };
+  }
+
+  /** It was told to reset, so its heartbeat may end. */
+  expectBootUp(): void {
+    this.beat = {};
+  }
+
+  sdoRequest(data: Uint8Array, time: Micros | undefined): Said {
+    this.sdoAskedAt = time ?? Infinity;
+    return { service: "SDO", ...this.sdo.request(data) };
+  }
+
+  guardRequest(time: Micros | undefined): Said {
+    this.giveUpGuard();
+    this.guard.asked = true;
+    this.guardAskedAt = time ?? Infinity;
+    return { service: "guard", text: "request" };
+  }
+
+  errorControl(data: Uint8Array, time: Micros | undefined): Said {
+    const byte = byteAt(data, 0);
+    if (data.length !== 1) this.complain(`an error control frame has ${plural(data.length, "byte")}, not 1`);
+    if (byte === 0) return this.bootUp();
+    const state = STATES.get(byte & ~GUARD_TOGGLE) ?? `unknown state ${code(byte, 2)}`;
+    if (byte & GUARD_TOGGLE || (this.guard.asked && !this.beat.period))
+      return this.guardAnswer(byte & GUARD_TOGGLE, state);
+    this.timeHeartbeat(time);
+    return { service: "heartbeat", text: state, state };
+  }
+
+  pdo(number: number, data: Uint8Array): Said {
+    if (!this.mappings.has(number)) this.mappings.set(number, this.mappingOf(number));
+    const mapping = this.mappings.get(number);
+    const length = Math.ceil((mapping?.reduce((bits, entry) => bits + mappedBits(entry), 0) ?? 0) / 8);
+    const fits = mapping !== undefined && length === data.length;
+    // Said once for each run of wrong frames, as a PDO may come a thousand times a second.
+    if (mapping && !fits && this.wrongLengths.get(number) !== data.length) {
+      this.complain(
+        `TPDO${number} has a length of ${plural(data.length, "byte")}, and its mapping one of ${length}`,
+      );
+    }
+    this.wrongLengths.set(number, data.length);
+    if (!fits || mapping.some((entry) => mappedBits(entry) % 8 !== 0))
+      return { service: "PDO", text: `TPDO${number} ${bytesToHex(data)}` };
+    const values: Record<string, number | string> = {};
+    let offset = 0;
+    const fields = mapping.map((entry) => {
+      const [address, size] = [mappedAddress(entry), mappedBits(entry) / 8];
+      const value = this.vocabulary.typeFor(address, size).decode(data.subarray(offset, (offset += size)));
+      values[formatAddress(address)] = plainValue(value);
+      return `${this.vocabulary.label(address)} = ${formatValue(value)}`;
+    });
+    return { service: "PDO", text: `TPDO${number} ${fields.join(", ")}`, values };
+  }
+
+  private mappingOf(number: number): number[] | undefined {
+    const index = TPDO.firstMapping + number - 1;
+    const count = this.valueOf(addressOf(index));
+    const mapping = sequence(1, Math.min(count ?? 0, 64)).map((subIndex) =>
+      this.valueOf(addressOf(index, subIndex)),
+    );
+    return count !== undefined && mapping.every((entry) => entry !== undefined) ? mapping : undefined;
+  }
+
+  private bootUp(): Said {
+    this.sdo.forget();
+    this.giveUpGuard();
+    this.guard.toggle = GUARD_TOGGLE;
+    this.beat = {};
+    this.working = new Map(this.saved);
+    this.changed();
+    return { service: "boot-up", text: "ready" };
+  }
+
+  private guardAnswer(toggle: number, state: string): Said {
+    if (toggle === this.guard.toggle) this.complain("toggle error in node guarding");
+    this.guard = { asked: false, toggle };
+    this.guardAskedAt = Infinity;
+    return { service: "guard", text: `${state}, toggle ${toggle >> 7}`, state };
+  }
+
+  private giveUpGuard(): void {
+    if (this.guard.asked) this.complain("no answer to a guard request");
+    this.guard.asked = false;
+    this.guardAskedAt = Infinity;
+  }
+
+  /** Without a sight of 1017h, the period is learnt from two like intervals in a row. */
+  private timeHeartbeat(time: Micros | undefined): void {
+    const { last, interval: before, period } = this.beat;
+    const interval = time === undefined || last === undefined ? undefined : time - last;
+    const steady =
+      interval !== undefined && before !== undefined && Math.abs(interval - before) <= before / 10;
+    this.beat = {
+      last: time,
+      interval,
+      period: steady && !this.working.has(HEARTBEAT_TIME) ? interval : period,
+    };
+  }
+
+  private learn(address: Address, value: number, verb: "read" | "write"): void {
+    if (verb === "write" && (address === 0x1010_01 || address === 0x1010_02))
+      this.saved = new Map([...this.working].filter(([key]) => key !== HEARTBEAT_TIME));
+    if (verb === "write" && (address === 0x1011_01 || address === 0x1011_02)) this.saved = new Map();
+    if (address === HEARTBEAT_TIME)
+      this.beat = { period: value * MILLISECOND, last: verb === "read" ? this.beat.last : undefined };
+    if (!shapesTraffic(address) || this.working.get(address) === value) return;
+    this.working.set(address, value);
+    this.changed();
+  }
+
+  private changed(): void {
+    this.mappings.clear();
+    this.wrongLengths.clear();
+    this.reconfigured();
+  }
+}
+
+function shapesTraffic(address: Address): boolean {
+  const index = indexOf(address);
+  return (
+    [0x1005, 0x1014, 0x1017].includes(index) ||
+    (index >= TPDO.firstParameter && index < TPDO.firstMapping + MOST_PDOS)
+  );
+}

@@ -1,0 +1,121 @@
+/** The frames that can be read without knowing what came before. */
+import { byteAt, readUint } from "../../../base/bytes.js";
+import { bytesToHex } from "../../../base/hex.js";
+import { controllerEventsOf, isRoutine, type ControllerEvent } from "../wire/error-frame.js";
+import type { Frame } from "../wire/frame.js";
+import { BIT_RATES, LssCommand, NmtCommand } from "../stack/protocol.js";
+import type { Meaning } from "./meaning.js";
+import { code } from "./vocabulary.js";
+
+/** The codes that encoders send, then the classes of CiA 301 by their high byte and high digit. */
+const EMCY_MEANINGS = new Map([
+  [0x8110, "CAN overrun"],
+  [0x8120, "CAN error passive"],
+  [0x8130, "life guarding or heartbeat error"],
+  [0x8140, "recovered from bus-off"],
+  [0x8240, "unexpected SYNC length"],
+  [0x7320, "position sensor"],
+  [0x8100, "communication"],
+  [0x8200, "protocol error"],
+  [0xff00, "device specific"],
+  [0x0000, "error reset"],
+  [0x1000, "generic error"],
+  [0x2000, "current"],
+  [0x3000, "voltage"],
+  [0x4000, "temperature"],
+  [0x5000, "device hardware"],
+  [0x6000, "device software"],
+  [0x7000, "additional modules"],
+  [0x8000, "monitoring"],
+  [0x9000, "external error"],
+  [0xf000, "additional functions"],
+]);
+const CONTROLLER_EVENTS: Readonly<Record<ControllerEvent, string>> = {
+  overrun: "has lost frames",
+  warning: "is at the warning level",
+  "error-passive": "is error-passive",
+  "bus-off": "is bus-off",
+  recovered: "has recovered",
+};
+const LSS_ADDRESS = ["vendor-ID", "product code", "revision", "serial number"];
+const LSS_RANGE = [
+  "vendor-ID",
+  "product code",
+  "lowest revision",
+  "highest revision",
+  "lowest serial number",
+  "highest serial number",
+];
+const LSS_SETTINGS = new Map<number, string>([
+  [LssCommand.configureNodeId, "configure node-ID"],
+  [LssCommand.configureBitTiming, "configure bit timing"],
+  [LssCommand.store, "store configuration"],
+]);
+
+export function readNmt(data: Uint8Array): Meaning {
+  const name = Object.entries(NmtCommand).find(([, command]) => command === data[0])?.[0];
+  const text = name?.replace("reset-", "reset ") ?? `unknown command ${code(byteAt(data, 0), 2)}`;
+  return data[1] ? { service: "NMT", node: data[1], text } : { service: "NMT", text: `${text}, all nodes` };
+}
+
+export function readEmcy(node: number, data: Uint8Array): Meaning {
+  const errorCode = readUint(data, 0, 2);
+  const meaning = [0xffff, 0xff00, 0xf000]
+    .map((mask) => (errorCode && !(errorCode & mask) ? undefined : EMCY_MEANINGS.get(errorCode & mask)))
+    .find(Boolean);
+  const text = `${code(errorCode, 4)} ${meaning ?? "unknown error"}, register ${code(byteAt(data, 2), 2)}, data ${bytesToHex(data.subarray(3))}`;
+  return { service: "EMCY", node, text, errorCode };
+}
+
+export function readErrorFrame(frame: Frame): Meaning {
+  const events = controllerEventsOf(frame).map((event) => CONTROLLER_EVENTS[event]);
+  if (events.length > 0) return { service: "error", text: `controller ${events.join(" and ")}` };
+  const text = isRoutine(frame) ? "arbitration lost, or new error counts" : "controller reports errors";
+  return { service: "error", text };
+}
+
+/** Whether every slave in the configuration state must answer it. */
+export function lssExpectsAnswer(command: number): boolean {
+  return (
+    LSS_SETTINGS.has(command) || (command >= LssCommand.inquireAddress && command <= LssCommand.inquireNodeId)
+  );
+}
+
+export function readLssRequest(data: Uint8Array): string {
+  const [command, value] = [byteAt(data, 0), code(readUint(data, 1, 4), 8)];
+  const selected = LSS_ADDRESS[command - LssCommand.switchSelective];
+  const bound = LSS_RANGE[command - LssCommand.identify];
+  const inquired = [...LSS_ADDRESS, "node-ID"][command - LssCommand.inquireAddress];
+  if (selected) return `select ${selected} ${value}`;
+  if (bound) return `identify ${bound} ${value}`;
+  if (inquired) return `inquire ${inquired}`;
+  switch (command) {
+    case LssCommand.switchGlobal:
+      return `switch all to ${data[1] ? "configuration" : "waiting"}`;
+    case LssCommand.configureNodeId:
+      return `configure node-ID ${byteAt(data, 1)}`;
+    case LssCommand.configureBitTiming:
+      return `configure bit timing ${(data[1] === 0 && BIT_RATES[byteAt(data, 2)]) || "?"} kbit/s`;
+    case LssCommand.activateBitTiming:
+      return `activate bit timing after ${readUint(data, 1, 2)} ms`;
+    case LssCommand.identifyUnconfigured:
+      return "identify unconfigured nodes";
+    case LssCommand.fastscan:
+      return `fastscan ${LSS_ADDRESS[byteAt(data, 6)] ?? "?"} ${value} from bit ${byteAt(data, 5)}`;
+    default:
+      return LSS_SETTINGS.get(command) ?? `unknown command ${code(command, 2)}`;
+  }
+}
+
+export function readLssResponse(data: Uint8Array): string {
+  const command = byteAt(data, 0);
+  const [setting, part] = [LSS_SETTINGS.get(command), LSS_ADDRESS[command - LssCommand.inquireAddress]];
+  if (setting) return `${setting}: ${data[1] ? `error ${data[1]}` : "done"}`;
+  if (part) return `${part} = ${code(readUint(data, 1, 4), 8)}`;
+  if (command === LssCommand.inquireNodeId) return `node-ID = ${byteAt(data, 1)}`;
+  if (command === LssCommand.selected) return "a node is selected";
+  if (command === LssCommand.identified) return "a node matches";
+  return command === LssCommand.identifiedUnconfigured
+    ? "a node is unconfigured"
+    : `unknown answer ${code(command, 2)}`;
+}

@@ -1,0 +1,71 @@
+import { bytesToHex, hex } from "../../../base/hex.js";
+import { printable, readableText } from "../../../base/text.js";
+import { formatAddress, type Address } from "../stack/dictionary/address.js";
+import { dataTypeOf, domain, isNumeric, type DataType, type Value } from "../stack/dictionary/data-types.js";
+import {
+  entriesByAddress,
+  isNodeRelative,
+  type NamedEntry,
+  type ObjectDeclaration,
+} from "../stack/dictionary/declaration.js";
+import { formatBits, formatValue } from "../stack/dictionary/value-text.js";
+
+/** Names, types and defaults of the objects on a bus. */
+export class Vocabulary {
+  private readonly own: Map<Address, NamedEntry>;
+  private readonly all: Map<Address, NamedEntry>;
+  private readonly labels = new Map<Address, string>();
+
+  /**
+   * @param device The device that the nodes are taken to be.
+   * @param others Lend their names and types to objects that the device lacks.
+   */
+  constructor(device: readonly ObjectDeclaration[], others: readonly ObjectDeclaration[] = []) {
+    this.own = entriesByAddress(device);
+    this.all = new Map([...entriesByAddress(others.toReversed()), ...this.own]);
+    for (const [address, { name }] of this.all)
+      this.labels.set(address, `${formatAddress(address)} ${printable(name)}`);
+  }
+
+  name(address: Address): string | undefined {
+    return this.all.get(address)?.name;
+  }
+
+  /** `6004h Position value` */
+  label(address: Address): string {
+    return this.labels.get(address) ?? formatAddress(address);
+  }
+
+  type(address: Address): DataType | undefined {
+    return this.all.get(address)?.declaration.type;
+  }
+
+  defaultOf(address: Address, nodeId: number): number | undefined {
+    const value = this.own.get(address)?.declaration.default;
+    return isNodeRelative(value) ? value.nodeIdPlus + nodeId : isNumeric(value) ? Number(value) : undefined;
+  }
+
+  /** The entry's type if these bytes can be of it, and else the likeliest for their length. */
+  typeFor(address: Address, length: number): DataType {
+    const type = this.type(address);
+    return type && (type.size ?? length) === length ? type : (dataTypeOf(`UNSIGNED${8 * length}`) ?? domain);
+  }
+}
+
+/** `4096 (00001000h)` */
+export function describeValue(type: DataType, value: Value): string {
+  return type.kind === "integer" && isNumeric(value) && value > 9
+    ? `${value} (${formatBits(type, value)}h)`
+    : formatValue(value);
+}
+
+/** For JSON, which has no 64-bit integers and no bytes. */
+export function plainValue(value: Value): number | string {
+  if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+  if (typeof value === "string") return readableText(value);
+  return value instanceof Uint8Array ? bytesToHex(value) : value;
+}
+
+export function code(value: number, digits: number): string {
+  return `${hex(value, digits)}h`;
+}
