@@ -1,9 +1,9 @@
 import { createRequire } from "node:module";
 import { Command } from "commander";
 import { parseChoice } from "../base/parse.js";
+import { FAULTS } from "../buses/canopen/faults/catalogue.js";
 import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
 import { COMMANDS, helpFor } from "../simulation/commands.js";
-import { FAULTS } from "../buses/canopen/faults/catalogue.js";
 import { START_SETTINGS } from "../simulation/settings.js";
 import {
   addOptions,

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { at } from "../base/errors.js";
-import { LARGEST_EDS } from "../buses/canopen/stack/eds/read.js";
 import type { Model } from "../buses/canopen/models/model.js";
+import { LARGEST_EDS } from "../buses/canopen/stack/eds/read.js";
 import { readMotionFrom, type MotionFormat, type Reading } from "../simulation/motion-file/read.js";
 import type { Source } from "../simulation/motion-file/source.js";
 import { modelFor, type DeviceSettings } from "../simulation/settings.js";

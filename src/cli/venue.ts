@@ -1,16 +1,16 @@
 /** Sets up the place where `vencoder test` runs its cases. */
 import { at, UsageError } from "../base/errors.js";
 import { plural, printable } from "../base/text.js";
+import type { Vocabulary } from "../buses/canopen/trace/vocabulary.js";
 import { Bus } from "../buses/canopen/wire/bus.js";
 import { mayHideFrames } from "../buses/canopen/wire/candump.js";
+import { EMBEDDED, joinOutsideBus } from "../buses/canopen/wire/outside.js";
 import type { RareKind } from "../scripts/runner/needs.js";
 import { Recording } from "../scripts/runner/recording.js";
 import type { Gap } from "../scripts/runner/session.js";
 import { live, recorded, simulated, type Subject, type Venue } from "../scripts/runner/venues.js";
-import type { Vocabulary } from "../buses/canopen/trace/vocabulary.js";
 import { createSimulation } from "../simulation/simulation.js";
 import { RealClock } from "../time/real-clock.js";
-import { EMBEDDED, joinOutsideBus } from "../buses/canopen/wire/outside.js";
 import { createLogger } from "./logger.js";
 import { LogFile } from "./logs.js";
 import { DEFAULT_PORTS, LOOPBACK, type ValuesOf } from "./options.js";

@@ -1,8 +1,8 @@
 /** What the decoder is told about the nodes on a bus. */
+import { commonObjects, dataSheetOf } from "../buses/canopen/data-sheet.js";
 import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
 import { Decoder } from "../buses/canopen/trace/decoder.js";
 import { Vocabulary } from "../buses/canopen/trace/vocabulary.js";
-import { commonObjects, dataSheetOf } from "../buses/canopen/data-sheet.js";
 import { createSimulation } from "../simulation/simulation.js";
 import { mount, planFrom, planOne, printRemarks, switchOn, type Flags, type PlannedNode } from "./plan.js";
 

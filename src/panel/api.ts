@@ -3,12 +3,12 @@ import { at, UsageError } from "../base/errors.js";
 import { parseInteger, parseText } from "../base/parse.js";
 import { alternatives } from "../base/text.js";
 import { FAULTS } from "../buses/canopen/faults/catalogue.js";
+import { transfer } from "../buses/canopen/master.js";
 import type { SimulatedNode } from "../simulation/node.js";
 import type { Simulation } from "../simulation/simulation.js";
 import type { Micros } from "../time/clock.js";
 import { streamEvents } from "./events.js";
 import { HttpError, readFields, sendJson } from "./http.js";
-import { transfer } from "../buses/canopen/master.js";
 
 export interface Served {
   readonly simulation: Simulation;

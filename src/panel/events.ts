@@ -1,8 +1,8 @@
 import type { ServerResponse } from "node:http";
+import { TraceTap } from "../buses/canopen/trace/tap.js";
 import type { SimulatedNode } from "../simulation/node.js";
 import type { Simulation } from "../simulation/simulation.js";
 import type { Micros } from "../time/clock.js";
-import { TraceTap } from "../buses/canopen/trace/tap.js";
 
 const FAST_PERIOD_MS = 40;
 /** What a client may leave unread before it is dropped. */

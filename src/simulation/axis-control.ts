@@ -1,5 +1,5 @@
 import { at, UsageError } from "../base/errors.js";
-import { parseDuration, parseInteger, parseNumber, expected } from "../base/parse.js";
+import { expected, parseDuration, parseInteger, parseNumber } from "../base/parse.js";
 import { alternatives } from "../base/text.js";
 import type { Channel } from "../encoder/channel.js";
 import { oscillation, steady, type Motion } from "../sensor/motion.js";

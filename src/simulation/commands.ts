@@ -3,16 +3,16 @@ import { bareMessage, UsageError } from "../base/errors.js";
 import { parseChoice, parseDuration, parseInteger, parseText } from "../base/parse.js";
 import { alternatives, quote } from "../base/text.js";
 import { Words } from "../base/words.js";
+import { parseAssignment } from "../buses/canopen/assignment.js";
+import { checkFault, FAULTS, parseFaultName } from "../buses/canopen/faults/catalogue.js";
 import { parseAddress } from "../buses/canopen/stack/dictionary/address.js";
 import { formatValue } from "../buses/canopen/stack/dictionary/value-text.js";
+import { describeStatus } from "../buses/canopen/status.js";
 import { MOST_MAGNETS } from "../sensor/sensor.js";
-import { parseAssignment } from "../buses/canopen/assignment.js";
 import { Quantity, type AxisControl } from "./axis-control.js";
-import { checkFault, FAULTS, parseFaultName } from "../buses/canopen/faults/catalogue.js";
 import { POWER_ACTIONS, Terminal, type SimulatedNode } from "./node.js";
 import { parseBitRate } from "./settings.js";
 import type { Simulation } from "./simulation.js";
-import { describeStatus } from "../buses/canopen/status.js";
 
 const LONGEST_COMMAND = 1000;
 

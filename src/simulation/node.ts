@@ -1,19 +1,19 @@
 import { at, UsageError } from "../base/errors.js";
 import { parseChoice, parseInteger, parseNumber } from "../base/parse.js";
 import { readableText } from "../base/text.js";
-import { formatAddress, parseAddress } from "../buses/canopen/stack/dictionary/address.js";
-import type { Device } from "../buses/canopen/device.js";
-import type { Equipment } from "../buses/canopen/models/model.js";
-import { mix } from "../sensor/noise.js";
 import { prepareWrite, type Assignment } from "../buses/canopen/assignment.js";
-import { AxisControl } from "./axis-control.js";
+import type { Device } from "../buses/canopen/device.js";
 import { viewDictionary, type EntryStatus } from "../buses/canopen/dictionary-view.js";
 import { checkFault, parseFaultName, type CheckedFault } from "../buses/canopen/faults/catalogue.js";
 import type { Fault, FaultName } from "../buses/canopen/faults/fault.js";
 import type { FaultyLink } from "../buses/canopen/link.js";
+import type { Equipment } from "../buses/canopen/models/model.js";
 import { preconfigure } from "../buses/canopen/preconfigure.js";
-import type { NodeSettings } from "./settings.js";
+import { formatAddress, parseAddress } from "../buses/canopen/stack/dictionary/address.js";
 import { statusOf, type NodeStatus } from "../buses/canopen/status.js";
+import { mix } from "../sensor/noise.js";
+import { AxisControl } from "./axis-control.js";
+import type { NodeSettings } from "./settings.js";
 
 const MOST_FAULTS = 1000;
 

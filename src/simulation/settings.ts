@@ -1,7 +1,7 @@
 import { at, UsageError } from "../base/errors.js";
 import { expected, parseBoolean, parseChoice, parseInteger, parseNumber } from "../base/parse.js";
 import { alternatives, kebabCase, quote } from "../base/text.js";
-import { BIT_RATES, MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
+import { parseAssignment } from "../buses/canopen/assignment.js";
 import { parseBinding } from "../buses/canopen/models/bindings.js";
 import { MODELS } from "../buses/canopen/models/catalogue.js";
 import { modelFromEds } from "../buses/canopen/models/from-eds/model.js";
@@ -14,8 +14,8 @@ import {
   type Nameplate,
   type Option,
 } from "../buses/canopen/models/nameplate.js";
+import { BIT_RATES, MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
 import { MOST_MAGNETS } from "../sensor/sensor.js";
-import { parseAssignment } from "../buses/canopen/assignment.js";
 import { Quantity } from "./axis-control.js";
 
 /** What an encoder is. */

@@ -1,9 +1,9 @@
-import type { ObjectDeclaration } from "./stack/dictionary/declaration.js";
-import type { Model } from "./models/model.js";
-import { MODEL_NAMES } from "./models/nameplate.js";
 import { MOST_MAGNETS } from "../../sensor/sensor.js";
 import { modelFor } from "../../simulation/settings.js";
 import { createSimulation } from "../../simulation/simulation.js";
+import type { Model } from "./models/model.js";
+import { MODEL_NAMES } from "./models/nameplate.js";
+import type { ObjectDeclaration } from "./stack/dictionary/declaration.js";
 
 export interface DataSheet {
   readonly eds: Uint8Array;

@@ -1,3 +1,11 @@
+import { Retention } from "../../device/retention.js";
+import { Encoder } from "../../encoder/encoder.js";
+import { Sensor } from "../../sensor/sensor.js";
+import { Store } from "../../storage/store.js";
+import { withBindings } from "./models/bindings.js";
+import { justObjects, type Equipment, type Model } from "./models/model.js";
+import type { Outputs } from "./models/outputs.js";
+import { diagnostics } from "./models/profile/diagnostics.js";
 import type { PdoLayout } from "./stack/capabilities.js";
 import type { Address } from "./stack/dictionary/address.js";
 import { hasBehaviour } from "./stack/dictionary/declaration.js";
@@ -6,14 +14,6 @@ import { identityObjects } from "./stack/identity.js";
 import type { DeliveredSettings } from "./stack/lss/layer-settings.js";
 import { CanopenNode, type NodeSurroundings } from "./stack/node.js";
 import { mappedAddress } from "./stack/pdo/mapping.js";
-import { Encoder } from "../../encoder/encoder.js";
-import { Sensor } from "../../sensor/sensor.js";
-import { Store } from "../../storage/store.js";
-import { withBindings } from "./models/bindings.js";
-import { justObjects, type Equipment, type Model } from "./models/model.js";
-import type { Outputs } from "./models/outputs.js";
-import { diagnostics } from "./models/profile/diagnostics.js";
-import { Retention } from "../../device/retention.js";
 
 export interface Surroundings extends Omit<NodeSurroundings, "store"> {
   /** Opens a store that outlives the process. `device` names the kind of device that may use it. */

@@ -1,11 +1,11 @@
-import type { Bus, FilteredPort } from "./wire/bus.js";
-import type { Frame } from "./wire/frame.js";
-import type { Link, Traffic } from "./stack/service.js";
-import type { Device } from "./device.js";
 import { fromMilliseconds, Timer, type Clock, type Micros } from "../../time/clock.js";
+import type { Device } from "./device.js";
 import { FAULTS, type CheckedFault } from "./faults/catalogue.js";
 import type { Effect } from "./faults/effect.js";
 import type { FaultName } from "./faults/fault.js";
+import type { Link, Traffic } from "./stack/service.js";
+import type { Bus, FilteredPort } from "./wire/bus.js";
+import type { Frame } from "./wire/frame.js";
 
 interface ActiveFault {
   readonly name: FaultName;

@@ -1,4 +1,6 @@
 import { UsageError } from "../../base/errors.js";
+import type { SimulatedNode } from "../../simulation/node.js";
+import type { Simulation } from "../../simulation/simulation.js";
 import { describeAbort } from "./stack/abort.js";
 import { parseAddress } from "./stack/dictionary/address.js";
 import { domain } from "./stack/dictionary/data-types.js";
@@ -6,8 +8,6 @@ import { formatValue, parseValue } from "./stack/dictionary/value-text.js";
 import { CobId, UNCONFIGURED } from "./stack/protocol.js";
 import { BadAnswer, download, Refusal, upload, type Exchange } from "./stack/sdo/client.js";
 import { mayAnswer } from "./stack/sdo/frames.js";
-import type { SimulatedNode } from "../../simulation/node.js";
-import type { Simulation } from "../../simulation/simulation.js";
 
 const ANSWER_TIMEOUT_MS = 1000;
 

@@ -1,12 +1,12 @@
 /** Writes objects before the node boots, with all the checks that a master would meet. */
 import { at } from "../../base/errors.js";
 import { quote } from "../../base/text.js";
+import { parseAssignment, prepareWrite, type Assignment } from "./assignment.js";
 import { indexOf, type Address } from "./stack/dictionary/address.js";
 import type { CanopenNode } from "./stack/node.js";
 import { RESTORE } from "./stack/parameters.js";
 import { isMapping, locksOf, RPDO, TPDO } from "./stack/pdo/kinds.js";
 import { COB_ID_INVALID } from "./stack/protocol.js";
-import { parseAssignment, prepareWrite, type Assignment } from "./assignment.js";
 
 const EMCY_COB_ID: Address = 0x1014_00;
 

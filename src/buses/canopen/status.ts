@@ -1,11 +1,11 @@
 import { hex } from "../../base/hex.js";
 import { readableText } from "../../base/text.js";
-import { UNCONFIGURED, type NmtState } from "./stack/protocol.js";
 import type { Device } from "./device.js";
-import { deviceLed, networkLed } from "./models/leds.js";
-import type { Led, Outputs } from "./models/outputs.js";
 import type { FaultName } from "./faults/fault.js";
 import type { FaultyLink } from "./link.js";
+import { deviceLed, networkLed } from "./models/leds.js";
+import type { Led, Outputs } from "./models/outputs.js";
+import { UNCONFIGURED, type NmtState } from "./stack/protocol.js";
 
 export interface ChannelStatus {
   /** What the encoder puts out, in steps. */

@@ -1,7 +1,5 @@
 import { once } from "node:events";
 import { plural, printable } from "../../base/text.js";
-import { MOST_CHANNELS, type LogEntry, type Whereabouts } from "../../buses/canopen/wire/candump.js";
-import { formatFrame, formatSeconds } from "../../buses/canopen/wire/notation.js";
 import {
   describeMeaning,
   describeProblem,
@@ -9,6 +7,8 @@ import {
   type Problem,
 } from "../../buses/canopen/trace/decoder.js";
 import type { Meaning } from "../../buses/canopen/trace/meaning.js";
+import { MOST_CHANNELS, type LogEntry, type Whereabouts } from "../../buses/canopen/wire/candump.js";
+import { formatFrame, formatSeconds } from "../../buses/canopen/wire/notation.js";
 import { SECOND } from "../../time/clock.js";
 import { LogFile } from "../logs.js";
 import { decodersFor, type DecoderFlags } from "../vocabulary.js";

@@ -1,15 +1,15 @@
 import { UsageError } from "../../base/errors.js";
 import { formatLogLine } from "../../buses/canopen/wire/notation.js";
+import { channelOf, EMBEDDED, joinOutsideBus } from "../../buses/canopen/wire/outside.js";
 import { interfaceExists } from "../../buses/canopen/wire/socketcan/interfaces.js";
-import type { ListenAddress } from "../../net/listen.js";
 import { BusServer } from "../../buses/canopen/wire/tcp/server.js";
 import { slcan } from "../../buses/canopen/wire/tcp/slcan.js";
 import { socketcand } from "../../buses/canopen/wire/tcp/socketcand.js";
+import type { ListenAddress } from "../../net/listen.js";
 import { PanelServer } from "../../panel/server.js";
 import { createSimulation, type Simulation } from "../../simulation/simulation.js";
 import { StateFolder } from "../../storage/state-folder.js";
 import type { RealClock } from "../../time/real-clock.js";
-import { channelOf, EMBEDDED, joinOutsideBus } from "../../buses/canopen/wire/outside.js";
 import { collectGarbage, suitEngineToHost } from "../engine.js";
 import { createLogger, type Logger } from "../logger.js";
 import { DEFAULT_PORTS, LOOPBACK, tokenFrom, type ProcessOptions } from "../options.js";

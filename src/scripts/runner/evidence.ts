@@ -1,6 +1,6 @@
-import { parseFrame } from "../../buses/canopen/wire/notation.js";
 import { Decoder, describeMeaning } from "../../buses/canopen/trace/decoder.js";
 import type { Vocabulary } from "../../buses/canopen/trace/vocabulary.js";
+import { parseFrame } from "../../buses/canopen/wire/notation.js";
 import { formatTime, type Conversation, type StepFailure } from "./conversation.js";
 import { CONTEXT, type Frames, type Placed } from "./session.js";
 

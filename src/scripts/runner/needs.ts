@@ -1,9 +1,9 @@
 /** What a case needs of the bus that it runs on. */
 import { byteAt } from "../../base/bytes.js";
-import type { Frame } from "../../buses/canopen/wire/frame.js";
 import { indexOf } from "../../buses/canopen/stack/dictionary/address.js";
 import { CobId, LssCommand, MAX_NODE_ID } from "../../buses/canopen/stack/protocol.js";
 import { addressIn, initiates, Request, SPECIFIER } from "../../buses/canopen/stack/sdo/frames.js";
+import type { Frame } from "../../buses/canopen/wire/frame.js";
 import { parsePattern } from "../syntax/pattern.js";
 import type { Case, Step } from "../syntax/script.js";
 

@@ -1,6 +1,6 @@
 /** Which frames belong to a node, by its predefined identifiers. */
-import { isClassic, type Frame } from "../../buses/canopen/wire/frame.js";
 import { CobId } from "../../buses/canopen/stack/protocol.js";
+import { isClassic, type Frame } from "../../buses/canopen/wire/frame.js";
 
 /** The identifiers that a node sends on, less its ID. */
 const NODE_BASES = [CobId.emcy, 0x180, 0x280, 0x380, 0x480, CobId.sdoResponse, CobId.errorControl];

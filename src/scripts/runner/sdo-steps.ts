@@ -2,8 +2,6 @@ import { byteAt } from "../../base/bytes.js";
 import { bytesToHex } from "../../base/hex.js";
 import { toDecimal, toInteger } from "../../base/parse.js";
 import { alternatives, plural, readableText } from "../../base/text.js";
-import { isClassic } from "../../buses/canopen/wire/frame.js";
-import { formatFrame, formatId, parseFrame } from "../../buses/canopen/wire/notation.js";
 import { describeAbort } from "../../buses/canopen/stack/abort.js";
 import {
   isNumeric,
@@ -25,10 +23,12 @@ import {
   segmentLength,
   SPECIFIER,
 } from "../../buses/canopen/stack/sdo/frames.js";
+import { describeValue } from "../../buses/canopen/trace/vocabulary.js";
+import { isClassic } from "../../buses/canopen/wire/frame.js";
+import { formatFrame, formatId, parseFrame } from "../../buses/canopen/wire/notation.js";
 import type { Micros } from "../../time/clock.js";
 import { variable } from "../syntax/pattern.js";
 import { unquoted, type Action, type Expectation, type Scope } from "../syntax/steps.js";
-import { describeValue } from "../../buses/canopen/trace/vocabulary.js";
 import { patternLike, StepFailure, type Conversation } from "./conversation.js";
 
 export async function runSdo(

@@ -1,9 +1,9 @@
 import { plural } from "../../base/text.js";
 import { parseFrame } from "../../buses/canopen/wire/notation.js";
+import type { Micros } from "../../time/clock.js";
 import { parsePattern, variable, type Pattern } from "../syntax/pattern.js";
 import type { Step } from "../syntax/script.js";
 import type { Action, Scope } from "../syntax/steps.js";
-import type { Micros } from "../../time/clock.js";
 import { formatTime, StepFailure, type Conversation } from "./conversation.js";
 import { mayBeFrom } from "./node-frames.js";
 import { runSdo } from "./sdo-steps.js";

@@ -1,10 +1,10 @@
 /** The three places where a case can run. */
 import { UsageError } from "../../base/errors.js";
+import type { Vocabulary } from "../../buses/canopen/trace/vocabulary.js";
 import type { Bus } from "../../buses/canopen/wire/bus.js";
 import type { Simulation } from "../../simulation/simulation.js";
 import type { Clock } from "../../time/clock.js";
 import type { Case, Step } from "../syntax/script.js";
-import type { Vocabulary } from "../../buses/canopen/trace/vocabulary.js";
 import { Conversation, StepFailure, type Start } from "./conversation.js";
 import { explain } from "./evidence.js";
 import {

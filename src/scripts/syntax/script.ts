@@ -2,8 +2,8 @@ import { at, UsageError } from "../../base/errors.js";
 import { parseChoice } from "../../base/parse.js";
 import { decodeText, splitLines } from "../../base/text.js";
 import { Words } from "../../base/words.js";
-import { SECOND, type Micros } from "../../time/clock.js";
 import type { Vocabulary } from "../../buses/canopen/trace/vocabulary.js";
+import { SECOND, type Micros } from "../../time/clock.js";
 import { refuseSlip } from "./slips.js";
 import { parseAction, parseTime, type Action, type Scope } from "./steps.js";
 

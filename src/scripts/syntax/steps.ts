@@ -19,9 +19,9 @@ import {
   type DataType,
 } from "../../buses/canopen/stack/dictionary/data-types.js";
 import { parseValue } from "../../buses/canopen/stack/dictionary/value-text.js";
+import type { Vocabulary } from "../../buses/canopen/trace/vocabulary.js";
 import { COMMANDS, isCommand, readCommand } from "../../simulation/commands.js";
 import { fromMilliseconds, type Micros } from "../../time/clock.js";
-import type { Vocabulary } from "../../buses/canopen/trace/vocabulary.js";
 import { parsePattern, variable } from "./pattern.js";
 
 export type Range = readonly [bigint, bigint];

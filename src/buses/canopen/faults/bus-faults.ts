@@ -1,13 +1,13 @@
 /** Faults between the node and the bus. The protocol code knows nothing of them. */
 import { byteAt } from "../../../base/bytes.js";
 import { expected, parseDuration, parseHex, parseInteger, parseText } from "../../../base/parse.js";
-import { MAX_CLASSIC_LENGTH, type Frame } from "../wire/frame.js";
+import { fromMilliseconds } from "../../../time/clock.js";
+import type { Device } from "../device.js";
 import { indexOf, parseAddress } from "../stack/dictionary/address.js";
 import { GUARD_TOGGLE } from "../stack/guarding.js";
 import { CobId } from "../stack/protocol.js";
 import { addressedFrame, addressIn, initiates, Response, SPECIFIER, TOGGLE } from "../stack/sdo/frames.js";
-import type { Device } from "../device.js";
-import { fromMilliseconds } from "../../../time/clock.js";
+import { MAX_CLASSIC_LENGTH, type Frame } from "../wire/frame.js";
 import { kind, on, optional, type FaultKind } from "./effect.js";
 
 const LONGEST_DELAY_MS = 60_000;

@@ -1,7 +1,7 @@
-import type { Frame } from "../wire/frame.js";
-import type { Traffic } from "../stack/service.js";
-import type { Device } from "../device.js";
 import type { Micros } from "../../../time/clock.js";
+import type { Device } from "../device.js";
+import type { Traffic } from "../stack/service.js";
+import type { Frame } from "../wire/frame.js";
 
 /** What a fault does. `outgoing` and `incoming` return whether it struck, which is what a count counts. */
 export interface Effect {

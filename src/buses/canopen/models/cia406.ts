@@ -1,9 +1,9 @@
 import { floorDivide, modulo } from "../../../base/math.js";
+import type { Channel } from "../../../encoder/channel.js";
 import { i32, u16, u32, u64 } from "../stack/dictionary/data-types.js";
 import { hiddenObject, variable, type ObjectDeclaration } from "../stack/dictionary/declaration.js";
 import { TransmissionType } from "../stack/pdo/parameters.js";
 import { nmtStartUp } from "../stack/start-up.js";
-import type { Channel } from "../../../encoder/channel.js";
 import { justObjects, type Model } from "./model.js";
 import { identityOf, type Nameplate } from "./nameplate.js";
 import {

@@ -1,5 +1,9 @@
 import { UsageError } from "../../../base/errors.js";
 import { sequence } from "../../../base/math.js";
+import type { Encoder } from "../../../encoder/encoder.js";
+import { Sampler } from "../../../encoder/sampler.js";
+import { LEAST_MAGNET_DISTANCE } from "../../../sensor/sensor.js";
+import { MILLISECOND } from "../../../time/clock.js";
 import type { TpdoLayout } from "../stack/capabilities.js";
 import { addressOf } from "../stack/dictionary/address.js";
 import { i32, u16, u32 } from "../stack/dictionary/data-types.js";
@@ -13,10 +17,6 @@ import {
 import { PREDEFINED_PDOS } from "../stack/pdo/kinds.js";
 import { TransmissionType } from "../stack/pdo/parameters.js";
 import { nmtStartUp } from "../stack/start-up.js";
-import type { Encoder } from "../../../encoder/encoder.js";
-import { Sampler } from "../../../encoder/sampler.js";
-import { LEAST_MAGNET_DISTANCE } from "../../../sensor/sensor.js";
-import { MILLISECOND } from "../../../time/clock.js";
 import { justObjects, type Equipment, type Model } from "./model.js";
 import { identityOf, type Nameplate } from "./nameplate.js";
 import {

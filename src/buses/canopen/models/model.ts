@@ -1,12 +1,12 @@
+import type { Resolution } from "../../../encoder/channel.js";
+import type { Encoder, Ratings } from "../../../encoder/encoder.js";
+import type { Geometry } from "../../../sensor/sensor.js";
+import type { Store } from "../../../storage/store.js";
 import type { Capabilities } from "../stack/capabilities.js";
 import type { ObjectDeclaration } from "../stack/dictionary/declaration.js";
 import type { SharedIdentity } from "../stack/identity.js";
 import type { CanopenNode } from "../stack/node.js";
 import type { Service } from "../stack/service.js";
-import type { Resolution } from "../../../encoder/channel.js";
-import type { Encoder, Ratings } from "../../../encoder/encoder.js";
-import type { Geometry } from "../../../sensor/sensor.js";
-import type { Store } from "../../../storage/store.js";
 import type { Nameplate } from "./nameplate.js";
 import type { Outputs } from "./outputs.js";
 

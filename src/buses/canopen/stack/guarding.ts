@@ -1,5 +1,5 @@
-import type { Frame } from "../wire/frame.js";
 import { MILLISECOND, Timer } from "../../../time/clock.js";
+import type { Frame } from "../wire/frame.js";
 import { u16, u8 } from "./dictionary/data-types.js";
 import { variable, type ObjectDeclaration } from "./dictionary/declaration.js";
 import { communicationError, ErrorCode, type Emergency } from "./emergency.js";

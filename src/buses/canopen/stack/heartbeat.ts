@@ -1,5 +1,5 @@
-import type { Frame } from "../wire/frame.js";
 import { MILLISECOND, Ticker, Timer } from "../../../time/clock.js";
+import type { Frame } from "../wire/frame.js";
 import { SdoAbort } from "./abort.js";
 import type { Capabilities } from "./capabilities.js";
 import { addressOf } from "./dictionary/address.js";

@@ -1,9 +1,9 @@
 import type { Log } from "../../../base/log.js";
+import type { Store } from "../../../storage/store.js";
+import type { Clock } from "../../../time/clock.js";
 import { controllerEventsOf } from "../wire/error-frame.js";
 import type { Frame } from "../wire/frame.js";
 import { formatFrame } from "../wire/notation.js";
-import type { Store } from "../../../storage/store.js";
-import type { Clock } from "../../../time/clock.js";
 import type { Capabilities } from "./capabilities.js";
 import { ControllerErrors } from "./controller-errors.js";
 import type { ObjectDeclaration } from "./dictionary/declaration.js";

@@ -1,6 +1,6 @@
 import type { Log } from "../../../base/log.js";
-import type { Frame } from "../wire/frame.js";
 import type { Clock } from "../../../time/clock.js";
+import type { Frame } from "../wire/frame.js";
 import type { ObjectDeclaration } from "./dictionary/declaration.js";
 import type { Dictionary } from "./dictionary/dictionary.js";
 import type { Inbox } from "./inbox.js";

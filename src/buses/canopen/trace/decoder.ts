@@ -1,11 +1,11 @@
 import { byteAt } from "../../../base/bytes.js";
 import { bytesToHex } from "../../../base/hex.js";
 import { plural } from "../../../base/text.js";
-import { isClassic, type Frame } from "../wire/frame.js";
+import type { Micros } from "../../../time/clock.js";
 import { addressOf, indexOf, subIndexOf, type Address } from "../stack/dictionary/address.js";
 import { TPDO } from "../stack/pdo/kinds.js";
 import { activeId, CAN_ID_MASK, CobId, MAX_NODE_ID, NmtCommand } from "../stack/protocol.js";
-import type { Micros } from "../../../time/clock.js";
+import { isClassic, type Frame } from "../wire/frame.js";
 import type { Meaning } from "./meaning.js";
 import { NodeWatch } from "./node-watch.js";
 import {

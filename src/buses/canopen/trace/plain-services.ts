@@ -1,9 +1,9 @@
 /** The frames that can be read without knowing what came before. */
 import { byteAt, readUint } from "../../../base/bytes.js";
 import { bytesToHex } from "../../../base/hex.js";
+import { BIT_RATES, LssCommand, NmtCommand } from "../stack/protocol.js";
 import { controllerEventsOf, isRoutine, type ControllerEvent } from "../wire/error-frame.js";
 import type { Frame } from "../wire/frame.js";
-import { BIT_RATES, LssCommand, NmtCommand } from "../stack/protocol.js";
 import type { Meaning } from "./meaning.js";
 import { code } from "./vocabulary.js";
 

@@ -1,11 +1,11 @@
+import type { SimulatedNode } from "../../../simulation/node.js";
+import type { Simulation } from "../../../simulation/simulation.js";
+import type { Micros } from "../../../time/clock.js";
 import type { Port } from "../wire/bus.js";
 import type { Frame } from "../wire/frame.js";
 import { formatFrame, formatSeconds } from "../wire/notation.js";
 import { Decoder, describeMeaning, describeProblem } from "./decoder.js";
 import { Vocabulary } from "./vocabulary.js";
-import type { SimulatedNode } from "../../../simulation/node.js";
-import type { Simulation } from "../../../simulation/simulation.js";
-import type { Micros } from "../../../time/clock.js";
 
 /** Between two batches. A wire carries a twentieth of this at most. */
 const MOST_WAITING = 10_000;

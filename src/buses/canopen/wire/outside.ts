@@ -1,9 +1,9 @@
 import type { Log } from "../../../base/log.js";
+import type { RealClock } from "../../../time/real-clock.js";
 import type { Bus } from "./bus.js";
 import { SocketCanTransport } from "./socketcan/transport.js";
 import { BusClient, parseBusUrl } from "./tcp/client.js";
 import type { Transport } from "./transport.js";
-import type { RealClock } from "../../../time/real-clock.js";
 
 export const EMBEDDED = "embedded";
 

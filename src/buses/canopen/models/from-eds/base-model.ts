@@ -2,9 +2,9 @@
 import { UsageError } from "../../../../base/errors.js";
 import { hex } from "../../../../base/hex.js";
 import { clamp } from "../../../../base/math.js";
-import { edsNumber } from "../../stack/eds/values.js";
 import type { Resolution } from "../../../../encoder/channel.js";
 import { MOST_MAGNETS } from "../../../../sensor/sensor.js";
+import { edsNumber } from "../../stack/eds/values.js";
 import { cia406, DEFAULT_RESOLUTION, DEFAULT_REVOLUTIONS } from "../cia406.js";
 import { DEFAULT_STEP, linear } from "../linear.js";
 import type { Model } from "../model.js";

@@ -1,5 +1,6 @@
 import { hex } from "../../../../base/hex.js";
 import { sequence } from "../../../../base/math.js";
+import type { Geometry } from "../../../../sensor/sensor.js";
 import type { Capabilities } from "../../stack/capabilities.js";
 import { addressOf, type Address } from "../../stack/dictionary/address.js";
 import { amendEds } from "../../stack/eds/amend.js";
@@ -7,7 +8,6 @@ import { readEds } from "../../stack/eds/read.js";
 import { edsNumber } from "../../stack/eds/values.js";
 import { RPDO, TPDO } from "../../stack/pdo/kinds.js";
 import { mappedAddress } from "../../stack/pdo/mapping.js";
-import type { Geometry } from "../../../../sensor/sensor.js";
 import { DEFAULT_STEP, stepsIn } from "../linear.js";
 import type { Model } from "../model.js";
 import type { Nameplate } from "../nameplate.js";

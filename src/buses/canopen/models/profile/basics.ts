@@ -1,4 +1,5 @@
 /** What the models of CiA 406 have in common. */
+import type { Channel } from "../../../../encoder/channel.js";
 import { SdoAbort } from "../../stack/abort.js";
 import type { TpdoLayout } from "../../stack/capabilities.js";
 import type { Address } from "../../stack/dictionary/address.js";
@@ -14,7 +15,6 @@ import {
   type ObjectDeclaration,
 } from "../../stack/dictionary/declaration.js";
 import type { CanopenNode } from "../../stack/node.js";
-import type { Channel } from "../../../../encoder/channel.js";
 
 export const PROFILE = 406;
 export const EncoderType = { singleTurn: 1, multiTurn: 2, linear: [7, 8, 9], multiSensor: 10 } as const;

@@ -1,10 +1,10 @@
 import { writeUint } from "../../../../base/bytes.js";
+import type { Alarm, Encoder, Warning } from "../../../../encoder/encoder.js";
+import type { OperatingTime } from "../../../../encoder/operating-time.js";
 import { u16, u32 } from "../../stack/dictionary/data-types.js";
 import { variable } from "../../stack/dictionary/declaration.js";
 import { ErrorCode, ErrorRegister, type ErrorCondition } from "../../stack/emergency.js";
 import type { CanopenNode } from "../../stack/node.js";
-import type { Alarm, Encoder, Warning } from "../../../../encoder/encoder.js";
-import type { OperatingTime } from "../../../../encoder/operating-time.js";
 import { justObjects, type Equipment } from "../model.js";
 
 const BITS: Readonly<Record<Alarm | Warning, number>> = {

@@ -1,10 +1,10 @@
 import { sequence } from "../../../../base/math.js";
+import { wholeRate, type Channel } from "../../../../encoder/channel.js";
 import type { Capabilities, TpdoLayout } from "../../stack/capabilities.js";
 import { i16 } from "../../stack/dictionary/data-types.js";
 import type { ObjectDeclaration } from "../../stack/dictionary/declaration.js";
 import { BIT_RATES } from "../../stack/protocol.js";
 import { HIGHEST_SYNC_COUNT } from "../../stack/sync.js";
-import { wholeRate, type Channel } from "../../../../encoder/channel.js";
 import type { Equipment, Parts } from "../model.js";
 import type { Nameplate } from "../nameplate.js";
 import { perChannel } from "./basics.js";

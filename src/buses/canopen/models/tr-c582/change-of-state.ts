@@ -1,11 +1,11 @@
-import { u8 } from "../../stack/dictionary/data-types.js";
-import { variable, type ObjectDeclaration } from "../../stack/dictionary/declaration.js";
-import type { CanopenNode } from "../../stack/node.js";
-import type { EventPolicy, Tpdo } from "../../stack/pdo/tpdo.js";
 import type { Channel } from "../../../../encoder/channel.js";
 import type { Encoder } from "../../../../encoder/encoder.js";
 import { Sampler } from "../../../../encoder/sampler.js";
 import type { Micros } from "../../../../time/clock.js";
+import { u8 } from "../../stack/dictionary/data-types.js";
+import { variable, type ObjectDeclaration } from "../../stack/dictionary/declaration.js";
+import type { CanopenNode } from "../../stack/node.js";
+import type { EventPolicy, Tpdo } from "../../stack/pdo/tpdo.js";
 import type { Equipment } from "../model.js";
 import { setting } from "../profile/basics.js";
 

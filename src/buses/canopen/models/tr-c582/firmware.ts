@@ -1,12 +1,12 @@
 import { crc32 } from "../../../../base/crc.js";
 import { bytesToHex, hexToBytes, isHexBytes } from "../../../../base/hex.js";
+import type { Encoder } from "../../../../encoder/encoder.js";
+import type { Store } from "../../../../storage/store.js";
 import { SdoAbort, type Done } from "../../stack/abort.js";
 import { domain, u32, u8, visibleString } from "../../stack/dictionary/data-types.js";
 import { array, entry, type ObjectDeclaration } from "../../stack/dictionary/declaration.js";
 import type { CanopenNode } from "../../stack/node.js";
 import type { ResetScope } from "../../stack/service.js";
-import type { Encoder } from "../../../../encoder/encoder.js";
-import type { Store } from "../../../../storage/store.js";
 import type { Equipment } from "../model.js";
 
 const LARGEST_IMAGE = 4 * 1024 * 1024;

@@ -1,14 +1,14 @@
 /** The optional hardware of chapters 9.2.15 to 9.2.18. The objects of an option exist even if it is not fitted. */
 import { clamp, sequence } from "../../../../base/math.js";
 import { readableText } from "../../../../base/text.js";
+import type { Channel } from "../../../../encoder/channel.js";
+import { IncrementalOutput } from "../../../../encoder/incremental.js";
+import { ssiWord } from "../../../../encoder/ssi.js";
 import { SdoAbort } from "../../stack/abort.js";
 import type { Address } from "../../stack/dictionary/address.js";
 import { i32, real64, u16, u32, u8, visibleString } from "../../stack/dictionary/data-types.js";
 import { entry, hidden, variable, type ObjectDeclaration } from "../../stack/dictionary/declaration.js";
 import type { CanopenNode } from "../../stack/node.js";
-import type { Channel } from "../../../../encoder/channel.js";
-import { IncrementalOutput } from "../../../../encoder/incremental.js";
-import { ssiWord } from "../../../../encoder/ssi.js";
 import type { Equipment } from "../model.js";
 import { OFFSET, setting } from "../profile/basics.js";
 import type { Speed } from "./speed.js";

@@ -1,8 +1,8 @@
 import { sequence } from "../../../../base/math.js";
-import { i16, i32, u16 } from "../../stack/dictionary/data-types.js";
-import { variable, type EntrySpec, type ObjectDeclaration } from "../../stack/dictionary/declaration.js";
 import { wholeRate, type Channel } from "../../../../encoder/channel.js";
 import { MILLISECOND } from "../../../../time/clock.js";
+import { i16, i32, u16 } from "../../stack/dictionary/data-types.js";
+import { variable, type EntrySpec, type ObjectDeclaration } from "../../stack/dictionary/declaration.js";
 import type { Equipment } from "../model.js";
 import { perChannel, setting } from "../profile/basics.js";
 

@@ -1,7 +1,7 @@
 import { byteAt, readUint, writeUint } from "../../../../base/bytes.js";
+import { MILLISECOND, Timer } from "../../../../time/clock.js";
 import type { Frame } from "../../wire/frame.js";
 import { formatFrame } from "../../wire/notation.js";
-import { MILLISECOND, Timer } from "../../../../time/clock.js";
 import type { Capabilities } from "../capabilities.js";
 import type { Memory } from "../memory.js";
 import { BIT_RATES, CobId, LssCommand, UNCONFIGURED } from "../protocol.js";

@@ -1,7 +1,7 @@
 import { byteAt, readUint } from "../../../../base/bytes.js";
+import { MILLISECOND, Timer } from "../../../../time/clock.js";
 import type { Frame } from "../../wire/frame.js";
 import { formatFrame } from "../../wire/notation.js";
-import { MILLISECOND, Timer } from "../../../../time/clock.js";
 import { SdoAbort } from "../abort.js";
 import type { Capabilities } from "../capabilities.js";
 import { indexOf, type Address } from "../dictionary/address.js";

@@ -11,7 +11,7 @@ import type { Frame } from "../frame.js";
 import type { Transport } from "../transport.js";
 import { Connection, type ConnectionEvents } from "./connection.js";
 import { Pacer } from "./pacer.js";
-import type { Protocol, Wire, Conversation } from "./protocol.js";
+import type { Conversation, Protocol, Wire } from "./protocol.js";
 import { slcan } from "./slcan.js";
 import { socketcand } from "./socketcand.js";
 

@@ -3,11 +3,11 @@ import { createServer, type Server, type Socket } from "node:net";
 import { messageOf } from "../../../../base/errors.js";
 import type { Log } from "../../../../base/log.js";
 import { quote } from "../../../../base/text.js";
+import { listen, type ListenAddress } from "../../../../net/listen.js";
 import type { RealClock } from "../../../../time/real-clock.js";
 import type { Bus } from "../bus.js";
 import type { Transport } from "../transport.js";
 import { Connection } from "./connection.js";
-import { listen, type ListenAddress } from "../../../../net/listen.js";
 import type { Protocol } from "./protocol.js";
 
 const MOST_CLIENTS = 256;
