@@ -2,36 +2,10 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
+import { BUSES, layers } from "./tools/layers.js";
+import { noCircles } from "./tools/no-circles.js";
 
-/** What each folder of src may import, beside itself and `base`. See docs/architecture.md. */
-const mayImport = {
-  base: [],
-  time: [],
-  storage: [],
-  sensor: ["time"],
-  encoder: ["sensor", "time"],
-  can: ["time"],
-  canopen: ["can", "time", "storage"],
-  devices: ["canopen", "can", "encoder", "sensor", "storage", "time"],
-  simulation: ["devices", "canopen", "can", "encoder", "sensor", "storage", "time"],
-  scripts: ["simulation", "canopen", "can", "time"],
-  panel: ["scripts", "simulation", "canopen", "can", "time"],
-};
-const folders = [...Object.keys(mayImport), "cli"];
-const passive = ["base", "sensor", "encoder", "canopen", "devices", "simulation", "scripts"];
-
-function layerRules([folder, allowed]) {
-  const forbidden = folders.filter((other) => ![folder, "base", ...allowed].includes(other));
-  const patterns = [
-    { regex: `^(\\.\\./)+(${forbidden.join("|")})/`, message: `${folder} may not depend on that folder.` },
-  ];
-  const rules = { "no-restricted-imports": ["error", { patterns }] };
-  if (passive.includes(folder)) {
-    patterns.push({ regex: "^node:", message: "The core is passive: it does no I/O." });
-    rules["no-restricted-globals"] = ["error", "setTimeout", "setInterval", "Date", "performance", "process"];
-  }
-  return { files: [`src/${folder}/**`], rules };
-}
+const BUS_OR_MODEL = `/^(${BUSES.join("|")}|cia406|tr-.*|heidenhain-.*)$/i`;
 
 export default defineConfig(
   { ignores: ["dist", ".stryker-tmp"] },
@@ -47,5 +21,33 @@ export default defineConfig(
       "@typescript-eslint/no-non-null-assertion": "error",
     },
   },
-  Object.entries(mayImport).map(layerRules),
+  {
+    files: ["src/**/*.ts"],
+    plugins: { own: { rules: { layers, "no-circles": noCircles } } },
+    rules: { "own/layers": "error", "own/no-circles": "error" },
+  },
+  {
+    files: ["src/{base,sensor,encoder,device,simulation,scripts,buses}/**"],
+    // The panel's master lets the event loop turn between the steps of a long transfer.
+    ignores: ["src/buses/*/wire/**", "src/buses/*/wire.ts", "src/buses/canopen/master.ts"],
+    rules: {
+      "no-restricted-imports": [
+        "error",
+        { patterns: [{ regex: "^node:", message: "The core is passive: it does no I/O." }] },
+      ],
+      "no-restricted-globals": ["error", "setTimeout", "setInterval", "Date", "performance", "process"],
+    },
+  },
+  {
+    files: ["src/{device,simulation,panel}/**"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector: `Literal[value=${BUS_OR_MODEL}]`,
+          message: "Ask the contract, and not the name of a bus or a model.",
+        },
+      ],
+    },
+  },
 );

@@ -2,7 +2,8 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { formatAddress } from "../dist/buses/canopen/stack/dictionary/address.js";
 import { entriesByAddress, isNodeRelative } from "../dist/buses/canopen/stack/dictionary/declaration.js";
-import { formatBits, formatValue } from "../dist/buses/canopen/stack/dictionary/value-text.js";
+import { formatValue } from "../dist/base/value.js";
+import { formatBits } from "../dist/buses/canopen/stack/dictionary/value-text.js";
 import { MODELS } from "../dist/buses/canopen/models/catalogue.js";
 import { dataSheetOf } from "../dist/buses/canopen/data-sheet.js";
 

@@ -2,16 +2,16 @@ import { dirname, resolve } from "node:path";
 import { isMap, isScalar, isSeq, type Node, type Pair } from "yaml";
 import { at, UsageError } from "../base/errors.js";
 import { alternatives, decodeText, kebabCase, quote, splitLines } from "../base/text.js";
-import type { Setting } from "../simulation/settings.js";
+import { pick, type Setting, type Table } from "../device/setting.js";
 import { MOST_NODES } from "../simulation/simulation.js";
 import { ConfigTree, isNull } from "./config-syntax.js";
 import {
   NODE_OPTIONS,
-  pick,
   PROCESS_OPTIONS,
+  WIRE_OPTIONS,
   type NodeOptions,
   type ProcessOptions,
-  type Table,
+  type WireOptions,
 } from "./options.js";
 
 export const LARGEST_CONFIG = 1024 * 1024;
@@ -19,13 +19,13 @@ export const LARGEST_CONFIG = 1024 * 1024;
 const PREVIEW = 16 * 1024;
 const NODES = "nodes";
 const TOP_LEVEL = { ...PROCESS_OPTIONS, ...NODE_OPTIONS };
-const PATHS = ["eds", "motion", "state"];
+const ON_NODE = { ...NODE_OPTIONS, ...WIRE_OPTIONS };
 
 export interface Config {
   readonly process: ProcessOptions;
   /** What stands at the top level, and holds for every node. */
   readonly common: NodeOptions;
-  readonly nodes: readonly { readonly place: string; readonly options: NodeOptions }[];
+  readonly nodes: readonly { readonly place: string; readonly options: NodeOptions & WireOptions }[];
 }
 
 /** YAML or JSON, with the flags' names as keys. Paths in it start from its own folder. */
@@ -58,7 +58,7 @@ class ConfigReader {
       throw new UsageError(`${tree.placeOf(list)}: nodes: expected a list with 1 to ${MOST_NODES} nodes`);
     const nodes = (list?.items ?? []).map((item) => {
       const node = tree.resolved(item);
-      return { place: tree.placeOf(node), options: pick(this.settings(node, NODE_OPTIONS), NODE_OPTIONS) };
+      return { place: tree.placeOf(node), options: this.settings(node, ON_NODE) };
     });
     return { process: pick(top, PROCESS_OPTIONS), common: pick(top, NODE_OPTIONS), nodes };
   }
@@ -71,7 +71,7 @@ class ConfigReader {
     };
     const list = this.nodeList();
     check(this.tree.root, TOP_LEVEL);
-    for (const node of isSeq(list) ? list.items : []) check(node, NODE_OPTIONS);
+    for (const node of isSeq(list) ? list.items : []) check(node, ON_NODE);
   }
 
   private nodeList(): Node | undefined {
@@ -96,7 +96,7 @@ class ConfigReader {
       const value = at(`${tree.placeOf(valueNode ?? keyNode)}: ${name}`, () =>
         setting.parse(this.plainValue(valueNode, setting)),
       );
-      values[key] = PATHS.includes(key) ? resolve(dirname(this.path), value as string) : value;
+      values[key] = setting.isPath ? resolve(dirname(this.path), value as string) : value;
     }
     return values;
   }

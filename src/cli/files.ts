@@ -1,4 +1,5 @@
-import { closeSync, openSync, readSync, statSync } from "node:fs";
+import { closeSync, mkdirSync, openSync, readSync, statSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { ByteSink } from "../base/bytes.js";
 import { codeOf, messageOf, UsageError } from "../base/errors.js";
 import type { Source } from "../simulation/motion-file/source.js";
@@ -13,6 +14,16 @@ const CAUSES = new Map([
 
 export function fileError(verb: "read" | "write", path: string, error: unknown): UsageError {
   return new UsageError(`cannot ${verb} ${path}: ${CAUSES.get(codeOf(error) ?? "") ?? messageOf(error)}`);
+}
+
+/** Makes its folder too. */
+export function writeFile(path: string, content: string | Uint8Array): void {
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, content);
+  } catch (error) {
+    throw fileError("write", path, error);
+  }
 }
 
 /** Stops a little past `limit`, so that the reader can refuse the file without all of it being in memory. */

@@ -13,7 +13,7 @@ function refuse(message: string): void {
   process.exitCode = WRONG_USE;
 }
 
-const program = createProgram().hook("preAction", (_program, command) => {
+const program = (await createProgram(process.argv.slice(2))).hook("preAction", (_program, command) => {
   const name = command.name();
   process.stdout.on("error", (error: Error) => {
     // A filter ends quietly when its reader has seen enough. A node or a test run goes on.
@@ -34,7 +34,7 @@ try {
   else if (!(error instanceof CommanderError)) throw error;
   else if (error.code === "commander.excessArguments" && error.message.includes("'run'"))
     refuse(
-      "unknown command or stray word; expected run, eds, ctl, test or decode, and flags (see vencoder --help)",
+      "unknown command or stray word; expected run, describe, eds, ctl, test or decode, and flags (see vencoder --help)",
     );
   else if (error.exitCode !== 0)
     refuse(`${error.message.replace(/^error: /, "").replaceAll("\n", " ")}; see vencoder --help`);

@@ -1,31 +1,28 @@
-/** The settings that only the command line and the configuration file have. */
+/** The settings as the command line and the configuration file have them. */
 import { Option, type Command } from "commander";
 import { at } from "../base/errors.js";
 import { sequence } from "../base/math.js";
-import { expected, parseBoolean, parseChoice, parseInteger, parseText, toInteger } from "../base/parse.js";
+import { expected, parseText } from "../base/parse.js";
 import { kebabCase } from "../base/text.js";
-import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
+import { CATALOGUE } from "../buses/index.js";
+import {
+  choice,
+  path,
+  port,
+  setting,
+  text,
+  toggle,
+  type Setting,
+  type Table,
+  type ValuesOf,
+} from "../device/setting.js";
 import { Quantity } from "../simulation/axis-control.js";
-import { POSITION_UNITS, TIME_UNITS } from "../simulation/motion-file/columns.js";
 import { DATE_ORDERS } from "../simulation/motion-file/dates.js";
-import { NAMEPLATE_SETTINGS, parseBitRate, START_SETTINGS, type Setting } from "../simulation/settings.js";
+import { POSITION_UNITS, TIME_UNITS } from "../simulation/motion-file/units.js";
+import { NODE_SETTINGS } from "../simulation/settings.js";
 
-export const DEFAULT_PORTS = { socketcand: 29536, slcan: 29537, http: 8406 };
+export const DEFAULT_HTTP_PORT = 8406;
 export const LOOPBACK = "127.0.0.1";
-
-export type Table = Readonly<Record<string, Setting>>;
-export type ValuesOf<T extends Table> = { readonly [Key in keyof T]?: ReturnType<T[Key]["parse"]> };
-
-function setting<T>(argument: string | undefined, help: string, parse: (value: unknown) => T): Setting<T> {
-  return { argument, help, parse };
-}
-
-export const port = (help: string): Setting<number> =>
-  setting("port", help, (value) => parseInteger(value, 0, 0xffff));
-export const text = (argument: string, help: string): Setting<string> => setting(argument, help, parseText);
-export const toggle = (help: string): Setting<boolean> => setting(undefined, help, parseBoolean);
-export const nodeNumber = (help: string, highest: number): Setting<number> =>
-  setting("n", help, (value) => parseInteger(value, 1, highest));
 
 export const TOKEN = setting(
   "token",
@@ -36,51 +33,64 @@ export const TOKEN = setting(
   },
 );
 
-export const DEVICE_OPTIONS = {
-  ...NAMEPLATE_SETTINGS,
-  eds: text("file", "be the encoder that this EDS or DCF describes"),
-};
-
-export const NODE_OPTIONS = {
-  nodeId: setting("ids", "1, a list such as 1-4,9, or unconfigured (default: 1)", parseNodeIds),
-  ...DEVICE_OPTIONS,
-  ...START_SETTINGS,
-  motion: text("file", "play a CSV of time and position"),
+export const RECORDING_OPTIONS = {
+  motion: path("file", "play a CSV of time and position"),
   motionLoop: toggle("play it again and again"),
   motionTimeColumn: text("column", "by name, or by number from 1"),
   motionColumn: text("column", "the position's, by name or by number from 1"),
-  motionTimeUnit: setting("unit", TIME_UNITS.join(", "), (value) => parseChoice(value, TIME_UNITS)),
-  motionUnit: setting("unit", POSITION_UNITS.join(", "), (value) => parseChoice(value, POSITION_UNITS)),
-  motionDecimal: setting("mark", "the decimal mark, . or , where the file leaves a doubt", (value) =>
-    parseChoice(value, [".", ","] as const),
-  ),
-  motionDateOrder: setting("order", `${DATE_ORDERS.join(", ")}, where the dates leave a doubt`, (value) =>
-    parseChoice(value, DATE_ORDERS),
-  ),
+  motionTimeUnit: choice("unit", TIME_UNITS.join(", "), TIME_UNITS),
+  motionUnit: choice("unit", POSITION_UNITS.join(", "), POSITION_UNITS),
+  motionDecimal: choice("mark", "the decimal mark, . or , where the file leaves a doubt", [
+    ".",
+    ",",
+  ] as const),
+  motionDateOrder: choice("order", `${DATE_ORDERS.join(", ")}, where the dates leave a doubt`, DATE_ORDERS),
 };
 
-export const PROCESS_OPTIONS = {
+/** They may stand on a node, and elsewhere hold for the nodes whose kind of bus they fit. */
+export const WIRE_OPTIONS = {
   bus: text(
     "bus",
-    "an interface, embedded, or a socketcand:// or slcan:// URL (default: vcan0 if it exists, else embedded)",
+    "a network interface, a serial device, a socketcand:// or slcan:// URL, or embedded (default: embedded; for CANopen vcan0 if it exists)",
   ),
-  bitRate: setting("kbit/s", "the bus's bit rate; a node set to another is deaf and mute", parseBitRate),
-  state: text("folder", "keep each node's memory and shaft position there"),
+  bitRate: choice("kbit/s", "the bus's bit rate; a CANopen node set to another is deaf and mute", [
+    ...new Set(CATALOGUE.flatMap(({ bitRates }) => bitRates)),
+  ]),
+};
+
+export const HOST_OPTIONS = {
+  state: path("folder", "keep each node's memory and shaft position there"),
   seed: setting("n", "for noise (default: 0)", Quantity.seed),
-  trace: toggle("print all traffic as candump -L does"),
-  socketcandPort: port(`(default: ${DEFAULT_PORTS.socketcand} on the embedded bus)`),
-  slcanPort: port(`(default: ${DEFAULT_PORTS.slcan} on the embedded bus)`),
+  trace: toggle("print all traffic: CAN as candump -L does, other buses in words"),
   busHost: text(
     "address",
-    `where those two listen; anyone who reaches them is on the bus (default: ${LOOPBACK})`,
+    `where the buses' ports listen; anyone who reaches them is on the bus (default: ${LOOPBACK})`,
   ),
-  httpPort: port(`for the panel and the API (default: ${DEFAULT_PORTS.http})`),
+  httpPort: port(`for the panel and the API (default: ${DEFAULT_HTTP_PORT})`),
   httpHost: text("address", `any but the loopback address needs a token (default: ${LOOPBACK})`),
   httpToken: TOKEN,
 };
 
-export type NodeOptions = ValuesOf<typeof NODE_OPTIONS>;
+export const PROCESS_OPTIONS = {
+  ...WIRE_OPTIONS,
+  ...HOST_OPTIONS,
+  ...(Object.fromEntries(CATALOGUE.flatMap(({ wire }) => Object.entries(wire))) as object),
+};
+export const NODE_OPTIONS: Table = { ...asOptions(NODE_SETTINGS), ...RECORDING_OPTIONS };
+
+/** Beside those that are typed, they hold the values of each bus's own settings. */
+export type NodeOptions = ValuesOf<typeof RECORDING_OPTIONS> & Readonly<Record<string, unknown>>;
 export type ProcessOptions = ValuesOf<typeof PROCESS_OPTIONS>;
+export type WireOptions = ValuesOf<typeof WIRE_OPTIONS>;
+
+/** Where the library takes a file's content or one number, the command takes a path or a list. */
+export function asOptions(table: Table): Table {
+  const entries = Object.entries(table).map(([key, base]): [string, Setting] => {
+    if (base.modelFile) return [key, { ...base, parse: parseText, isPath: true }];
+    return [key, base.enumerates ? { ...base, parse: (value) => parseList(value, base) } : base];
+  });
+  return Object.fromEntries(entries);
+}
 
 export function addOptions(command: Command, table: Table, group: string): Command {
   for (const [key, { argument, help, parse, addsUp }] of Object.entries(table)) {
@@ -97,25 +107,18 @@ export function addOptions(command: Command, table: Table, group: string): Comma
   return command;
 }
 
-export function pick<T extends Table>(values: object, table: T): ValuesOf<T> {
-  return Object.fromEntries(
-    Object.entries(values).filter(([key]) => Object.hasOwn(table, key)),
-  ) as ValuesOf<T>;
-}
-
 export function tokenFrom(given: string | undefined): string | undefined {
   const inherited = process.env.VENCODER_TOKEN;
   return given ?? (inherited ? at("VENCODER_TOKEN", () => TOKEN.parse(inherited)) : undefined);
 }
 
-function parseNodeIds(value: unknown): (number | "unconfigured")[] {
+function parseList(value: unknown, { parse }: Setting): unknown[] {
   const parts = (Array.isArray(value) ? value.join(",") : parseText(value)).split(",");
-  return parts.flatMap((part): (number | "unconfigured")[] => {
-    if (part.trim().toLowerCase() === "unconfigured") return ["unconfigured"];
-    const [first = NaN, last = first, ...more] = part
-      .split("-")
-      .map((bound) => Number(toInteger(bound.trim())));
-    if (first >= 1 && last >= first && last <= MAX_NODE_ID && more.length === 0) return sequence(first, last);
-    throw expected(`node-IDs from 1 to ${MAX_NODE_ID}, such as 5 or 1-4,9, or unconfigured`, part);
+  return parts.flatMap((part) => {
+    const bounds = part.split("-").map((bound) => bound.trim().toLowerCase());
+    if (bounds.length === 1 || bounds.includes("")) return [parse(part.trim().toLowerCase())];
+    const [first = NaN, last = NaN] = bounds.map((bound) => Number(parse(bound)));
+    if (bounds.length === 2 && first <= last) return sequence(first, last);
+    throw expected("a number, or a list such as 3-6,9", part);
   });
 }

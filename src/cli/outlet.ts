@@ -11,7 +11,7 @@ export class Outlet {
     stream.on("error", () => {});
   }
 
-  /** Takes a function, so that even the formatting is off the hot path. */
+  /** Takes a function, so that even the formatting is off the hot path. It may find that there is nothing to say. */
   write(line: () => string): void {
     if (this.waiting.push(line) === 1) setImmediate(this.flush);
   }
@@ -20,6 +20,10 @@ export class Outlet {
     const lines = this.waiting.splice(0);
     if (this.stream.writableLength > MOST_UNREAD_BYTES) this.dropped += lines.length;
     else if (lines.length > 0 && this.stream.writable)
-      this.stream.write(lines.map((line) => `${line()}\n`).join(""));
+      this.stream.write(lines.map((line) => ended(line())).join(""));
   };
+}
+
+function ended(line: string): string {
+  return line === "" ? "" : `${line}\n`;
 }

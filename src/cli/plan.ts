@@ -1,20 +1,28 @@
 /** From flags and a configuration file to the nodes that they describe. */
 import { at, UsageError } from "../base/errors.js";
 import { kebabCase, printable } from "../base/text.js";
-import type { Model } from "../buses/canopen/models/model.js";
-import type { Reading, Recording } from "../simulation/motion-file/read.js";
-import type { SimulatedNode } from "../simulation/node.js";
-import { modelFor, NAMEPLATE_SETTINGS, START_SETTINGS, type NodeSettings } from "../simulation/settings.js";
-import type { Simulation } from "../simulation/simulation.js";
+import type { CommonSettings } from "../device/api.js";
+import type { Bus } from "../device/bus.js";
+import type { EncoderModel } from "../device/model.js";
+import { pick } from "../device/setting.js";
+import type { Reading } from "../simulation/motion-file/read.js";
+import { checkFit, DEVICE_SETTINGS, kindOf, modelFor, NODE_SETTINGS } from "../simulation/settings.js";
+import type { Config } from "./config-file.js";
 import { readUpTo } from "./files.js";
-import { NODE_OPTIONS, pick, PROCESS_OPTIONS, type NodeOptions, type ProcessOptions } from "./options.js";
+import { NODE_OPTIONS, PROCESS_OPTIONS, type NodeOptions, type ProcessOptions } from "./options.js";
+import { Rig } from "./rig.js";
 import { Shelf } from "./shelf.js";
 
 export interface PlannedNode {
-  readonly settings: NodeSettings;
-  readonly model: Model;
+  readonly bus: Bus;
+  /** Without one, the bus's default. */
+  readonly wire?: string;
+  readonly bitRate?: number;
+  readonly settings: CommonSettings;
+  readonly model: EncoderModel;
+  /** The file that takes the place of a model's name. */
+  readonly modelFile?: string;
   readonly motion?: Reading & { readonly loop: boolean; readonly file: string };
-  readonly edsFile?: string;
   /** Where a configuration file describes it. */
   readonly place?: string;
 }
@@ -26,35 +34,44 @@ export interface Plan {
 
 export type Flags = NodeOptions & ProcessOptions & { readonly config?: string };
 
-/** Each recording is logged once, however many nodes play it. */
-const logged = new WeakSet<Recording>();
+const MODEL_FILES = Object.keys(NODE_OPTIONS).filter((key) => NODE_OPTIONS[key]?.modelFile);
+const LISTS = Object.keys(NODE_OPTIONS).filter((key) => NODE_OPTIONS[key]?.enumerates);
 
 /** Flags win over a node's keys, and those over the file's top level. */
 export async function planFrom(flags: Flags): Promise<Plan> {
-  const given = pick(flags, NODE_OPTIONS);
+  const config = await configIn(flags.config);
+  const [given, givenForProcess] = [pick(flags, NODE_OPTIONS), pick(flags, PROCESS_OPTIONS)];
+  const listed = LISTS.find((key) => given[key] !== undefined);
+  if (listed && config.nodes.length > 1)
+    throw new UsageError(
+      `${flags.config} describes several nodes, so --${kebabCase(listed)} cannot go with it`,
+    );
+  const entries = config.nodes.length > 0 ? config.nodes : [{ place: flags.config, options: {} }];
+  const groups = await Promise.all(
+    entries.map(async (entry) => {
+      const kind = kindOf(merged([config.common, entry.options, given]));
+      return { ...entry, kind, bus: (await kind.load()).bus };
+    }),
+  );
+  const rig = new Rig(groups);
+  const process = { ...config.process, ...givenForProcess };
+  rig.checkUse(process);
   const shelf = new Shelf();
-  if (flags.config === undefined) return { process: flags, nodes: planNodes(given, shelf) };
-  const { LARGEST_CONFIG, readConfig } = await import("./config-file.js");
-  const config = readConfig(flags.config, readUpTo(flags.config, LARGEST_CONFIG));
-  if (given.nodeId && config.nodes.length > 1)
-    throw new UsageError(`${flags.config} describes several nodes, so --node-id cannot go with it`);
-  const groups = config.nodes.length > 0 ? config.nodes : [{ place: flags.config, options: {} }];
-  return {
-    process: { ...config.process, ...pick(flags, PROCESS_OPTIONS) },
-    nodes: groups.flatMap(({ place, options }) =>
-      at(place, () => planNodes([config.common, options, given].reduce(overridden), shelf)).map((node) => ({
-        ...node,
-        place,
-      })),
-    ),
-  };
+  const nodes = groups.flatMap(({ place, options, kind, bus }) => {
+    const plan = (): PlannedNode[] => {
+      const own = merged([rig.share(config.common, kind), options, rig.share(given, kind)]);
+      const wiring = rig.wireFor({ kind, bus }, [givenForProcess, options, config.process]);
+      return planGroup(bus, own, shelf).map((node) => ({ ...node, ...wiring, place }));
+    };
+    return place === undefined ? plan() : at(place, plan);
+  });
+  return { process, nodes };
 }
 
+export type OneNodeFlags = Flags & { readonly nodeId?: number };
+
 /** For a command that works with one node: the one with that ID, or the only kind that there is. */
-export async function planOne({
-  nodeId,
-  ...flags
-}: Omit<Flags, "nodeId"> & { readonly nodeId?: number }): Promise<PlannedNode> {
+export async function planOne({ nodeId, ...flags }: OneNodeFlags): Promise<PlannedNode> {
   const { nodes } = await planFrom(flags);
   const alike = nodes.every(({ place }) => place === nodes[0]?.place);
   const chosen =
@@ -67,67 +84,61 @@ export async function planOne({
 
 /** For the commands that keep no log. */
 export function printRemarks(nodes: readonly PlannedNode[]): void {
-  const lines = nodes.flatMap(({ edsFile = "", model: { remarks = [] } }) =>
-    remarks.map((remark) => `${printable(edsFile)}: ${remark}\n`),
+  const lines = nodes.flatMap(({ modelFile = "", model: { remarks = [] } }) =>
+    remarks.map((remark) => `${printable(modelFile)}: ${remark}\n`),
   );
   process.stderr.write([...new Set(lines)].join(""));
 }
 
-export function mount(simulation: Simulation, planned: PlannedNode): SimulatedNode {
-  return atPlace(planned, () => simulation.mount(planned.settings, planned.model));
+async function configIn(file: string | undefined): Promise<Config> {
+  if (file === undefined) return { process: {}, common: {}, nodes: [] };
+  const { LARGEST_CONFIG, readConfig } = await import("./config-file.js");
+  return readConfig(file, readUpTo(file, LARGEST_CONFIG));
 }
 
-export function switchOn(node: SimulatedNode, planned: PlannedNode): void {
-  const { motion } = planned;
-  const play = (): void =>
-    motion && at(motion.file, () => node.shaft.playShared(motion.recording, motion.loop));
-  // The first PDO should carry the recording's first position, and steps mean something only once the scaling is set.
-  atPlace(planned, () => node.start(play));
-  if (!motion || logged.has(motion.recording)) return;
-  const { file, taken, recording } = motion;
-  logged.add(recording);
-  node.device.node.log.info("playing a motion", {
-    file,
-    ...taken,
-    unit: node.shaft.unitOf(recording),
-    rows: recording.times.length,
-    seconds: Number(recording.times.at(-1)?.toFixed(6)),
-  });
+/** The later level wins, but lists add up. A model and a file in its place are one choice. */
+function merged(levels: readonly NodeOptions[]): NodeOptions {
+  const choices = ["model", ...MODEL_FILES];
+  const all: Record<string, unknown> = {};
+  for (const level of levels) {
+    if (choices.some((key) => level[key] !== undefined)) for (const key of choices) delete all[key];
+    for (const [key, value] of Object.entries(level))
+      if (value !== undefined) all[key] = NODE_OPTIONS[key]?.addsUp ? [all[key] ?? [], value].flat() : value;
+  }
+  return all;
 }
 
-function atPlace<T>({ place }: PlannedNode, action: () => T): T {
-  return place === undefined ? action() : at(place, action);
-}
-
-function overridden(earlier: NodeOptions, later: NodeOptions): NodeOptions {
-  const kind = (later.model ?? later.eds) === undefined ? earlier : later;
-  return {
-    ...earlier,
-    ...later,
-    model: kind.model,
-    eds: kind.eds,
-    set: [...(earlier.set ?? []), ...(later.set ?? [])],
-    bind: [...(earlier.bind ?? []), ...(later.bind ?? [])],
-  };
-}
-
-function planNodes(options: NodeOptions, shelf: Shelf): PlannedNode[] {
-  const { eds: edsFile, nodeId: ids = [undefined], serial } = options;
-  const eds = edsFile === undefined ? undefined : shelf.eds(edsFile);
-  const settings = { ...pick(options, { ...NAMEPLATE_SETTINGS, ...START_SETTINGS }), eds };
-  // The serial number is put in below, so nodes that differ only in it share a model.
-  const nameplate = pick({ ...options, serial: undefined }, NAMEPLATE_SETTINGS);
-  const model = edsFile === undefined ? modelFor(settings) : shelf.model(edsFile, nameplate);
+function planGroup(bus: Bus, options: NodeOptions, shelf: Shelf): PlannedNode[] {
+  const shared = pick(options, NODE_SETTINGS);
+  checkFit(shared);
+  const key = MODEL_FILES.find((name) => shared[name] !== undefined);
+  const modelFile = key && (shared[key] as string);
+  // What differs from node to node is left out, so that they share a model.
+  const nameplate = Object.fromEntries(
+    Object.entries(pick(shared, { ...DEVICE_SETTINGS, ...kindOf(shared).nameplate })).filter(
+      ([name]) => !NODE_SETTINGS[name]?.inRange && !NODE_SETTINGS[name]?.enumerates,
+    ),
+  );
+  const content = key &&
+    modelFile && { [key]: shelf.content(modelFile, NODE_SETTINGS[key]?.modelFile?.largest ?? 0) };
+  const make = (): EncoderModel => modelFor(bus, { ...nameplate, ...content });
+  const model = modelFile ? shelf.model(modelFile, nameplate, make) : make();
   const motion = motionIn(options, shelf);
-  return ids.map((nodeId, i) => ({
-    settings: { ...settings, nodeId },
-    model:
-      serial === undefined
-        ? model
-        : { ...model, identity: { ...model.identity, serial: (serial + i) >>> 0 } },
-    motion,
-    edsFile,
-  }));
+  return eachNode({ ...shared, ...content }).map((settings) => ({ bus, settings, model, modelFile, motion }));
+}
+
+function eachNode(shared: Readonly<Record<string, unknown>>): CommonSettings[] {
+  const lists = LISTS.filter((key) => shared[key] !== undefined);
+  const [count = 1, ...others] = lists.map((key) => (shared[key] as unknown[]).length);
+  if (others.some((length) => length !== count))
+    throw new UsageError(`${lists.map(kebabCase).join(" and ")} must list the same number of nodes`);
+  const valueFor = (key: string, value: unknown, index: number): unknown => {
+    if (lists.includes(key)) return (value as unknown[])[index];
+    return count > 1 ? (NODE_SETTINGS[key]?.inRange?.(value, index) ?? value) : value;
+  };
+  return Array.from({ length: count }, (_, index) =>
+    Object.fromEntries(Object.entries(shared).map(([key, value]) => [key, valueFor(key, value, index)])),
+  );
 }
 
 function motionIn(options: NodeOptions, shelf: Shelf): PlannedNode["motion"] {

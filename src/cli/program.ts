@@ -1,21 +1,19 @@
 import { createRequire } from "node:module";
 import { Command } from "commander";
-import { parseChoice } from "../base/parse.js";
-import { FAULTS } from "../buses/canopen/faults/catalogue.js";
-import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
-import { COMMANDS, helpFor } from "../simulation/commands.js";
-import { START_SETTINGS } from "../simulation/settings.js";
+import { alternatives } from "../base/text.js";
+import { canopen } from "../buses/canopen/kind.js";
+import { CATALOGUE } from "../buses/index.js";
+import type { BusKind } from "../device/bus.js";
+import { HIGHEST_NODE_ID } from "../device/nameplate.js";
+import { choice, port, text, toggle, whole, type Table } from "../device/setting.js";
+import { DEVICE_SETTINGS, MOTION_SETTINGS, NODE_ID, nodeSettingsOf } from "../simulation/settings.js";
 import {
   addOptions,
-  DEFAULT_PORTS,
-  DEVICE_OPTIONS,
-  NODE_OPTIONS,
-  nodeNumber,
-  port,
-  PROCESS_OPTIONS,
-  text,
-  toggle,
-  type Table,
+  asOptions,
+  DEFAULT_HTTP_PORT,
+  HOST_OPTIONS,
+  RECORDING_OPTIONS,
+  WIRE_OPTIONS,
 } from "./options.js";
 import { REMOTE_OPTIONS } from "./remote.js";
 
@@ -24,16 +22,26 @@ const { version, description } = createRequire(import.meta.url)("../../package.j
   string
 >;
 
+/** Commander has checked them against the tables below. */
+type Flags = Record<string, never>;
+
 const CONFIG = {
   config: text("file", "YAML or JSON with the flags as keys, and a list `nodes` for different ones"),
 };
-const ONE_NODE = { nodeId: nodeNumber("which node (default: 1)", MAX_NODE_ID), ...CONFIG, ...DEVICE_OPTIONS };
-const TEST_OPTIONS = {
-  suite: {
-    argument: "part",
-    help: "run the shipped suite: generic, or tr-c582, which includes it",
-    parse: (value: unknown) => parseChoice(value, ["generic", "tr-c582"]),
+const ONE_NODE = { nodeId: whole("which node (default: 1)", 1, HIGHEST_NODE_ID), ...CONFIG };
+const CANOPEN_DEVICE = asOptions({
+  ...DEVICE_SETTINGS,
+  model: {
+    ...DEVICE_SETTINGS.model,
+    help: `${alternatives(canopen.models)} (default: ${canopen.models[0]})`,
   },
+  ...canopen.nameplate,
+});
+const TEST_OPTIONS = {
+  suite: choice("part", "run the shipped suite: generic, or tr-c582, which includes it", [
+    "generic",
+    "tr-c582",
+  ]),
   bus: text("bus", "run against whatever is on this interface, or behind this socketcand:// or slcan:// URL"),
   log: text("file", "run against a candump recording; - is stdin"),
   channel: text("name", "which interface of the recording (default: the only one with the node's frames)"),
@@ -42,14 +50,22 @@ const TEST_OPTIONS = {
   ...REMOTE_OPTIONS,
 };
 const CTL_OPTIONS = {
-  node: nodeNumber("the ID that the node was started with (default: all nodes)", 0xffff),
+  node: whole("the ID that the node was started with (default: all nodes)", 1, 0xffff),
   json: toggle("print the status as JSON"),
   ...REMOTE_OPTIONS,
-  httpPort: port(`of the running simulator (default: ${DEFAULT_PORTS.http})`),
+  httpPort: port(`of the running simulator (default: ${DEFAULT_HTTP_PORT})`),
 };
 
+/** A group of flags for each bus. */
+function byBus(tableOf: (kind: BusKind) => Table): Record<string, Table> {
+  return Object.fromEntries(
+    CATALOGUE.map((kind) => [`${kind.title} (${kind.models.join(", ")})`, asOptions(tableOf(kind))]),
+  );
+}
+
 /** Each command's code is loaded only when it is called. */
-export function createProgram(): Command {
+export async function createProgram(args: readonly string[]): Promise<Command> {
+  const steeringHelp = args.slice(0, 2).includes("ctl") ? (await import("./commands/ctl.js")).HELP : "";
   const program = new Command("vencoder")
     .description(description ?? "")
     .version(version ?? "")
@@ -64,21 +80,33 @@ export function createProgram(): Command {
   define(
     "run",
     "start encoders on a bus; this is the default command",
-    { Options: { ...CONFIG, ...PROCESS_OPTIONS }, Nodes: NODE_OPTIONS },
+    {
+      Options: { ...CONFIG, ...WIRE_OPTIONS, ...HOST_OPTIONS },
+      Nodes: asOptions({ nodeId: NODE_ID, ...DEVICE_SETTINGS, ...MOTION_SETTINGS, ...RECORDING_OPTIONS }),
+      ...byBus((kind) => ({ ...nodeSettingsOf(kind), ...kind.wire })),
+    },
     true,
-  ).action(async (flags: object) => (await import("./commands/run.js")).run(flags));
-  define("eds", "print the EDS of an encoder", { Options: ONE_NODE }).action(async (flags: object) =>
-    (await import("./commands/eds.js")).eds(flags),
+  ).action(async (flags: Flags) => (await import("./commands/run.js")).run(flags));
+  define("describe", "print the file that describes an encoder to its bus's tools", {
+    Options: {
+      ...ONE_NODE,
+      out: text("folder", "write it there, under the name that those tools demand"),
+      ...DEVICE_SETTINGS,
+    },
+    ...byBus(({ nameplate }) => nameplate),
+  }).action(async (flags: Flags) => (await import("./commands/describe.js")).describe(flags));
+  define("eds", "print the EDS of a CANopen encoder", { Options: { ...ONE_NODE, ...CANOPEN_DEVICE } }).action(
+    async (flags: Flags) => (await import("./commands/eds.js")).eds(flags),
   );
   define("ctl <command...>", "steer a running simulator; - reads commands from stdin", {
     Options: CTL_OPTIONS,
   })
-    .addHelpText("after", `\nCommands:\n${helpFor(COMMANDS)}\n\nFaults:\n${helpFor(FAULTS)}`)
-    .action(async (words: string[], flags: object) => (await import("./commands/ctl.js")).ctl(words, flags));
+    .addHelpText("after", steeringHelp)
+    .action(async (words: string[], flags: Flags) => (await import("./commands/ctl.js")).ctl(words, flags));
   define("test [script...]", "run *.cantest scripts, or folders of them", {
     Options: TEST_OPTIONS,
-    "The node": { ...ONE_NODE, ...START_SETTINGS },
-  }).action(async (paths: string[], flags: object) => {
+    "The node": { ...ONE_NODE, ...CANOPEN_DEVICE, ...MOTION_SETTINGS, ...canopen.start },
+  }).action(async (paths: string[], flags: Flags) => {
     process.exitCode = (await (await import("./commands/test.js")).test(paths, flags)) ? 0 : 1;
   });
   define("decode [file]", "turn candump's output into lines that a person can read", {
@@ -86,8 +114,8 @@ export function createProgram(): Command {
       json: toggle("print JSON lines"),
       config: text("file", "the configuration of `run`, which tells each node's model and settings"),
     },
-    "The device that the nodes are taken to be": DEVICE_OPTIONS,
-  }).action(async (path: string | undefined, flags: object) =>
+    "The device that the nodes are taken to be": CANOPEN_DEVICE,
+  }).action(async (path: string | undefined, flags: Flags) =>
     (await import("./commands/decode.js")).decode(path ?? "-", flags),
   );
   return program;

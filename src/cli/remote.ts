@@ -1,7 +1,8 @@
 import { Agent, request, type IncomingMessage } from "node:http";
 import { text as textOf } from "node:stream/consumers";
 import { codeOf, messageOf, UsageError } from "../base/errors.js";
-import { DEFAULT_PORTS, LOOPBACK, port, text, TOKEN, tokenFrom, type ValuesOf } from "./options.js";
+import { port, text, type ValuesOf } from "../device/setting.js";
+import { DEFAULT_HTTP_PORT, LOOPBACK, TOKEN, tokenFrom } from "./options.js";
 
 const TIMEOUT_MS = 10_000;
 
@@ -20,7 +21,7 @@ export class Remote {
 
   constructor({
     httpHost = LOOPBACK,
-    httpPort = DEFAULT_PORTS.http,
+    httpPort = DEFAULT_HTTP_PORT,
     httpToken,
   }: ValuesOf<typeof REMOTE_OPTIONS>) {
     this.host = httpHost;

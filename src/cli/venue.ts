@@ -1,21 +1,25 @@
 /** Sets up the place where `vencoder test` runs its cases. */
 import { at, UsageError } from "../base/errors.js";
 import { plural, printable } from "../base/text.js";
+import { CAN_PORTS } from "../buses/canopen/kind.js";
 import type { Vocabulary } from "../buses/canopen/trace/vocabulary.js";
-import { Bus } from "../buses/canopen/wire/bus.js";
+import { CanBus } from "../buses/canopen/wire/bus.js";
 import { mayHideFrames } from "../buses/canopen/wire/candump.js";
-import { EMBEDDED, joinOutsideBus } from "../buses/canopen/wire/outside.js";
+import { joinOutsideBus } from "../buses/canopen/wire/outside.js";
+import { EMBEDDED } from "../device/bus.js";
+import type { ValuesOf } from "../device/setting.js";
 import type { RareKind } from "../scripts/runner/needs.js";
 import { Recording } from "../scripts/runner/recording.js";
 import type { Gap } from "../scripts/runner/session.js";
 import { live, recorded, simulated, type Subject, type Venue } from "../scripts/runner/venues.js";
-import { createSimulation } from "../simulation/simulation.js";
+import { Simulation } from "../simulation/simulation.js";
 import { RealClock } from "../time/real-clock.js";
+import type { PlannedCanopenNode } from "./canopen.js";
 import { createLogger } from "./logger.js";
 import { LogFile } from "./logs.js";
-import { DEFAULT_PORTS, LOOPBACK, type ValuesOf } from "./options.js";
-import { mount, switchOn, type PlannedNode } from "./plan.js";
+import { LOOPBACK } from "./options.js";
 import { Remote, type REMOTE_OPTIONS } from "./remote.js";
+import { mount, switchOn } from "./start.js";
 
 export type VenueFlags = ValuesOf<typeof REMOTE_OPTIONS> & {
   readonly bus?: string;
@@ -31,7 +35,7 @@ interface OpenVenue {
 
 export async function openVenue(
   flags: VenueFlags,
-  planned: PlannedNode,
+  planned: PlannedCanopenNode,
   vocabulary: Vocabulary,
 ): Promise<OpenVenue> {
   const { nodeId: wanted = planned.model.commissioning?.nodeId } = planned.settings;
@@ -44,7 +48,7 @@ export async function openVenue(
   if (flags.log !== undefined) return { venue: await inRecording(flags.log, flags.channel, subject) };
   return {
     venue: simulated(subject, () => {
-      const simulation = createSimulation();
+      const simulation = new Simulation({});
       const node = mount(simulation, planned);
       return { simulation, switchOn: () => switchOn(node, planned) };
     }),
@@ -54,13 +58,13 @@ export async function openVenue(
 async function onBus(name: string, flags: VenueFlags, subject: Subject): Promise<OpenVenue> {
   if (name === EMBEDDED) {
     throw new UsageError(
-      `a running simulator's embedded bus is joined by its URL, such as slcan://${LOOPBACK}:${DEFAULT_PORTS.slcan}; for a fresh node leave --bus out`,
+      `a running simulator's embedded bus is joined by its URL, such as slcan://${LOOPBACK}:${CAN_PORTS.slcan}; for a fresh node leave --bus out`,
     );
   }
   const remote = flags.httpPort === undefined ? undefined : new Remote(flags);
   await remote?.command("status", subject.nodeId);
   const [clock, log] = [new RealClock(), createLogger()];
-  const bus = new Bus(clock, log);
+  const bus = new CanBus(clock, log);
   const outages: Gap[] = [];
   const transport = await joinOutsideBus(name, bus, clock, log);
   transport.onOutage = (lost) => {

@@ -1,12 +1,14 @@
+import type { Log } from "../base/log.js";
 import { shortWay } from "../base/math.js";
-import type { CanopenNode } from "../buses/canopen/stack/node.js";
 import type { Resolution } from "../encoder/channel.js";
 import type { Encoder } from "../encoder/encoder.js";
 import { OperatingTime } from "../encoder/operating-time.js";
 import { Sampler } from "../encoder/sampler.js";
 import { steady } from "../sensor/motion.js";
+import type { Eeprom } from "../storage/eeprom.js";
 import type { Changes, Json } from "../storage/store.js";
 import { SECOND } from "../time/clock.js";
+import type { EncoderModel } from "./model.js";
 
 /** The travel without power that the C__582's manual, 9.2.2, promises to recover with any gear. */
 const SAFE_REVOLUTIONS = 512;
@@ -23,17 +25,16 @@ export class Retention {
   /** The element's steps in one of those that are stored. */
   private readonly fineness: bigint;
 
-  /**
-   * @param nominal What the stored counts are in.
-   * @param durable The store outlives the process, so it has to follow the shaft.
-   */
+  /** @param durable The store outlives the process, so it has to follow the shaft. */
   constructor(
-    private readonly node: CanopenNode,
     private readonly encoder: Encoder,
-    nominal: Resolution,
+    private readonly model: EncoderModel,
+    private readonly eeprom: Eeprom,
+    private readonly log: Log,
     private readonly durable: boolean,
   ) {
-    const { store } = node.memory;
+    const { store } = eeprom;
+    const nominal = model.nominalResolution ?? model.resolution;
     const positions = store.get("axes");
     encoder.sensor.axes.forEach((axis, i) => {
       const position = Array.isArray(positions) ? numberIn(positions[i] as Json) : undefined;
@@ -43,11 +44,13 @@ export class Retention {
     this.fineness = BigInt(channel.resolution.stepsPerUnit / nominal.stepsPerUnit);
     this.lastCount = this.stepsIn(store.get("count"));
     channel.lostSteps = this.stepsIn(store.get("lostSteps")) ?? this.lostStepsOfOlderFile(nominal);
-    this.operatingTime = new OperatingTime(node.clock, numberIn(store.get("operatingSeconds")) ?? 0, () =>
-      this.save(),
+    this.operatingTime = new OperatingTime(
+      encoder.sensor.clock,
+      numberIn(store.get("operatingSeconds")) ?? 0,
+      () => this.save(),
     );
     // An offset is only right together with the shaft position that it was worked out for.
-    node.memory.alongside = () => this.records();
+    eeprom.alongside = () => this.records();
     this.sampler = new Sampler(encoder, () => this.save(), SECOND);
   }
 
@@ -58,9 +61,10 @@ export class Retention {
     this.operatingTime.start();
     if (this.lastCount === undefined) return;
     const unseen = Number(channel.resumeFrom(this.lastCount)) / channel.resolution.stepsPerUnit;
-    if (Math.abs(unseen) > SAFE_REVOLUTIONS && !channel.wrapsWithItsElement) {
-      this.node.log.warn(
-        "the shaft turned more than 512 revolutions without power; the zero point may have shifted",
+    const { safeRevolutions = SAFE_REVOLUTIONS } = this.model;
+    if (Math.abs(unseen) > safeRevolutions && !channel.wrapsWithItsElement) {
+      this.log.warn(
+        `the shaft turned more than ${safeRevolutions} revolutions without power; the zero point may have shifted`,
         {
           revolutions: Math.round(unseen),
         },
@@ -90,8 +94,8 @@ export class Retention {
   /** No master waits for this, so a failure is logged and raises no alarm. */
   private save(): void {
     if (!this.inUse) return;
-    this.node.memory.store.commit(this.records(), (error) => {
-      if (error) this.node.log.warn("the shaft position could not be stored", { cause: error.message });
+    this.eeprom.store.commit(this.records(), (error) => {
+      if (error) this.log.warn("the shaft position could not be stored", { cause: error.message });
     });
   }
 
@@ -121,6 +125,6 @@ export class Retention {
   }
 }
 
-function numberIn(record: Json | undefined): number | undefined {
+export function numberIn(record: Json | undefined): number | undefined {
   return typeof record === "number" && Math.abs(record) <= Number.MAX_SAFE_INTEGER ? record : undefined;
 }

@@ -58,7 +58,9 @@ export class Encoder {
     this.changeListeners.push(listener);
   }
 
+  /** It also hears of those that stand already. */
   onAlarm(listener: (alarm: Alarm, active: boolean) => void): void {
     this.alarmListeners.push(listener);
+    for (const alarm of this.alarms) listener(alarm, true);
   }
 }

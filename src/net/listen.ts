@@ -29,3 +29,9 @@ export async function listen(server: Server, address: ListenAddress): Promise<nu
     throw new UsageError(`cannot listen on ${host}: ${messageOf(error)}; name an address of this machine`);
   }
 }
+
+export interface Listener {
+  /** Returns the port that it got. */
+  listen(address: ListenAddress): Promise<number>;
+  close(): Promise<void>;
+}

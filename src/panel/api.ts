@@ -1,26 +1,21 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { at, UsageError } from "../base/errors.js";
+import { at } from "../base/errors.js";
 import { parseInteger, parseText } from "../base/parse.js";
 import { alternatives } from "../base/text.js";
-import { FAULTS } from "../buses/canopen/faults/catalogue.js";
-import { transfer } from "../buses/canopen/master.js";
-import type { SimulatedNode } from "../simulation/node.js";
-import type { Simulation } from "../simulation/simulation.js";
-import type { Micros } from "../time/clock.js";
+import { sendOnce } from "../device/master.js";
+import type { PanelLayout } from "../device/view.js";
+import type { FaultTable } from "../simulation/faults.js";
+import type { AnyNode } from "../simulation/node.js";
 import { streamEvents } from "./events.js";
 import { HttpError, readFields, sendJson } from "./http.js";
-
-export interface Served {
-  readonly simulation: Simulation;
-  /** The Unix time of the simulation's 0. */
-  readonly epoch: Micros;
-  /** The name of the bus in candump logs. */
-  readonly channel: string;
-}
+import type { Served } from "./served.js";
 
 export interface Overview {
+  /** What traces call the first wire. */
   readonly channel: string;
+  /** Of all buses in use. */
   readonly faults: readonly { readonly name: string; readonly usage: string; readonly about: string }[];
+  readonly buses: Readonly<Record<string, PanelLayout & Pick<Overview, "faults">>>;
 }
 
 interface Call extends Served {
@@ -28,24 +23,27 @@ interface Call extends Served {
   readonly response: ServerResponse;
   readonly query: URLSearchParams;
   /** The node that the path names. */
-  readonly node: () => SimulatedNode;
+  readonly node: () => AnyNode;
 }
 
 /** What a route returns is sent as JSON, unless it has answered by itself. */
 const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
-  "GET /api": ({ channel }): Overview => ({
-    channel,
-    faults: Object.entries(FAULTS).map(([name, { usage, about }]) => ({ name, usage, about })),
+  "GET /api": ({ simulation, wires }): Overview => ({
+    channel: wires[0]?.channel ?? "",
+    faults: listOf(simulation.language.faults),
+    buses: Object.fromEntries(
+      wires.map(({ bus }) => [bus.name, { ...bus.panel, faults: listOf(bus.faults) }]),
+    ),
   }),
-  "GET /api/nodes": ({ simulation }) => simulation.nodes.map((node) => node.status()),
+  "GET /api/nodes": ({ simulation }) => simulation.members.map((node) => node.status()),
   "GET /api/nodes/N": ({ node }) => node().status(),
   "GET /api/nodes/N/dictionary": ({ node }) => node().dictionary(),
-  "GET /api/events"({ response, simulation, epoch, query }) {
+  "GET /api/events"({ response, query, ...served }) {
     const nodeId = nodeIdIn(query.get("node"));
     const intervalMs = at("interval", () => parseInteger(query.get("interval") ?? 100, 10, 60_000));
-    streamEvents(response, simulation, epoch, {
+    streamEvents(response, served, {
       intervalMs,
-      node: nodeId === undefined ? undefined : simulation.node(nodeId),
+      node: nodeId === undefined ? undefined : served.simulation.node(nodeId),
       trace: query.has("trace"),
     });
   },
@@ -58,29 +56,36 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
       ),
     };
   },
-  async "POST /api/frame"({ request, simulation }) {
-    const { frame } = await readFields(request, "frame");
-    const station = simulation.attach();
-    try {
-      station.send(at("frame", () => parseText(frame)));
-    } finally {
-      station.detach();
-    }
+  async "POST /api/frame"({ request, simulation, wires, query }) {
+    const { frame, node } = await readFields(request, "frame");
+    const nodeId = nodeIdIn(node ?? query.get("node"));
+    const wiring = nodeId === undefined ? wires[0] : simulation.node(nodeId).wiring;
+    if (wiring)
+      sendOnce(
+        wiring.network,
+        at("frame", () => parseText(frame)),
+      );
     return {};
   },
-  async "POST /api/nodes/N/sdo"({ request, simulation, node }) {
-    const { object, value } = await readFields(request, "object");
-    const text = typeof value === "number" ? String(value) : value;
-    if (text !== undefined && typeof text !== "string")
-      throw new UsageError("value: expected a number or a text");
-    return transfer(
-      simulation,
-      node(),
-      at("object", () => parseText(object)),
-      text,
-    );
-  },
 };
+
+/** What the buses in use add. */
+function routesOf({ wires }: Served): typeof ROUTES {
+  const routeFor =
+    (name: string) =>
+    async ({ request, node }: Call) => {
+      const { id, device, wiring } = node();
+      const own = wiring.bus.requests?.[name];
+      if (!own) throw new HttpError(404, `the bus of node ${id} has no such route`);
+      return own.serve(await readFields(request, own.textField), device, wiring.network);
+    };
+  const names = wires.flatMap(({ bus }) => Object.keys(bus.requests ?? {}));
+  return Object.fromEntries(names.map((name) => [`POST /api/nodes/N/${name}`, routeFor(name)]));
+}
+
+function listOf(faults: FaultTable): Overview["faults"] {
+  return Object.entries(faults).map(([name, { usage, about }]) => ({ name, usage, about }));
+}
 
 export async function serveApi(
   served: Served,
@@ -90,13 +95,14 @@ export async function serveApi(
 ): Promise<void> {
   const [, id] = /^\/api\/nodes\/(\d{1,5})(\/|$)/.exec(url.pathname) ?? [];
   const path = url.pathname.replace(/\/$/, "").replace(/^\/api\/nodes\/\d{1,5}(?=\/|$)/, "/api/nodes/N");
-  const route = ROUTES[`${request.method} ${path}`];
+  const routes = { ...ROUTES, ...routesOf(served) };
+  const route = routes[`${request.method} ${path}`];
   if (!route) {
-    const status = Object.keys(ROUTES).some((known) => known.endsWith(` ${path}`)) ? 405 : 404;
-    throw new HttpError(status, `no such route; expected ${alternatives(Object.keys(ROUTES))}`);
+    const status = Object.keys(routes).some((known) => known.endsWith(` ${path}`)) ? 405 : 404;
+    throw new HttpError(status, `no such route; expected ${alternatives(Object.keys(routes))}`);
   }
-  const node = (): SimulatedNode => {
-    const found = served.simulation.nodes.find((candidate) => candidate.id === Number(id));
+  const node = (): AnyNode => {
+    const found = served.simulation.members.find((candidate) => candidate.id === Number(id));
     if (!found) throw new HttpError(404, "there is no such node; GET /api/nodes lists them");
     return found;
   };

@@ -1,8 +1,8 @@
 import type { ServerResponse } from "node:http";
-import { TraceTap } from "../buses/canopen/trace/tap.js";
-import type { SimulatedNode } from "../simulation/node.js";
-import type { Simulation } from "../simulation/simulation.js";
-import type { Micros } from "../time/clock.js";
+import type { AnyNode } from "../simulation/node.js";
+import { closeUpOf } from "./close-up.js";
+import type { Served } from "./served.js";
+import { TraceTap } from "./trace-tap.js";
 
 const FAST_PERIOD_MS = 40;
 /** What a client may leave unread before it is dropped. */
@@ -12,32 +12,29 @@ export interface Subscription {
   /** How often all nodes are looked at. */
   readonly intervalMs: number;
   /** One node that is followed closely. */
-  readonly node: SimulatedNode | undefined;
+  readonly node: AnyNode | undefined;
   readonly trace: boolean;
 }
 
 /** Server-sent events for one client. All its cost ends with the connection. */
 export function streamEvents(
   response: ServerResponse,
-  simulation: Simulation,
-  epoch: Micros,
+  served: Served,
   { intervalMs, node, trace }: Subscription,
 ): void {
+  const { simulation } = served;
   const send = (event: string, json: string): void => {
     if (response.writableLength > MOST_UNSENT_BYTES) response.destroy();
     else response.write(`event: ${event}\ndata: ${json}\n\n`);
   };
   let lastNodes = "";
   const sendNodes = (): void => {
-    const json = JSON.stringify(simulation.nodes.map((each) => each.status()));
+    const json = JSON.stringify(simulation.members.map((each) => each.status()));
     if (json !== lastNodes) send("nodes", (lastNodes = json));
   };
-  const tap = trace ? new TraceTap(simulation, epoch) : undefined;
+  const tap = trace ? new TraceTap(served) : undefined;
   const sendFast = (): void => {
-    if (node)
-      simulation.clock.instant(() =>
-        send("node", JSON.stringify({ timeMs: simulation.now, ...node.status() })),
-      );
+    if (node) simulation.clock.instant(() => send("node", JSON.stringify(closeUpOf(node, simulation.now))));
     const lines = tap?.take() ?? [];
     if (lines.length > 0) send("trace", JSON.stringify(lines));
   };

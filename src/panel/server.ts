@@ -5,8 +5,9 @@ import { messageOf, UsageError } from "../base/errors.js";
 import type { Log } from "../base/log.js";
 import { listen, type ListenAddress } from "../net/listen.js";
 import { checkSource, checkToken, isLoopback } from "./access.js";
-import { serveApi, type Served } from "./api.js";
+import { serveApi } from "./api.js";
 import { HttpError, sendJson } from "./http.js";
+import type { Served } from "./served.js";
 
 const MOST_CONNECTIONS = 256;
 const ASSET = /^\/([\w-]+\.(html|js|css|svg))$/;

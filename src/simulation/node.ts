@@ -1,19 +1,13 @@
 import { at, UsageError } from "../base/errors.js";
 import { parseChoice, parseInteger, parseNumber } from "../base/parse.js";
-import { readableText } from "../base/text.js";
-import { prepareWrite, type Assignment } from "../buses/canopen/assignment.js";
-import type { Device } from "../buses/canopen/device.js";
-import { viewDictionary, type EntryStatus } from "../buses/canopen/dictionary-view.js";
-import { checkFault, parseFaultName, type CheckedFault } from "../buses/canopen/faults/catalogue.js";
-import type { Fault, FaultName } from "../buses/canopen/faults/fault.js";
-import type { FaultyLink } from "../buses/canopen/link.js";
-import type { Equipment } from "../buses/canopen/models/model.js";
-import { preconfigure } from "../buses/canopen/preconfigure.js";
-import { formatAddress, parseAddress } from "../buses/canopen/stack/dictionary/address.js";
-import { statusOf, type NodeStatus } from "../buses/canopen/status.js";
+import type { Buses, BusName, DefaultBus } from "../buses/index.js";
+import type { EntryStatus, InitialMotion } from "../device/api.js";
+import type { Device, Terminals } from "../device/device.js";
 import { mix } from "../sensor/noise.js";
 import { AxisControl } from "./axis-control.js";
-import type { NodeSettings } from "./settings.js";
+import { checkFault, parseFaultName, type CheckedFault } from "./faults.js";
+import { statusOf } from "./status.js";
+import type { Wiring } from "./wiring.js";
 
 const MOST_FAULTS = 1000;
 
@@ -28,7 +22,7 @@ export const Terminal = {
 };
 
 /** One encoder in a simulation. A wrong argument throws a `UsageError`, and changes nothing. */
-export class SimulatedNode {
+export class SimulatedNode<Name extends BusName = DefaultBus> {
   /** The shaft, or a rod's first magnet. */
   readonly shaft: AxisControl;
   /** Each magnet of a rod. A rotary encoder has none. */
@@ -40,8 +34,9 @@ export class SimulatedNode {
     readonly id: number,
     /** @internal */
     readonly device: Device,
-    private readonly link: FaultyLink,
-    private readonly settings: NodeSettings,
+    /** @internal */
+    readonly wiring: Wiring,
+    private readonly settings: InitialMotion,
     seed: number,
     private readonly act: (action: () => void) => void,
   ) {
@@ -60,7 +55,7 @@ export class SimulatedNode {
     const checked = at("power", () => parseChoice(action, POWER_ACTIONS));
     this.act(() => {
       if (checked !== "on") this.device.powerOff();
-      if (checked !== "off") this.powerOn();
+      if (checked !== "off") this.device.powerOn();
     });
   }
 
@@ -68,96 +63,91 @@ export class SimulatedNode {
     this.device.sensor.temperature = at("temperature", () => Terminal.temperature(celsius));
   }
 
-  /** Pulses preset input 1 or 2 of a `tr-c582`. */
+  /** Pulses preset input 1 or 2 of a model that has it. */
   presetInput(input: number): void {
-    const [checked, pulse] = [at("input", () => Terminal.presetInput(input)), this.terminal("presetInput")];
-    this.act(() => this.device.powered && this.device.node.applicationRunning && pulse(checked));
+    const checked = at("input", () => Terminal.presetInput(input));
+    const pulse = this.inputFor(checked);
+    this.act(() => this.device.powered && pulse(checked));
   }
 
   /** Holds down or lets go one of the four display buttons of a `tr-c582`. */
   setButton(button: number, pressed: boolean): void {
-    this.terminal("button")(
+    this.buttons()(
       at("button", () => Terminal.button(button)),
       pressed,
     );
   }
 
   /** It lasts until it is cleared, unless it has a time or a count. */
-  fault(fault: Fault): void {
-    this.inject(checkFault(fault));
+  fault(fault: Buses[Name]["fault"]): void {
+    this.inject(checkFault(this.wiring.bus.faults, { ...fault }));
   }
 
   /** Ends the faults of that name, or all. */
-  clear(name?: FaultName): void {
-    const checked = name === undefined ? undefined : parseFaultName(name);
-    this.act(() => this.link.clear(checked));
+  clear(name?: Buses[Name]["fault"]["name"]): void {
+    const checked = name === undefined ? undefined : parseFaultName(this.wiring.bus.faults, name);
+    this.act(() => this.device.faults.clear(checked));
   }
 
-  status(): NodeStatus {
-    return this.device.node.clock.instant(() => statusOf(this.id, this.device, this.link));
+  status(): Buses[Name]["status"] {
+    const { id, wiring, device } = this;
+    return device.clock.instant(() => statusOf(id, wiring.bus.name, device)) as Buses[Name]["status"];
   }
 
-  /** The value of an entry such as "6004" or "1800:5", without the side effects of an SDO read. */
+  /** The value of an entry of `dictionary`, such as "6004" or "1800:5", without the side effects of a master's read. */
   read(object: string): number | bigint | string | Uint8Array {
-    const address = parseAddress(object);
-    const entry = this.device.node.dictionary.find(address);
-    if (!entry) throw new UsageError(`node ${this.id} has no ${formatAddress(address)}`);
-    const value = entry.type.decode(entry.encode().slice());
-    return typeof value === "string" ? readableText(value) : value;
+    return this.device.read(object);
   }
 
+  /** Its objects, or its parameters. */
   dictionary(): EntryStatus[] {
-    return viewDictionary(this.device.node);
+    return this.device.entries();
   }
 
-  /** The first power-on. `configured` runs when the objects are set, before the bus hears of the node. @internal */
+  /** The first power-on. `configured` runs when the settings are in effect, before the bus hears of the node. @internal */
   start(configured?: () => void): void {
-    const { set = [] } = this.settings;
     this.act(() => {
       this.placeAxes();
-      this.powerOn(() => {
-        if (set.length > 0) preconfigure(this.device.node, set);
+      this.device.powerOn(() => {
+        this.device.commission();
         configured?.();
       });
     });
   }
 
-  /** Throws what can be refused beforehand, and returns the write. @internal */
-  prepareWrite(assignment: Assignment): () => void {
-    const { node, powered } = this.device;
-    const place = `node ${this.id}, ${formatAddress(assignment.address)}`;
-    if (!powered) throw new UsageError(`node ${this.id} has no power`);
-    const write = at(place, () => prepareWrite(node, assignment));
-    // A failure to store comes later. It is logged, and raises the alarm.
-    return () => at(place, () => write(() => {}));
-  }
-
   /** @internal */
   checkRoomForFault(): void {
-    if (this.link.faultNames.length >= MOST_FAULTS)
+    if (this.device.faults.names.length >= MOST_FAULTS)
       throw new UsageError(`node ${this.id} has ${MOST_FAULTS} faults, the limit; clear some`);
   }
 
   /** @internal */
-  inject(fault: CheckedFault): void {
+  inject({ args, ...fault }: CheckedFault): void {
+    const { faults } = this.wiring.bus;
+    const [kind, rank] = [faults[fault.name], Object.keys(faults).indexOf(fault.name)];
     this.checkRoomForFault();
-    this.act(() => this.link.inject(fault));
+    if (kind) this.act(() => this.device.faults.inject({ ...fault, rank }, kind.create(this.device, args)));
   }
 
   /** @internal */
-  terminal<Name extends "presetInput" | "button">(name: Name): NonNullable<Equipment[Name]> {
-    const operate = this.device.equipment.find((part) => part[name])?.[name];
-    if (!operate)
-      throw new UsageError(`node ${this.id} has no ${name === "button" ? "display" : "preset inputs"}`);
-    return operate;
+  inputFor(input: number): (input: number) => void {
+    const { presetInput, presetInputs = 2 } = this.device.terminals;
+    if (!presetInput) throw new UsageError(`node ${this.id} has no preset inputs`);
+    if (input > presetInputs) throw new UsageError(`node ${this.id} has no preset input ${input}`);
+    return presetInput;
+  }
+
+  /** @internal */
+  buttons(): NonNullable<Terminals["button"]> {
+    const { button } = this.device.terminals;
+    if (!button) throw new UsageError(`node ${this.id} has no display`);
+    return button;
   }
 
   /** @internal */
   remove(): void {
-    this.device.powerOff();
-    this.device.retention.close();
-    this.link.clear();
-    this.link.unplug();
+    this.device.close();
+    this.wiring.network.unmount(this.device);
   }
 
   /** At the moment of the first power-on, so that the first position is the one that was asked for. */
@@ -167,10 +157,7 @@ export class SimulatedNode {
     for (const axis of this.magnets.length > 0 ? this.magnets : [this.shaft])
       axis.beginAt((shaft ?? origin) + (axis.position - origin), rpm);
   }
-
-  private powerOn(prepare?: () => void): void {
-    if (this.device.powered) return;
-    this.device.powerOn(prepare);
-    if (this.settings.operational) this.device.node.startByItself();
-  }
 }
+
+/** @internal */
+export type AnyNode = SimulatedNode<BusName>;

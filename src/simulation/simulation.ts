@@ -3,26 +3,22 @@ import { silentLog, withFields, type Log } from "../base/log.js";
 import { sequence } from "../base/math.js";
 import { expected, parseChoice, parseDuration } from "../base/parse.js";
 import { alternatives } from "../base/text.js";
-import { Device } from "../buses/canopen/device.js";
-import { FaultyLink } from "../buses/canopen/link.js";
-import type { Model } from "../buses/canopen/models/model.js";
-import { formatAddress } from "../buses/canopen/stack/dictionary/address.js";
-import { MAX_NODE_ID, UNCONFIGURED } from "../buses/canopen/stack/protocol.js";
-import { Bus } from "../buses/canopen/wire/bus.js";
-import { isValid, type Frame } from "../buses/canopen/wire/frame.js";
-import { parseFrame } from "../buses/canopen/wire/notation.js";
+import { CATALOGUE, type Buses, type BusName, type DefaultBus } from "../buses/index.js";
+import type { CommonSettings } from "../device/api.js";
+import { EMBEDDED, type Bus, type Network } from "../device/bus.js";
+import type { Device } from "../device/device.js";
+import type { EncoderModel } from "../device/model.js";
+import { HIGHEST_NODE_ID } from "../device/nameplate.js";
 import type { Store } from "../storage/store.js";
 import { fromMilliseconds, MILLISECOND, type Clock } from "../time/clock.js";
 import { RealClock } from "../time/real-clock.js";
 import { VirtualClock } from "../time/virtual-clock.js";
 import { Quantity } from "./axis-control.js";
-import { runCommand } from "./commands.js";
-import { SimulatedNode } from "./node.js";
-import { checkSettings, modelFor, parseBitRate, type NodeSettings } from "./settings.js";
+import { audienceOf, Language } from "./language.js";
+import { SimulatedNode, type AnyNode } from "./node.js";
+import { checkFit, checkSettings, kindOf, modelFor } from "./settings.js";
+import type { Wiring } from "./wiring.js";
 
-const DEFAULT_BIT_RATE = 250;
-/** The node's own number is added, so that a serial number does not depend on what else is on the bus. */
-const FIRST_SERIAL = 1_000_000;
 /** @internal */
 export const MOST_NODES = 254;
 
@@ -31,47 +27,58 @@ export interface SimulationOptions {
   readonly time?: "virtual" | "real";
   /** For noise. The same seed and inputs give the same frames at the same times. */
   readonly seed?: number;
-  /** The bus's, in kbit/s. A node set to another is deaf and mute. By default the bus suits every node. */
+  /** The CAN bus's, in kbit/s. A node set to another is deaf and mute. By default the bus suits every node. */
   readonly bitRate?: number;
   /** Hears what the nodes have to say, such as a warning about a malformed request. */
   readonly log?: Log;
 }
 
-/** Your own place on the bus. It hears every frame but its own. */
-export interface Station {
-  /** Takes a frame, or its `cansend` notation. Answers that need no time have arrived when it returns. */
-  send(frame: Frame | string): void;
+/** Your own place on a bus. It hears every frame but its own. */
+export interface Station<Name extends BusName = DefaultBus> {
+  /** Takes a frame, or its notation: on CAN that of `cansend`. Answers that need no time have arrived when it returns. */
+  send(frame: Buses[Name]["frame"] | string): void;
   detach(): void;
 }
 
-/** Encoders on one bus. */
+export type SettingsFor<Name extends BusName> = Buses[Name]["settings"];
+export type StatusFor<Name extends BusName> = Buses[Name]["status"];
+export type FaultFor<Name extends BusName> = Buses[Name]["fault"];
+
+type OtherModel = NonNullable<SettingsFor<Exclude<BusName, DefaultBus>>["model"]>;
+type BusOf<Model> = { [Name in BusName]: Model extends SettingsFor<Name>["model"] ? Name : never }[BusName];
+
+/** Encoders in one world, each on the bus that its model belongs to. */
 export class Simulation {
   /** @internal */
   readonly clock: Clock;
   /** @internal */
-  readonly bus: Bus;
+  readonly members: AnyNode[] = [];
+  /** @internal */
+  readonly wirings: Wiring[] = [];
   /** Gives the nodes' memories a place outside the process. @internal */
   openStore: ((name: string, device: string) => Store) | undefined;
-  private readonly members: SimulatedNode[] = [];
   private readonly log: Log;
   private readonly seed: number;
-  private bitRate: number | undefined;
-  private readonly reported = new Set<string>();
+  private spoken: Language | undefined;
 
-  /** @internal */
-  constructor({ time = "virtual", seed = 0, bitRate, log = silentLog }: SimulationOptions) {
+  /** @param buses Those that may be asked for by name, or by a model. @internal */
+  constructor(
+    { time = "virtual", seed = 0, bitRate, log = silentLog }: SimulationOptions,
+    private readonly buses: readonly Bus[] = [],
+  ) {
     this.seed = at("seed", () => Quantity.seed(seed));
-    this.setBitRate(bitRate);
+    this.log = log;
+    if (bitRate !== undefined) at("bit rate", () => parseChoice(bitRate, CATALOGUE[0].bitRates));
     this.clock =
       at("time", () => parseChoice(time, ["virtual", "real"])) === "real"
         ? new RealClock()
         : new VirtualClock();
-    this.bus = new Bus(this.clock, log);
-    this.log = log;
+    if (bitRate !== undefined) this.setBitRate(bitRate);
   }
 
+  /** They are typed as CANopen's. Ask `node` for one of another bus. */
   get nodes(): readonly SimulatedNode[] {
-    return [...this.members];
+    return [...this.members] as SimulatedNode[];
   }
 
   /** Milliseconds since the simulation began. */
@@ -79,9 +86,23 @@ export class Simulation {
     return this.clock.now() / MILLISECOND;
   }
 
+  /** That of the buses in use. @internal */
+  get language(): Language {
+    if (this.wirings.length === 0) this.wiring(this.busNamed(CATALOGUE[0].name));
+    return (this.spoken ??= new Language([...new Set(this.wirings.map(({ bus }) => bus))]));
+  }
+
   /** The node is powered at once, so attach first to hear its boot-up. */
-  addNode(settings: NodeSettings = {}): SimulatedNode {
-    const node = this.mount(settings);
+  addNode<Model extends OtherModel>(
+    settings: { readonly model: Model } & SettingsFor<BusOf<Model>>,
+  ): SimulatedNode<BusOf<Model>>;
+  addNode(settings?: SettingsFor<DefaultBus>): SimulatedNode;
+  addNode(unchecked: CommonSettings = {}): AnyNode {
+    const settings = checkSettings(unchecked);
+    checkFit(settings);
+    const bus = this.busNamed(kindOf(settings).name);
+    const model = modelFor(bus, settings);
+    const node = this.mount(this.wiring(bus), settings, model);
     try {
       node.start();
     } catch (error) {
@@ -92,20 +113,30 @@ export class Simulation {
     return node;
   }
 
-  /** By the ID that it was started with. */
-  node(id: number): SimulatedNode {
-    const node = this.members.find((member) => member.id === id);
-    if (!node)
-      throw new UsageError(
-        `there is no node ${id}; expected ${alternatives(this.members.map((member) => member.id)) || "one that was added"}`,
-      );
-    return node;
+  /** By the ID that it was started with. With `bus` it is checked to be on that, and typed so. */
+  node<Name extends BusName>(id: number, bus: Name): SimulatedNode<Name>;
+  node(id: number): SimulatedNode;
+  node(id: number, bus?: string): AnyNode {
+    const candidates = this.members.filter(({ wiring }) => bus === undefined || wiring.bus.name === bus);
+    const node = candidates.find((member) => member.id === id);
+    if (node) return node;
+    const known = alternatives(candidates.map((member) => member.id)) || "one that was added";
+    throw new UsageError(`there is no node ${id}${bus === undefined ? "" : ` on ${bus}`}; expected ${known}`);
   }
 
-  /** Joins your own master. `receive` gets each frame with its time in milliseconds. */
-  attach(receive: (frame: Frame, timeMs: number) => void = () => {}): Station {
-    const port = this.bus.attach((frame) => receive(frame, this.now));
-    return { send: (frame) => port.send(checkedCopy(frame)), detach: () => port.detach() };
+  /** Joins your own CAN master. `receive` gets each frame with its time in milliseconds. */
+  attach(receive?: (frame: Buses[DefaultBus]["frame"], timeMs: number) => void): Station {
+    return this.attachTo(CATALOGUE[0].name as DefaultBus, receive);
+  }
+
+  /** The same on any bus. */
+  attachTo<Name extends BusName>(
+    bus: Name,
+    receive: (frame: Buses[Name]["frame"], timeMs: number) => void = () => {},
+  ): Station<Name> {
+    return this.wiring(this.busNamed(bus)).network.attach((frame) =>
+      receive(frame as Buses[Name]["frame"], this.now),
+    );
   }
 
   /** Lets virtual time pass, and serves each timer at its moment. */
@@ -117,108 +148,83 @@ export class Simulation {
 
   /** Runs a line of the command language on one node, or on all, and returns what it prints. */
   command(line: string, nodeId?: number): string {
-    return runCommand(this, line, nodeId);
+    const order = this.language.read(line);
+    const id = order.nodeId ?? nodeId;
+    const nodes = id === undefined ? audienceOf(order, this.members) : [this.node(id)];
+    // Every node is checked before any is changed.
+    for (const node of nodes) order.check?.(node);
+    const wirings = id === undefined ? this.wirings : nodes.map(({ wiring }) => wiring);
+    const among = id === undefined ? this.members.length : 1;
+    const lines: (string | void)[] = [order.text];
+    this.act(() => {
+      for (const wiring of wirings) lines.push(order.onWiring?.(wiring));
+      for (const node of nodes) lines.push(order.onNode?.(node, among));
+    });
+    return lines.filter((text) => typeof text === "string").join("\n");
   }
 
-  /** In kbit/s, or `undefined` for a bus that suits every node. */
+  /** The CAN bus's, in kbit/s, or `undefined` for a bus that suits every node. */
   setBitRate(bitRate: number | undefined): void {
-    this.bitRate = bitRate === undefined ? undefined : at("bit rate", () => parseBitRate(bitRate));
+    this.wiring(this.busNamed(CATALOGUE[0].name)).network.setBitRate?.(bitRate);
   }
 
   /** Switches the nodes off. A simulation on real time keeps the process alive until then. */
   close(): void {
-    this.bus.atomically(() => this.members.splice(0).forEach((node) => node.remove()));
+    this.act(() => this.members.splice(0).forEach((node) => node.remove()));
     if (this.clock instanceof RealClock) this.clock.close();
   }
 
-  /** Adds a node and leaves it switched off. @internal */
-  mount(unchecked: NodeSettings, model?: Model): SimulatedNode {
-    const settings = checkSettings(unchecked);
-    model ??= modelFor(settings);
-    const id = this.idFor(settings.nodeId ?? model.commissioning?.nodeId);
-    const delivered = {
-      nodeId: Math.min(id, UNCONFIGURED),
-      bitRate: this.bitRateFor(settings, model),
-      serial: this.serialFor(model, id),
-    };
-    if (settings.dipSwitches && delivered.nodeId === UNCONFIGURED) {
-      throw new UsageError("switches always set a node-ID; leave out dip-switches for an unconfigured node");
+  /** The wire of that kind and name. It is laid when it is first asked for. @internal */
+  wiring<N extends Network>(bus: Bus<Device, N>, wire = EMBEDDED): Wiring & { readonly network: N } {
+    let wiring = this.wirings.find((laid) => laid.bus === bus && laid.wire === wire);
+    if (!wiring) {
+      this.wirings.push((wiring = { bus, wire, network: bus.network(this.clock, this.log) }));
+      this.spoken = undefined;
     }
-    if (delivered.nodeId === UNCONFIGURED && !model.capabilities.lss.enabled) {
-      throw new UsageError("this device has no LSS, so nothing could give it a node-ID; start it with one");
-    }
-    const { clock, bus, openStore } = this;
-    const link = new FaultyLink(bus, clock, () => this.bitRate);
-    const storeFor =
-      openStore &&
-      ((purpose: string | undefined, kind: string) =>
-        openStore(`node-${id}${purpose ? `-${purpose}` : ""}`, kind));
-    const device = new Device(
-      model,
-      { clock, link, log: withFields(this.log, { node: id }), openStore: storeFor },
-      delivered,
+    return wiring as Wiring & { readonly network: N };
+  }
+
+  /** Adds a node with checked settings, and leaves it switched off. @internal */
+  mount(wiring: Wiring, settings: CommonSettings, model: EncoderModel): AnyNode {
+    const { clock, openStore } = this;
+    const id = this.idFor(wiring, settings, model);
+    const device = wiring.network.mount(settings, model, {
+      id,
+      clock,
+      log: withFields(this.log, { node: id }),
+      openStore:
+        openStore && ((purpose, kind) => openStore(`node-${id}${purpose ? `-${purpose}` : ""}`, kind)),
+    });
+    const node = new SimulatedNode<BusName>(id, device, wiring, settings, this.seed, (action) =>
+      this.act(action),
     );
-    link.plugInto(device);
-    this.reportOn(device);
-    const node = new SimulatedNode(id, device, link, settings, this.seed, (action) => bus.atomically(action));
     this.members.push(node);
     return node;
   }
 
-  private idFor(wanted: NodeSettings["nodeId"]): number {
+  /** At one moment, and with no frame arriving in the middle of it. */
+  private act(action: () => void): void {
+    this.clock.instant(() => this.clock.serve(action));
+  }
+
+  private busNamed(name: string): Bus {
+    const bus = this.buses.find((known) => known.name === name);
+    if (!bus) throw expected(`as bus ${alternatives(this.buses.map((known) => known.name))}`, name);
+    return bus;
+  }
+
+  private idFor({ network }: Wiring, settings: CommonSettings, model: EncoderModel): number {
     const isFree = (id: number): boolean => !this.members.some((member) => member.id === id);
     if (this.members.length >= MOST_NODES)
       throw new UsageError(`a simulation has room for ${MOST_NODES} nodes`);
-    if (wanted === "unconfigured" || wanted === UNCONFIGURED)
-      return sequence(UNCONFIGURED, UNCONFIGURED + MOST_NODES).find(isFree) ?? UNCONFIGURED;
-    const id = wanted ?? sequence(1, MAX_NODE_ID).find(isFree) ?? MAX_NODE_ID;
-    if (id < 1 || id > MAX_NODE_ID) throw expected(`a node-ID from 1 to ${MAX_NODE_ID}`, id);
+    const id =
+      network.idFor?.(settings, model, isFree) ??
+      settings.nodeId ??
+      sequence(1, HIGHEST_NODE_ID).find(isFree) ??
+      HIGHEST_NODE_ID;
+    if (id === "unconfigured")
+      throw new UsageError(`${model.name} cannot be unconfigured; give it a node-ID`);
     if (!isFree(id)) throw new UsageError(`node-ID ${id} is given twice; each node needs its own`);
     return id;
   }
-
-  private bitRateFor({ nodeBitRate }: NodeSettings, { commissioning, capabilities }: Model): number {
-    const { bitRates } = capabilities.lss;
-    if (nodeBitRate !== undefined) return at("node-bit-rate", () => parseChoice(nodeBitRate, bitRates));
-    const preferred = [commissioning?.bitRate, this.bitRate, DEFAULT_BIT_RATE, ...bitRates];
-    return preferred.find((rate) => rate !== undefined && bitRates.includes(rate)) ?? DEFAULT_BIT_RATE;
-  }
-
-  /** LSS tells nodes apart by it, so one that the user did not choose is made distinct. */
-  private serialFor({ identity, commissioning }: Model, id: number): number {
-    if (identity.serial !== undefined) return identity.serial;
-    let serial = (commissioning?.serial ?? FIRST_SERIAL + id) >>> 0;
-    while (this.members.some(({ device }) => device.node.identity.serial === serial))
-      serial = (serial + 1) >>> 0;
-    return serial;
-  }
-
-  /** Once for all the nodes of which the same is to be said. */
-  private reportOn({ model: { assumed = new Set(), remarks = [] }, lifelessObjects }: Device): void {
-    const report = (level: keyof Log, message: string, field: string, items: readonly string[]): void => {
-      const text = [message, ...items].join("\n");
-      if (items.length > 0 && !this.reported.has(text)) this.log[level](message, { [field]: items });
-      this.reported.add(text);
-    };
-    report("info", "the EDS leaves gaps, which were filled", "assumed", [...assumed]);
-    report("warn", "lines of the EDS were not taken as they stand", "lines", remarks);
-    report(
-      "warn",
-      "a TPDO maps objects that will never change; give them a source with --bind, as in --bind 2000=6004",
-      "objects",
-      lifelessObjects.map(formatAddress),
-    );
-  }
-}
-
-export function createSimulation(options: SimulationOptions = {}): Simulation {
-  return new Simulation(options);
-}
-
-function checkedCopy(frame: Frame | string): Frame {
-  if (typeof frame === "string") return parseFrame(frame);
-  const copy = { ...frame, data: Uint8Array.from(frame.data ?? []) };
-  if (!isValid(copy))
-    throw new UsageError("expected a frame with an identifier up to 7FFh and up to 8 bytes of data");
-  return copy;
 }

@@ -9,16 +9,29 @@ export function fromMilliseconds(milliseconds: number): Micros {
   return Math.round(milliseconds * MILLISECOND);
 }
 
+export function formatSeconds(time: Micros): string {
+  return `${Math.floor(time / SECOND)}.${String(time % SECOND).padStart(6, "0")}`;
+}
+
+type Guard = (action: () => void) => void;
+const unguarded: Guard = (action) => action();
+
 /** Monotonic time from 0, and the deadlines that wait on it. */
 export abstract class Clock {
   protected readonly deadlines = new DeadlineQueue();
-  /** Every timer's callback runs through this, so that the bus can make each one atomic. */
-  serve: (expire: () => void) => void = (expire) => expire();
+  /** Every timer's callback and every command runs through this, so that no frame arrives in the middle of one. */
+  serve: Guard = unguarded;
 
   abstract now(): Micros;
 
   /** Runs `action` with time standing still, so that all it samples belongs to one moment. */
   abstract instant<T>(action: () => T): T;
+
+  /** Each bus adds its way to hold back frames. */
+  addGuard(guard: Guard): void {
+    const inner = this.serve;
+    this.serve = inner === unguarded ? guard : (action) => guard(() => inner(action));
+  }
 
   schedule(timer: Scheduled, deadline: Micros): void {
     this.deadlines.put(timer, deadline);

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { silentLog } from "../../src/base/log.js";
-import { Bus } from "../../src/buses/canopen/wire/bus.js";
-import { filtersFor } from "../../src/buses/canopen/wire/socketcan/raw-socket.js";
+import { CanBus } from "../../src/buses/canopen/wire/bus.js";
+import { filtersFor } from "../../src/buses/canopen/wire/socketcan/driver.js";
 import { VirtualClock } from "../../src/time/virtual-clock.js";
 
 const ignore = () => {};
@@ -10,7 +10,7 @@ const ignore = () => {};
 const passes = (filters, word: number) => filters.some(({ id, mask }) => (word & mask) === (id & mask));
 
 test("a gateway is asked for what nodes ever listened to, and for all while someone watches", () => {
-  const bus = new Bus(new VirtualClock(), silentLog);
+  const bus = new CanBus(new VirtualClock(), silentLog);
   const demands = [];
   bus.attachGateway(ignore, (demand) => demands.push(demand === "all" ? demand : [...demand]));
   const node = bus.attachFiltered(ignore);

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
 import { silentLog } from "../../src/base/log.js";
-import { Bus } from "../../src/buses/canopen/wire/bus.js";
+import { CanBus } from "../../src/buses/canopen/wire/bus.js";
 import { BusClient, parseBusUrl } from "../../src/buses/canopen/wire/tcp/client.js";
 import { VirtualClock } from "../../src/time/virtual-clock.js";
 import { FREE_PORTS, vencoder } from "../support/command.js";
@@ -53,7 +53,7 @@ test("every boot-up of many nodes reaches a socketcand", async () => {
 test("a burst waits for the clock, and what still waits at the end is sent", async () => {
   const server = await socketcand();
   const clock = Object.assign(new VirtualClock(), { epoch: 0 });
-  const bus = new Bus(clock, silentLog);
+  const bus = new CanBus(clock, silentLog);
   const client = new BusClient(parseBusUrl(server.url), bus, clock, silentLog);
   const arrived = () => server.received.split("< send").length - 1;
   await client.connect();

@@ -59,7 +59,7 @@ nodes:
       /bus.yaml:3:5: unknown key "resolutoin"; expected node-id, model/,
     ],
     ["rpm: 5\nresolution: many\n", /bus.yaml:2:13: resolution: expected a whole number/],
-    ["nodes:\n  - bus: vcan0\n", /bus.yaml:2:5: unknown key "bus"/],
+    ["nodes:\n  - seed: 1\n", /bus.yaml:2:5: unknown key "seed"/],
     ["nodes:\n  - node-id: 1\n  - node-id: 1\n", /bus.yaml:3:5: node-ID 1 is given twice/],
     ["rpm: 5\nrpm: 6\n", /bus.yaml:2:1: /],
     ["rpm: [5\n", /bus.yaml:\d+:\d+: /],

@@ -44,7 +44,7 @@ test("entries that name the same files share what was read", async () => {
   expect(new Set(planned.map(({ model }) => model)).size).toBe(2);
   expect(new Set(planned.map(({ settings }) => settings.eds)).size).toBe(1);
   expect(planned[20].motion.recording.unit).toBe("rpm");
-  expect(planned[20].model.identity).toMatchObject({ vendorId: 7, serial: 9 });
+  expect(planned[20]).toMatchObject({ model: { identity: { vendorId: 7 } }, settings: { serial: 9 } });
 });
 
 test("those who play one recording share its samples", () => {

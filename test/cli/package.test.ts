@@ -135,18 +135,22 @@ describe.runIf(everything())("the package", { timeout: 900_000 }, () => {
     await expectToRun(await install("cloned", `git+file://${source}`), "node_modules/.bin/vencoder", "run");
   });
 
-  test("works where the addon could not be built, and says what to do about SocketCAN", async () => {
+  test("works with no compiler, and only the socketcan driver is then missing", async () => {
     env.CXX = "false";
     const project = await install("no-compiler", join(source, tarball.filename)).finally(
       () => delete env.CXX,
     );
     await expectToRun(project, "node_modules/.bin/vencoder", "run");
-    const refused = await execute("node_modules/.bin/vencoder", ["--bus", "vcan0"], { cwd: project });
+    const refused = await execute(
+      "node_modules/.bin/vencoder",
+      ["--bus", "vcan0", "--can-driver", "socketcan"],
+      { cwd: project },
+    );
     expect(refused).toMatchObject({
       code: 2,
-      stderr: expect.stringMatching(
-        /the socketcan addon is not built; use --bus embedded.*npm approve-scripts socketcan/,
-      ),
+      stderr: expect.stringMatching(/the socketcan addon is not built.*npm approve-scripts socketcan/),
     });
+    const missing = await execute("node_modules/.bin/vencoder", ["--bus", "vcan9"], { cwd: project });
+    expect(missing.stderr).toContain("sudo ip link add dev vcan9");
   });
 });

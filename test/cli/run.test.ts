@@ -98,7 +98,7 @@ test.each([
   [["--bus", "slcan://127.0.0.1:1"], /cannot join slcan:\/\/127.0.0.1:1: ECONNREFUSED/],
   [["--rpm", "fast"], /--rpm: expected a number/],
   [["--rmp", "5"], /unknown option '--rmp'.*--rpm/],
-  [["strat"], /expected run, eds, ctl, test or decode/],
+  [["strat"], /expected run, describe, eds, ctl, test or decode/],
   [["--set", "6004=1"], /06010002h \(object is read-only\)/],
   [["--eds", "missing.eds"], /cannot read missing.eds: there is no such file/],
   [["--eds", "package.json"], /package.json: it is not a CANopen EDS/],

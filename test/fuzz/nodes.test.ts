@@ -125,7 +125,7 @@ describe.each(Object.entries(MODELS))("%s", (_name, settings) => {
       const heard = [];
       const master = simulation.attach((frame) => heard.push(formatFrame(frame)));
       const node = simulation.addNode(settings);
-      const { link } = node;
+      const link = node.device.cable;
       const send = link.send.bind(link);
       const wrong = [];
       link.send = (frame, traffic) => {

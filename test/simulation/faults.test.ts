@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { FAULTS } from "../../src/buses/canopen/faults/catalogue.js";
+import { FAULTS } from "../../src/buses/canopen/bus.js";
 import { rig } from "../support/rig.js";
 
 type Rig = ReturnType<typeof rig>;

@@ -4,7 +4,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { silentLog } from "../../src/base/log.js";
 import { renamePatiently } from "../../src/storage/rename.js";
 import { StateFolder } from "../../src/storage/state-folder.js";
-import { createSimulation } from "../../src/simulation/simulation.js";
+import { createSimulation } from "../../src/index.js";
 import { scratchFolder } from "../support/scratch.js";
 
 /** The next renames fail with these codes. */

@@ -98,8 +98,53 @@ async function bus() {
   };
 }
 
-async function interfaceTrouble() {
-  const node = await start(["--bus", "vcan0", "--http-port", "0", "--set", "1017=50"]);
+/** What a start with these flags answers, while the named packages cannot be loaded. */
+async function without(packages, ...flags) {
+  const hook = `${folder}/hide.cjs`;
+  writeFileSync(
+    hook,
+    `const { prototype } = require("node:module"), real = prototype.require;
+    prototype.require = function (name) { return real.call(this, ${JSON.stringify(packages)}.includes(name) ? "./none" : name); };`,
+  );
+  const running = launch(process.execPath, [
+    "-r",
+    hook,
+    MAIN,
+    "--bus",
+    "vcan0",
+    "--http-port",
+    "0",
+    ...flags,
+  ]);
+  const node = await whenReady(running).catch(() => undefined);
+  if (!node) return running.ended;
+  const dump = await candumps("-L");
+  cansend("00000601#4001100000000000", "20000004#0010000000000000", "601#4000100000000000");
+  await dump.heard("581#43");
+  return { heard: (await dump.stop())[0].match(/(?<= )[05]81#\w+/g), ...(await node.stop()) };
+}
+
+async function drivers() {
+  return {
+    os: await without(["socketcan"]),
+    standIn: await without(["koffi"]),
+    picked: await without([], "--can-driver", "socketcan"),
+    pickedInVain: await without(["koffi"], "--can-driver", "os"),
+    neither: await without(["koffi", "socketcan"]),
+  };
+}
+
+async function outagesWith(driver) {
+  const node = await start([
+    "--bus",
+    "vcan0",
+    "--can-driver",
+    driver,
+    "--http-port",
+    "0",
+    "--set",
+    "1017=50",
+  ]);
   const logged = (text, times) => until(() => node.output.stderr.split(text).length > times, text);
   const answer = async () => {
     const dump = await candumps("-L");
@@ -133,7 +178,11 @@ async function interfaceTrouble() {
   const whileFull = await (await write(0)).json();
   shell("tc qdisc del dev vcan0 root");
   answers.push(await answer());
-  const end = await node.stop();
+  return { answers, whileFull, end: await node.stop() };
+}
+
+async function interfaceTrouble() {
+  const outages = { os: await outagesWith("os"), socketcan: await outagesWith("socketcan") };
 
   // /sys goes on showing the outer namespace, whose vcan0 is in the other state.
   const inOwnNamespace = (state) =>
@@ -161,15 +210,13 @@ async function interfaceTrouble() {
   return {
     downInside,
     upInside,
-    answers,
-    whileFull,
-    end,
+    outages,
     down: await vencoder(["--bus", "vcan0"]),
     notCan: await vencoder(["--bus", "lo"]),
   };
 }
 
 const results = {};
-if (part.includes("bus")) results.bus = await bus();
+if (part.includes("bus")) Object.assign(results, { bus: await bus(), drivers: await drivers() });
 if (part.includes("interface")) results.interface = await interfaceTrouble();
 writeFileSync(`${folder}/results.json`, JSON.stringify(results));

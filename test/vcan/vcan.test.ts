@@ -59,6 +59,24 @@ describe.runIf(anyVcan())("on a real vcan0", () => {
     ]);
   });
 
+  test.each(["os", "standIn", "picked"])("each driver serves, and stands in for the other: %s", (start) => {
+    expect(seen.drivers[start]).toMatchObject({
+      code: 0,
+      heard: ["081#0081110000000000", "581#4300100096010200"],
+    });
+    expect(seen.drivers[start].stderr.includes("the socketcan package serves")).toBe(start === "standIn");
+  });
+
+  test("a driver that does not load is named with the remedy", () => {
+    expect([seen.drivers.pickedInVain, seen.drivers.neither]).toMatchObject([
+      { code: 2, stderr: expect.stringMatching(/koffi is not installed.*leave out --can-driver\n$/) },
+      {
+        code: 2,
+        stderr: expect.stringMatching(/koffi.*npm approve-scripts socketcan.*use --bus embedded\n$/),
+      },
+    ]);
+  });
+
   test("a flood of foreign frames does not crowd out a request", () => {
     expect(seen.bus.afterFlood).toContain("581#431810015C020000");
   });
@@ -138,17 +156,25 @@ describe.runIf(anyVcan())("on a real vcan0", () => {
 });
 
 describe.runIf(guestVcan())("with trouble on the interface", () => {
-  test("the node answers again after down and up, after deletion, and after a full send queue", () => {
-    expect(seen.interface.answers).toEqual(Array(3).fill("581#4300100096010200"));
-  });
+  const DRIVERS = ["os", "socketcan"];
 
-  test("a full send queue blocks nothing, and what was dropped is counted", () => {
-    expect(seen.interface.whileFull.ok).toBe(true);
-    expect(seen.interface.end).toMatchObject({
-      code: 0,
-      stderr: expect.stringMatching(/"dropped":[1-9]\d*,"msg":"not every frame was sent"/),
-    });
-  });
+  test.each(DRIVERS)(
+    "with %s it answers again after down and up, deletion, and a full send queue",
+    (driver) => {
+      expect(seen.interface.outages[driver].answers).toEqual(Array(3).fill("581#4300100096010200"));
+    },
+  );
+
+  test.each(DRIVERS)(
+    "with %s a full send queue blocks nothing, and what was dropped is counted",
+    (driver) => {
+      expect(seen.interface.outages[driver].whileFull.ok).toBe(true);
+      expect(seen.interface.outages[driver].end).toMatchObject({
+        code: 0,
+        stderr: expect.stringMatching(/"dropped":[1-9]\d*,"msg":"not every frame was sent"/),
+      });
+    },
+  );
 
   test("an interface is judged in the process's own network namespace", () => {
     expect(seen.interface.upInside).toMatchObject({ code: 0, stderr: expect.stringContaining("ready") });

@@ -1,8 +1,10 @@
+import { silentLog } from "../../base/log.js";
 import { MOST_MAGNETS } from "../../sensor/sensor.js";
-import { modelFor } from "../../simulation/settings.js";
-import { createSimulation } from "../../simulation/simulation.js";
+import { VirtualClock } from "../../time/virtual-clock.js";
+import { modelOf } from "./models/catalogue.js";
 import type { Model } from "./models/model.js";
 import { MODEL_NAMES } from "./models/nameplate.js";
+import { CanNetwork } from "./network.js";
 import type { ObjectDeclaration } from "./stack/dictionary/declaration.js";
 
 export interface DataSheet {
@@ -11,9 +13,10 @@ export interface DataSheet {
 }
 
 /** Taken from a real node, so that it cannot differ from one. */
-export function dataSheetOf(model: Model): DataSheet {
-  const { device } = createSimulation().mount({ nodeId: 1 }, model);
-  return { eds: device.eds, objects: device.node.dictionary.objects };
+export function dataSheetOf(model: Model, serial?: number): DataSheet {
+  const surroundings = { id: 1, clock: new VirtualClock(), log: silentLog };
+  const { eds, node } = new CanNetwork(surroundings.clock, silentLog).mount({ serial }, model, surroundings);
+  return { eds, objects: node.dictionary.objects };
 }
 
 /** The objects of all built-in models, for naming what an unknown device does. The first that has an entry counts. */
@@ -21,5 +24,5 @@ export function commonObjects(): ObjectDeclaration[] {
   const variants = MODEL_NAMES.map((model) =>
     model === "linear" ? { model, magnets: MOST_MAGNETS } : { model },
   );
-  return variants.flatMap((settings) => dataSheetOf(modelFor(settings)).objects);
+  return variants.flatMap((settings) => dataSheetOf(modelOf(settings)).objects);
 }

@@ -1,68 +1,79 @@
-import { Retention } from "../../device/retention.js";
-import { Encoder } from "../../encoder/encoder.js";
-import { Sensor } from "../../sensor/sensor.js";
-import { Store } from "../../storage/store.js";
+import { at, UsageError } from "../../base/errors.js";
+import { hex } from "../../base/hex.js";
+import { readableText } from "../../base/text.js";
+import type { Value } from "../../base/value.js";
+import type { CommonStatus, EntryStatus } from "../../device/api.js";
+import {
+  Device,
+  type BusStatus,
+  type DescriptionFile,
+  type Surroundings,
+  type Terminals,
+} from "../../device/device.js";
+import type { Outputs } from "../../device/outputs.js";
+import { listed, listFact, type Fact } from "../../device/view.js";
+import type { NodeSettings, NodeStatus } from "./api.js";
+import { prepareWrite } from "./assignment.js";
+import type { Cable } from "./cable.js";
+import { viewDictionary } from "./dictionary-view.js";
 import { withBindings } from "./models/bindings.js";
+import { deviceLed, networkLed } from "./models/leds.js";
 import { justObjects, type Equipment, type Model } from "./models/model.js";
-import type { Outputs } from "./models/outputs.js";
 import { diagnostics } from "./models/profile/diagnostics.js";
+import type { Assignment } from "./pairs.js";
+import { preconfigure } from "./preconfigure.js";
 import type { PdoLayout } from "./stack/capabilities.js";
-import type { Address } from "./stack/dictionary/address.js";
+import { formatAddress, parseAddress, type Address } from "./stack/dictionary/address.js";
 import { hasBehaviour } from "./stack/dictionary/declaration.js";
 import { writeEds } from "./stack/eds/write.js";
 import { identityObjects } from "./stack/identity.js";
 import type { DeliveredSettings } from "./stack/lss/layer-settings.js";
-import { CanopenNode, type NodeSurroundings } from "./stack/node.js";
+import { CanopenNode } from "./stack/node.js";
 import { mappedAddress } from "./stack/pdo/mapping.js";
+import { UNCONFIGURED } from "./stack/protocol.js";
 
-export interface Surroundings extends Omit<NodeSurroundings, "store"> {
-  /** Opens a store that outlives the process. `device` names the kind of device that may use it. */
-  readonly openStore?: (purpose: string | undefined, device: string) => Store;
-}
-
-/** One encoder, built from a model: the sensor, the computation and the CANopen node, wired together. */
-export class Device {
-  readonly sensor: Sensor;
-  readonly encoder: Encoder;
+/** An encoder built from a CANopen model: the node and its objects, wired to the computation. */
+export class CanopenDevice extends Device {
   readonly node: CanopenNode;
-  readonly equipment: readonly Equipment[];
-  readonly retention: Retention;
+  readonly faults: Cable["faults"];
+  override readonly terminals: Terminals;
+  private readonly id: number;
+  private readonly equipment: readonly Equipment[];
   private edsFile: Uint8Array | undefined;
 
   constructor(
-    readonly model: Model,
+    override readonly model: Model,
     surroundings: Surroundings,
+    readonly cable: Cable,
     { serial, ...delivered }: DeliveredSettings & { readonly serial: number },
+    private readonly start: Pick<NodeSettings, "set" | "operational">,
   ) {
-    const openStore = (purpose?: string): Store =>
-      surroundings.openStore?.(purpose, kindOf(model)) ?? new Store();
-    const store = openStore();
-    this.sensor = new Sensor(surroundings.clock, model.geometry);
-    const encoder = (this.encoder = new Encoder(this.sensor, model.resolution, model.ratings));
-    const node = (this.node = new CanopenNode(
-      { ...surroundings, store },
+    super(model, surroundings);
+    const { clock, log, eeprom, encoder } = this;
+    const identity = { ...model.identity, serial };
+    const node = new CanopenNode(
+      { clock, log, eeprom, link: cable },
       model.capabilities,
-      { ...model.identity, serial },
+      identity,
       delivered,
-    ));
-    this.retention = new Retention(
-      node,
-      encoder,
-      model.nominalResolution ?? model.resolution,
-      surroundings.openStore !== undefined,
     );
+    this.id = surroundings.id;
+    this.node = node;
+    this.faults = cable.faults;
     this.equipment = [
       justObjects(identityObjects(model.identity, serial, () => this.eds)),
       diagnostics(node, encoder, this.retention.operatingTime),
-      ...model.equip({ node, encoder, openStore }),
+      ...model.equip({ node, encoder, openStore: (purpose) => this.openStore(purpose) }),
     ];
     node.install(this.equipment, (objects) =>
       withBindings(model.revise?.(objects) ?? objects, model.bindings ?? [], node),
     );
-  }
-
-  get powered(): boolean {
-    return this.node.state !== "off";
+    cable.plugInto(node);
+    const pulse = this.equipment.find((part) => part.presetInput)?.presetInput;
+    this.terminals = {
+      presetInput: pulse && ((input) => node.applicationRunning && pulse(input)),
+      button: this.equipment.find((part) => part.button)?.button,
+    };
   }
 
   get eds(): Uint8Array {
@@ -86,32 +97,91 @@ export class Device {
     });
   }
 
-  get outputs(): Outputs {
-    if (!this.powered || !this.node.applicationRunning) return {};
-    return this.equipment.reduce<Outputs>((all, part) => ({ ...all, ...part.outputs?.() }), {});
+  override commission(): void {
+    const { set = [] } = this.start;
+    if (set.length > 0) preconfigure(this.node, set);
   }
 
-  /** `prepare` runs when the stored values are loaded, before the bus hears of the node. */
-  powerOn(prepare?: () => void): void {
-    if (this.powered) return;
-    this.node.powerOn(() => {
-      this.retention.resume();
-      prepare?.();
-    });
-    this.retention.follow();
+  /** Throws what can be refused beforehand, and returns the write. */
+  prepareWrite(assignment: Assignment): () => void {
+    const place = `node ${this.id}, ${formatAddress(assignment.address)}`;
+    if (!this.powered) throw new UsageError(`node ${this.id} has no power`);
+    const write = at(place, () => prepareWrite(this.node, assignment));
+    // A failure to store comes later. It is logged, and raises the alarm.
+    return () => at(place, () => write(() => {}));
   }
 
-  powerOff(): void {
-    if (!this.powered) return;
-    this.retention.suspend();
+  status(): BusStatus & OwnStatus {
+    const { node, model } = this;
+    const running = this.powered && node.applicationRunning;
+    return {
+      nodeId: node.nodeId === UNCONFIGURED ? "unconfigured" : node.nodeId,
+      state: node.state,
+      model: model.edsFile ? "eds" : model.name,
+      deviceName: readableText(model.identity.deviceName),
+      serial: node.identity.serial,
+      nmt: node.state,
+      lss: node.lss.state,
+      bitRate: node.layer.activeBitRate,
+      leds: { device: deviceLed(node, this.encoder), network: networkLed(node, this.cable.wrongBitRate) },
+      errors: node.emergency.activeCodes,
+      errorRegister: node.emergency.register,
+      ...this.equipment.reduce<Outputs>((all, part) => ({ ...all, ...(running && part.outputs?.()) }), {}),
+    };
+  }
+
+  summary(): [string[], string[]] {
+    const { nodeId, state, lss } = this.node;
+    const hasId = nodeId !== UNCONFIGURED;
+    const before = [
+      this.powered && !hasId ? "unconfigured" : state,
+      ...(hasId && nodeId !== this.id ? [`node-ID ${nodeId}`] : []),
+      ...(lss.state === "configuration" ? ["LSS configuration"] : []),
+    ];
+    return [before, listed("errors", this.errorCodes())];
+  }
+
+  facts(): Fact[] {
+    const { nmt, lss, nodeId, bitRate } = this.status();
+    return [
+      {
+        name: "NMT",
+        text: nmt === "initialising" ? "no node-ID" : nmt.toUpperCase(),
+        tone: nmt === "operational" ? "good" : nmt === "pre-operational" ? undefined : "bad",
+      },
+      { name: "LSS", text: `${lss}, ID ${nodeId}, ${bitRate} kbit/s` },
+      listFact("Errors", this.errorCodes(), "bad"),
+    ];
+  }
+
+  entries(): EntryStatus[] {
+    return viewDictionary(this.node);
+  }
+
+  read(object: string): Value {
+    const address = parseAddress(object);
+    const entry = this.node.dictionary.find(address);
+    if (!entry) throw new UsageError(`node ${this.id} has no ${formatAddress(address)}`);
+    const value = entry.type.decode(entry.encode().slice());
+    return typeof value === "string" ? readableText(value) : value;
+  }
+
+  describe(): DescriptionFile {
+    return { name: `${this.model.edsFile ? "encoder" : this.model.name}.eds`, content: this.eds };
+  }
+
+  protected boot(loaded: () => void): void {
+    this.node.powerOn(loaded);
+    if (this.start.operational) this.node.startByItself();
+  }
+
+  protected halt(): void {
     this.node.powerOff();
-    this.encoder.setAlarm("memory", "storing", false);
+  }
+
+  private errorCodes(): string[] {
+    return this.node.emergency.activeCodes.map((code) => `${hex(code, 4)}h`);
   }
 }
 
-/** What stored offsets and counts depend on. It is written into state files, so it must never change. */
-function kindOf(model: Model): string {
-  const { name, geometry, nominalResolution: resolution = model.resolution } = model;
-  if (geometry.kind === "linear") return `${name}, linear`;
-  return `${name}, ${resolution.stepsPerUnit} steps x ${resolution.revolutions} revolutions`;
-}
+type OwnStatus = Omit<NodeStatus, keyof CommonStatus>;

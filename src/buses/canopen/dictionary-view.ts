@@ -1,25 +1,10 @@
+import { formatValue } from "../../base/value.js";
+import type { EntryStatus } from "../../device/api.js";
 import { addressOf, formatAddress } from "./stack/dictionary/address.js";
 import { isNumeric, sameValue } from "./stack/dictionary/data-types.js";
 import { entriesByAddress } from "./stack/dictionary/declaration.js";
-import { formatBits, formatValue } from "./stack/dictionary/value-text.js";
+import { formatBits } from "./stack/dictionary/value-text.js";
 import type { CanopenNode } from "./stack/node.js";
-
-/** One entry of the dictionary, as plain data. */
-export interface EntryStatus {
-  /** Such as `6004h` or `1800h:5`. */
-  readonly object: string;
-  readonly name: string;
-  readonly type: string;
-  readonly access: string;
-  /** For people: a decimal number, a text in quotes, or bytes in hexadecimal. A long one is cut short. */
-  readonly value: string;
-  /** The bits of an integer. */
-  readonly hex?: string;
-  /** A parameter that differs from its default. */
-  readonly changed: boolean;
-  /** A parameter that a reset would lose. */
-  readonly unsaved: boolean;
-}
 
 /** Unlike an SDO read, this has no side effects. */
 export function viewDictionary({ dictionary, parameters, nodeId }: CanopenNode): EntryStatus[] {

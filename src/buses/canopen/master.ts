@@ -1,17 +1,101 @@
-import { UsageError } from "../../base/errors.js";
-import type { SimulatedNode } from "../../simulation/node.js";
-import type { Simulation } from "../../simulation/simulation.js";
+/** The small master behind the panel's buttons and the route for SDOs. */
+import { at, UsageError } from "../../base/errors.js";
+import { hex } from "../../base/hex.js";
+import { parseText } from "../../base/parse.js";
+import { formatValue } from "../../base/value.js";
+import type { NodeRequest } from "../../device/bus.js";
+import { masterRequest, sendOnce } from "../../device/master.js";
+import type { MasterRow } from "../../device/view.js";
+import type { CanopenDevice } from "./device.js";
+import type { CanNetwork } from "./network.js";
 import { describeAbort } from "./stack/abort.js";
 import { parseAddress } from "./stack/dictionary/address.js";
 import { domain } from "./stack/dictionary/data-types.js";
-import { formatValue, parseValue } from "./stack/dictionary/value-text.js";
-import { CobId, UNCONFIGURED } from "./stack/protocol.js";
+import { parseValue } from "./stack/dictionary/value-text.js";
+import { CobId, NmtCommand, UNCONFIGURED } from "./stack/protocol.js";
 import { BadAnswer, download, Refusal, upload, type Exchange } from "./stack/sdo/client.js";
 import { mayAnswer } from "./stack/sdo/frames.js";
 
 const ANSWER_TIMEOUT_MS = 1000;
+const NMT_BUTTONS: Readonly<Record<keyof typeof NmtCommand, string>> = {
+  start: "Start",
+  stop: "Stop",
+  "pre-operational": "Pre-operational",
+  "reset-node": "Reset node",
+  "reset-communication": "Reset comm.",
+};
 
-export interface SdoResult {
+export const MASTER_ROWS: readonly MasterRow[] = [
+  {
+    id: "pdo",
+    buttons: [
+      { action: "quick-start", label: "Send positions every 100 ms" },
+      { action: "sync", label: "SYNC" },
+    ],
+  },
+  { id: "nmt", buttons: Object.entries(NMT_BUTTONS).map(([action, label]) => ({ action, label })) },
+  {
+    id: "sdo",
+    fields: [
+      { name: "object", label: "Object", value: "6003" },
+      { name: "value", label: "Value", value: "0" },
+    ],
+    buttons: [
+      { action: "write", label: "SDO write" },
+      { action: "read", label: "Read" },
+    ],
+  },
+];
+
+export const REQUESTS: Readonly<Record<string, NodeRequest<CanopenDevice, CanNetwork>>> = {
+  sdo: {
+    textField: "object",
+    serve: (fields, device, network) => transfer(network, device, objectIn(fields), valueIn(fields)),
+  },
+  master: masterRequest(MASTER_ROWS, operate),
+};
+
+async function operate(
+  action: string,
+  fields: Readonly<Record<string, unknown>>,
+  device: CanopenDevice,
+  network: CanNetwork,
+): Promise<string> {
+  const send = (frame: string): string => {
+    sendOnce(network, frame);
+    return `sent ${frame}`;
+  };
+  const nmt = (command: keyof typeof NmtCommand): string => {
+    const { nodeId } = device.node;
+    if (nodeId === UNCONFIGURED)
+      throw new UsageError("a node without an ID takes no NMT command; give it one by LSS");
+    return send(`000#${hex(NmtCommand[command], 2)}${hex(nodeId, 2)}`);
+  };
+  const sdo = async (object: string, value?: string): Promise<string> => {
+    const { ok, text } = await transfer(network, device, object, value);
+    if (!ok) throw new UsageError(`${object}: ${text}`);
+    return `${value === undefined ? "read" : "wrote"} ${object} = ${text}`;
+  };
+  if (action === "sync") return send("080#");
+  if (action === "read") return sdo(objectIn(fields));
+  if (action === "write") return sdo(objectIn(fields), valueIn(fields) ?? "");
+  if (action !== "quick-start") return nmt(action as keyof typeof NmtCommand);
+  nmt("pre-operational");
+  await sdo("1800:5", "100");
+  return nmt("start");
+}
+
+function objectIn({ object }: Readonly<Record<string, unknown>>): string {
+  return at("object", () => parseText(object));
+}
+
+function valueIn({ value }: Readonly<Record<string, unknown>>): string | undefined {
+  if (value === undefined || typeof value === "string") return value;
+  if (typeof value === "number") return String(value);
+  throw new UsageError("value: expected a number or a text");
+}
+
+interface SdoResult {
   readonly ok: boolean;
   /** The value that was read or written, or what went wrong. */
   readonly text: string;
@@ -19,9 +103,9 @@ export interface SdoResult {
 }
 
 /** A real transfer over the bus, so it shows in the trace and meets every check and fault. With no `value` it reads. */
-export async function transfer(
-  simulation: Simulation,
-  { device: { node } }: SimulatedNode,
+async function transfer(
+  network: CanNetwork,
+  { node }: CanopenDevice,
   object: string,
   value: string | undefined,
 ): Promise<SdoResult> {
@@ -32,7 +116,7 @@ export async function transfer(
   const bytes =
     value === undefined ? undefined : type ? type.encode(parseValue(type, value)) : new Uint8Array(4);
   try {
-    const exchange = exchangeWith(simulation, node.nodeId);
+    const exchange = exchangeWith(network, node.nodeId);
     if (bytes) await download(exchange, address, bytes);
     return {
       ok: true,
@@ -46,14 +130,14 @@ export async function transfer(
   }
 }
 
-function exchangeWith(simulation: Simulation, nodeId: number): Exchange {
+function exchangeWith(network: CanNetwork, nodeId: number): Exchange {
   return (request) =>
     new Promise((resolve, reject) => {
       const timeout = setTimeout(() => {
         station.detach();
         reject(new BadAnswer("no answer"));
       }, ANSWER_TIMEOUT_MS);
-      const station = simulation.attach(({ id, data, remote }) => {
+      const station = network.attach(({ id, data, remote }) => {
         if (id !== CobId.sdoResponse + nodeId || remote || !mayAnswer(request, data)) return;
         clearTimeout(timeout);
         station.detach();

@@ -1,7 +1,8 @@
 /** Writes objects before the node boots, with all the checks that a master would meet. */
 import { at } from "../../base/errors.js";
 import { quote } from "../../base/text.js";
-import { parseAssignment, prepareWrite, type Assignment } from "./assignment.js";
+import { prepareWrite } from "./assignment.js";
+import { parseAssignment, type Assignment } from "./pairs.js";
 import { indexOf, type Address } from "./stack/dictionary/address.js";
 import type { CanopenNode } from "./stack/node.js";
 import { RESTORE } from "./stack/parameters.js";

@@ -1,11 +1,17 @@
 import { at, UsageError } from "../../base/errors.js";
 import { printable } from "../../base/text.js";
-import { readCommand } from "../../simulation/commands.js";
+import { ALL_BUSES } from "../../buses/all.js";
+import type { ValuesOf } from "../../device/setting.js";
+import { Language } from "../../simulation/language.js";
+import { helpFor } from "../../simulation/usage.js";
 import { linesOf } from "../logs.js";
-import type { ValuesOf } from "../options.js";
 import { Remote, type REMOTE_OPTIONS } from "../remote.js";
 
 type Flags = ValuesOf<typeof REMOTE_OPTIONS> & { readonly node?: number; readonly json?: boolean };
+
+const LANGUAGE = new Language(ALL_BUSES);
+
+export const HELP = `\nCommands:\n${helpFor(LANGUAGE.commands)}\n\nFaults:\n${helpFor(LANGUAGE.faults)}`;
 
 export async function ctl(words: readonly string[], flags: Flags): Promise<void> {
   const remote = new Remote(flags);
@@ -15,7 +21,7 @@ export async function ctl(words: readonly string[], flags: Flags): Promise<void>
     if (output !== "") console.log(output.split("\n").map(printable).join("\n"));
   };
   try {
-    if (command !== "-") readCommand(command); // A slip is named even while no simulator runs.
+    if (command !== "-") LANGUAGE.read(command); // A slip is named even while no simulator runs.
     if (flags.json && command !== "status") throw new UsageError("--json goes only with the command status");
     if (flags.json)
       console.log(
@@ -32,7 +38,7 @@ async function sendEach(send: (line: string) => Promise<void>): Promise<void> {
   let number = 0;
   for await (const lines of linesOf("-")) {
     for (const line of lines) {
-      at(`line ${++number}`, () => readCommand(line));
+      at(`line ${++number}`, () => LANGUAGE.read(line));
       if (line.trim() !== "") await send(line);
     }
   }

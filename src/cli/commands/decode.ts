@@ -8,8 +8,8 @@ import {
 } from "../../buses/canopen/trace/decoder.js";
 import type { Meaning } from "../../buses/canopen/trace/meaning.js";
 import { MOST_CHANNELS, type LogEntry, type Whereabouts } from "../../buses/canopen/wire/candump.js";
-import { formatFrame, formatSeconds } from "../../buses/canopen/wire/notation.js";
-import { SECOND } from "../../time/clock.js";
+import { formatFrame } from "../../buses/canopen/wire/notation.js";
+import { formatSeconds, SECOND } from "../../time/clock.js";
 import { LogFile } from "../logs.js";
 import { decodersFor, type DecoderFlags } from "../vocabulary.js";
 

@@ -1,8 +1,9 @@
 import { dataSheetOf } from "../../buses/canopen/data-sheet.js";
-import { planOne, printRemarks } from "../plan.js";
+import { planCanopenNode } from "../canopen.js";
+import { printRemarks, type OneNodeFlags } from "../plan.js";
 
-export async function eds(flags: Parameters<typeof planOne>[0]): Promise<void> {
-  const planned = await planOne(flags);
+export async function eds(flags: OneNodeFlags): Promise<void> {
+  const planned = await planCanopenNode(flags);
   printRemarks([planned]);
-  process.stdout.write(dataSheetOf(planned.model).eds);
+  process.stdout.write(dataSheetOf(planned.model, planned.settings.serial).eds);
 }

@@ -1,21 +1,21 @@
-import { mkdirSync, readdirSync, statSync, writeFileSync } from "node:fs";
-import { dirname, join, relative } from "node:path";
+import { readdirSync, statSync } from "node:fs";
+import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { UsageError } from "../../base/errors.js";
 import { printable } from "../../base/text.js";
 import { describeResult, junitReport, summarise, type Paint, type Result } from "../../scripts/report.js";
 import type { Venue } from "../../scripts/runner/venues.js";
 import { LARGEST_SCRIPT, parseScript, type Case } from "../../scripts/syntax/script.js";
-import { fileError, readUpTo } from "../files.js";
-import { planOne, printRemarks } from "../plan.js";
+import { planCanopenNode } from "../canopen.js";
+import { readUpTo, writeFile } from "../files.js";
+import { printRemarks, type OneNodeFlags } from "../plan.js";
 import { openVenue, type VenueFlags } from "../venue.js";
 import { vocabularyFor } from "../vocabulary.js";
 
 const COLOURS = { passed: 32, failed: 31, "not-run": 33 };
 const SHIPPED = fileURLToPath(new URL("../../../test/scripts", import.meta.url));
 
-type Flags = Parameters<typeof planOne>[0] &
-  VenueFlags & { readonly suite?: "generic" | "tr-c582"; readonly junit?: string };
+type Flags = OneNodeFlags & VenueFlags & { readonly suite?: "generic" | "tr-c582"; readonly junit?: string };
 
 /** Returns whether the run succeeded. Every script is read before the first frame is sent. */
 export async function test(paths: readonly string[], flags: Flags): Promise<boolean> {
@@ -23,19 +23,19 @@ export async function test(paths: readonly string[], flags: Flags): Promise<bool
   const shipped = suite ? [...new Set(["generic", suite])].map((part) => nearby(join(SHIPPED, part))) : [];
   if (paths.length + shipped.length === 0)
     throw new UsageError("name a script or a folder of them, or give --suite");
-  const planned = await planOne(flags);
+  const planned = await planCanopenNode(flags);
   printRemarks([planned]);
   const vocabulary = vocabularyFor(planned);
   const cases = [...shipped, ...paths]
     .flatMap(scriptsIn)
     .flatMap((file) => parseScript(file, readUpTo(file, LARGEST_SCRIPT), vocabulary));
   // A report that cannot be written should show before a long run, and an old one must not outlive a broken run.
-  if (junit !== undefined) writeReport(junit, "");
+  if (junit !== undefined) writeFile(junit, "");
   const { venue, close } = await openVenue(flags, planned, vocabulary);
   const results = await runAll(cases, venue).finally(close);
   const { text, success } = summarise(results);
   console.log(`\n${text}`);
-  if (junit !== undefined) writeReport(junit, junitReport(results));
+  if (junit !== undefined) writeFile(junit, junitReport(results));
   return success;
 }
 
@@ -65,13 +65,4 @@ function scriptsIn(path: string): string[] {
 function nearby(path: string): string {
   const shorter = relative(".", path);
   return shorter.startsWith("..") ? path : shorter || ".";
-}
-
-function writeReport(path: string, text: string): void {
-  try {
-    mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, text);
-  } catch (error) {
-    throw fileError("write", path, error);
-  }
 }

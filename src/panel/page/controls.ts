@@ -1,10 +1,8 @@
-/** The speed control, the small master, power and faults. */
-import type { NodeStatus } from "../../buses/canopen/status.js";
+/** The speed control, power and faults. */
+import type { CommonStatus } from "../../device/api.js";
 import type { Overview } from "../api.js";
-import type { SdoResult } from "../../buses/canopen/master.js";
-import { byId, hex, onSubmit, show, valueOf } from "./dom.js";
-import { report, selected, steer, steerLatest } from "./selection.js";
-import { call } from "./server.js";
+import { byId, onSubmit, show, valueOf } from "./dom.js";
+import { selected, steer, steerLatest } from "./selection.js";
 
 const speedInputs = [byId<HTMLInputElement>("speed-slider"), byId<HTMLInputElement>("speed")];
 let faults: Overview["faults"] = [];
@@ -14,7 +12,6 @@ export function wireControls(): void {
     document
       .querySelectorAll<HTMLElement>(selector)
       .forEach((button) => button.addEventListener("click", () => void action(button)));
-  const asMaster = (action: () => Promise<string>): Promise<void> => report("master-result", action);
 
   for (const input of speedInputs) {
     input.addEventListener(
@@ -28,29 +25,15 @@ export function wireControls(): void {
   onSubmit("fault", () => steer(`fault ${valueOf("fault-name")} ${valueOf("fault-arguments")}`));
   onSubmit("command", () => steer(valueOf("command-line") || "help"));
   byId("fault-name").addEventListener("change", describeFault);
-
-  onClick("[data-nmt]", (button) => asMaster(() => nmt(button.dataset.nmt ?? "")));
-  onClick("#sync", () => asMaster(() => send("080#")));
-  onClick("#quick-start", () =>
-    asMaster(() =>
-      nmt("80")
-        .then(() => sdo("1800:5", "100"))
-        .then(() => nmt("01")),
-    ),
-  );
-  onSubmit("sdo", (button) =>
-    asMaster(() => sdo(valueOf("sdo-object"), button === "read" ? undefined : valueOf("sdo-value"))),
-  );
 }
 
 export function offerFaults(offered: Overview["faults"]): void {
-  if (faults.length > 0) return;
   faults = offered;
   byId("fault-name").replaceChildren(...faults.map(({ name }) => new Option(name)));
   describeFault();
 }
 
-export function updateControls({ powered, speed, length }: NodeStatus): void {
+export function updateControls({ powered, speed, length }: CommonStatus): void {
   show(byId("power"), powered ? "Power off" : "Power on");
   show(byId("speed-unit"), length === undefined ? "rpm" : "mm/s");
   for (const input of speedInputs) if (input !== document.activeElement) input.value = `${Math.round(speed)}`;
@@ -60,22 +43,4 @@ function describeFault(): void {
   const { usage = "", about = "" } = faults.find(({ name }) => name === valueOf("fault-name")) ?? {};
   Object.assign(byId("fault-arguments"), { placeholder: usage || "for 2s", value: "" });
   show(byId("fault-about"), about);
-}
-
-async function send(frame: string): Promise<string> {
-  await call("/frame", { frame });
-  return `sent ${frame}`;
-}
-
-function nmt(command: string): Promise<string> {
-  const nodeId = selected.status?.nodeId;
-  if (typeof nodeId !== "number")
-    return Promise.reject(new Error("a node without an ID takes no NMT command; give it one by LSS"));
-  return send(`000#${command}${hex(nodeId, 2)}`);
-}
-
-async function sdo(object: string, value: string | undefined): Promise<string> {
-  const { ok, text } = await call<SdoResult>(`/nodes/${selected.status?.node}/sdo`, { object, value });
-  if (!ok) throw new Error(`${object}: ${text}`);
-  return `${value === undefined ? "read" : "wrote"} ${object} = ${text}`;
 }

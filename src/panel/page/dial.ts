@@ -1,4 +1,4 @@
-import type { NodeStatus } from "../../buses/canopen/status.js";
+import type { CommonStatus } from "../../device/api.js";
 import { byId } from "./dom.js";
 import { steerLatest, stepFor } from "./selection.js";
 
@@ -55,7 +55,7 @@ export class Dial {
     });
   }
 
-  update({ shaft, speed, length }: NodeStatus): void {
+  update({ shaft, speed, length }: CommonStatus): void {
     this.svg.toggleAttribute("hidden", length !== undefined);
     this.svg.setAttribute("aria-valuenow", shaft.toFixed(4));
     this.seen = { shaft, speed, time: performance.now() };

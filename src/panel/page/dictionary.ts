@@ -1,4 +1,4 @@
-import type { EntryStatus } from "../../buses/canopen/dictionary-view.js";
+import type { EntryStatus } from "../../device/api.js";
 import { byId, element, matcher, show, valueOf } from "./dom.js";
 import { selected } from "./selection.js";
 import { call } from "./server.js";

@@ -26,10 +26,6 @@ export function valueOf(id: string): string {
   return byId<HTMLInputElement>(id).value.trim();
 }
 
-export function hex(value: number, digits: number): string {
-  return value.toString(16).toUpperCase().padStart(digits, "0");
-}
-
 /** A line must have every word, and none of those that begin with a minus. */
 export function matcher(filter: string): (line: string) => boolean {
   const words = filter

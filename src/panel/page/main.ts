@@ -1,10 +1,12 @@
-import type { NodeStatus } from "../../buses/canopen/status.js";
+import type { CommonStatus } from "../../device/api.js";
 import type { Overview } from "../api.js";
-import type { TraceLine } from "../../buses/canopen/trace/tap.js";
-import { offerFaults, updateControls, wireControls } from "./controls.js";
+import type { CloseUp } from "../close-up.js";
+import type { TraceLine } from "../trace-tap.js";
+import { updateControls, wireControls } from "./controls.js";
 import { Dial } from "./dial.js";
 import { followDictionary } from "./dictionary.js";
 import { byId, onSubmit, show, valueOf } from "./dom.js";
+import { showLayout } from "./layout.js";
 import { Plot } from "./plot.js";
 import { showReadings } from "./readings.js";
 import { Rod } from "./rod.js";
@@ -14,6 +16,7 @@ import { Trace } from "./trace.js";
 
 const [dial, rod, plot, trace] = [new Dial(), new Rod(), new Plot(), new Trace()];
 const chooser = byId<HTMLSelectElement>("node");
+let layouts: Overview["buses"] = {};
 let closeUp: { readonly node: string; readonly stream: AbortController } | undefined;
 
 function showConnection(state: Connection): void {
@@ -23,23 +26,26 @@ function showConnection(state: Connection): void {
   if (state !== "connected") return;
   // Should this fail, the stream does too, and brings us here again.
   call<Overview>("").then(
-    ({ channel, faults }) => {
-      trace.channel = channel;
-      offerFaults(faults);
+    ({ buses }) => {
+      layouts = buses;
+      trace.fileNames = Object.values(buses).map(({ traceFile }) => traceFile);
     },
     () => {},
   );
 }
 
-function listNodes(nodes: readonly NodeStatus[]): void {
+function listNodes(nodes: readonly CommonStatus[]): void {
   const ids = nodes.map(({ node }) => `${node}`);
   if (ids.join() !== [...chooser.options].map(({ value }) => value).join()) {
     chooser.replaceChildren(...ids.map((id) => new Option("", id, false, id === closeUp?.node)));
   }
-  nodes.forEach(({ node, nodeId, nmt, errors }, i) => {
+  nodes.forEach(({ node, nodeId, state, alarms, faults }, i) => {
     const name =
       node === nodeId ? `${node}` : `${node} (${nodeId === "unconfigured" ? "no ID" : `now ${nodeId}`})`;
-    show(chooser.options[i] ?? new Option(), `${name} · ${nmt}${errors.length > 0 ? " · error" : ""}`);
+    show(
+      chooser.options[i] ?? new Option(),
+      `${name} · ${state}${alarms.length + faults.length > 0 ? " · error" : ""}`,
+    );
   });
   followChosen();
 }
@@ -52,13 +58,14 @@ function followChosen(): void {
   plot.clear();
   forgetResults();
   const onEvent = (name: string, data: unknown): void => {
-    if (name === "node") showNode(data as NodeStatus & { timeMs: number });
+    if (name === "node") showNode(data as CloseUp);
   };
   void follow(`/events?interval=60000&node=${closeUp.node}`, closeUp.stream.signal, onEvent, () => {});
 }
 
-function showNode(status: NodeStatus & { timeMs: number }): void {
+function showNode(status: CloseUp): void {
   selected.status = status;
+  showLayout(layouts[status.bus ?? ""]);
   showReadings(status);
   updateControls(status);
   dial.update(status);
@@ -67,7 +74,7 @@ function showNode(status: NodeStatus & { timeMs: number }): void {
 }
 
 function onBusEvent(name: string, data: unknown): void {
-  if (name === "nodes") listNodes(data as NodeStatus[]);
+  if (name === "nodes") listNodes(data as CommonStatus[]);
   if (name === "trace") trace.add(data as TraceLine[]);
 }
 

@@ -1,4 +1,4 @@
-import type { NodeStatus } from "../../buses/canopen/status.js";
+import type { CommonStatus } from "../../device/api.js";
 import { byId, element, show } from "./dom.js";
 import { selected, steer, steerLatest, stepFor } from "./selection.js";
 
@@ -14,7 +14,7 @@ export class Rod {
     byId("rod").append(this.bar, ends);
   }
 
-  update({ length, channels }: NodeStatus): void {
+  update({ length, channels }: CommonStatus): void {
     byId("rod").hidden = length === undefined;
     if (length === undefined) return;
     this.length = length;
@@ -36,7 +36,7 @@ export class Rod {
       role: "slider",
       ariaLabel: `Magnet ${number}, in millimetres`,
     });
-    const status = (): NodeStatus["channels"][number] | undefined => selected.status?.channels[number - 1];
+    const status = (): CommonStatus["channels"][number] | undefined => selected.status?.channels[number - 1];
     const toggle = (): void => void steer(`magnet ${number} ${status()?.present ? "remove" : "insert"}`);
     magnet.addEventListener("pointerdown", (event) => magnet.setPointerCapture(event.pointerId));
     magnet.addEventListener("pointermove", (event) => {

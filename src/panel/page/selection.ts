@@ -1,9 +1,9 @@
-import type { NodeStatus } from "../../buses/canopen/status.js";
+import type { CommonStatus } from "../../device/api.js";
 import { byId, element, show } from "./dom.js";
 import { call } from "./server.js";
 
 /** The node that the page shows, as it was last seen. */
-export const selected: { status: NodeStatus | undefined } = { status: undefined };
+export const selected: { status: CommonStatus | undefined } = { status: undefined };
 
 const RESULTS = ["master-result", "command-result"];
 /** A line of `help`. */

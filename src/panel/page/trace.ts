@@ -1,19 +1,17 @@
-import type { TraceLine } from "../../buses/canopen/trace/tap.js";
+import type { TraceLine } from "../trace-tap.js";
 import { byId, element, matcher, show, valueOf } from "./dom.js";
 
 /** About twelve seconds of a full bus. The download has them all. */
 const KEPT_LINES = 100_000;
 const SHOWN_LINES = { running: 60, paused: 2000 };
+/** In characters. The download has the whole. */
+const LONGEST_FRAME = 20;
 const REDRAW_MS = 100;
-const CLASSES = [
-  [/^(node \d+ )?(EMCY|error)|: abort /, "bad"],
-  [/^(node \d+ )?(SDO|LSS|NMT)/, "sdo"],
-  [/^(node \d+ )?(heartbeat|guard|SYNC)/, "background"],
-] as const;
 
 /** The decoded traffic. Only its end is on the page, so that a full bus costs little. */
 export class Trace {
-  channel = "can0";
+  /** What each bus in use calls its log. */
+  fileNames: readonly string[] = [];
   private lines: TraceLine[] = [];
   /** What there was when it was paused. */
   private frozen: TraceLine[] | undefined;
@@ -61,21 +59,26 @@ export class Trace {
     }
     while (view.children.length > latest.length) view.lastChild?.remove();
     latest.reverse().forEach((line, i) => {
-      const text = `${timeOfDay(line.time)}  ${(line.frame ?? "!! problem").padEnd(20)}  ${line.text}`;
-      const className = line.frame
-        ? (CLASSES.find(([pattern]) => pattern.test(line.text))?.[1] ?? "")
-        : "warn";
+      const frame =
+        line.frame && line.frame.length > LONGEST_FRAME
+          ? `${line.frame.slice(0, LONGEST_FRAME - 1)}…`
+          : line.frame;
+      const text = `${timeOfDay(line.time)}  ${(frame ?? "!! problem").padEnd(LONGEST_FRAME)}  ${line.text}`;
+      const className = line.frame ? (line.tone ?? "") : "warn";
       show(view.children[i] ?? view.appendChild(element("div")), text, className);
     });
     view.scrollTop = view.scrollHeight;
   }
 
   private download(): void {
-    const log = (this.frozen ?? this.lines).flatMap(({ time, frame }) =>
-      frame ? `(${time}) ${this.channel} ${frame}\n` : [],
+    const log = (this.frozen ?? this.lines).flatMap(({ time, channel, frame }) =>
+      frame ? `(${time}) ${channel} ${frame}\n` : [],
     );
     const href = URL.createObjectURL(new Blob(log, { type: "text/plain" }));
-    Object.assign(element("a"), { href, download: "candump.log" }).click();
+    Object.assign(element("a"), {
+      href,
+      download: this.fileNames.length === 1 ? this.fileNames[0] : "trace.log",
+    }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }
 }

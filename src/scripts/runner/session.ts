@@ -1,4 +1,4 @@
-import type { Bus, Port } from "../../buses/canopen/wire/bus.js";
+import type { CanBus, Port } from "../../buses/canopen/wire/bus.js";
 import type { Frame } from "../../buses/canopen/wire/frame.js";
 import { formatFrame } from "../../buses/canopen/wire/notation.js";
 import { Timer, type Clock, type Micros } from "../../time/clock.js";
@@ -81,7 +81,7 @@ class RecentFrames implements Frames {
 
 /** Joins a bus for the length of one case. */
 export function joinBus(
-  bus: Bus,
+  bus: CanBus,
   clock: Clock,
   steer: (command: string) => Promise<string> | string,
   gaps: readonly Gap[] = [],

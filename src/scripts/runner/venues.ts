@@ -1,7 +1,8 @@
 /** The three places where a case can run. */
 import { UsageError } from "../../base/errors.js";
+import { bus as canopenBus } from "../../buses/canopen/bus.js";
 import type { Vocabulary } from "../../buses/canopen/trace/vocabulary.js";
-import type { Bus } from "../../buses/canopen/wire/bus.js";
+import type { CanBus } from "../../buses/canopen/wire/bus.js";
 import type { Simulation } from "../../simulation/simulation.js";
 import type { Clock } from "../../time/clock.js";
 import type { Case, Step } from "../syntax/script.js";
@@ -53,14 +54,16 @@ export function simulated(
 ): Venue {
   return async (testCase) => {
     const { simulation, switchOn } = fresh();
-    const session = joinBus(simulation.bus, simulation.clock, (command) => simulation.command(command));
+    const session = joinBus(simulation.wiring(canopenBus).network.bus, simulation.clock, (command) =>
+      simulation.command(command),
+    );
     switchOn();
     return (await attempt(testCase, session, subject, { place: 0, time: session.live.now() })).outcome();
   };
 }
 
 export interface LiveBus {
-  readonly bus: Bus;
+  readonly bus: CanBus;
   readonly clock: Clock;
   readonly allowChanges: boolean;
   /** Beside classic data frames. */

@@ -11,6 +11,7 @@ import {
 } from "../../base/parse.js";
 import { alternatives, quote } from "../../base/text.js";
 import type { Words } from "../../base/words.js";
+import { bus as canopenBus } from "../../buses/canopen/bus.js";
 import { formatAddress, parseAddress, type Address } from "../../buses/canopen/stack/dictionary/address.js";
 import {
   dataTypeOf,
@@ -20,9 +21,11 @@ import {
 } from "../../buses/canopen/stack/dictionary/data-types.js";
 import { parseValue } from "../../buses/canopen/stack/dictionary/value-text.js";
 import type { Vocabulary } from "../../buses/canopen/trace/vocabulary.js";
-import { COMMANDS, isCommand, readCommand } from "../../simulation/commands.js";
+import { Language } from "../../simulation/language.js";
 import { fromMilliseconds, type Micros } from "../../time/clock.js";
 import { parsePattern, variable } from "./pattern.js";
+
+const LANGUAGE = new Language([canopenBus]);
 
 export type Range = readonly [bigint, bigint];
 
@@ -145,12 +148,12 @@ export function parseAction(words: Words, scope: Scope, others: readonly string[
     words.end();
     return action;
   }
-  if (!isCommand(keyword)) {
-    const known = new Set([...Object.keys(READERS), ...others, ...Object.keys(COMMANDS)]);
+  if (!LANGUAGE.knows(keyword)) {
+    const known = new Set([...Object.keys(READERS), ...others, ...Object.keys(LANGUAGE.commands)]);
     throw new UsageError(`unknown step ${quote(keyword)}; expected ${alternatives(known)}`);
   }
   const command = [keyword, ...words.rest()].join(" ");
-  readCommand(command);
+  LANGUAGE.read(command);
   return { kind: "steer", command };
 }
 

@@ -1,26 +1,21 @@
 /** Faults between the node and the bus. The protocol code knows nothing of them. */
 import { byteAt } from "../../../base/bytes.js";
-import { expected, parseDuration, parseHex, parseInteger, parseText } from "../../../base/parse.js";
+import { parseHex, parseInteger, parseText } from "../../../base/parse.js";
+import { optional, parseDelay, type FaultKind } from "../../../device/faults/effect.js";
 import { fromMilliseconds } from "../../../time/clock.js";
-import type { Device } from "../device.js";
+import type { CanopenDevice } from "../device.js";
 import { indexOf, parseAddress } from "../stack/dictionary/address.js";
 import { GUARD_TOGGLE } from "../stack/guarding.js";
 import { CobId } from "../stack/protocol.js";
 import { addressedFrame, addressIn, initiates, Response, SPECIFIER, TOGGLE } from "../stack/sdo/frames.js";
 import { MAX_CLASSIC_LENGTH, type Frame } from "../wire/frame.js";
-import { kind, on, optional, type FaultKind } from "./effect.js";
+import { TOOLS } from "./tools.js";
 
-const LONGEST_DELAY_MS = 60_000;
+const { kind, on } = TOOLS;
 const MOST_WAITING_EMCYS = 8;
 
 function flipped({ id, data }: Frame, bit: number): Frame {
   return { id, data: data.map((byte, i) => (i === 0 ? byte ^ bit : byte)) };
-}
-
-function parseDelay(value: unknown): number {
-  const delay = parseDuration(value);
-  if (delay > LONGEST_DELAY_MS) throw expected("a delay of at most 60s", value);
-  return delay;
 }
 
 function parseObject(value: unknown): string {
@@ -29,7 +24,7 @@ function parseObject(value: unknown): string {
 }
 
 /** Recognises the requests that open a transfer of `object`. An index alone stands for all its entries. */
-function requestsFor({ node }: Device, object: string | undefined): (frame: Frame) => boolean {
+function requestsFor({ node }: CanopenDevice, object: string | undefined): (frame: Frame) => boolean {
   const address = object === undefined ? undefined : parseAddress(object);
   const wholeObject = !/[:.]|sub/i.test(object ?? "");
   return ({ id, data, remote }) => {
@@ -43,14 +38,13 @@ function requestsFor({ node }: Device, object: string | undefined): (frame: Fram
   };
 }
 
-function delayOf(traffic: "sdo" | "pdo", about: string): FaultKind {
+function delayOf(traffic: "sdo" | "pdo", about: string): FaultKind<CanopenDevice> {
   return kind("TIME", about, { delayMs: parseDelay }, (_device, { delayMs }) =>
     on(traffic, (frame, pass) => pass(frame, fromMilliseconds(delayMs))),
   );
 }
 
 export const BUS_FAULTS = {
-  mute: kind("", "the node hears and acts, but sends nothing", {}, () => ({ outgoing: () => true })),
   "bus-off": kind("", "deaf and mute; its EMCY follows when it is back", {}, ({ node }) => {
     let waiting: Frame[] = [];
     return {

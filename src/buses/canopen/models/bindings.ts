@@ -1,10 +1,11 @@
 /** Makes objects that only hold a value, such as a vendor's own, show other objects. */
 import { at, UsageError } from "../../../base/errors.js";
-import { expected } from "../../../base/parse.js";
 import { quote } from "../../../base/text.js";
+import type { Value } from "../../../base/value.js";
+import { NODE_ID, parseBinding, type Binding } from "../pairs.js";
 import { SdoAbort } from "../stack/abort.js";
-import { addressOf, formatAddress, parseAddress, type Address } from "../stack/dictionary/address.js";
-import { isNumeric, represent, u8, type DataType, type Value } from "../stack/dictionary/data-types.js";
+import { addressOf, formatAddress, type Address } from "../stack/dictionary/address.js";
+import { isNumeric, represent, u8, type DataType } from "../stack/dictionary/data-types.js";
 import {
   entriesByAddress,
   hasBehaviour,
@@ -13,25 +14,6 @@ import {
   type ObjectDeclaration,
 } from "../stack/dictionary/declaration.js";
 import type { CanopenNode } from "../stack/node.js";
-
-const NODE_ID = "node-id";
-
-interface Binding {
-  readonly text: string;
-  readonly target: Address;
-  readonly source: Address | typeof NODE_ID;
-}
-
-export function parseBinding(text: unknown): Binding {
-  const [, target, source] = typeof text === "string" ? (/^\s*(\S+?)\s*=\s*(\S+)\s*$/.exec(text) ?? []) : [];
-  if (typeof text !== "string" || source === undefined)
-    throw expected(`two objects, such as 2000=6004, or 3000=${NODE_ID}`, text);
-  return {
-    text,
-    target: parseAddress(target),
-    source: /^node[-_]?id$/i.test(source) ? NODE_ID : parseAddress(source),
-  };
-}
 
 /** Of two bindings of one object the later counts. */
 export function withBindings(

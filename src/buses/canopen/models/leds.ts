@@ -1,9 +1,9 @@
 /** The two status LEDs, as in chapter 11.1.1 of the C__582's manual. The gravest cause wins. */
+import type { Led } from "../../../device/api.js";
 import type { Encoder } from "../../../encoder/encoder.js";
 import { ErrorCode } from "../stack/emergency.js";
 import type { CanopenNode } from "../stack/node.js";
 import type { NmtState } from "../stack/protocol.js";
-import type { Led } from "./outputs.js";
 
 const NMT_PATTERNS: Readonly<Record<NmtState, Led["pattern"]>> = {
   off: "off",

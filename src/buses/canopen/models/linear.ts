@@ -1,8 +1,7 @@
-import { UsageError } from "../../../base/errors.js";
 import { sequence } from "../../../base/math.js";
+import { rodOf } from "../../../device/nameplate.js";
 import type { Encoder } from "../../../encoder/encoder.js";
 import { Sampler } from "../../../encoder/sampler.js";
-import { LEAST_MAGNET_DISTANCE } from "../../../sensor/sensor.js";
 import { MILLISECOND } from "../../../time/clock.js";
 import type { TpdoLayout } from "../stack/capabilities.js";
 import { addressOf } from "../stack/dictionary/address.js";
@@ -44,13 +43,8 @@ const MAGNET_CHECK_CYCLE = 2 * MILLISECOND;
 
 /** A magnetostrictive rod with one channel for each magnet. */
 export function linear(nameplate: Nameplate): Model {
-  const { magnets = 1, length = 1000 } = nameplate;
-  const shortest = (magnets - 1) * LEAST_MAGNET_DISTANCE;
-  if (length < shortest) {
-    throw new UsageError(
-      `${magnets} magnets, ${LEAST_MAGNET_DISTANCE} mm apart, need a length of at least ${shortest} mm, and the rod has ${length}`,
-    );
-  }
+  const geometry = rodOf(nameplate);
+  const { magnets, length } = geometry;
   return {
     name: "linear",
     description: "Absolute linear encoder, CiA 406 multi-sensor device",
@@ -62,7 +56,7 @@ export function linear(nameplate: Nameplate): Model {
       deviceName: "vencoder linear",
     }),
     capabilities: fullCapabilities(transmitLayout(magnets), nameplate),
-    geometry: { kind: "linear", length, magnets },
+    geometry,
     resolution: { stepsPerUnit: STEPS_PER_MILLIMETRE },
     ratings: { topSpeed: 10_000, temperatures: [0, 70] },
     variants: ["length", "magnets"],

@@ -1,6 +1,7 @@
-import type { Resolution } from "../../../encoder/channel.js";
-import type { Encoder, Ratings } from "../../../encoder/encoder.js";
-import type { Geometry } from "../../../sensor/sensor.js";
+import type { Terminals } from "../../../device/device.js";
+import type { EncoderModel } from "../../../device/model.js";
+import type { Outputs } from "../../../device/outputs.js";
+import type { Encoder } from "../../../encoder/encoder.js";
 import type { Store } from "../../../storage/store.js";
 import type { Capabilities } from "../stack/capabilities.js";
 import type { ObjectDeclaration } from "../stack/dictionary/declaration.js";
@@ -8,19 +9,12 @@ import type { SharedIdentity } from "../stack/identity.js";
 import type { CanopenNode } from "../stack/node.js";
 import type { Service } from "../stack/service.js";
 import type { Nameplate } from "./nameplate.js";
-import type { Outputs } from "./outputs.js";
 
-/** A kind of encoder with its nameplate filled in. It is data: any number of devices can be built from it. */
-export interface Model {
-  readonly name: string;
+export interface Model extends EncoderModel {
   readonly description: string;
   readonly vendorName: string;
   readonly identity: SharedIdentity;
   readonly capabilities: Capabilities;
-  readonly geometry: Geometry;
-  readonly resolution: Resolution;
-  readonly ratings: Ratings;
-  /** The nameplate settings that mean something for it, beside those of the identity. */
   readonly variants: readonly (keyof Nameplate)[];
   /** Makes what the model has beyond CiA 301, its identity and its diagnostics. */
   equip(parts: Parts): Equipment[];
@@ -28,16 +22,12 @@ export interface Model {
   readonly revise?: (objects: ObjectDeclaration[]) => ObjectDeclaration[];
   /** Objects that show others, as `--bind` gives them. */
   readonly bindings?: readonly string[];
-  /** What state files name and count in, where the element is finer or longer than the device says. */
-  readonly nominalResolution?: Resolution;
   /** What 1021h returns, in place of the generated text. */
   readonly edsFile?: (objects: readonly ObjectDeclaration[]) => Uint8Array;
   /** What it comes with, unless something else is given. */
   readonly commissioning?: { readonly nodeId?: number; readonly bitRate?: number; readonly serial?: number };
   /** How the gaps in a vendor's file were filled. It is complete once a device has been built. */
   readonly assumed?: ReadonlySet<string>;
-  /** The lines of a vendor's file that were not taken as they stand. */
-  readonly remarks?: readonly string[];
 }
 
 export interface Parts {
@@ -48,11 +38,8 @@ export interface Parts {
 }
 
 /** A service that may also have terminals on the device. */
-export interface Equipment extends Service {
+export interface Equipment extends Service, Terminals {
   outputs?(): Outputs;
-  /** Both take the number on the terminal or button, from 1. */
-  readonly presetInput?: (input: number) => void;
-  readonly button?: (button: number, pressed: boolean) => void;
 }
 
 /** For objects that need no life cycle. */

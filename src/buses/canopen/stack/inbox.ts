@@ -1,5 +1,5 @@
 import type { Frame } from "../wire/frame.js";
-import type { Link } from "./service.js";
+import type { Link } from "./link.js";
 
 /** More than a whole SDO block. A master that sends more without waiting loses them, as it would on a device. */
 const LONGEST_BACKLOG = 256;

@@ -1,5 +1,5 @@
 import type { Log } from "../../../base/log.js";
-import type { Store } from "../../../storage/store.js";
+import type { Eeprom } from "../../../storage/eeprom.js";
 import type { Clock } from "../../../time/clock.js";
 import { controllerEventsOf } from "../wire/error-frame.js";
 import type { Frame } from "../wire/frame.js";
@@ -13,6 +13,7 @@ import { Guarding } from "./guarding.js";
 import { HeartbeatConsumers, HeartbeatProducer } from "./heartbeat.js";
 import type { Identity } from "./identity.js";
 import { Inbox } from "./inbox.js";
+import type { Link, Traffic } from "./link.js";
 import { LayerSettings, type DeliveredSettings } from "./lss/layer-settings.js";
 import { LssSlave } from "./lss/slave.js";
 import { Memory } from "./memory.js";
@@ -21,13 +22,13 @@ import { Rpdo } from "./pdo/rpdo.js";
 import { Tpdo } from "./pdo/tpdo.js";
 import { CAN_ID_MASK, CobId, NmtCommand, UNCONFIGURED, type NmtState } from "./protocol.js";
 import { SdoServer } from "./sdo/server.js";
-import type { Link, NodeContext, ResetScope, Service, Traffic } from "./service.js";
+import type { NodeContext, ResetScope, Service } from "./service.js";
 import { SyncConsumer } from "./sync.js";
 
 export interface NodeSurroundings {
   readonly clock: Clock;
   readonly link: Link;
-  readonly store: Store;
+  readonly eeprom: Eeprom;
   readonly log: Log;
 }
 
@@ -67,7 +68,7 @@ export class CanopenNode implements NodeContext {
   private readonly services: Service[];
 
   constructor(
-    { clock, link, store, log }: NodeSurroundings,
+    { clock, link, eeprom, log }: NodeSurroundings,
     readonly capabilities: Capabilities,
     readonly identity: Identity,
     delivered: DeliveredSettings,
@@ -77,8 +78,8 @@ export class CanopenNode implements NodeContext {
     this.link = link;
     this.nodeId = delivered.nodeId;
     this.inbox = new Inbox(link);
-    this.memory = new Memory(store, this.inbox, log);
-    this.layer = new LayerSettings(delivered, capabilities.lss.enabled, store, log);
+    this.memory = new Memory(eeprom, this.inbox);
+    this.layer = new LayerSettings(delivered, capabilities.lss.enabled, eeprom.store, log);
     this.parameters = new Parameters(this, this.memory, capabilities.storage, () => this.layer.changes());
     this.emergency = new Emergency(this, capabilities.errors);
     this.controller = new ControllerErrors(this.emergency, capabilities.errors);
@@ -142,7 +143,6 @@ export class CanopenNode implements NodeContext {
   powerOff(): void {
     this.halt("off");
     this.inbox.dropBacklog();
-    this.memory.settle();
   }
 
   reset(scope: ResetScope): void {

@@ -1,8 +1,9 @@
+import type { Value } from "../../../base/value.js";
 import type { Changes } from "../../../storage/store.js";
 import { SdoAbort, type Done } from "./abort.js";
 import type { Capabilities } from "./capabilities.js";
 import { indexOf } from "./dictionary/address.js";
-import { sameValue, u32, type Value } from "./dictionary/data-types.js";
+import { sameValue, u32 } from "./dictionary/data-types.js";
 import { array, entry, type Assignment, type ObjectDeclaration } from "./dictionary/declaration.js";
 import type { Entry } from "./dictionary/entry.js";
 import { fromStored, keyOf, toStored } from "./dictionary/stored-form.js";

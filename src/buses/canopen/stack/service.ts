@@ -4,18 +4,8 @@ import type { Frame } from "../wire/frame.js";
 import type { ObjectDeclaration } from "./dictionary/declaration.js";
 import type { Dictionary } from "./dictionary/dictionary.js";
 import type { Inbox } from "./inbox.js";
+import type { Traffic } from "./link.js";
 import type { NmtState } from "./protocol.js";
-
-export type Traffic = "boot-up" | "heartbeat" | "guard" | "emcy" | "sdo" | "pdo" | "lss";
-
-/** The node's side of the bus. Frames go out labelled, so that a link can treat each kind in its own way. */
-export interface Link {
-  send(frame: Frame, traffic: Traffic): void;
-  accept(id: number): void;
-  reject(id: number): void;
-  /** The node was reset or has lost its power, and what its controller still held is gone. */
-  discardUnsent(): void;
-}
 
 /** What every service knows of its node. */
 export interface NodeContext {

@@ -1,14 +1,15 @@
 import { bytesToHex, hex } from "../../../base/hex.js";
 import { printable, readableText } from "../../../base/text.js";
+import { formatValue, type Value } from "../../../base/value.js";
 import { formatAddress, type Address } from "../stack/dictionary/address.js";
-import { dataTypeOf, domain, isNumeric, type DataType, type Value } from "../stack/dictionary/data-types.js";
+import { dataTypeOf, domain, isNumeric, type DataType } from "../stack/dictionary/data-types.js";
 import {
   entriesByAddress,
   isNodeRelative,
   type NamedEntry,
   type ObjectDeclaration,
 } from "../stack/dictionary/declaration.js";
-import { formatBits, formatValue } from "../stack/dictionary/value-text.js";
+import { formatBits } from "../stack/dictionary/value-text.js";
 
 /** Names, types and defaults of the objects on a bus. */
 export class Vocabulary {

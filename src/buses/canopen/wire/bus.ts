@@ -38,7 +38,7 @@ interface Pending {
  * what it sends while receiving waits its turn. Acceptance filters keep the cost of a frame
  * independent of the number of nodes.
  */
-export class Bus {
+export class CanBus {
   // The lists are replaced, never changed, so stations can come and go during a delivery.
   private monitors: readonly Station[] = [];
   private filtered: readonly Station[] = [];
@@ -54,7 +54,7 @@ export class Bus {
     private readonly clock: Clock,
     private readonly log: Log,
   ) {
-    clock.serve = (expire) => this.atomically(expire);
+    clock.addGuard((action) => this.atomically(action));
   }
 
   /** Joins a station that hears everything. */

@@ -1,6 +1,6 @@
 import { bytesToHex, hex, hexToBytes } from "../../../base/hex.js";
 import { expected } from "../../../base/parse.js";
-import { SECOND, type Micros } from "../../../time/clock.js";
+import { formatSeconds, type Micros } from "../../../time/clock.js";
 import { FD_FLAGS_MASK, isValid, type Frame } from "./frame.js";
 
 const ERROR_FLAG = 0x20000000;
@@ -17,10 +17,6 @@ export function formatFrame(frame: Frame): string {
   if (frame.remote) return `${formatId(frame)}#R${frame.data.length || ""}`;
   const flags = frame.fd ? `#${hex((frame.fdFlags ?? 0) & FD_FLAGS_MASK, 1)}` : "";
   return `${formatId(frame)}#${flags}${bytesToHex(frame.data)}`;
-}
-
-export function formatSeconds(time: Micros): string {
-  return `${Math.floor(time / SECOND)}.${String(time % SECOND).padStart(6, "0")}`;
 }
 
 export function formatLogLine(time: Micros, channel: string, frame: Frame): string {

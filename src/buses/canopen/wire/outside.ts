@@ -1,11 +1,11 @@
 import type { Log } from "../../../base/log.js";
+import { EMBEDDED } from "../../../device/bus.js";
+import { interfaceState, isInterfaceName } from "../../../os/interfaces.js";
 import type { RealClock } from "../../../time/real-clock.js";
-import type { Bus } from "./bus.js";
-import { SocketCanTransport } from "./socketcan/transport.js";
+import type { CanBus } from "./bus.js";
+import { SocketCanTransport, type DriverName } from "./socketcan/transport.js";
 import { BusClient, parseBusUrl } from "./tcp/client.js";
 import type { Transport } from "./transport.js";
-
-export const EMBEDDED = "embedded";
 
 /**
  * Joins the bus inside the process to a SocketCAN interface, or to the bus behind a URL. `bitRate` is that
@@ -13,12 +13,12 @@ export const EMBEDDED = "embedded";
  */
 export async function joinOutsideBus(
   name: string,
-  bus: Bus,
+  bus: CanBus,
   clock: RealClock,
   log: Log,
-  bitRate?: number,
+  { bitRate, driver }: { readonly bitRate?: number; readonly driver?: DriverName } = {},
 ): Promise<Transport> {
-  if (!isUrl(name)) return SocketCanTransport.join(name, bus, clock, log);
+  if (!isUrl(name)) return new SocketCanTransport(name, driver, bus, clock, log);
   const client = new BusClient(parseBusUrl(name), bus, clock, log, bitRate);
   await client.connect();
   return client;
@@ -27,6 +27,13 @@ export async function joinOutsideBus(
 /** What candump would call it. */
 export function channelOf(name: string): string {
   return isUrl(name) ? parseBusUrl(name).channel : name === EMBEDDED ? "can0" : name;
+}
+
+/** An interface that does not exist is judged by its name. */
+export function isCanWire(name: string): boolean {
+  if (/^(socketcand|slcan):/.test(name)) return true;
+  const type = interfaceState(name)?.type;
+  return type ? type === "can" : isInterfaceName(name) && name.includes("can");
 }
 
 function isUrl(name: string): boolean {

@@ -2,13 +2,14 @@
 import { UsageError } from "../../../../base/errors.js";
 import { hex } from "../../../../base/hex.js";
 import { clamp } from "../../../../base/math.js";
+import { LARGEST } from "../../../../device/nameplate.js";
 import type { Resolution } from "../../../../encoder/channel.js";
 import { MOST_MAGNETS } from "../../../../sensor/sensor.js";
 import { edsNumber } from "../../stack/eds/values.js";
 import { cia406, DEFAULT_RESOLUTION, DEFAULT_REVOLUTIONS } from "../cia406.js";
 import { DEFAULT_STEP, linear } from "../linear.js";
 import type { Model } from "../model.js";
-import { LARGEST, type Nameplate } from "../nameplate.js";
+import type { Nameplate } from "../nameplate.js";
 import { EncoderType, PROFILE } from "../profile/basics.js";
 import { TR_RESOLUTIONS, TR_VENDOR_ID, trC582 } from "../tr-c582/model.js";
 import type { VendorFile } from "./vendor-file.js";

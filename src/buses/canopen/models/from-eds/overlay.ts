@@ -1,6 +1,7 @@
 /** Lays a vendor's file over a model's objects: the file says what there is, the model says what it does. */
+import type { Value } from "../../../../base/value.js";
 import { addressOf, formatAddress, type Address } from "../../stack/dictionary/address.js";
-import { isNumeric, represent, type DataType, type Value } from "../../stack/dictionary/data-types.js";
+import { isNumeric, represent, type DataType } from "../../stack/dictionary/data-types.js";
 import {
   hasBehaviour,
   hidden,

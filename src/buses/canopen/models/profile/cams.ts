@@ -1,15 +1,16 @@
 import { sequence } from "../../../../base/math.js";
+import type { Value } from "../../../../base/value.js";
+import type { Outputs } from "../../../../device/outputs.js";
 import { CAMS, CamSwitch, type Cam } from "../../../../encoder/cams.js";
 import type { Channel } from "../../../../encoder/channel.js";
 import type { Encoder } from "../../../../encoder/encoder.js";
 import { Sampler } from "../../../../encoder/sampler.js";
 import { addressOf, type Address } from "../../stack/dictionary/address.js";
-import { i32, u16, u8, type Value } from "../../stack/dictionary/data-types.js";
+import { i32, u16, u8 } from "../../stack/dictionary/data-types.js";
 import type { ObjectDeclaration } from "../../stack/dictionary/declaration.js";
 import type { CanopenNode } from "../../stack/node.js";
 import type { Tpdo } from "../../stack/pdo/tpdo.js";
 import type { Equipment } from "../model.js";
-import type { Outputs } from "../outputs.js";
 import { perChannel, setting } from "./basics.js";
 import { AREA_STATE } from "./work-areas.js";
 

@@ -33,8 +33,6 @@ export function diagnostics(node: CanopenNode, encoder: Encoder, operatingTime: 
     writeUint(details, 2, 2, bitsOf(encoder.warnings));
     return details;
   };
-  node.memory.onOutcome = (failed) => encoder.setAlarm("memory", "storing", failed);
-  encoder.setAlarm("memory", "storing", node.memory.store.damaged);
 
   return justObjects([
     variable(0x6503, "Alarms", u16, {

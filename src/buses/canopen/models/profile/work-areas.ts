@@ -1,10 +1,10 @@
+import type { Outputs } from "../../../../device/outputs.js";
 import type { Channel } from "../../../../encoder/channel.js";
 import { WorkArea, type AreaState } from "../../../../encoder/work-area.js";
 import { SdoAbort } from "../../stack/abort.js";
 import { i32, u8 } from "../../stack/dictionary/data-types.js";
 import type { ObjectDeclaration } from "../../stack/dictionary/declaration.js";
 import type { Equipment } from "../model.js";
-import type { Outputs } from "../outputs.js";
 import { checkInRange, perChannel, setting } from "./basics.js";
 
 export const AREA_STATE = 0x6400;

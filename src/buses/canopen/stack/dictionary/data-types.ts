@@ -1,8 +1,6 @@
 import { readUint, writeUint } from "../../../../base/bytes.js";
 import { fromByteString, toByteString } from "../../../../base/text.js";
-
-/** Integers of up to 32 bits are numbers, and wider ones are bigints. */
-export type Value = number | bigint | string | Uint8Array;
+import type { Value } from "../../../../base/value.js";
 
 export interface DataType<T extends Value = Value> {
   /** Its index in the dictionary, which is how an EDS names it. */

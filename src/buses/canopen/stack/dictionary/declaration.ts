@@ -1,6 +1,7 @@
+import type { Value } from "../../../../base/value.js";
 import type { AbortName, Done } from "../abort.js";
 import { addressOf, type Address } from "./address.js";
-import { u8, type DataType, type Value } from "./data-types.js";
+import { u8, type DataType } from "./data-types.js";
 
 export type Access = "ro" | "wo" | "rw" | "const";
 

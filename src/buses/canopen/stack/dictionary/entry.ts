@@ -1,7 +1,8 @@
 import { clamp } from "../../../../base/math.js";
+import type { Value } from "../../../../base/value.js";
 import { SdoAbort } from "../abort.js";
 import type { Address } from "./address.js";
-import { isNumeric, represent, type DataType, type Value } from "./data-types.js";
+import { isNumeric, represent, type DataType } from "./data-types.js";
 import { isNodeRelative, type EntryDeclaration } from "./declaration.js";
 
 const DEFAULT_MAX_LENGTH = 255;

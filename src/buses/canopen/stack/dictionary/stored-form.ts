@@ -1,9 +1,10 @@
 /** How values look in a state file. This is part of the state format, so it may only grow. */
 import { bytesToHex, hex, hexToBytes, isHexBytes } from "../../../../base/hex.js";
+import type { Value } from "../../../../base/value.js";
 import type { Json } from "../../../../storage/store.js";
 import { CAN_ID_MASK } from "../protocol.js";
 import { indexOf, subIndexOf } from "./address.js";
-import { represent, type Value } from "./data-types.js";
+import { represent } from "./data-types.js";
 import { isNodeRelative } from "./declaration.js";
 import type { Entry } from "./entry.js";
 

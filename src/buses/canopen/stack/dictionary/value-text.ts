@@ -1,9 +1,7 @@
-import { bytesToHex, hex, hexToBytes, isHexBytes } from "../../../../base/hex.js";
+import { hex, hexToBytes, isHexBytes } from "../../../../base/hex.js";
 import { expected, toDecimal, toInteger } from "../../../../base/parse.js";
-import { printable, readableText } from "../../../../base/text.js";
-import { isNumeric, represent, type DataType, type Value } from "./data-types.js";
-
-const LONGEST_SHOWN = 64;
+import type { Value } from "../../../../base/value.js";
+import { represent, type DataType } from "./data-types.js";
 
 /** Reads a value as a user types it: a number, text, or bytes in hexadecimal. */
 export function parseValue(type: DataType, text: string): Value {
@@ -23,14 +21,6 @@ export const SIGNATURES = { save: 0x65766173, load: 0x64616f6c } as const;
 
 function signature(text: string): number | undefined {
   return text === "save" || text === "load" ? SIGNATURES[text] : undefined;
-}
-
-/** A value for people to read, cut short if it is long, and safe for a terminal. */
-export function formatValue(value: Value): string {
-  if (isNumeric(value)) return String(value);
-  const more = value.length > LONGEST_SHOWN ? `... (${value.length} bytes)` : "";
-  const start = (typeof value === "string" ? readableText(value) : value).slice(0, LONGEST_SHOWN);
-  return typeof start === "string" ? `"${printable(start)}"${more}` : `${bytesToHex(start)}${more}`;
 }
 
 /** The bits of an integer at its type's width, without prefix. */

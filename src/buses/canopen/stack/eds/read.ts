@@ -5,9 +5,8 @@ import { BIT_RATES } from "../protocol.js";
 import { readSections, type Section } from "./ini.js";
 import { canonicalTitle, describesObject, ObjectReader, type DescribedObject } from "./objects.js";
 import { Remarks } from "./remarks.js";
+import { LARGEST_EDS } from "./size.js";
 import { edsNumber } from "./values.js";
-
-export const LARGEST_EDS = 8 * 1024 * 1024;
 
 /** What an EDS or a DCF says. A DCF's parameter values stand in place of the defaults. Texts are byte strings. */
 export interface Description {

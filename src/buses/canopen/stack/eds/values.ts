@@ -1,7 +1,8 @@
 /** Values as EDS files spell them. Each function gives `undefined` for a text that is blank or makes no sense. */
 import { hexToBytes, isHexBytes } from "../../../../base/hex.js";
 import { toDecimal, toInteger } from "../../../../base/parse.js";
-import { represent, u64, type DataType, type Value } from "../dictionary/data-types.js";
+import type { Value } from "../../../../base/value.js";
+import { represent, u64, type DataType } from "../dictionary/data-types.js";
 import { nodeIdPlus, type NodeRelative } from "../dictionary/declaration.js";
 
 const NODE_ID = /^\$?node_?id$/;

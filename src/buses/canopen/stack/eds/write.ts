@@ -1,6 +1,7 @@
 import { bytesToHex, hex } from "../../../../base/hex.js";
+import type { Value } from "../../../../base/value.js";
 import type { Capabilities } from "../capabilities.js";
-import type { DataType, Value } from "../dictionary/data-types.js";
+import type { DataType } from "../dictionary/data-types.js";
 import {
   isNodeRelative,
   type EntryDeclaration,

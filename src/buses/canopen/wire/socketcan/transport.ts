@@ -1,52 +1,62 @@
 import { UsageError } from "../../../../base/errors.js";
 import { withFields, type Log } from "../../../../base/log.js";
 import { expected } from "../../../../base/parse.js";
+import {
+  interfaceState,
+  isInterfaceName,
+  kernelHas,
+  type InterfaceState,
+} from "../../../../os/interfaces.js";
 import { MILLISECOND, Timer, type Clock } from "../../../../time/clock.js";
-import type { Bus, Demand, Port } from "../bus.js";
+import type { CanBus, Demand, Port } from "../bus.js";
 import type { Frame } from "../frame.js";
 import type { Transport } from "../transport.js";
-import { loadAddon, type Addon, type RawSocket } from "./addon.js";
-import { interfaceState, kernelHasCan, type InterfaceState } from "./interfaces.js";
-import { filtersFor, openRawSocket } from "./raw-socket.js";
+import { filtersFor, type CanSocket, type Driver } from "./driver.js";
+import { loadOsDriver } from "./os-driver.js";
+import { loadPackageDriver } from "./package-driver.js";
 import { SendQueue } from "./send-queue.js";
 
 const REOPEN_DELAY = 200 * MILLISECOND;
+const BUILD_ADDON =
+  "it needs g++, make and python3, and with npm 12 or later: npm approve-scripts socketcan && npm rebuild socketcan";
 const USE_EMBEDDED = "use --bus embedded";
+
+export type DriverName = "os" | "socketcan";
 
 /** Joins the bus to a SocketCAN interface, and rejoins it whenever the interface comes back. */
 export class SocketCanTransport implements Transport {
   onOutage: Transport["onOutage"];
+  private readonly driver: Driver;
   private readonly log: Log;
   private readonly port: Port;
   private readonly queue: SendQueue;
   private readonly reopen: Timer;
-  private socket: RawSocket | undefined;
+  private socket: CanSocket | undefined;
   private demand: Demand = "all";
-  private closed = false;
 
-  static async join(name: string, bus: Bus, clock: Clock, log: Log): Promise<SocketCanTransport> {
-    if (!/^[\w.@-]{1,15}$/.test(name)) {
-      throw expected("as bus an interface such as vcan0, embedded, or a socketcand:// or slcan:// URL", name);
-    }
-    return new SocketCanTransport(name, requireAddon(name), await interfaceState(name), bus, clock, log);
-  }
-
-  private constructor(
+  constructor(
     private readonly name: string,
-    private readonly addon: Addon,
-    state: InterfaceState | undefined,
-    bus: Bus,
+    driver: DriverName | undefined,
+    bus: CanBus,
     clock: Clock,
     log: Log,
   ) {
+    if (!isInterfaceName(name))
+      throw expected("as bus an interface such as vcan0, embedded, or a socketcand:// or slcan:// URL", name);
+    this.driver = requireDriver(name, driver);
+    const state = interfaceState(name);
     this.log = withFields(log, { bus: name });
     this.socket = this.open();
     if (!this.socket || !state?.isUp) {
       this.socket?.close();
       throw new UsageError(whyUnusable(name, state));
     }
+    if (!driver && !loadOsDriver())
+      log.warn(
+        "koffi does not load, so the socketcan package serves; it takes a short CAN FD frame for a classic one",
+      );
     this.queue = new SendQueue((frame) => this.socket?.send(frame) ?? false, clock, this.log);
-    this.reopen = new Timer(clock, () => void this.tryAgain());
+    this.reopen = new Timer(clock, () => this.tryAgain());
     this.port = bus.attachGateway(
       (frame) => this.send(frame),
       (demand) => this.filterFor(demand),
@@ -54,7 +64,6 @@ export class SocketCanTransport implements Transport {
   }
 
   close(): Promise<void> {
-    this.closed = true;
     this.port.detach();
     this.reopen.stop();
     this.queue.dropAll();
@@ -74,14 +83,14 @@ export class SocketCanTransport implements Transport {
     this.socket?.filter(filtersFor(demand));
   }
 
-  private open(): RawSocket | undefined {
+  private open(): CanSocket | undefined {
     try {
-      return openRawSocket(this.addon, this.name, {
+      return this.driver(this.name, {
         frame: (frame) => this.port.send(frame),
         lost: () => this.waitForInterface(),
       });
     } catch {
-      return undefined; // The addon has one message for every cause.
+      return undefined; // The package has one message for every cause, so the interface is asked instead.
     }
   }
 
@@ -93,10 +102,8 @@ export class SocketCanTransport implements Transport {
     this.reopen.startIn(REOPEN_DELAY);
   }
 
-  private async tryAgain(): Promise<void> {
-    const state = await interfaceState(this.name);
-    if (this.closed) return;
-    this.socket = state?.isUp ? this.open() : undefined;
+  private tryAgain(): void {
+    this.socket = interfaceState(this.name)?.isUp ? this.open() : undefined;
     if (!this.socket) return this.reopen.startIn(REOPEN_DELAY);
     this.filterFor(this.demand);
     this.log.info("the interface is back", { dropped: this.queue.dropped });
@@ -104,26 +111,32 @@ export class SocketCanTransport implements Transport {
   }
 }
 
-function requireAddon(name: string): Addon {
-  if (process.platform !== "linux") {
+function requireDriver(name: string, wanted: DriverName | undefined): Driver {
+  if (process.platform !== "linux")
     throw new UsageError(`cannot open ${name}: SocketCAN exists only on Linux; ${USE_EMBEDDED}`);
-  }
-  const addon = loadAddon();
-  if (addon) return addon;
+  const driver = wanted === "socketcan" ? undefined : loadOsDriver();
+  if (driver) return driver;
+  const standIn = wanted === "os" ? undefined : loadPackageDriver();
+  if (standIn) return standIn;
+  const causes = [
+    ...(wanted === "socketcan"
+      ? []
+      : ["koffi is not installed (install vencoder with its optional dependencies)"]),
+    ...(wanted === "os" ? [] : [`the socketcan addon is not built (${BUILD_ADDON})`]),
+  ];
   throw new UsageError(
-    `cannot open ${name}: the socketcan addon is not built; ${USE_EMBEDDED}, ` +
-      "or build it. npm 12 and later wait for your approval: npm approve-scripts socketcan && npm rebuild socketcan. " +
-      "If that fails, install a C++ compiler, make and python3 and then install vencoder again",
+    `cannot open ${name}: ${causes.join(", and ")}; mend that, or ${wanted ? "leave out --can-driver" : USE_EMBEDDED}`,
   );
 }
 
 function whyUnusable(name: string, state: InterfaceState | undefined): string {
   const create = `sudo ip link add dev ${name} type vcan && sudo ip link set ${name} up`;
-  if (!kernelHasCan()) {
+  if (!kernelHas("CAN_RAW")) {
     return `cannot open ${name}: this kernel has no CAN support; ${USE_EMBEDDED}, or try: sudo modprobe vcan && ${create}`;
   }
   if (!state) return `there is no interface ${name}; create it with: ${create}`;
-  if (!state.isCan) return `${name} is not a CAN interface; list those with: ip link show type vcan (or can)`;
+  if ((state.type ?? "can") !== "can")
+    return `${name} is not a CAN interface; list those with: ip link show type vcan (or can)`;
   if (!state.isUp) return `${name} is down; bring it up with: sudo ip link set ${name} up`;
   return `cannot open a CAN socket on ${name}; check the permissions of this process, or ${USE_EMBEDDED}`;
 }

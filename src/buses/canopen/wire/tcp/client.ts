@@ -6,7 +6,7 @@ import { expected } from "../../../../base/parse.js";
 import { quote } from "../../../../base/text.js";
 import { SECOND } from "../../../../time/clock.js";
 import type { RealClock } from "../../../../time/real-clock.js";
-import type { Bus } from "../bus.js";
+import type { CanBus } from "../bus.js";
 import type { Frame } from "../frame.js";
 import type { Transport } from "../transport.js";
 import { Connection, type ConnectionEvents } from "./connection.js";
@@ -50,7 +50,7 @@ export class BusClient implements Transport {
 
   constructor(
     private readonly url: BusUrl,
-    private readonly bus: Bus,
+    private readonly bus: CanBus,
     private readonly clock: RealClock,
     log: Log,
     private readonly bitRate?: number,

@@ -1,15 +1,13 @@
 import type { Socket } from "node:net";
+import { FirstBytes } from "../../../../net/opening.js";
 import type { RealClock } from "../../../../time/real-clock.js";
-import type { Bus, Port } from "../bus.js";
+import type { CanBus, Port } from "../bus.js";
 import type { Frame } from "../frame.js";
 import type { Pacer } from "./pacer.js";
 import { PeerError, TICK_MS, type Conversation, type Wire } from "./protocol.js";
 
 /** What a peer may leave unread, beyond the kernel's buffers: about three seconds of a full bus. */
 const MOST_UNSENT_BYTES = 1024 * 1024;
-const HTTP_REQUEST = /^(GET|HEAD|POST|PUT|DELETE|OPTIONS|PATCH|CONNECT|TRACE|PRI) /;
-const TLS_HANDSHAKE = "\x16\x03";
-const OPENING_LENGTH = "OPTIONS ".length;
 
 export interface ConnectionEvents {
   opened?(): void;
@@ -24,7 +22,7 @@ export class Connection implements Wire {
   private readonly port: Port;
   private readonly conversation: Conversation;
   private flowing = false;
-  private opening = "";
+  private readonly firstBytes = new FirstBytes(true);
   private unsent = "";
   private pause: NodeJS.Timeout | undefined;
   private ticks: NodeJS.Timeout | undefined;
@@ -33,14 +31,14 @@ export class Connection implements Wire {
   constructor(
     private readonly socket: Socket,
     begin: (wire: Wire) => Conversation,
-    bus: Bus,
+    bus: CanBus,
     private readonly clock: RealClock,
     private readonly events: ConnectionEvents,
     private readonly pacer?: Pacer,
   ) {
     socket.setNoDelay(true);
     socket.on("connect", () => this.startTicking());
-    socket.on("data", (chunk) => this.receive(chunk.toString("latin1")));
+    socket.on("data", (chunk) => this.receive(chunk));
     socket.on("error", () => {}); // "close" follows, and a peer may leave as abruptly as it likes.
     socket.on("close", () => {
       clearTimeout(this.pause);
@@ -108,15 +106,10 @@ export class Connection implements Wire {
       this.ticks = setInterval(() => this.converse(() => conversation.tick?.()), TICK_MS);
   }
 
-  private receive(text: string): void {
-    // A web page can make a browser post to any port, with frames of its choice in the body.
-    if (this.opening.length < OPENING_LENGTH) {
-      this.opening += text.slice(0, OPENING_LENGTH);
-      if (HTTP_REQUEST.test(this.opening) || this.opening.startsWith(TLS_HANDSHAKE))
-        return this.hangUp("it opened with an HTTP request");
-    }
+  private receive(chunk: Buffer): void {
+    if (this.firstBytes.showBrowser(chunk)) return this.hangUp("it opened with an HTTP request");
     if (this.pause) this.resume();
-    this.converse(() => this.conversation.receive(text));
+    this.converse(() => this.conversation.receive(chunk.toString("latin1")));
   }
 
   private converse(step: () => void): void {

@@ -1,8 +1,9 @@
 /** The raw mode of socketcand's protocol: `< send 601 2 40 0 >` to the bus, `< frame 581 1.000000 4300 >` from it. */
 import { bytesToHex, hexToBytes, isHexBytes } from "../../../../base/hex.js";
 import { quote } from "../../../../base/text.js";
+import { formatSeconds } from "../../../../time/clock.js";
 import { isValid, MAX_STANDARD_ID, type Frame } from "../frame.js";
-import { formatId, formatSeconds } from "../notation.js";
+import { formatId } from "../notation.js";
 import {
   LONGEST_MESSAGE,
   MessageSplitter,

@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
-import { MAX_CLASSIC_LENGTH, type Frame } from "../frame.js";
+import { MAX_CLASSIC_LENGTH } from "../frame.js";
+import type { CanSocket, CanSocketEvents, Driver, KernelFilter } from "./driver.js";
 
 interface AddonMessage {
   id: number;
@@ -9,14 +10,8 @@ interface AddonMessage {
   err?: boolean;
 }
 
-/** A frame passes if its identifier and flags equal `id` in the bits of `mask`. */
-export interface KernelFilter {
-  readonly id: number;
-  readonly mask: number;
-}
-
 /** The part of the `socketcan` package that we use. It is optional, so its own types may be missing. */
-export interface Channel {
+interface Channel {
   addListener(event: "onMessage", listener: (message: AddonMessage) => void): void;
   addListener(event: "onStopped", listener: () => void): void;
   start(): void;
@@ -25,34 +20,21 @@ export interface Channel {
   setRxFilters(filters: readonly KernelFilter[]): void;
 }
 
-export interface Addon {
+interface Addon {
   createRawChannelWithOptions(name: string, options: { non_block_send: boolean }): Channel;
 }
 
-export interface RawSocket {
-  /** Never blocks. False means that the kernel did not take the frame. */
-  send(frame: Frame): boolean;
-  /** Error frames always pass. */
-  filter(filters: readonly KernelFilter[]): void;
-  close(): void;
-}
-
-export interface RawSocketEvents {
-  frame(frame: Frame): void;
-  /** The interface went down or away. The socket is closed. */
-  lost(): void;
-}
-
-export function loadAddon(): Addon | undefined {
+/** It reads on a thread of its own, and can tell an FD frame only by its length. */
+export function loadPackageDriver(): Driver | undefined {
   try {
-    return createRequire(import.meta.url)("socketcan") as Addon;
+    const addon = createRequire(import.meta.url)("socketcan") as Addon;
+    return (name, events) => start(addon.createRawChannelWithOptions(name, { non_block_send: true }), events);
   } catch {
     return undefined;
   }
 }
 
-/** Reads through the addon's own thread, which can tell an FD frame only by its length. */
-export function readThroughAddon(channel: Channel, events: RawSocketEvents): RawSocket {
+function start(channel: Channel, events: CanSocketEvents): CanSocket {
   let open = true;
   channel.addListener("onMessage", ({ id, data, ext, rtr, err }) => {
     events.frame({

@@ -19,8 +19,3 @@ export interface Outputs {
   };
   readonly display?: { readonly numeric: number; readonly text: string; readonly buttons: number };
 }
-
-export interface Led {
-  readonly colour: "green" | "red";
-  readonly pattern: "off" | "on" | "blinking" | "flickering" | "single-flash" | "double-flash";
-}

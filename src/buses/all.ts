@@ -1,0 +1,5 @@
+import type { Bus } from "../device/bus.js";
+import { bus as canopen } from "./canopen/bus.js";
+
+/** Every bus at once, for the library, whose `addNode` cannot wait for one to load. */
+export const ALL_BUSES: readonly Bus[] = [canopen];

@@ -1,0 +1,56 @@
+import { UsageError } from "../../base/errors.js";
+import { EMBEDDED, type Bus } from "../../device/bus.js";
+import { command } from "../../device/command.js";
+import type { FaultKind } from "../../device/faults/effect.js";
+import { interfaceExists } from "../../os/interfaces.js";
+import type { FaultName } from "./api.js";
+import type { CanopenDevice } from "./device.js";
+import { BUS_FAULTS } from "./faults/bus-faults.js";
+import { DEVICE_FAULTS } from "./faults/device-faults.js";
+import { canopen, parseBitRate } from "./kind.js";
+import { MASTER_ROWS, REQUESTS } from "./master.js";
+import { modelOf } from "./models/catalogue.js";
+import { CanNetwork } from "./network.js";
+import { parseAssignment } from "./pairs.js";
+import { isCanWire } from "./wire/outside.js";
+
+const DEFAULT_INTERFACE = "vcan0";
+
+export const FAULTS: Readonly<Record<FaultName, FaultKind<CanopenDevice>>> = {
+  ...DEVICE_FAULTS,
+  ...BUS_FAULTS,
+};
+
+export const bus: Bus<CanopenDevice, CanNetwork> = {
+  name: canopen.name,
+  model: modelOf,
+  network: (clock, log) => new CanNetwork(clock, log),
+  fits: isCanWire,
+  defaultWire: () =>
+    interfaceExists(DEFAULT_INTERFACE)
+      ? { wire: DEFAULT_INTERFACE, reason: "the bus is vcan0" }
+      : { wire: EMBEDDED, reason: "there is no vcan0, so the bus is the embedded one" },
+  faults: FAULTS,
+  commands: {
+    "bit-rate": command("KBIT/S|any", "set the CAN bit rate; nodes at another are deaf and mute", (words) => {
+      const rate = words.skip("any") ? undefined : parseBitRate(words.next());
+      return { onNetwork: (network) => network.setBitRate(rate) };
+    }),
+    write: command("OBJECT VALUE", "write an object, with the checks that a master would meet", (words) => {
+      const [, object, value] = /^([^\s=]+)\s*[\s=]\s*(.+)$/.exec(words.rest().join(" ")) ?? [];
+      if (value === undefined) throw new UsageError("expected an object and its value, such as 6200 100");
+      const assignment = parseAssignment(`${object}=${value.replace(/^"(.*)"$/, "$1")}`);
+      return {
+        check: (device) => device.prepareWrite(assignment),
+        onDevice: (device) => device.prepareWrite(assignment)(),
+      };
+    }),
+  },
+  panel: {
+    leds: { device: "Device", network: "Net" },
+    table: { title: "Dictionary", key: "Object", examples: "6004, speed, unsaved" },
+    master: MASTER_ROWS,
+    traceFile: "candump.log",
+  },
+  requests: REQUESTS,
+};

@@ -1,0 +1,82 @@
+import { expected, parseChoice } from "../../base/parse.js";
+import type { CommonSettings } from "../../device/api.js";
+import type { BusKind } from "../../device/bus.js";
+import { choice, pairs, port, setting, toggle, variant, type TableOf } from "../../device/setting.js";
+import type { DeviceSettings, NodeSettings } from "./api.js";
+import { MODEL_NAMES, OPTIONS, type Option } from "./models/nameplate.js";
+import { parseAssignment, parseBinding } from "./pairs.js";
+import { LARGEST_EDS } from "./stack/eds/size.js";
+import { BIT_RATES } from "./stack/protocol.js";
+
+export const CAN_PORTS = { socketcand: 29536, slcan: 29537 };
+
+export const parseBitRate = (value: unknown): number => parseChoice(value, BIT_RATES);
+
+const nameplate: TableOf<Omit<DeviceSettings, keyof CommonSettings>> = {
+  eds: {
+    ...setting("file", "be the encoder that this EDS or DCF describes", (value) => {
+      if (value instanceof Uint8Array || (typeof value === "string" && /[\r\n]/.test(value))) return value;
+      throw expected("the content of the file, as from readFileSync", value);
+    }),
+    modelFile: { largest: LARGEST_EDS },
+  },
+  options: variant(
+    setting(
+      "list",
+      `what a tr-c582 is fitted with: ${OPTIONS.join(",")} or none (default: all)`,
+      parseOptions,
+    ),
+  ),
+  dipSwitches: toggle("switches set node-ID and bit rate, and LSS is off"),
+  bind: pairs(
+    "object=object",
+    "make a vendor's object show another, or node-id, such as 2000=6004",
+    parseBinding,
+  ),
+};
+
+const start: TableOf<Omit<NodeSettings, keyof DeviceSettings | keyof CommonSettings>> = {
+  set: pairs("object=value", "write and save an object before boot-up, such as 6200=100", parseAssignment),
+  operational: toggle("enter OPERATIONAL at power-on, with no master"),
+  nodeBitRate: setting(
+    "kbit/s",
+    "the bit rate that the node is delivered with (default: the bus's, or 250)",
+    parseBitRate,
+  ),
+};
+
+export const CAN_WIRE = {
+  socketcandPort: port(`(default: ${CAN_PORTS.socketcand} on the embedded bus)`),
+  slcanPort: port(`(default: ${CAN_PORTS.slcan} on the embedded bus)`),
+  canDriver: choice("driver", "for an interface: os or socketcan (default: the first that loads)", [
+    "os",
+    "socketcan",
+  ] as const),
+};
+
+export const canopen: BusKind = {
+  name: "canopen",
+  title: "CANopen",
+  models: MODEL_NAMES,
+  identity: [
+    "vendorId",
+    "productCode",
+    "revision",
+    "serial",
+    "deviceName",
+    "hardwareVersion",
+    "softwareVersion",
+  ],
+  nameplate,
+  start,
+  wire: CAN_WIRE,
+  bitRates: BIT_RATES,
+};
+
+function parseOptions(value: unknown): Option[] {
+  const names = typeof value === "string" ? value.split(",") : value;
+  if (!Array.isArray(names)) throw expected("a list of options", value);
+  return names
+    .map((name) => parseChoice(name, [...OPTIONS, "none" as const]))
+    .filter((name) => name !== "none");
+}

@@ -1,0 +1,24 @@
+/** The catalogue. A bus is named here and in `all.ts`, and nowhere else outside its folder. */
+import type { Bus, BusKind } from "../device/bus.js";
+import type { CanopenTypes } from "./canopen/api.js";
+import { canopen } from "./canopen/kind.js";
+
+/** The library's types of each bus. */
+export interface Buses {
+  canopen: CanopenTypes;
+}
+
+/** @internal */
+export const CATALOGUE: readonly [Listing, ...Listing[]] = [
+  { ...canopen, load: () => import("./canopen/bus.js") },
+];
+
+export type BusName = keyof Buses;
+/** The bus of a node that names no model, and of the library's calls that name no bus. It is listed first. */
+export type DefaultBus = "canopen";
+
+/** @internal */
+export interface Listing extends BusKind {
+  /** The command loads a bus only when a node needs it. */
+  load(): Promise<{ readonly bus: Bus }>;
+}

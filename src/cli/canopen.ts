@@ -1,0 +1,24 @@
+/** For the commands that know only CANopen: `eds`, `test` and `decode`. */
+import { UsageError } from "../base/errors.js";
+import type { NodeSettings } from "../buses/canopen/api.js";
+import { bus } from "../buses/canopen/bus.js";
+import type { Model } from "../buses/canopen/models/model.js";
+import { kindOf } from "../simulation/settings.js";
+import { planOne, type OneNodeFlags, type PlannedNode } from "./plan.js";
+
+export interface PlannedCanopenNode extends PlannedNode {
+  readonly settings: NodeSettings;
+  readonly model: Model;
+}
+
+export function isCanopen(planned: PlannedNode): planned is PlannedCanopenNode {
+  return planned.bus === bus;
+}
+
+export async function planCanopenNode(flags: OneNodeFlags): Promise<PlannedCanopenNode> {
+  const planned = await planOne(flags);
+  if (isCanopen(planned)) return planned;
+  throw new UsageError(
+    `this command is for CANopen, and ${planned.model.name} is a ${kindOf(planned.settings).title} device; see vencoder describe and vencoder run --trace`,
+  );
+}

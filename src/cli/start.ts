@@ -1,0 +1,41 @@
+/** Puts planned nodes into a simulation. */
+
+import { at } from "../base/errors.js";
+import type { Recording } from "../simulation/motion-file/read.js";
+import type { AnyNode } from "../simulation/node.js";
+import type { Simulation } from "../simulation/simulation.js";
+import type { Wiring } from "../simulation/wiring.js";
+import type { PlannedNode } from "./plan.js";
+
+/** Each recording is logged once, however many nodes play it. */
+const logged = new WeakSet<Recording>();
+
+export function mount(
+  simulation: Simulation,
+  planned: PlannedNode,
+  wiring: Wiring = simulation.wiring(planned.bus),
+): AnyNode {
+  return atPlace(planned, () => simulation.mount(wiring, planned.settings, planned.model));
+}
+
+export function switchOn(node: AnyNode, planned: PlannedNode): void {
+  const { motion } = planned;
+  const play = (): void =>
+    motion && at(motion.file, () => node.shaft.playShared(motion.recording, motion.loop));
+  // The first PDO should carry the recording's first position, and steps mean something only once the scaling is set.
+  atPlace(planned, () => node.start(play));
+  if (!motion || logged.has(motion.recording)) return;
+  const { file, taken, recording } = motion;
+  logged.add(recording);
+  node.device.log.info("playing a motion", {
+    file,
+    ...taken,
+    unit: node.shaft.unitOf(recording),
+    rows: recording.times.length,
+    seconds: Number(recording.times.at(-1)?.toFixed(6)),
+  });
+}
+
+function atPlace<T>({ place }: PlannedNode, action: () => T): T {
+  return place === undefined ? action() : at(place, action);
+}

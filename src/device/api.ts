@@ -1,0 +1,122 @@
+/** The library's types that hold on every bus. */
+import type { Outputs } from "./outputs.js";
+
+/** What is fixed when an encoder is built. Whatever is left out is the model's own. */
+export interface CommonNameplate {
+  /** On CANopen 1018h:1. */
+  readonly vendorId?: number;
+  /** On CANopen 1018h:2; elsewhere the device ID or the ident number. */
+  readonly productCode?: number;
+  /** On CANopen 1018h:3. */
+  readonly revision?: number;
+  /** On CANopen 1018h:4. */
+  readonly serial?: number;
+  /** On CANopen 1008h. */
+  readonly deviceName?: string;
+  /** On CANopen 1009h. */
+  readonly hardwareVersion?: string;
+  /** On CANopen 100Ah. */
+  readonly softwareVersion?: string;
+  /** Physical steps in a revolution. */
+  readonly resolution?: number;
+  readonly singleTurn?: boolean;
+  /** Physical revolutions of a multi-turn encoder. */
+  readonly revolutions?: number;
+  /** Of a rod, in millimetres. */
+  readonly length?: number;
+  readonly magnets?: number;
+}
+
+export interface InitialMotion {
+  /** In revolutions. On a rod it places the first magnet, in millimetres, and the others follow at their distance. */
+  readonly shaft?: number;
+  /** On a rod, mm/s. */
+  readonly rpm?: number;
+}
+
+export interface CommonSettings extends CommonNameplate, InitialMotion {
+  readonly model?: string;
+  /** By which commands, routes and state files know the node. */
+  readonly nodeId?: number | "unconfigured";
+}
+
+export type CommonFault =
+  | { readonly name: "position-error" | "eeprom-error" | "freeze" | "mute" }
+  | { readonly name: "jump"; readonly steps: number };
+
+export interface FaultLimits {
+  /** It ends by itself after this time. */
+  readonly forMs?: number;
+  /** It ends by itself after it has struck this often. */
+  readonly count?: number;
+}
+
+export interface Led {
+  readonly colour: "green" | "red";
+  readonly pattern: "off" | "on" | "blinking" | "flickering" | "single-flash" | "double-flash";
+  /** Of a blinking one, unless it is 2.5 Hz. */
+  readonly hz?: number;
+}
+
+export interface ChannelStatus {
+  /** What the encoder puts out, in steps. */
+  readonly position: number;
+  /** Where the shaft or the magnet truly is, in revolutions or millimetres. */
+  readonly shaft: number;
+  /** Its true speed, in rpm or mm/s. */
+  readonly speed: number;
+  /** False for a magnet that was taken away. */
+  readonly present: boolean;
+}
+
+/** A snapshot of one node. It is plain data, and its own `position`, `shaft` and `speed` are the first channel's. */
+export interface CommonStatus<FaultName extends string = string>
+  extends Omit<ChannelStatus, "present">, Outputs {
+  /** The ID that it was started with, by which commands know it. Nodes started without one count up from 255. */
+  readonly node: number;
+  /** The same, unless its bus can give it another. */
+  readonly nodeId: number | "unconfigured";
+  /** The kind of bus. It and `state` are always there; older programs may build a status without them. */
+  readonly bus?: string;
+  /** In its bus's words. */
+  readonly state?: string;
+  readonly model: string;
+  readonly deviceName: string;
+  readonly serial: number;
+  readonly powered: boolean;
+  /** The position starts again from 0 after this many steps. A rod has none. */
+  readonly range?: number;
+  /** Of a rod, in millimetres. */
+  readonly length?: number;
+  readonly channels: readonly ChannelStatus[];
+  /** In °C. */
+  readonly temperature: number;
+  readonly leds: { readonly device: Led; readonly network: Led };
+  readonly alarms: readonly ("position" | "memory")[];
+  readonly warnings: readonly ("speed" | "temperature")[];
+  readonly faults: readonly FaultName[];
+}
+
+/** One entry of a dictionary, or one parameter, as plain data. */
+export interface EntryStatus {
+  /** What `read` knows it by, such as `6004h` or `1800h:5`. */
+  readonly object: string;
+  readonly name: string;
+  readonly type: string;
+  readonly access: string;
+  /** For people: a decimal number, a text in quotes, or bytes in hexadecimal. A long one is cut short. */
+  readonly value: string;
+  /** The bits of an integer. */
+  readonly hex?: string;
+  /** A parameter that differs from its default. */
+  readonly changed: boolean;
+  /** A parameter that a reset would lose. */
+  readonly unsaved: boolean;
+}
+
+/** A place on a bus. It hears every frame but its own. */
+export interface Attachment<Frame> {
+  /** Takes a frame, or its notation. Answers that need no time have arrived when it returns. */
+  send(frame: Frame | string): void;
+  detach(): void;
+}

@@ -1,0 +1,127 @@
+import type { Log } from "../base/log.js";
+import type { Value } from "../base/value.js";
+import { Encoder } from "../encoder/encoder.js";
+import { Sensor } from "../sensor/sensor.js";
+import { Eeprom } from "../storage/eeprom.js";
+import { Store } from "../storage/store.js";
+import type { Clock } from "../time/clock.js";
+import type { CommonStatus, EntryStatus } from "./api.js";
+import type { StandingFaults } from "./faults/standing.js";
+import { storedKindOf, type EncoderModel } from "./model.js";
+import { Retention } from "./retention.js";
+import type { Fact } from "./view.js";
+
+export interface Surroundings {
+  /** By which commands know the device. */
+  readonly id: number;
+  readonly clock: Clock;
+  readonly log: Log;
+  /** Opens a store that outlives the process. `device` names the kind of device that may use it. */
+  readonly openStore?: (purpose: string | undefined, device: string) => Store;
+}
+
+/** Both take the number on the terminal or button, from 1. */
+export interface Terminals {
+  readonly presetInput?: (input: number) => void;
+  /** How many there are (default: 2). */
+  readonly presetInputs?: number;
+  readonly button?: (button: number, pressed: boolean) => void;
+}
+
+/** The bus's part of a status. It may also correct what is common. */
+export type BusStatus = Pick<CommonStatus, "deviceName" | "serial" | "leds"> &
+  Partial<CommonStatus> & { readonly state: string };
+
+export interface DescriptionFile {
+  /** As the bus's tools demand it. */
+  readonly name: string;
+  readonly content: Uint8Array;
+}
+
+/** What every encoder is: a sensor, the computation, a memory and a supply. Each bus adds its protocol. */
+export abstract class Device {
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly sensor: Sensor;
+  readonly encoder: Encoder;
+  readonly eeprom: Eeprom;
+  readonly retention: Retention;
+  abstract readonly faults: Pick<
+    StandingFaults<unknown, string>,
+    "names" | "inject" | "clear" | "discardUnsent"
+  >;
+  readonly terminals: Terminals = {};
+  powered = false;
+
+  constructor(
+    readonly model: EncoderModel,
+    private readonly surroundings: Surroundings,
+  ) {
+    this.clock = surroundings.clock;
+    this.log = surroundings.log;
+    this.eeprom = new Eeprom(this.openStore(), this.log);
+    this.sensor = new Sensor(this.clock, model.geometry);
+    this.encoder = new Encoder(this.sensor, model.resolution, model.ratings);
+    this.retention = new Retention(
+      this.encoder,
+      model,
+      this.eeprom,
+      this.log,
+      surroundings.openStore !== undefined,
+    );
+    this.eeprom.onOutcome = (failed) => this.encoder.setAlarm("memory", "storing", failed);
+    this.eeprom.onOutcome(this.eeprom.store.damaged);
+  }
+
+  /** `prepare` runs when the stored values are loaded, before the bus hears of the device. */
+  powerOn(prepare?: () => void): void {
+    if (this.powered) return;
+    this.powered = true;
+    this.boot(() => {
+      this.retention.resume();
+      prepare?.();
+    });
+    this.retention.follow();
+  }
+
+  powerOff(): void {
+    if (!this.powered) return;
+    this.retention.suspend();
+    this.powered = false;
+    this.halt();
+    this.faults.discardUnsent();
+    this.eeprom.settle();
+    this.encoder.setAlarm("memory", "storing", false);
+  }
+
+  /** For good. */
+  close(): void {
+    this.powerOff();
+    this.retention.close();
+    this.faults.clear();
+    this.faults.discardUnsent();
+  }
+
+  /** Puts the settings of the start to work, within the first power-on. */
+  commission(): void {}
+
+  abstract status(): BusStatus;
+  /** The bus's part of the line that `status` prints: what stands before the positions, and what after the alarms. */
+  abstract summary(): readonly [before: string[], after?: string[]];
+  /** The bus's part of what the panel shows. */
+  abstract facts(): Fact[];
+  /** Its parameters, as a table to look at. Neither this nor `read` has side effects. */
+  abstract entries(): EntryStatus[];
+  /** Throws a `UsageError` for a name that cannot be one of its entries. */
+  abstract read(object: string): Value;
+  abstract describe(): DescriptionFile;
+
+  /** Calls `loaded` once the stored values are in effect, and then goes onto the bus. */
+  protected abstract boot(loaded: () => void): void;
+  protected abstract halt(): void;
+
+  /** With a purpose it is a memory of its own, for what is too large to rewrite with every parameter. */
+  protected openStore(purpose?: string): Store {
+    return this.surroundings.openStore?.(purpose, storedKindOf(this.model)) ?? new Store();
+  }
+}

@@ -1,0 +1,89 @@
+import { expected, parseDuration } from "../../base/parse.js";
+import type { Micros } from "../../time/clock.js";
+
+export type Pass<Frame> = (frame: Frame, delay?: Micros) => void;
+
+/** What a fault does. `outgoing` and `incoming` return whether it struck, which is what a count counts. */
+export interface Effect<Frame = unknown, Traffic = string> {
+  /** `struck` is for a fault that strikes something other than frames. */
+  begin?(struck: () => void): void;
+  end?(): void;
+  /** The node was reset or has lost its power. The fault stays, and what it knew of frames goes. */
+  forgetFrames?(): void;
+  /** A second of its kind would undo or overdo the first, so it waits until that has ended. */
+  readonly actsOnce?: boolean;
+  /** The frame goes no further unless it is passed on. */
+  outgoing?(frame: Frame, traffic: Traffic, pass: Pass<Frame>): boolean;
+  /** A frame that it strikes never reaches the node. */
+  incoming?(frame: Frame): boolean;
+}
+
+/** Reads one argument, from a command's word or from a library call. */
+export type Parameter<T> = (value: unknown) => T;
+
+export interface FaultKind<Target> {
+  readonly usage: string;
+  readonly about: string;
+  /** In the order of a command's words. */
+  readonly parameters: Readonly<Record<string, Parameter<unknown>>>;
+  create(device: Target, args: Readonly<Record<string, unknown>>): Effect;
+}
+
+/** The words in which one bus declares its faults. */
+export interface FaultTools<Target, Frame, Traffic> {
+  readonly kind: <Args extends Record<string, unknown>>(
+    usage: string,
+    about: string,
+    parameters: { readonly [Name in keyof Args]: Parameter<Args[Name]> },
+    create: (device: Target, args: Args) => Effect<Frame, Traffic>,
+  ) => FaultKind<Target>;
+  /** An effect on one kind of traffic. `alter` returns false for a frame that it let be. */
+  readonly on: (
+    target: Traffic,
+    alter: (frame: Frame, pass: Pass<Frame>) => boolean | void,
+  ) => Effect<Frame, Traffic>;
+  /** A state of the device. Its count is that of the positions sent meanwhile. */
+  readonly condition: (set: (present: boolean, cause: symbol) => void) => Effect<Frame, Traffic>;
+}
+
+const LONGEST_DELAY_MS = 60_000;
+
+/** @param cyclic The traffic that carries the positions. */
+export function faultTools<Target, Frame, Traffic extends string>(
+  cyclic: Traffic,
+): FaultTools<Target, Frame, Traffic> {
+  const on: FaultTools<Target, Frame, Traffic>["on"] = (target, alter) => ({
+    outgoing(frame, traffic, pass) {
+      if (traffic === target) return alter(frame, pass) ?? true;
+      pass(frame);
+      return false;
+    },
+  });
+  return {
+    kind: (usage, about, parameters, create) => ({
+      usage,
+      about,
+      parameters,
+      create: (device, args) => create(device, args as Parameters<typeof create>[1]),
+    }),
+    on,
+    condition(set) {
+      const cause = Symbol("fault");
+      return {
+        ...on(cyclic, (frame, pass) => pass(frame)),
+        begin: () => set(true, cause),
+        end: () => set(false, cause),
+      };
+    },
+  };
+}
+
+export function optional<T>(parameter: Parameter<T>): Parameter<T | undefined> {
+  return (value) => (value === undefined ? undefined : parameter(value));
+}
+
+export function parseDelay(value: unknown): number {
+  const delay = parseDuration(value);
+  if (delay > LONGEST_DELAY_MS) throw expected("a delay of at most 60s", value);
+  return delay;
+}

@@ -1,0 +1,129 @@
+import type { Log } from "../../base/log.js";
+import { fromMilliseconds, Timer, type Clock, type Micros } from "../../time/clock.js";
+import type { FaultLimits } from "../api.js";
+import type { Effect } from "./effect.js";
+
+export interface Injection extends FaultLimits {
+  readonly name: string;
+  /** Its place in its bus's table, which lists the device's faults before those of the cable. */
+  readonly rank: number;
+}
+
+interface Standing<Frame, Traffic> extends Injection {
+  readonly effect: Effect<Frame, Traffic>;
+  readonly expiry: Timer;
+  strikesLeft: number;
+  ended: boolean;
+}
+
+/** Four frames each millisecond, for the longest delay of one fault. */
+const MOST_DELAYED_FRAMES = 250_000;
+
+/** The faults of one device. Its frames pass through them, so that the protocol code knows nothing of faults. */
+export class StandingFaults<Frame, Traffic> {
+  // The lists are replaced, never changed, so that a fault can end while a frame passes.
+  private faults: readonly Standing<Frame, Traffic>[] = [];
+  /** Those that look at frames for the node: the device's first, and of one name the newest. */
+  private gates: typeof this.faults = [];
+  /** Those that look at the node's frames, oldest first. */
+  private chain: typeof this.faults = [];
+  private readonly delayed = new Set<Timer>();
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly log: Log,
+    private readonly transmit: (frame: Frame) => void,
+  ) {}
+
+  get names(): string[] {
+    return this.faults.map(({ name }) => name);
+  }
+
+  inject(injection: Injection, effect: Effect<Frame, Traffic>): void {
+    const { forMs, count = Infinity } = injection;
+    const expiry = new Timer(this.clock, () => this.end(fault));
+    const fault: Standing<Frame, Traffic> = {
+      ...injection,
+      effect,
+      expiry,
+      strikesLeft: count,
+      ended: false,
+    };
+    if (forMs !== undefined) expiry.startIn(fromMilliseconds(forMs));
+    this.arrange([...this.faults, fault]);
+    effect.begin?.(() => this.struck(fault));
+  }
+
+  /** Without a name, all. Those on the cable go first, so that the end of the others can be heard. */
+  clear(name?: string): void {
+    const ending = this.faults.filter((fault) => name === undefined || fault.name === name);
+    for (const fault of ending.sort((a, b) => b.rank - a.rank)) this.end(fault);
+  }
+
+  /** Whether a frame reaches the node. */
+  admits(frame: Frame): boolean {
+    for (const fault of this.gates) {
+      if (!fault.effect.incoming?.(frame)) continue;
+      this.struck(fault);
+      return false;
+    }
+    return true;
+  }
+
+  send(frame: Frame, traffic: Traffic): void {
+    this.pass(frame, traffic, this.chain, 0);
+  }
+
+  discardUnsent(): void {
+    for (const timer of this.delayed) timer.stop();
+    this.delayed.clear();
+    for (const { effect } of this.faults) effect.forgetFrames?.();
+  }
+
+  private arrange(faults: typeof this.faults): void {
+    const oldest = new Map(faults.toReversed().map((fault) => [fault.name, fault]));
+    this.faults = faults;
+    this.gates = faults
+      .filter(({ effect }) => effect.incoming !== undefined)
+      .reverse()
+      .sort((a, b) => a.rank - b.rank);
+    this.chain = faults.filter(
+      (fault) => fault.effect.outgoing && (!fault.effect.actsOnce || oldest.get(fault.name) === fault),
+    );
+  }
+
+  /** Takes a frame through the faults from `next` on, and onto the bus. */
+  private pass(frame: Frame, traffic: Traffic, chain: typeof this.faults, next: number): void {
+    const fault = chain[next];
+    if (!fault) return this.transmit(frame);
+    const passOn = (passed: Frame, delay?: Micros): void => {
+      if (delay) this.later(delay, () => passOn(passed));
+      else this.pass(passed, traffic, chain, next + 1);
+    };
+    if (fault.ended) passOn(frame);
+    else if (fault.effect.outgoing?.(frame, traffic, passOn)) this.struck(fault);
+  }
+
+  private later(delay: Micros, action: () => void): void {
+    if (this.delayed.size >= MOST_DELAYED_FRAMES)
+      return this.log.warn("too many frames are delayed, and more are lost", { limit: MOST_DELAYED_FRAMES });
+    const timer = new Timer(this.clock, () => {
+      this.delayed.delete(timer);
+      action();
+    });
+    this.delayed.add(timer);
+    timer.startIn(delay);
+  }
+
+  private struck(fault: Standing<Frame, Traffic>): void {
+    if (--fault.strikesLeft === 0) this.end(fault);
+  }
+
+  private end(fault: Standing<Frame, Traffic>): void {
+    if (fault.ended) return;
+    fault.ended = true;
+    this.arrange(this.faults.filter((other) => other !== fault));
+    fault.expiry.stop();
+    fault.effect.end?.();
+  }
+}

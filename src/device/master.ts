@@ -1,0 +1,34 @@
+import { at } from "../base/errors.js";
+import { parseChoice } from "../base/parse.js";
+import type { Network, NodeRequest } from "./bus.js";
+import type { MasterRow } from "./view.js";
+
+/** Serves the buttons of a panel's master. `operate` returns what to show, or throws a `UsageError`. */
+export function masterRequest<D, N>(
+  rows: readonly MasterRow[],
+  operate: (
+    action: string,
+    fields: Readonly<Record<string, unknown>>,
+    device: D,
+    network: N,
+  ) => Promise<string> | string,
+): NodeRequest<D, N> {
+  const actions = rows.flatMap(({ buttons }) => buttons.map(({ action }) => action));
+  return {
+    textField: "action",
+    async serve(fields, device, network) {
+      const action = at("action", () => parseChoice(fields.action, actions));
+      return { output: await operate(action, fields, device, network) };
+    },
+  };
+}
+
+/** Puts one frame, in its bus's notation, on the wire. */
+export function sendOnce(network: Pick<Network, "attach">, frame: string): void {
+  const station = network.attach(() => {});
+  try {
+    station.send(frame);
+  } finally {
+    station.detach();
+  }
+}

@@ -1,0 +1,26 @@
+import type { Resolution } from "../encoder/channel.js";
+import type { Ratings } from "../encoder/encoder.js";
+import type { Geometry } from "../sensor/sensor.js";
+
+/** A kind of encoder with its nameplate filled in. It is data: any number of devices can be built from it. */
+export interface EncoderModel {
+  readonly name: string;
+  readonly geometry: Geometry;
+  readonly resolution: Resolution;
+  /** What state files name and count in, where the element is finer or longer than the device says. */
+  readonly nominalResolution?: Resolution;
+  readonly ratings: Ratings;
+  /** Which of the settings that not every model has mean something for it. */
+  readonly variants: readonly string[];
+  /** The travel without power that its manual promises to recover with any gear (default: 512). */
+  readonly safeRevolutions?: number;
+  /** The lines of a vendor's file that were not taken as they stand. */
+  readonly remarks?: readonly string[];
+}
+
+/** What stored offsets and counts depend on. It is written into state files, so it must never change. */
+export function storedKindOf(model: EncoderModel): string {
+  const { name, geometry, nominalResolution: resolution = model.resolution } = model;
+  if (geometry.kind === "linear") return `${name}, linear`;
+  return `${name}, ${resolution.stepsPerUnit} steps x ${resolution.revolutions} revolutions`;
+}

@@ -1,0 +1,74 @@
+/** The system calls that Node lacks, through `koffi`. It comes prebuilt, and is loaded when first needed. */
+import { createRequire } from "node:module";
+import { getSystemErrorName } from "node:util";
+
+export interface Poll {
+  close(): void;
+}
+
+/** The part of `koffi` that we use. It is optional, so its own types may be missing. */
+interface Koffi {
+  load(path: null): { func(prototype: string): unknown };
+  errno(): number;
+  node: { poll: (descriptor: number, events: { readable: true }, ready: (status: number) => void) => Poll };
+}
+
+const PROTOTYPES = {
+  socket: "int socket(int, int, int)",
+  bind: "int bind(int, const void *, uint32_t)",
+  setsockopt: "int setsockopt(int, int, int, const void *, uint32_t)",
+  ioctl: "int ioctl(int, unsigned long, void *)",
+  read: "long read(int, void *, size_t)",
+  write: "long write(int, const void *, size_t)",
+  close: "int close(int)",
+  posix_openpt: "int posix_openpt(int)",
+  grantpt: "int grantpt(int)",
+  unlockpt: "int unlockpt(int)",
+  ptsname: "const char *ptsname(int)",
+  tcgetattr: "int tcgetattr(int, void *)",
+  tcsetattr: "int tcsetattr(int, int, const void *)",
+  tcflush: "int tcflush(int, int)",
+  cfmakeraw: "void cfmakeraw(void *)",
+};
+
+type Calls = Record<
+  Exclude<keyof typeof PROTOTYPES, "ptsname">,
+  (...args: (number | Uint8Array)[]) => number
+>;
+
+export interface Libc extends Calls {
+  ptsname(descriptor: number): string;
+  /** Why the last call failed, such as `EAGAIN`. */
+  lastError(): string;
+  /** Has the event loop watch a descriptor. `koffi` does not document this, which is why its version is pinned. */
+  readonly poll: Koffi["node"]["poll"];
+}
+
+let loaded: { readonly libc: Libc | undefined } | undefined;
+
+/** `undefined` on Windows, and where `koffi` is not installed. */
+export function loadLibc(): Libc | undefined {
+  return (loaded ??= { libc: load() }).libc;
+}
+
+/** Passes on the result of a call, or throws its error as Node would. */
+export function checked(libc: Libc, call: string, result: number): number {
+  if (result >= 0) return result;
+  const code = libc.lastError();
+  throw Object.assign(new Error(`${call}: ${code}`), { code });
+}
+
+function load(): Libc | undefined {
+  try {
+    const koffi = createRequire(import.meta.url)("koffi") as Koffi;
+    const own = koffi.load(null);
+    const calls = Object.entries(PROTOTYPES).map(([name, prototype]) => [name, own.func(prototype)]);
+    return {
+      ...(Object.fromEntries(calls) as Libc),
+      lastError: () => getSystemErrorName(-koffi.errno()),
+      poll: koffi.node.poll,
+    };
+  } catch {
+    return undefined;
+  }
+}

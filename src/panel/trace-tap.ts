@@ -1,0 +1,45 @@
+import type { TraceEntry } from "../device/view.js";
+import { formatSeconds, type Micros } from "../time/clock.js";
+import type { Served } from "./served.js";
+
+/** Between two batches. A CAN wire carries a twentieth of this at most. */
+const MOST_WAITING = 10_000;
+
+export interface TraceLine extends TraceEntry {
+  /** Unix time, as candump gives it. */
+  readonly time: string;
+  readonly channel?: string;
+}
+
+/** Notes the frames of all wires as they pass, and has them put in words later, off the hot path. */
+export class TraceTap {
+  private readonly stops: (() => void)[];
+  private waiting: { words: () => TraceEntry[]; time: Micros; channel: string }[] = [];
+  private missed = 0;
+
+  constructor({ simulation, epoch, wires }: Served) {
+    this.stops = wires.map(({ network, channel }) =>
+      network.watch((words) => {
+        if (this.waiting.length < MOST_WAITING)
+          this.waiting.push({ words, time: epoch + simulation.clock.now(), channel });
+        else this.missed++;
+      }),
+    );
+  }
+
+  take(): TraceLine[] {
+    const lines: TraceLine[] = this.waiting
+      .splice(0)
+      .flatMap(({ words, time, channel }) =>
+        words().map((entry) => ({ time: formatSeconds(time), channel, ...entry })),
+      );
+    if (this.missed > 0)
+      lines.push({ time: lines.at(-1)?.time ?? "", text: `${this.missed} frames came too fast to be shown` });
+    this.missed = 0;
+    return lines;
+  }
+
+  close(): void {
+    for (const stop of this.stops) stop();
+  }
+}

@@ -1,0 +1,52 @@
+import { UsageError } from "../base/errors.js";
+import { parseInteger } from "../base/parse.js";
+import { Words } from "../base/words.js";
+import type { Bus } from "../device/bus.js";
+import { command } from "../device/command.js";
+import { commandsOf, faultCommands, LOOKING, STEERING, type Commands, type Order } from "./commands.js";
+import { faultsOf, type FaultTable } from "./faults.js";
+import type { AnyNode } from "./node.js";
+import { helpFor, readFrom } from "./usage.js";
+
+const LONGEST_COMMAND = 1000;
+
+/** The command language of some buses: what is common, and what each adds. */
+export class Language {
+  readonly faults: FaultTable;
+  readonly commands: Commands;
+
+  constructor(buses: readonly Bus[]) {
+    this.faults = faultsOf(buses);
+    this.commands = {
+      ...STEERING,
+      ...faultCommands(this.faults),
+      ...LOOKING,
+      ...Object.fromEntries(buses.flatMap((bus) => Object.entries(commandsOf(bus)))),
+      help: command("[faults]", "list the commands, or the faults", (words) => ({
+        text: helpFor(words.skip("faults") ? this.faults : this.commands),
+      })),
+    };
+  }
+
+  knows(word: string): boolean {
+    return word === "node" || Object.hasOwn(this.commands, word);
+  }
+
+  /** Throws a `UsageError` for a line that is wrong whatever the nodes are. */
+  read(line: string): Order & { readonly nodeId?: number } {
+    if (line.length > LONGEST_COMMAND)
+      throw new UsageError(`a command is longer than ${LONGEST_COMMAND} characters`);
+    const words = new Words(line.replace(/(^|\s)#.*/s, ""));
+    if (words.done) return {};
+    const nodeId = words.skip("node")
+      ? words.take("node", (word) => parseInteger(word, 1, 0xffff))
+      : undefined;
+    return { ...readFrom(this.commands, words), nodeId };
+  }
+}
+
+/** The nodes of each bus on which the order concerns any. Should there be none, all: their check says why. */
+export function audienceOf(order: Order, nodes: readonly AnyNode[]): readonly AnyNode[] {
+  const buses = new Set(nodes.filter((node) => order.concerns?.(node)).map(({ wiring }) => wiring.bus));
+  return buses.size > 0 ? nodes.filter(({ wiring }) => buses.has(wiring.bus)) : nodes;
+}

@@ -1,0 +1,55 @@
+/** The commands that move a shaft or a magnet. */
+import { parseDuration } from "../base/parse.js";
+import { command, type Command } from "../device/command.js";
+import { Quantity, type AxisControl } from "./axis-control.js";
+
+export const MOTIONS: Readonly<Record<string, Command<(axis: AxisControl) => void>>> = {
+  set: command("POSITION", "put the shaft there, at rest", (words) => {
+    const position = words.take("POSITION", Quantity.position);
+    return (axis) => axis.set(position);
+  }),
+  spin: command("RPM", "turn at that speed", (words) => {
+    const speed = words.take("RPM", Quantity.speed);
+    return (axis) => axis.spin(speed);
+  }),
+  stop: command("", "stand still at once", () => (axis) => axis.spin(0)),
+  ramp: command("RPM TIME", "reach that speed in that time", (words) => {
+    const [speed, time] = [words.take("RPM", Quantity.speed), words.take("TIME", parseDuration)];
+    return (axis) => axis.ramp(speed, time);
+  }),
+  move: command("TARGET [RPM [RPM/S]]", "go there within a speed and an acceleration limit", (words) => {
+    const target = words.take("TARGET", Quantity.position);
+    const limits = {
+      speed: words.optional("RPM", Quantity.speedLimit),
+      acceleration: words.optional("RPM/S", Quantity.acceleration),
+    };
+    return (axis) => axis.move(target, limits);
+  }),
+  oscillate: command("AMPLITUDE PERIOD", "swing around the present position", (words) => {
+    const [amplitude, period] = [
+      words.take("AMPLITUDE", Quantity.amplitude),
+      words.take("PERIOD", Quantity.period),
+    ];
+    return (axis) => axis.oscillate(amplitude, period);
+  }),
+  feed: command("POSITION [RPM]", "take the next position from a plant model", (words) => {
+    const [position, speed] = [
+      words.take("POSITION", Quantity.position),
+      words.optional("RPM", Quantity.speed),
+    ];
+    return (axis) => axis.feed(position, speed);
+  }),
+  noise: command("AMPLITUDE [SEED]", "add noise to what the sensor sees; 0 ends it", (words) => {
+    const [amplitude, seed] = [
+      words.take("AMPLITUDE", Quantity.amplitude),
+      words.optional("SEED", Quantity.seed),
+    ];
+    return (axis) => axis.noise(amplitude, seed);
+  }),
+};
+
+export const MAGNET_COMMANDS: typeof MOTIONS = {
+  ...MOTIONS,
+  remove: command("", "", () => (axis) => axis.setPresent(false)),
+  insert: command("", "", () => (axis) => axis.setPresent(true)),
+};

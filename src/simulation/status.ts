@@ -1,0 +1,57 @@
+import type { ChannelStatus, CommonStatus } from "../device/api.js";
+import type { Device } from "../device/device.js";
+import { listed } from "../device/view.js";
+import type { Channel } from "../encoder/channel.js";
+
+export function statusOf(id: number, bus: string, device: Device): CommonStatus {
+  const { encoder, model, sensor } = device;
+  const { geometry } = model;
+  const channelStatus = ({ position, axis }: Channel): ChannelStatus => ({
+    position: Number(position),
+    shaft: axis.position,
+    speed: axis.velocity * (geometry.kind === "rotary" ? 60 : 1),
+    present: axis.present,
+  });
+  const own = device.status();
+  const { position, shaft, speed } = own.channels?.[0] ?? channelStatus(encoder.channels[0]);
+  return {
+    node: id,
+    nodeId: id,
+    bus,
+    model: model.name,
+    powered: device.powered,
+    position,
+    shaft,
+    speed,
+    ...(geometry.kind === "linear"
+      ? { length: geometry.length }
+      : { range: Number(encoder.channels[0].range) }),
+    channels: encoder.channels.map(channelStatus),
+    temperature: sensor.temperature,
+    alarms: encoder.alarms,
+    warnings: encoder.warnings,
+    faults: device.faults.names,
+    ...own,
+  };
+}
+
+/** One line for a terminal. */
+export function describeStatus(status: CommonStatus, device: Device): string {
+  const [place, pace] = status.length === undefined ? ["rev", "rpm"] : ["mm", "mm/s"];
+  const rounded = (value: number): number => Number(value.toFixed(4));
+  const channels = status.channels.map(({ position, shaft, speed, present }) =>
+    present
+      ? `position ${position} (${rounded(shaft)} ${place}, ${rounded(speed)} ${pace})`
+      : "magnet missing",
+  );
+  const [before, after = []] = device.summary();
+  return `node ${status.node}: ${[
+    ...before,
+    ...channels,
+    `${status.temperature} °C`,
+    ...listed("alarms", status.alarms),
+    ...listed("warnings", status.warnings),
+    ...after,
+    ...listed("faults", status.faults),
+  ].join(", ")}`;
+}

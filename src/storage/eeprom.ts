@@ -1,0 +1,51 @@
+import type { Log } from "../base/log.js";
+import type { Changes, Store, Written } from "./store.js";
+
+/** A device's non-volatile memory, as a master meets it: a write ends once it is durable, or fails. */
+export class Eeprom {
+  /** While there is any, every write fails. Each hears of the writes that it spoils. */
+  readonly defects = new Set<() => void>();
+  /** Hears how each write ended, unless a defect ended it: whoever adds one also reports it. */
+  onOutcome: (failed: boolean) => void = () => {};
+  /** Hears when a write begins, and when all is said about it. */
+  onBusy: (busy: boolean) => void = () => {};
+  /** Records that go with every write, because what is written is only right together with them. */
+  alongside: () => Changes = () => ({});
+  private readonly underWay = new Set<{ readonly store: Store; readonly done: Written }>();
+
+  constructor(
+    readonly store: Store,
+    private readonly log: Log,
+  ) {}
+
+  get defective(): boolean {
+    return this.defects.size > 0;
+  }
+
+  commit(changes: Changes, done: Written = () => {}, store: Store = this.store): void {
+    const defects = [...this.defects];
+    const write = { store, done };
+    const finish: Written = (error) => {
+      if (error) this.log.warn("storing failed", { cause: error.message });
+      const awaited = this.underWay.delete(write);
+      if (awaited) done(error);
+      if (defects.length === 0) this.onOutcome(error !== undefined);
+      for (const spoilt of defects) spoilt();
+      if (awaited) this.onBusy(false);
+    };
+    this.underWay.add(write);
+    this.onBusy(true);
+    if (defects.length > 0) finish(new Error("the EEPROM is defective"));
+    else store.commit(store === this.store ? { ...this.alongside(), ...changes } : changes, finish);
+  }
+
+  /** The power has gone. What was being written counts as written, or the next boot would miss what a later one finds. */
+  settle(): void {
+    for (const write of this.underWay) {
+      this.underWay.delete(write);
+      write.store.anticipate();
+      write.done();
+      this.onBusy(false);
+    }
+  }
+}
