@@ -5,7 +5,7 @@ export default {
   checkers: ["sample"],
   testRunner: "vitest",
   vitest: { configFile: "test/support/mutation.config.js", related: false },
-  reporters: ["clear-text"],
+  reporters: ["clear-text", "progress-append-only"],
   clearTextReporter: { reportTests: false, logTests: false, skipFull: true },
   thresholds: { high: 95, low: 90, break: 90 },
   disableTypeChecks: false,

@@ -1,5 +1,11 @@
 import { expect } from "vitest";
-import { createSimulation, formatFrame, type NodeSettings, type SimulationOptions } from "../../src/index.js";
+import {
+  createSimulation,
+  formatFrame,
+  type NodeSettings,
+  type Simulation,
+  type SimulationOptions,
+} from "../../src/index.js";
 
 export const le = (value: number | bigint, size: number) =>
   BigInt.asUintN(8 * size, BigInt(value))
@@ -17,7 +23,7 @@ export function multiplexer(object: string) {
 }
 
 /** A node on virtual time, and a master that is written here and shares no code with it. */
-export function rig(settings: NodeSettings = {}, options: SimulationOptions = {}) {
+export function rig(settings: NodeSettings = {}, options: SimulationOptions = {}, prepared?: Simulation) {
   const warnings: string[] = [];
   const infos: object[] = [];
   const warningFields: object[] = [];
@@ -25,7 +31,7 @@ export function rig(settings: NodeSettings = {}, options: SimulationOptions = {}
     info: (message, fields) => infos.push({ message, ...fields }),
     warn: (message, fields) => warnings.push(message) + warningFields.push(fields),
   };
-  const simulation = createSimulation({ log, ...options });
+  const simulation = prepared ?? createSimulation({ log, ...options });
   let heard: { frame: string; time: number }[] = [];
   const station = simulation.attach((frame, time) => heard.push({ frame: formatFrame(frame), time }));
   const node = simulation.addNode(settings);
