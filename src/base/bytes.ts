@@ -10,6 +10,42 @@ export function writeUint(bytes: Uint8Array, offset: number, size: number, value
   for (let i = 0; i < size; i++) bytes[offset + i] = value >> (8 * i);
 }
 
+/** Reads up to six bytes, most significant first. Bytes past the end count as 0. */
+export function readBigEndian(bytes: Uint8Array, offset = 0, size = bytes.length - offset): number {
+  let value = 0;
+  for (let i = 0; i < size; i++) value = 256 * value + (bytes[offset + i] ?? 0);
+  return value;
+}
+
+/** Writes the low `size` bytes of the two's complement of `value`, most significant first. */
+export function writeBigEndian(
+  bytes: Uint8Array,
+  offset: number,
+  size: number,
+  value: number | bigint,
+): void {
+  if (size > 4) {
+    writeBigEndian(bytes, offset, size - 4, BigInt(value) >> 32n);
+    return writeBigEndian(bytes, offset + size - 4, 4, value);
+  }
+  const low = typeof value === "bigint" ? Number(BigInt.asUintN(32, value)) : value;
+  for (let i = 0; i < size; i++) bytes[offset + i] = low >> (8 * (size - 1 - i));
+}
+
+export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && a.every((byte, i) => byte === b[i]);
+}
+
+/** The sum of the bits whose condition holds. */
+export function bitsIf(...bits: (readonly [bit: number, condition: boolean])[]): number {
+  return bits.reduce((sum, [bit, condition]) => (condition ? sum | bit : sum), 0) >>> 0;
+}
+
+/** The names of the bits that are set. */
+export function namesOf(bits: Readonly<Record<string, number>>, value: number): string[] {
+  return Object.entries(bits).flatMap(([name, bit]) => (value & bit ? name : []));
+}
+
 export function byteAt(bytes: Uint8Array, offset: number): number {
   return bytes[offset] ?? 0;
 }

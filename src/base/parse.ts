@@ -1,4 +1,5 @@
 import { UsageError } from "./errors.js";
+import { hexToBytes, isHexBytes } from "./hex.js";
 import { alternatives, quote } from "./text.js";
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
@@ -86,4 +87,12 @@ export function parseDuration(value: unknown): number {
   const milliseconds = (toDecimal(amount) ?? NaN) * (MILLISECONDS_PER_UNIT.get(unit) ?? NaN);
   if (milliseconds <= LONGEST_DURATION_MS) return milliseconds;
   throw expected("a time such as 500us, 250ms, 2s, 5min or 1h, up to a year", value);
+}
+
+/** A frame that the library was given: its bytes, or those in hexadecimal. */
+export function parseBytes(frame: Uint8Array | string): Uint8Array {
+  if (frame instanceof Uint8Array) return Uint8Array.from(frame);
+  const digits = typeof frame === "string" ? frame.replace(/\s/g, "") : "?";
+  if (!isHexBytes(digits)) throw expected("a frame as bytes, or in hexadecimal", frame);
+  return hexToBytes(digits);
 }

@@ -2,15 +2,19 @@
 import type { Bus, BusKind } from "../device/bus.js";
 import type { CanopenTypes } from "./canopen/api.js";
 import { canopen } from "./canopen/kind.js";
+import type { ProfibusTypes } from "./profibus/api.js";
+import { profibus } from "./profibus/kind.js";
 
 /** The library's types of each bus. */
 export interface Buses {
   canopen: CanopenTypes;
+  profibus: ProfibusTypes;
 }
 
 /** @internal */
 export const CATALOGUE: readonly [Listing, ...Listing[]] = [
   { ...canopen, load: () => import("./canopen/bus.js") },
+  { ...profibus, load: () => import("./profibus/bus.js") },
 ];
 
 export type BusName = keyof Buses;

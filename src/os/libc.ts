@@ -2,6 +2,9 @@
 import { createRequire } from "node:module";
 import { getSystemErrorName } from "node:util";
 
+/** Node does not name it. macOS takes it neither for a socket nor for a pty. */
+export const O_CLOEXEC = process.platform === "linux" ? 0x80000 : 0;
+
 export interface Poll {
   close(): void;
 }
@@ -28,6 +31,8 @@ const PROTOTYPES = {
   tcgetattr: "int tcgetattr(int, void *)",
   tcsetattr: "int tcsetattr(int, int, const void *)",
   tcflush: "int tcflush(int, int)",
+  cfgetospeed: "uint32_t cfgetospeed(const void *)",
+  cfsetspeed: "int cfsetspeed(void *, uint32_t)",
   cfmakeraw: "void cfmakeraw(void *)",
 };
 

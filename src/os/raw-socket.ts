@@ -1,9 +1,8 @@
 import { constants } from "node:fs";
 import { Descriptor } from "./descriptor.js";
-import { checked, type Libc } from "./libc.js";
+import { checked, O_CLOEXEC, type Libc } from "./libc.js";
 
 const SOCK_RAW = 3;
-const SOCK_CLOEXEC = 0x80000;
 
 /** Opens a raw socket of Linux. `address` is its family's `struct sockaddr`. It throws as Node's own calls do. */
 export function openRawSocket(
@@ -12,7 +11,7 @@ export function openRawSocket(
   protocol: number,
   address: ArrayBuffer,
 ): Descriptor {
-  const type = SOCK_RAW | SOCK_CLOEXEC | constants.O_NONBLOCK;
+  const type = SOCK_RAW | O_CLOEXEC | constants.O_NONBLOCK;
   const socket = new Descriptor(libc, checked(libc, "socket", libc.socket(family, type, protocol)));
   try {
     checked(libc, "bind", libc.bind(socket.number, new Uint8Array(address), address.byteLength));

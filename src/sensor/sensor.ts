@@ -39,15 +39,24 @@ export class Sensor {
 
   /** False if a magnet is missing, off the rod, or too close to another. */
   get measurable(): boolean {
-    if (this.geometry.kind === "rotary") return true;
+    const { axes, crowded } = this.survey();
+    return !crowded && axes.length === this.axes.length;
+  }
+
+  /** The magnets that are on the rod, in their order from its head, and whether any two are too close. */
+  survey(): { readonly axes: readonly Axis[]; readonly crowded: boolean } {
+    if (this.geometry.kind === "rotary") return { axes: this.axes, crowded: false };
     const { length } = this.geometry;
-    const positions = this.axes.map((axis) => (axis.present ? axis.position : NaN)).sort((a, b) => a - b);
-    return positions.every((position, i) => {
-      const gap = position - (positions[i - 1] ?? -Infinity);
-      return (
-        position >= -ROUNDING && position <= length + ROUNDING && gap >= LEAST_MAGNET_DISTANCE - ROUNDING
-      );
-    });
+    const found = this.axes
+      .map((axis) => ({ axis, position: axis.present ? axis.position : NaN }))
+      .filter(({ position }) => position >= -ROUNDING && position <= length + ROUNDING)
+      .sort((a, b) => a.position - b.position);
+    const gapBefore = (position: number, i: number): number =>
+      position - (found[i - 1]?.position ?? -Infinity);
+    return {
+      axes: found.map(({ axis }) => axis),
+      crowded: found.some(({ position }, i) => gapBefore(position, i) < LEAST_MAGNET_DISTANCE - ROUNDING),
+    };
   }
 
   /** A rod sees a magnet beyond its ends at that end, and a missing one at 0. */

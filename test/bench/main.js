@@ -1,4 +1,4 @@
-// npm run bench -- [--only vcan|embedded|scale|soak]... [--peer [NAME=]COMMAND]...
+// npm run bench -- [--only vcan|embedded|profibus|scale|soak]... [--peer [NAME=]COMMAND]...
 // A peer is a command that runs a CANopen node with the ID 1 on vcan0. See docs/performance.md.
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
@@ -6,15 +6,16 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { guestVcan, hostVcan } from "../support/prerequisites.js";
+import { profibus } from "./profibus.js";
 import { largeFiles, manyNodes, virtualTime } from "./scale.js";
 import { month, realMinutes } from "./soak.js";
 
 const list = (initial) => ({ type: "string", multiple: true, default: initial });
 const { only, peer } = parseArgs({
-  options: { only: list(["vcan", "embedded", "scale"]), peer: list([]) },
+  options: { only: list(["vcan", "embedded", "profibus", "scale"]), peer: list([]) },
 }).values;
 const folder = mkdtempSync(join(tmpdir(), "vencoder-"));
-const probe = join(folder, "probe");
+const [probe, roundTrip] = ["probe", "round-trip"].map((name) => join(folder, name));
 const run = (command, ...args) =>
   execFileSync(command, args, { stdio: "inherit", env: { VCAN_SECONDS: "3600", ...process.env } });
 const timing = [
@@ -33,6 +34,7 @@ const PARTS = {
     run(...(hostVcan() ? [] : ["tools/with-vcan"]), ...timing, "vcan0", ...peer);
   },
   embedded: () => run(...timing, "embedded"),
+  profibus: () => profibus(roundTrip, folder),
   async scale() {
     await manyNodes(probe);
     virtualTime();
@@ -49,6 +51,7 @@ try {
   if (unknown) throw new Error(`there is no part ${unknown}; expected ${Object.keys(PARTS).join(", ")}`);
   console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
   run("cc", "-O2", "-Wall", "-o", probe, "test/bench/probe.c", "-lm");
+  run("cc", "-O2", "-Wall", "-o", roundTrip, "test/bench/round-trip.c");
   for (const part of only) await PARTS[part]();
 } finally {
   rmSync(folder, { recursive: true });

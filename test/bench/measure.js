@@ -4,6 +4,18 @@ import { execute } from "../support/command.js";
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
+/** The median of each candidate's figures. They take turns, so that a slow spell of the machine meets them all. */
+export async function inTurns(candidates) {
+  const results = Object.entries(candidates).map(([name, measure]) => ({ name, measure, rounds: [] }));
+  for (let round = 0; round < Number(process.env.BENCH_ROUNDS ?? 5); round++)
+    for (const { measure, rounds } of results) rounds.push(await measure());
+  const mediansOf = (rounds) =>
+    Object.fromEntries(
+      Object.keys(rounds[0]).map((key) => [key, median(rounds.map((figures) => figures[key]))]),
+    );
+  return Object.fromEntries(results.map(({ name, rounds }) => [name, mediansOf(rounds)]));
+}
+
 export async function probe(program, bus, ...measures) {
   const { code, stdout, stderr } = await execute(program, [bus, ...measures].map(String));
   if (code !== 0) throw new Error(stderr);

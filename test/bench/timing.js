@@ -52,6 +52,7 @@ async function using(begin, measure) {
 const candidates = [
   ["vencoder", vencoder],
   ...(peers.length > 0 ? [["at rest", () => vencoder("--rpm", "0")]] : []),
+  ...(embedded ? [] : [["socketcan driver", () => vencoder("--can-driver", "socketcan")]]),
   ["bare echo", echo],
   ...peers.map(peer),
 ];

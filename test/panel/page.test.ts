@@ -122,6 +122,31 @@ describe.runIf(chromium())("the panel in Chromium", () => {
     expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(360);
   });
 
+  test("a PROFIBUS slave shows its own state, LEDs, parameters, master and faults", async () => {
+    const config = scratchFile(
+      "rig.yaml",
+      "serial-port: 0\nnodes: [{node-id: 1}, {model: tr-la-profibus, magnets: 2, shaft: 250}]",
+    );
+    const { page, text } = await open(["--config", config]);
+    await page.selectOption("#node", "3");
+    await text("#facts").toContain("WAIT_PRM");
+    expect(
+      await page.evaluate(
+        "getComputedStyle(document.querySelector('#led-network'), '::after').animationDuration",
+      ),
+    ).toBe("1s");
+    await page.click("#quick-start");
+    await text("#master-result").toBe("positions 25000, 35000");
+    await page.fill("#adjust-value", "7");
+    await page.press("#adjust-value", "Enter");
+    await text("#facts").toMatch(/DATA_EXCH.*locked by master 1.*7, 10007/);
+    await text("#trace-lines").toContain("1 > 3 Chk_Cfg F1D1");
+    await text("#entries").toContain("Offset of the presetssigned32 stored-24993");
+    await text("#fault-name").toMatch(/bad-checksum(?!.*pdo)/);
+    await page.dblclick(".magnet >> nth=1");
+    await expect.poll(() => page.getAttribute("#led-network", "class")).toBe("led red on");
+  });
+
   test("text from an EDS stays text", async () => {
     const markup = "<img src=x onerror=alert(1)>";
     const eds = readFileSync("eds/cia406.eds", "ascii")

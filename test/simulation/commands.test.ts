@@ -191,7 +191,7 @@ describe("the library", () => {
   });
 
   test.each([
-    [{ nodeId: 128 }, "nodeId: expected a whole number from 1 to 127"],
+    [{ nodeId: 128 }, "nodeId: expected node-IDs from 1 to 127"],
     [{ nodeId: 1 }, "given twice"],
     [{ rmp: 60 }, 'unknown setting "rmp"'],
     [{ eds: "encoder.eds" }, "the content of the file"],

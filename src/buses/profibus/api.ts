@@ -1,0 +1,53 @@
+/** The library's types for PROFIBUS-DP. */
+import type {
+  CommonFault,
+  CommonNameplate,
+  CommonStatus,
+  FaultLimits,
+  InitialMotion,
+} from "../../device/api.js";
+import type { SlaveState } from "./stack/protocol.js";
+
+export interface ProfibusSettings
+  extends Pick<CommonNameplate, "productCode" | "serial" | "length" | "magnets">, InitialMotion {
+  readonly model: "tr-la-profibus";
+  /** By default the address. */
+  readonly nodeId?: number;
+  /** From 3 to 99. By default the node-ID if that can be one, or else the lowest that is free. */
+  readonly address?: number;
+  /** Of the rod, in millimetres. */
+  readonly step?: 0.01 | 0.005;
+}
+
+export type ProfibusFault = (
+  | CommonFault
+  | { readonly name: "bad-checksum" | "no-answer" }
+  | { readonly name: "late-answer"; readonly delayMs: number }
+) &
+  FaultLimits;
+
+export interface ProfibusStatus extends CommonStatus<ProfibusFault["name"]> {
+  readonly bus: "profibus";
+  readonly state: SlaveState;
+  readonly address: number;
+  /** The master that has locked it. */
+  readonly master?: number;
+  /** Their names in the GSD. */
+  readonly modules: readonly string[];
+  readonly parameterFault: boolean;
+  readonly configurationFault: boolean;
+  /** 0 without a watchdog. */
+  readonly watchdogMs: number;
+  readonly synced: boolean;
+  readonly frozen: boolean;
+  /** What presets have added to every magnet's position. */
+  readonly offset: number;
+}
+
+export interface ProfibusTypes {
+  settings: ProfibusSettings;
+  status: ProfibusStatus;
+  fault: ProfibusFault;
+  /** The bytes on the wire. */
+  frame: Uint8Array;
+}

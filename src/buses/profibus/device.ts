@@ -1,0 +1,188 @@
+import { plural } from "../../base/text.js";
+import type { Value } from "../../base/value.js";
+import type { CommonStatus, EntryStatus } from "../../device/api.js";
+import {
+  Device,
+  type BusStatus,
+  type DescriptionFile,
+  type Surroundings,
+  type Terminals,
+} from "../../device/device.js";
+import { StandingFaults } from "../../device/faults/standing.js";
+import { entriesOf, readRow } from "../../device/table.js";
+import { listFact, type Fact } from "../../device/view.js";
+import type { ProfibusStatus } from "./api.js";
+import { gsdOf } from "./models/gsd.js";
+import { Rod } from "./models/rod.js";
+import type { RodModel } from "./models/tr-la.js";
+import { parameterRows } from "./rows.js";
+import { LinkLayer } from "./stack/link-layer.js";
+import { Ask, Control, type SlaveState } from "./stack/protocol.js";
+import { Slave } from "./stack/slave.js";
+import { BROADCAST, type Telegram } from "./wire/frame.js";
+import type { Reply } from "./wire/line.js";
+
+/** A frame as it passes the faults: a request has no bytes of interest, and an answer knows who asked. */
+export interface Passing {
+  readonly bytes?: Uint8Array;
+  readonly reply?: Reply;
+}
+export type Traffic = "positions" | "service";
+
+const STATE_NAMES: Readonly<Record<SlaveState, string>> = {
+  off: "OFF",
+  "wait-prm": "WAIT_PRM",
+  "wait-cfg": "WAIT_CFG",
+  "data-exchange": "DATA_EXCH",
+};
+
+/** A rod on PROFIBUS: the slave, wired to the magnets. */
+export class ProfibusDevice extends Device {
+  readonly faults: StandingFaults<Passing, Traffic>;
+  readonly rod: Rod;
+  readonly slave: Slave;
+  override readonly terminals: Terminals = { presetInput: () => this.rod.pulseInput(), presetInputs: 1 };
+  private readonly link: LinkLayer;
+
+  constructor(
+    override readonly model: RodModel,
+    surroundings: Surroundings,
+    readonly address: number,
+    private readonly serial: number,
+  ) {
+    super(model, surroundings);
+    const { clock, log, encoder, eeprom } = this;
+    this.faults = new StandingFaults(clock, log, ({ bytes, reply }) => bytes && reply?.(bytes));
+    this.rod = new Rod({ model, encoder, eeprom, operatingTime: this.retention.operatingTime, serial, log });
+    this.slave = new Slave(this.rod, clock, log);
+    this.link = new LinkLayer(this.slave);
+    this.slave.onState = () => this.stateChanged();
+    encoder.onAlarm((alarm) => alarm === "position" && this.slave.announceDiagnosis());
+  }
+
+  respond(request: Telegram, reply: Reply): void {
+    if (!this.powered || (request.destination !== BROADCAST && !this.faults.admits({}))) return;
+    const carriesPositions =
+      request.destinationSap === undefined && (request.control & Control.function) >= Ask.exchangeLow;
+    // Positions are measured as they are read.
+    if (!carriesPositions) this.rod.measure();
+    const bytes = this.link.answer(request);
+    if (bytes) this.faults.send({ bytes, reply }, carriesPositions ? "positions" : "service");
+  }
+
+  status(): BusStatus & Omit<ProfibusStatus, keyof CommonStatus> {
+    const { slave, rod, address, serial } = this;
+    if (this.powered) rod.measure();
+    return {
+      state: slave.state,
+      deviceName: this.model.deviceName,
+      serial,
+      address,
+      master: slave.owner,
+      modules: rod.modules.map(({ name }) => name),
+      parameterFault: slave.faults.parameters,
+      configurationFault: slave.faults.configuration,
+      watchdogMs: slave.parameters.watchdogMs,
+      synced: slave.image.synced,
+      frozen: slave.image.frozen,
+      offset: rod.offset,
+      leds: this.leds(),
+    };
+  }
+
+  summary(): [string[]] {
+    const { state, owner } = this.slave;
+    return [
+      [
+        state,
+        `address ${this.address}`,
+        ...(owner === undefined ? [] : [`master ${owner}`]),
+        ...this.refusals(),
+      ],
+    ];
+  }
+
+  facts(): Fact[] {
+    const { state, owner, image, parameters } = this.slave;
+    const [main, ...magnets] = this.rod.modules;
+    const modules =
+      main.name + (magnets.length > 0 ? `, and ${plural(magnets.length, "further magnet")}` : "");
+    return [
+      {
+        name: "DP",
+        text: STATE_NAMES[state],
+        tone: state === "data-exchange" ? "good" : state === "off" ? "bad" : undefined,
+      },
+      {
+        name: "Address",
+        text: `${this.address}, ${owner === undefined ? "no master" : `locked by master ${owner}`}`,
+      },
+      { name: "Modules", text: state === "data-exchange" ? modules : "not configured" },
+      {
+        name: "Modes",
+        lamps: [
+          ["watchdog", parameters.watchdogMs > 0],
+          ["sync", image.synced],
+          ["freeze", image.frozen],
+        ],
+      },
+      listFact("Refusals", this.refusals(), "bad"),
+    ];
+  }
+
+  entries(): EntryStatus[] {
+    return entriesOf(parameterRows(this.slave, this.rod));
+  }
+
+  read(object: string): Value {
+    return readRow(parameterRows(this.slave, this.rod), object);
+  }
+
+  describe(): DescriptionFile {
+    return gsdOf(this.model);
+  }
+
+  protected boot(loaded: () => void): void {
+    this.rod.powerOn();
+    loaded();
+    this.slave.restart("wait-prm");
+  }
+
+  protected halt(): void {
+    this.rod.powerOff();
+    this.link.forget();
+    this.slave.restart("off");
+  }
+
+  private stateChanged(): void {
+    const { slave, rod, log } = this;
+    const exchanging = slave.state === "data-exchange";
+    rod.sampler.enable(exchanging);
+    if (!exchanging) return;
+    log.info("data exchange begins", { master: slave.owner, modules: rod.modules.map(({ name }) => name) });
+    const { magnets } = this.model.geometry;
+    if (rod.modules.length > magnets)
+      log.warn("there are more modules than magnets, which is a position error", {
+        cause: `the rod has ${plural(magnets, "magnet")}; start it with --magnets ${rod.modules.length}`,
+      });
+  }
+
+  private refusals(): string[] {
+    const { parameters, configuration } = this.slave.faults;
+    return [...(parameters ? ["Prm_Fault"] : []), ...(configuration ? ["Cfg_Fault"] : [])];
+  }
+
+  /** The manual, 8.1: Bus Run and Bus Fail. */
+  private leds(): CommonStatus["leds"] {
+    const { state } = this.slave;
+    if (state === "off")
+      return { device: { colour: "green", pattern: "off" }, network: { colour: "red", pattern: "off" } };
+    return {
+      device: { colour: "green", pattern: this.refusals().length > 0 ? "flickering" : "on" },
+      network:
+        state === "data-exchange"
+          ? { colour: "red", pattern: this.rod.failing ? "on" : "off" }
+          : { colour: "red", pattern: "blinking", hz: 1 },
+    };
+  }
+}

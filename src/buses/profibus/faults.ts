@@ -1,0 +1,43 @@
+import { commonFaults } from "../../device/faults/common.js";
+import { faultTools, parseDelay, type FaultKind } from "../../device/faults/effect.js";
+import { fromMilliseconds } from "../../time/clock.js";
+import type { ProfibusFault } from "./api.js";
+import type { Passing, ProfibusDevice, Traffic } from "./device.js";
+import { ACKNOWLEDGEMENT } from "./wire/frame.js";
+
+const TOOLS = faultTools<ProfibusDevice, Passing, Traffic>("positions");
+const { kind } = TOOLS;
+
+export const FAULTS: Readonly<Record<ProfibusFault["name"], FaultKind<ProfibusDevice>>> = {
+  ...commonFaults(TOOLS, {
+    position: "Ext_Diag, Stat_Diag and alarm bit 0; all inputs read 0",
+    memory: "a preset is not stored, and the bus is not told",
+  }),
+  "bad-checksum": kind(
+    "",
+    "PROFIBUS answers have a wrong checksum; E5h, which has none, is let be",
+    {},
+    () => ({
+      actsOnce: true,
+      outgoing(answer, _traffic, pass) {
+        const { bytes = ACKNOWLEDGEMENT } = answer;
+        pass({ ...answer, bytes: bytes.map((byte, i) => (i === bytes.length - 2 ? ~byte : byte)) });
+        return bytes.length > ACKNOWLEDGEMENT.length;
+      },
+    }),
+  ),
+  "late-answer": kind(
+    "TIME",
+    "PROFIBUS answers come that much later",
+    { delayMs: parseDelay },
+    (_device, { delayMs }) => ({
+      outgoing(answer, _traffic, pass) {
+        pass(answer, fromMilliseconds(delayMs));
+        return true;
+      },
+    }),
+  ),
+  "no-answer": kind("", "PROFIBUS requests are lost, and change nothing", {}, () => ({
+    incoming: () => true,
+  })),
+};

@@ -1,0 +1,58 @@
+import { ACKNOWLEDGEMENT, BROADCAST, encode, type Telegram } from "../wire/frame.js";
+import { Answer, Ask, Control, Sap } from "./protocol.js";
+import type { Slave } from "./slave.js";
+
+const NO_DATA = new Uint8Array();
+
+/** The slave's side of the data link: which requests get an answer, and what a repeated one gets. */
+export class LinkLayer {
+  private last:
+    { readonly master: number; readonly frameCount: number; readonly answer?: Uint8Array } | undefined;
+
+  constructor(private readonly slave: Slave) {}
+
+  forget(): void {
+    this.last = undefined;
+  }
+
+  answer(request: Telegram): Uint8Array | undefined {
+    const asked = request.control & Control.function;
+    const wantsAnswer = asked !== Ask.sendLow && asked !== Ask.sendHigh;
+    const isControl = !wantsAnswer && request.destinationSap === Sap.Global_Control;
+    if (request.destination === BROADCAST && !isControl) return undefined;
+    if (isControl) this.slave.serve(request);
+    const answer = wantsAnswer ? this.answerOnce(request) : undefined;
+    this.slave.heardFrom(request.source);
+    return answer;
+  }
+
+  /** A master that missed the answer asks again with the same frame count bit. Nothing is carried out twice. */
+  private answerOnce(request: Telegram): Uint8Array | undefined {
+    const { source: master, control } = request;
+    const frameCount = control & Control.frameCount;
+    const { last } = this;
+    if (control & Control.frameCountValid && last?.master === master && last.frameCount === frameCount)
+      return last.answer;
+    const answer = this.carryOut(request);
+    if (control & (Control.frameCount | Control.frameCountValid)) this.last = { master, frameCount, answer };
+    return answer;
+  }
+
+  private carryOut(request: Telegram): Uint8Array | undefined {
+    const addresses = { destination: request.source, source: request.destination };
+    const asked = request.control & Control.function;
+    if (asked === Ask.status) return encode({ ...addresses, control: Answer.status, data: NO_DATA });
+    const outcome =
+      asked === Ask.exchangeLow || asked === Ask.exchangeHigh ? this.slave.serve(request) : "refused";
+    if (outcome === "silent") return undefined;
+    if (outcome === "refused") return encode({ ...addresses, control: Answer.refused, data: NO_DATA });
+    if (outcome === "taken" || outcome.data.length === 0) return ACKNOWLEDGEMENT.slice();
+    return encode({
+      ...addresses,
+      control: outcome.diagnosisWaits ? Answer.dataAndDiagnosis : Answer.data,
+      destinationSap: request.sourceSap,
+      sourceSap: request.destinationSap,
+      data: outcome.data,
+    });
+  }
+}
