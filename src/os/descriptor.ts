@@ -1,7 +1,10 @@
+import { constants } from "node:os";
 import type { Libc, Poll } from "./libc.js";
 
 /** Then timers and other descriptors get their turn. */
 const MOST_READS_PER_TURN = 32;
+
+const NOT_YET = [constants.errno.EAGAIN, constants.errno.EINTR];
 
 export interface Reader {
   /** The bytes are in the buffer that `watch` was given, until this returns. */
@@ -21,11 +24,13 @@ export class Descriptor {
     readonly number: number,
   ) {}
 
-  watch(buffer: Uint8Array, reader: Reader): void {
+  /** A stream gives all that it has in one read. A socket gives one frame, and under load the next is there already. */
+  watch(buffer: Uint8Array, reader: Reader, kind: "stream" | "frames"): void {
+    const mostReads = kind === "stream" ? 1 : MOST_READS_PER_TURN;
     this.poll = this.libc.poll(this.number, { readable: true }, (status) => {
       try {
         if (status < 0) this.fail(reader);
-        else this.drain(buffer, reader);
+        else this.drain(buffer, reader, mostReads);
       } catch (error) {
         // Thrown from here it would stay pending inside `koffi`.
         setImmediate(() => {
@@ -36,19 +41,18 @@ export class Descriptor {
     });
   }
 
-  /** Under load the next frame is there already, and a turn of the event loop costs ten system calls. */
-  drain(buffer: Uint8Array, reader: Reader): void {
-    for (let count = 0; count < MOST_READS_PER_TURN && !this.closed; count++) {
+  drain(buffer: Uint8Array, reader: Reader, mostReads = MOST_READS_PER_TURN): void {
+    for (let count = 0; count < mostReads && !this.closed; count++) {
       const size = this.libc.read(this.number, buffer, buffer.length);
       if (size > 0) reader.received(size);
-      else if (size < 0 && ["EAGAIN", "EINTR"].includes(this.libc.lastError())) return;
+      else if (size < 0 && NOT_YET.includes(this.libc.errno())) return;
       else this.fail(reader);
     }
   }
 
   /** False if the kernel did not take all of it. */
-  write(bytes: Uint8Array): boolean {
-    return !this.closed && this.libc.write(this.number, bytes, bytes.length) === bytes.length;
+  write(bytes: Uint8Array, size = bytes.length): boolean {
+    return !this.closed && this.libc.write(this.number, bytes, size) === size;
   }
 
   /** Sets an option of a socket. */

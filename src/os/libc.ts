@@ -43,8 +43,8 @@ type Calls = Record<
 
 export interface Libc extends Calls {
   ptsname(descriptor: number): string;
-  /** Why the last call failed, such as `EAGAIN`. */
-  lastError(): string;
+  /** Why the last call failed. */
+  errno(): number;
   /** Has the event loop watch a descriptor. `koffi` does not document this, which is why its version is pinned. */
   readonly poll: Koffi["node"]["poll"];
 }
@@ -59,7 +59,7 @@ export function loadLibc(): Libc | undefined {
 /** Passes on the result of a call, or throws its error as Node would. */
 export function checked(libc: Libc, call: string, result: number): number {
   if (result >= 0) return result;
-  const code = libc.lastError();
+  const code = getSystemErrorName(-libc.errno());
   throw Object.assign(new Error(`${call}: ${code}`), { code });
 }
 
@@ -70,7 +70,7 @@ function load(): Libc | undefined {
     const calls = Object.entries(PROTOTYPES).map(([name, prototype]) => [name, own.func(prototype)]);
     return {
       ...(Object.fromEntries(calls) as Libc),
-      lastError: () => getSystemErrorName(-koffi.errno()),
+      errno: () => koffi.errno(),
       poll: koffi.node.poll,
     };
   } catch {

@@ -6,7 +6,7 @@ import { checked, O_CLOEXEC, type Libc } from "./libc.js";
 const TERMIOS_SIZE = 256;
 const TCSANOW = 0;
 const TCIFLUSH = process.platform === "linux" ? 0 : 1;
-const READ_SIZE = 4096;
+const BUFFER_SIZE = 4096;
 
 /** A raw pseudo-terminal, which programs can open and close as they would a serial port. */
 export class Pty {
@@ -16,6 +16,7 @@ export class Pty {
   /** Held open, or the near end would fail whenever no program has the other. */
   private readonly far: number;
   private readonly settings = new Uint8Array(new ArrayBuffer(TERMIOS_SIZE));
+  private readonly outgoing = new Uint8Array(BUFFER_SIZE);
   private readonly firstSpeed: number;
 
   constructor(private readonly libc: Libc) {
@@ -32,20 +33,22 @@ export class Pty {
   }
 
   listen(receive: (bytes: Uint8Array) => void, failed: () => void): void {
-    const buffer = new Uint8Array(READ_SIZE);
+    const buffer = new Uint8Array(BUFFER_SIZE);
     const received = (size: number): void => {
       // First, as a master that has its answer may be opening the port again at once.
       this.resetSpeed();
       receive(buffer.slice(0, size));
     };
-    this.near.watch(buffer, { received, failed });
+    this.near.watch(buffer, { received, failed }, "stream");
   }
 
   /** What nobody has read makes room, as it would be lost on a wire. */
   write(bytes: Uint8Array): void {
-    if (this.near.write(bytes)) return;
+    // The system is given a buffer that it knows, as each new one would first have to leave the heap.
+    this.outgoing.set(bytes);
+    if (this.near.write(this.outgoing, bytes.length)) return;
     this.libc.tcflush(this.far, TCIFLUSH);
-    this.near.write(bytes);
+    this.near.write(this.outgoing, bytes.length);
   }
 
   close(): void {

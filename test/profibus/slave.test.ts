@@ -207,7 +207,10 @@ describe("the watchdog", () => {
   ])("requests of master %i leave it in %s", (from, expected) => {
     const { ask, start, state, wait } = rig();
     start(class1, "D1", "88 0203 0B AAAC 00");
-    for (let i = 0; i < 5; i++) wait(40) + ask(SAP.diag, "", { from });
+    for (let i = 0; i < 5; i++) {
+      wait(40);
+      ask(SAP.diag, "", { from });
+    }
     expect(state()).toBe(expected);
   });
 

@@ -130,7 +130,9 @@ export class Rod implements Application {
     const { encoder } = this.parts;
     const { axes, crowded } = encoder.sensor.survey();
     encoder.setAlarm("position", "magnets", crowded || axes.length < this.modules.length);
-    return axes.flatMap((axis) => encoder.channels.filter((channel) => channel.axis === axis));
+    return axes.map(
+      (axis) => encoder.channels.find((channel) => channel.axis === axis) ?? encoder.channels[0],
+    );
   }
 
   private presetByInput(): void {

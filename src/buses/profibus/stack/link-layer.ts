@@ -39,16 +39,17 @@ export class LinkLayer {
   }
 
   private carryOut(request: Telegram): Uint8Array | undefined {
-    const addresses = { destination: request.source, source: request.destination };
+    const { source: destination, destination: source } = request;
     const asked = request.control & Control.function;
-    if (asked === Ask.status) return encode({ ...addresses, control: Answer.status, data: NO_DATA });
+    if (asked === Ask.status) return encode({ destination, source, control: Answer.status, data: NO_DATA });
     const outcome =
       asked === Ask.exchangeLow || asked === Ask.exchangeHigh ? this.slave.serve(request) : "refused";
     if (outcome === "silent") return undefined;
-    if (outcome === "refused") return encode({ ...addresses, control: Answer.refused, data: NO_DATA });
+    if (outcome === "refused") return encode({ destination, source, control: Answer.refused, data: NO_DATA });
     if (outcome === "taken" || outcome.data.length === 0) return ACKNOWLEDGEMENT.slice();
     return encode({
-      ...addresses,
+      destination,
+      source,
       control: outcome.diagnosisWaits ? Answer.dataAndDiagnosis : Answer.data,
       destinationSap: request.sourceSap,
       sourceSap: request.destinationSap,

@@ -27,7 +27,7 @@ export class ProcessImage {
   }
 
   takeOutputs(outputs: Uint8Array): void {
-    this.latestOutputs = Uint8Array.from(outputs);
+    this.latestOutputs = new Uint8Array(outputs);
     if (!this.synced) this.passOutputs();
   }
 

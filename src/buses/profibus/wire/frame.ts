@@ -41,18 +41,17 @@ export function encode({
   sourceSap,
   data,
 }: Telegram): Uint8Array {
-  const saps = [destinationSap, sourceSap].filter((sap) => sap !== undefined);
-  const length = Length.header + saps.length + data.length;
-  const head = length === Length.header ? [Start.noData] : [Start.variable, length, length, Start.variable];
-  const addresses = [
-    destination | (destinationSap === undefined ? 0 : HAS_SAP),
-    source | (sourceSap === undefined ? 0 : HAS_SAP),
-  ];
-  const bytes = new Uint8Array(head.length + length + 2);
-  bytes.set([...head, ...addresses, control, ...saps]);
-  bytes.set(data, bytes.length - 2 - data.length);
-  bytes.set([sumOf(bytes, head.length, length), END], bytes.length - 2);
-  return bytes;
+  const length =
+    Length.header + Number(destinationSap !== undefined) + Number(sourceSap !== undefined) + data.length;
+  const bytes = length === Length.header ? [Start.noData] : [Start.variable, length, length, Start.variable];
+  const first = bytes.length;
+  bytes.push(destinationSap === undefined ? destination : destination | HAS_SAP);
+  bytes.push(sourceSap === undefined ? source : source | HAS_SAP, control);
+  if (destinationSap !== undefined) bytes.push(destinationSap);
+  if (sourceSap !== undefined) bytes.push(sourceSap);
+  for (const byte of data) bytes.push(byte);
+  bytes.push(sumOf(bytes, first, length), END);
+  return new Uint8Array(bytes);
 }
 
 export function frameAt(bytes: Uint8Array, offset = 0): Finding {
@@ -102,13 +101,13 @@ function telegramAt(bytes: Uint8Array, offset: number, headSize: number, length:
     control: byteAt(bytes, first + 2),
     destinationSap,
     sourceSap,
-    data: bytes.subarray(next, end),
+    data: bytes.slice(next, end),
   };
   return { frame, size: headSize + length + 2 };
 }
 
-function sumOf(bytes: Uint8Array, first: number, length: number): number {
+function sumOf(bytes: ArrayLike<number>, first: number, length: number): number {
   let sum = 0;
-  for (let i = first; i < first + length; i++) sum += byteAt(bytes, i);
+  for (let i = first; i < first + length; i++) sum += bytes[i] ?? 0;
   return sum & 0xff;
 }

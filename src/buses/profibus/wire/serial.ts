@@ -97,7 +97,7 @@ export class SerialDevice {
     try {
       for (;;) {
         const { bytesRead } = await port.read(buffer, 0, buffer.length);
-        end.receive(Uint8Array.from(buffer.subarray(0, bytesRead)));
+        end.receive(new Uint8Array(buffer.subarray(0, bytesRead)));
       }
     } finally {
       end.close();

@@ -43,7 +43,7 @@ export class Splitter {
       const found = doubtingTokens(bytes, offset, isIdle);
       if (found.frame) {
         endNoise();
-        this.findings.frame(found.frame, bytes.subarray(offset, (noiseFrom = offset += found.size)));
+        this.findings.frame(found.frame, bytes.slice(offset, (noiseFrom = offset += found.size)));
       } else if (found.incomplete && !isIdle) break;
       else {
         flaw ??= found.incomplete ? "it breaks off" : found.flaw;

@@ -41,10 +41,14 @@ function open(libc: Libc, name: string, events: CanSocketEvents): CanSocket {
   socket.configure(SOL_CAN_RAW, Option.fdFrames, Uint32Array.of(1));
   const incoming = new Uint8Array(new ArrayBuffer(FD_SIZE));
   const outgoing = new Uint8Array(new ArrayBuffer(CLASSIC_SIZE));
-  socket.watch(incoming, {
-    received: (size) => events.frame(unpack(incoming, size)),
-    failed: () => events.lost(),
-  });
+  socket.watch(
+    incoming,
+    {
+      received: (size) => events.frame(unpack(incoming, size)),
+      failed: () => events.lost(),
+    },
+    "frames",
+  );
   return {
     send: (frame) => socket.write(pack(frame, outgoing)),
     filter: (filters) =>
