@@ -5,7 +5,7 @@ import { fromByteString } from "./text.js";
 export class ByteWriter {
   private readonly sink = new ByteSink();
 
-  constructor(private readonly littleEndian = false) {}
+  constructor(readonly littleEndian = false) {}
 
   get length(): number {
     return this.sink.length;
@@ -46,7 +46,23 @@ export class ByteWriter {
     return this.bytes(new Uint8Array(Math.max(0, count)));
   }
 
+  /** Fills with zeros until the length, and what will stand before it, is a multiple of `size`. */
+  align(size: number, before = 0): this {
+    return this.zeros((size - ((before + this.length) % size)) % size);
+  }
+
+  /** Their number in 16 bits, and then each. */
+  list<T>(items: readonly T[], write: (item: T) => unknown): this {
+    this.u16(items.length);
+    for (const item of items) write(item);
+    return this;
+  }
+
   finish(): Uint8Array {
     return this.sink.toBytes();
   }
+}
+
+export function joined(parts: readonly Uint8Array[]): Uint8Array {
+  return parts.reduce((writer, part) => writer.bytes(part), new ByteWriter()).finish();
 }

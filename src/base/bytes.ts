@@ -32,6 +32,12 @@ export function writeBigEndian(
   for (let i = 0; i < size; i++) bytes[offset + i] = low >> (8 * (size - 1 - i));
 }
 
+/** At least one, even of no bytes. */
+export function pieces(bytes: Uint8Array, size: number): Uint8Array[] {
+  const count = Math.max(1, Math.ceil(bytes.length / size));
+  return Array.from({ length: count }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
+}
+
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
   return a.length === b.length && a.every((byte, i) => byte === b[i]);
 }

@@ -4,17 +4,21 @@ import type { CanopenTypes } from "./canopen/api.js";
 import { canopen } from "./canopen/kind.js";
 import type { ProfibusTypes } from "./profibus/api.js";
 import { profibus } from "./profibus/kind.js";
+import type { ProfinetTypes } from "./profinet/api.js";
+import { profinet } from "./profinet/kind.js";
 
 /** The library's types of each bus. */
 export interface Buses {
   canopen: CanopenTypes;
   profibus: ProfibusTypes;
+  profinet: ProfinetTypes;
 }
 
 /** @internal */
 export const CATALOGUE: readonly [Listing, ...Listing[]] = [
   { ...canopen, load: () => import("./canopen/bus.js") },
   { ...profibus, load: () => import("./profibus/bus.js") },
+  { ...profinet, load: () => import("./profinet/bus.js") },
 ];
 
 export type BusName = keyof Buses;

@@ -62,6 +62,7 @@ export const HOST_OPTIONS = {
   state: path("folder", "keep each node's memory and shaft position there"),
   seed: setting("n", "for noise (default: 0)", Quantity.seed),
   trace: toggle("print all traffic: CAN as candump -L does, other buses in words"),
+  capture: path("file", "write the traffic as pcapng, on the buses that Wireshark knows"),
   busHost: text(
     "address",
     `where the buses' ports listen; anyone who reaches them is on the bus (default: ${LOOPBACK})`,

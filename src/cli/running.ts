@@ -9,6 +9,7 @@ import { StateFolder } from "../storage/state-folder.js";
 import { formatSeconds, type Micros } from "../time/clock.js";
 import type { RealClock } from "../time/real-clock.js";
 import { collectGarbage } from "./engine.js";
+import { fileError } from "./files.js";
 import type { Logger } from "./logger.js";
 import { DEFAULT_HTTP_PORT, LOOPBACK, tokenFrom, type ProcessOptions } from "./options.js";
 import { Outlet } from "./outlet.js";
@@ -50,6 +51,7 @@ export class Running {
     const panel = await this.servePanel(wires);
     const nodes = placed.map(({ node, wiring }) => [mount(simulation, node, wiring), node] as const);
     if (options.trace) wires.forEach((wire) => this.trace(wire));
+    if (options.capture !== undefined) await this.capture(options.capture, wires);
     collectGarbage();
     for (const [node, each] of nodes) switchOn(node, each);
     this.closers.push(readCommands((line) => this.obey(line)));
@@ -164,6 +166,26 @@ export class Running {
           .join("\n"),
       ),
     );
+  }
+
+  private async capture(path: string, wires: readonly OpenWire[]): Promise<void> {
+    if (!wires.some(({ network }) => network.capture))
+      throw new UsageError("capture: none of these buses has a form in pcapng; use --trace");
+    const { CaptureFile } = await import("../net/pcapng.js");
+    let file;
+    try {
+      file = new CaptureFile(path, this.log);
+    } catch (error) {
+      throw fileError("write", path, error);
+    }
+    this.closers.push(() => file.close());
+    for (const {
+      network: { capture },
+      channel,
+    } of wires) {
+      const write = capture && file.addInterface(channel, capture.linkType);
+      capture?.watch((frame) => write?.(this.clock.epoch + this.clock.now(), frame));
+    }
   }
 
   private obey(line: string): void {

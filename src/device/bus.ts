@@ -57,6 +57,8 @@ export interface Network<D extends Device = Device, Frame = unknown> {
   watch(hear: (words: () => TraceEntry[]) => void): () => void;
   /** For `--trace`, on a bus whose users have a notation of their own for it. */
   watchInNotation?(hear: (line: (unixTime: Micros, channel: string) => string) => void): void;
+  /** For `--capture`, on a bus that Wireshark knows. The link type is pcap's. */
+  readonly capture?: { readonly linkType: number; watch(hear: (frame: Uint8Array) => void): void };
   /** Joins it to the world. */
   open(site: Site): Promise<Opening>;
 }

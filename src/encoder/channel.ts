@@ -1,4 +1,4 @@
-import { floorDivide, floorTolerant, modulo, shortWay } from "../base/math.js";
+import { clamp, floorDivide, floorTolerant, modulo, shortWay } from "../base/math.js";
 import type { Axis } from "../sensor/axis.js";
 import type { Sensor } from "../sensor/sensor.js";
 import { MILLISECOND, SECOND, type Micros } from "../time/clock.js";
@@ -68,6 +68,13 @@ export class Channel {
     return this.wrap(this.offset + this.jump + this.scaled(this.shownCount));
   }
 
+  /** Output steps with no offset and no wrap, even on a single-turn element: what a counter of increments sees. */
+  get travel(): bigint {
+    const { multiplier, divisor, reversed } = this.scaling;
+    const steps = floorDivide(this.shownCount * multiplier, divisor);
+    return this.jump + (reversed ? -steps : steps);
+  }
+
   /** The offset that makes the position read `preset` where the axis is now. */
   offsetFor(preset: bigint): bigint {
     return preset - this.wrap(this.jump + this.scaled(this.count));
@@ -85,6 +92,11 @@ export class Channel {
     const part = reading - Math.floor(reading);
     const steps = this.stepsIn(part, reading) - this.stepsIn(part - this.axis.travelOver(window), reading);
     return this.directed((steps * SECOND) / window / this.resolution.stepsPerUnit);
+  }
+
+  /** The same from the exact travel, for a device that measures finer than its steps. */
+  meanSpeed(window: Micros): number {
+    return this.directed((this.axis.travelOver(window) * SECOND) / window);
   }
 
   acceleration(age: Micros = 0): number {
@@ -161,4 +173,9 @@ export class Channel {
 /** Rounds a rate toward zero. One that floating point left a hair short of a whole number counts as that number. */
 export function wholeRate(rate: number): number {
   return Math.trunc(rate + Math.sign(rate) * (1e-6 + Math.abs(rate) * 1e-11)) + 0;
+}
+
+/** Within a signed number of that many bits. */
+export function saturated(value: number, bits: number): number {
+  return clamp(value, -(2 ** (bits - 1)), 2 ** (bits - 1) - 1);
 }

@@ -1,0 +1,70 @@
+import { readBigEndian, readUint } from "./bytes.js";
+import { toByteString } from "./text.js";
+
+/** A message ends before what it announces. */
+export class Truncated extends Error {}
+
+/** Takes a message apart from the front. Numbers come high byte first, unless it is told otherwise. */
+export class ByteReader {
+  offset = 0;
+
+  constructor(
+    private readonly source: Uint8Array,
+    readonly littleEndian = false,
+  ) {}
+
+  get left(): number {
+    return this.source.length - this.offset;
+  }
+
+  u8(): number {
+    return this.integer(1);
+  }
+
+  u16(): number {
+    return this.integer(2);
+  }
+
+  u32(): number {
+    return this.integer(4);
+  }
+
+  /** Of up to six bytes; low byte first, four. */
+  integer(size: number): number {
+    this.skip(size);
+    return (this.littleEndian ? readUint : readBigEndian)(this.source, this.offset - size, size);
+  }
+
+  bytes(size = this.left): Uint8Array {
+    this.skip(size);
+    return this.source.subarray(this.offset - size, this.offset);
+  }
+
+  /** One character for each byte. */
+  text(size = this.left): string {
+    return toByteString(this.bytes(size));
+  }
+
+  /** As many items as the 16 bits before them say. */
+  list<T>(read: () => T): T[] {
+    const items: T[] = [];
+    for (let count = this.u16(); count > 0; count--) items.push(read());
+    return items;
+  }
+
+  skip(size: number): this {
+    if (size < 0 || size > this.left) throw new Truncated(`it ends after ${this.source.length} bytes`);
+    this.offset += size;
+    return this;
+  }
+}
+
+/** `undefined` for a message that is cut off. */
+export function unlessTruncated<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof Truncated) return undefined;
+    throw error;
+  }
+}

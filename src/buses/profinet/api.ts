@@ -1,0 +1,64 @@
+/** The library's types for PROFINET. */
+import type {
+  CommonFault,
+  CommonNameplate,
+  CommonStatus,
+  FaultLimits,
+  InitialMotion,
+} from "../../device/api.js";
+
+export interface ProfinetSettings
+  extends Omit<CommonNameplate, "hardwareVersion" | "length" | "magnets">, InitialMotion {
+  readonly model: "tr-c582-profinet";
+  /** By default the lowest that is free. */
+  readonly nodeId?: number;
+  /** What it is called until a tool stores another name. By default it has none. */
+  readonly stationName?: string;
+  /** The same for its address, such as "192.168.0.10/24". */
+  readonly ip?: string;
+  /** By default 02:76:65:00:00, and the node-ID. */
+  readonly mac?: string;
+  /** Other ident numbers for its modules and submodules, such as `["telegram-81=0x181"]`. */
+  readonly ident?: readonly string[];
+  /** It watches the controller's sign of life, and sends its own, as in isochronous mode. */
+  readonly signOfLife?: boolean;
+}
+
+export type ProfinetFault = (
+  | CommonFault
+  | { readonly name: "cable-pulled" | "connection-abort" }
+  | { readonly name: "cyclic-drop"; readonly every?: number }
+) &
+  FaultLimits;
+
+export interface ProfinetStatus extends CommonStatus<ProfinetFault["name"]> {
+  readonly bus: "profinet";
+  readonly state: "off" | "no-name" | "waiting" | "start-up" | "data-exchange";
+  readonly mac: string;
+  /** Empty where it has none. */
+  readonly stationName: string;
+  /** With its prefix. */
+  readonly ip?: string;
+  readonly connection?: {
+    /** Its station name. */
+    readonly controller: string;
+    readonly updateMs: number;
+    readonly watchdogMs: number;
+    /** Whether its outputs say RUN. */
+    readonly running: boolean;
+  };
+  /** The names of those in slot 1. */
+  readonly submodules: readonly string[];
+  /** The words of the cyclic data, by name, in hexadecimal. Outputs are there while they are valid. */
+  readonly signals: Readonly<Record<string, string>>;
+  /** Those that stand or wait to be acknowledged, oldest first. */
+  readonly errors: readonly string[];
+}
+
+export interface ProfinetTypes {
+  settings: ProfinetSettings;
+  status: ProfinetStatus;
+  fault: ProfinetFault;
+  /** An Ethernet frame, from its destination on and without its checksum. */
+  frame: Uint8Array;
+}

@@ -1,0 +1,223 @@
+import { hex } from "../../base/hex.js";
+import { kebabCase, printable } from "../../base/text.js";
+import type { Value } from "../../base/value.js";
+import type { CommonStatus, EntryStatus, Led } from "../../device/api.js";
+import {
+  Device,
+  type BusStatus,
+  type DescriptionFile,
+  type Surroundings,
+  type Terminals,
+} from "../../device/device.js";
+import { StandingFaults } from "../../device/faults/standing.js";
+import { entriesOf, readRow } from "../../device/table.js";
+import { listed, listFact, type Fact } from "../../device/view.js";
+import type { Changes } from "../../storage/store.js";
+import { MILLISECOND, Timer } from "../../time/clock.js";
+import type { ProfinetStatus } from "./api.js";
+import { MODULE_SLOT, type ProfinetModel } from "./models/declaration.js";
+import { gsdmlOf } from "./models/gsdml/file.js";
+import { ParameterSets } from "./models/profile/parameter-sets.js";
+import { Rack } from "./models/rack.js";
+import { Addressing } from "./stack/addressing.js";
+import { Diagnosis } from "./stack/diagnosis.js";
+import type { Link, Traffic } from "./stack/link.js";
+import { Station } from "./stack/station.js";
+import { formatMac, formatSuite, type IpSuite } from "./wire/addresses.js";
+import { decodeFrame, type Mac } from "./wire/ethernet.js";
+import type { Segment } from "./wire/segment.js";
+import { factOf, wordsOf } from "./words.js";
+
+export interface Delivery {
+  readonly mac: Mac;
+  readonly name: string;
+  readonly ip: IpSuite;
+  readonly serial: number;
+}
+
+type OwnStatus = Omit<ProfinetStatus, keyof CommonStatus> & Pick<ProfinetStatus, "state">;
+
+/** An encoder on PROFINET. Its station and its modules are made anew at each boot, so nothing but the memory outlasts one. */
+export class ProfinetDevice extends Device {
+  readonly faults: StandingFaults<Uint8Array, Traffic>;
+  readonly addressing: Addressing;
+  override readonly terminals: Terminals;
+  /** `undefined` without power. */
+  station: Station | undefined;
+  private rack: Rack;
+  private diagnosis = new Diagnosis();
+  private boots = 0;
+  private readonly restart: Timer;
+  private readonly link: Link;
+
+  constructor(
+    override readonly model: ProfinetModel,
+    surroundings: Surroundings,
+    readonly delivery: Delivery,
+    segment: Segment,
+  ) {
+    super(model, surroundings);
+    this.faults = new StandingFaults(this.clock, this.log, (frame) => segment.send(frame));
+    this.link = {
+      mac: delivery.mac,
+      send: (frame, traffic) => this.faults.send(frame, traffic),
+      afterWaitingFrames: (action) => segment.afterWaitingFrames(action),
+    };
+    this.addressing = new Addressing(this.eeprom, delivery);
+    this.restart = new Timer(this.clock, () => {
+      this.powerOff();
+      this.powerOn();
+    });
+    this.rack = this.newRack();
+    this.terminals = model.hasPresetInputs ? { presetInput: (input) => this.pulse(input) } : {};
+    this.encoder.onAlarm(() => this.rack.followAlarms());
+  }
+
+  receive(bytes: Uint8Array): void {
+    const frame = this.station && this.faults.admits(bytes) ? decodeFrame(bytes) : undefined;
+    if (frame) this.station?.receive(frame);
+  }
+
+  override commission(): void {
+    this.addressing.commission(this.log);
+  }
+
+  status(): BusStatus & OwnStatus {
+    const { addressing, delivery, rack, state } = this;
+    const relation = this.station?.connections.relation;
+    const connection = relation && {
+      controller: relation.request.name,
+      updateMs: relation.io.input.cycle / MILLISECOND,
+      watchdogMs: relation.io.output.watchdog / MILLISECOND,
+      running: relation.consumer.running ?? false,
+    };
+    return {
+      state,
+      deviceName: this.model.identity.stationType,
+      serial: delivery.serial,
+      mac: formatMac(delivery.mac),
+      stationName: addressing.name,
+      ip: addressing.ip.address === 0 ? undefined : formatSuite(addressing.ip),
+      connection,
+      submodules: rack.submodules.filter(({ slot }) => slot === MODULE_SLOT).map(({ name }) => name),
+      signals: Object.fromEntries(
+        wordsOf(rack).map(({ signal, value }) => [signal.name, hex(value, 2 * signal.size)]),
+      ),
+      errors: rack.module.errors.latched.map(kebabCase),
+      leds: this.leds(),
+      ...(this.powered && rack.module.outputs?.()),
+    };
+  }
+
+  summary(): [string[], string[]] {
+    const { state, stationName, ip, connection, errors } = this.status();
+    const controller =
+      connection && `controller ${printable(connection.controller)}${connection.running ? "" : " in STOP"}`;
+    return [
+      [state, stationName, ip, controller].filter((word): word is string => !!word),
+      listed("errors", errors),
+    ];
+  }
+
+  facts(): Fact[] {
+    const { state, stationName, ip, mac, connection, submodules, errors } = this.status();
+    const { controller, updateMs, watchdogMs, running } = connection ?? {};
+    return [
+      {
+        name: "State",
+        text: state.replace("-", " "),
+        tone: state === "data-exchange" ? "good" : state === "off" ? "bad" : undefined,
+      },
+      { name: "Name", text: stationName || "none" },
+      { name: "Address", text: `${ip ?? "no IP address"}, ${mac}` },
+      {
+        name: "Controller",
+        text: connection
+          ? `${controller}, ${running ? "RUN" : "STOP"}, every ${updateMs} ms, watchdog ${watchdogMs} ms`
+          : "none",
+      },
+      { name: "Slot 1", text: submodules.join(", ") },
+      ...wordsOf(this.rack).map(factOf),
+      listFact("Errors", errors, "bad"),
+    ];
+  }
+
+  entries(): EntryStatus[] {
+    return entriesOf(this.rack.module.rows());
+  }
+
+  read(object: string): Value {
+    return readRow(this.rack.module.rows(), object);
+  }
+
+  describe(): DescriptionFile {
+    return gsdmlOf(this.model);
+  }
+
+  protected boot(loaded: () => void): void {
+    const { clock, log, link, eeprom, addressing } = this;
+    addressing.load();
+    this.diagnosis = new Diagnosis();
+    this.rack = this.newRack();
+    loaded();
+    // The count may have moved on by what went unseen, and the counter of increments is loaded from it.
+    this.rack.plug([]);
+    const parts = { clock, log, link, eeprom, addressing, diagnosis: this.diagnosis, application: this.rack };
+    this.station = new Station({ ...parts, bootTime: ++this.boots, forget: () => FORGOTTEN });
+    this.station.announce();
+  }
+
+  protected halt(): void {
+    this.restart.stop();
+    this.station?.stop();
+    this.station = undefined;
+    this.rack.module.stop?.();
+  }
+
+  private get state(): ProfinetStatus["state"] {
+    const relation = this.station?.connections.relation;
+    if (relation) return relation.phase === "data" ? "data-exchange" : "start-up";
+    return this.station ? (this.addressing.name ? "waiting" : "no-name") : "off";
+  }
+
+  private newRack(): Rack {
+    const { model, encoder, eeprom, diagnosis, log } = this;
+    const { operatingTime } = this.retention;
+    return new Rack(
+      { model, encoder, eeprom, operatingTime, diagnosis, log, restart: () => this.restart.startIn(0) },
+      this.delivery.serial,
+    );
+  }
+
+  private pulse(input: number): void {
+    const { module } = this.rack;
+    if (module.presetInput) module.presetInput(input);
+    else
+      this.log.warn("a preset was not carried out", { cause: "the module in slot 1 has no preset inputs" });
+  }
+
+  /** The manual, 6.5 and 10.1. */
+  private leds(): CommonStatus["leds"] {
+    const { station, state } = this;
+    const { errors } = this.rack.module;
+    const lit = (colour: Led["colour"]): Led => ({ colour, pattern: station ? "on" : "off" });
+    const isMisconfigured =
+      errors.has("parameter") ||
+      errors.has("signOfLife") ||
+      Boolean(station?.connections.relation?.misfits.length);
+    const flashing: Led | undefined = station?.setter.signalling
+      ? { colour: "green", pattern: "blinking", hz: 1 }
+      : state === "start-up" || (state === "data-exchange" && isMisconfigured)
+        ? { colour: "red", pattern: "blinking", hz: 0.5 }
+        : undefined;
+    return {
+      device: lit(
+        errors.has("position") || errors.has("memory") || errors.caused.includes("preset") ? "red" : "green",
+      ),
+      network: flashing ?? lit(state === "data-exchange" ? "green" : "red"),
+    };
+  }
+}
+
+/** What a reset to the factory's settings takes from the models' memory. */
+const FORGOTTEN: Changes = { ...ParameterSets.FORGOTTEN, offset: undefined, zeroPulse: undefined };

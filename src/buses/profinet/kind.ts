@@ -1,0 +1,73 @@
+import { expected, parseInteger } from "../../base/parse.js";
+import type { CommonSettings } from "../../device/api.js";
+import type { BusKind } from "../../device/bus.js";
+import { pairs, port, setting, toggle, type TableOf } from "../../device/setting.js";
+import type { ProfinetSettings } from "./api.js";
+import { formatMac, formatSuite, isStationName, NAME_RULE, parseMac, parseSuite } from "./wire/addresses.js";
+
+export const ETHERNET_PORT = 29539;
+
+type Own = TableOf<Omit<ProfinetSettings, keyof CommonSettings>>;
+
+export function parseIdent(text: unknown): {
+  readonly text: string;
+  readonly key: string;
+  readonly ident: number;
+} {
+  const [, key, number] = typeof text === "string" ? (/^\s*([\w-]+)\s*=(.+)$/.exec(text) ?? []) : [];
+  if (typeof text !== "string" || key === undefined)
+    throw expected("a module or submodule and its number, such as telegram-81=0x181", text);
+  return { text, key, ident: parseInteger(number, 0, 0xffff_ffff) };
+}
+
+export function parseName(value: unknown): string {
+  if (typeof value === "string" && isStationName(value)) return value;
+  throw expected(NAME_RULE, value);
+}
+
+const nameplate: Pick<Own, "ident" | "signOfLife"> = {
+  ident: pairs(
+    "name=number",
+    "another ident number for a module or submodule, as the vendor's GSDML has it",
+    parseIdent,
+  ),
+  signOfLife: toggle("watch the controller's sign of life, and send one, as in isochronous mode"),
+};
+
+const start: Omit<Own, keyof typeof nameplate> = {
+  stationName: {
+    ...setting(
+      "name",
+      "until a tool stores another; a range adds -1, -2 and so on (default: none)",
+      parseName,
+    ),
+    inRange: (name, index) => parseName(name.replace(/(?=\.|$)/, `-${index + 1}`)),
+  },
+  ip: {
+    ...setting("address/prefix", "the same; a range counts up (default: none)", (value) =>
+      formatSuite(parseSuite(value)),
+    ),
+    inRange: (ip, index) => formatSuite({ ...parseSuite(ip), address: parseSuite(ip).address + index }),
+  },
+  mac: {
+    ...setting("address", "a range counts up (default: 02:76:65:00:00, and the node-ID)", (value) =>
+      formatMac(parseMac(value)),
+    ),
+    inRange: (mac, index) => formatMac(parseMac(mac) + index),
+  },
+};
+
+export const profinet: BusKind = {
+  name: "profinet",
+  title: "PROFINET",
+  models: ["tr-c582-profinet"],
+  identity: ["vendorId", "productCode", "revision", "serial", "deviceName", "softwareVersion"],
+  nameplate,
+  start,
+  wire: {
+    ethernetPort: port(
+      `carries Ethernet over TCP, each frame behind its length (default: ${ETHERNET_PORT} on the embedded bus)`,
+    ),
+  },
+  bitRates: [],
+};

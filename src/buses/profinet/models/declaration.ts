@@ -1,0 +1,111 @@
+/** How a model declares its modules. */
+import type { Log } from "../../../base/log.js";
+import type { EncoderModel } from "../../../device/model.js";
+import type { Outputs } from "../../../device/outputs.js";
+import type { Row } from "../../../device/table.js";
+import type { Encoder } from "../../../encoder/encoder.js";
+import type { OperatingTime } from "../../../encoder/operating-time.js";
+import type { Eeprom } from "../../../storage/eeprom.js";
+import { ACCESS_POINT, INTERFACE_SUBSLOT, type Identity, type Submodule } from "../stack/application.js";
+import type { Diagnosis } from "../stack/diagnosis.js";
+import type { Errors } from "./errors.js";
+import type { RecordLayout } from "./record.js";
+
+/** One word of cyclic data. */
+export interface Signal {
+  readonly name: string;
+  readonly size: number;
+  readonly signed?: boolean;
+  /** The names of the bits that mean something. */
+  readonly bits?: Readonly<Record<string, number>>;
+}
+
+export interface SubmoduleKind {
+  /** By which `--ident` and the GSDML know it. */
+  readonly key: string;
+  readonly name: string;
+  readonly ident: number;
+  readonly subslots: readonly [number, ...number[]];
+  /** A fixed one is always there. One that is usual is, until a controller expects another. */
+  readonly presence?: "fixed" | "usual";
+  /** It means nothing without another that is not fixed. */
+  readonly isAccessory?: boolean;
+  readonly inputs?: readonly Signal[];
+  readonly outputs?: readonly Signal[];
+  readonly records?: readonly RecordLayout[];
+}
+
+export interface ModuleKind {
+  readonly key: string;
+  readonly name: string;
+  readonly about: string;
+  readonly ident: number;
+  readonly api: number;
+  readonly submodules: readonly SubmoduleKind[];
+  /** Puts it to work, with the submodules of these keys. */
+  create(parts: Parts, plugged: readonly string[]): Module;
+}
+
+export interface ProfinetModel extends EncoderModel {
+  readonly identity: Identity;
+  readonly vendorName: string;
+  readonly family: string;
+  /** The GSDML's name, between its version and its date. */
+  readonly fileName: string;
+  readonly accessPoint: Omit<ModuleKind, "create">;
+  /** What slot 1 can be. The first is what it is delivered as. */
+  readonly modules: readonly [ModuleKind, ...ModuleKind[]];
+  readonly hasPresetInputs: boolean;
+}
+
+export interface Parts {
+  readonly model: ProfinetModel;
+  readonly encoder: Encoder;
+  readonly eeprom: Eeprom;
+  readonly operatingTime: OperatingTime;
+  readonly diagnosis: Diagnosis;
+  readonly log: Log;
+  /** As by the power, once the present request is answered. */
+  restart(): void;
+}
+
+/** What one submodule does. Values come in the order of its signals. */
+export interface Behaviour extends Pick<Submodule, "readRecord" | "writeRecord"> {
+  inputs?(): readonly (number | bigint)[];
+  /** Whether its inputs are good (default: always). */
+  isGood?(): boolean;
+  /** `undefined` while the outputs are not valid. */
+  outputs?(values: readonly number[] | undefined): void;
+  /** Its inputs have gone out once more. */
+  sent?(): void;
+}
+
+/** A module at work, from one Connect to the next. */
+export interface Module {
+  readonly errors: Errors;
+  /** In steps. It may differ from what the channel has. */
+  readonly position: bigint;
+  readonly range: bigint;
+  behaviourOf(submodule: SubmoduleKind): Behaviour;
+  parameterEnd(): void;
+  rows(): Row[];
+  outputs?(): Outputs;
+  presetInput?(input: number): void;
+  stop?(): void;
+}
+
+export const MODULE_SLOT = 1;
+export const sizeOf = (signals: readonly Signal[] = []): number =>
+  signals.reduce((sum, { size }) => sum + size, 0);
+
+export const ACCESS_POINT_MODULE: ProfinetModel["accessPoint"] = {
+  key: "access-point",
+  name: "Device access point",
+  about: "The encoder's Ethernet interface.",
+  ident: 1,
+  api: 0,
+  submodules: ["device", "interface", "port-1", "port-2"].map((key, i) => {
+    const subslot = i === 0 ? ACCESS_POINT.subslot : INTERFACE_SUBSLOT + i - 1;
+    return { key, name: key.replace("-", " "), ident: subslot, subslots: [subslot], presence: "fixed" };
+  }),
+};

@@ -1,0 +1,164 @@
+import { ByteReader } from "../../../base/byte-reader.js";
+import { writeBigEndian } from "../../../base/bytes.js";
+import { hex } from "../../../base/hex.js";
+import { alternatives } from "../../../base/text.js";
+import {
+  ACCESS_POINT,
+  type Application,
+  type Fitting,
+  type Identity,
+  type Submodule,
+} from "../stack/application.js";
+import {
+  MODULE_SLOT,
+  sizeOf,
+  type Behaviour,
+  type Module,
+  type ModuleKind,
+  type Parts,
+  type SubmoduleKind,
+} from "./declaration.js";
+
+export interface Plugged extends Submodule {
+  readonly kind: SubmoduleKind;
+  readonly behaviour: Behaviour;
+  /** The latest that were valid, in the order of its signals. */
+  outputs: readonly number[] | undefined;
+}
+
+/** The device's two slots. The second takes on the module that a controller expects there. */
+export class Rack implements Application {
+  readonly identity: Identity;
+  submodules: readonly Plugged[] = [];
+  module: Module;
+  private kind: ModuleKind;
+
+  constructor(
+    private readonly parts: Parts,
+    readonly serial: number,
+  ) {
+    this.identity = parts.model.identity;
+    [this.kind] = parts.model.modules;
+    this.module = this.assemble([]);
+  }
+
+  plug(expected: readonly Fitting[]): void {
+    const { modules } = this.parts.model;
+    const inSlot = expected.filter(({ slot }) => slot === MODULE_SLOT);
+    const kind = modules.find(({ api, ident }) =>
+      inSlot.some((each) => each.api === api && each.moduleIdent === ident),
+    );
+    this.module.stop?.();
+    this.kind = kind ?? modules[0];
+    this.module = this.assemble(kind ? inSlot : []);
+  }
+
+  parameterEnd(): void {
+    this.module.parameterEnd();
+  }
+
+  /** The encoder's own alarms are causes of the module's errors. */
+  followAlarms(module = this.module): void {
+    const { alarms } = this.parts.encoder;
+    for (const alarm of ["position", "memory"] as const)
+      module.errors.setCause(alarm, alarms.includes(alarm));
+  }
+
+  adviceOn({ api, slot, subslot, moduleIdent, ident }: Fitting): string {
+    const { accessPoint, modules } = this.parts.model;
+    const remedy = (key: string, number: number): string =>
+      `; use the GSDML of vencoder describe, or give the project's numbers, as in --ident ${key}=0x${hex(number, 1)}`;
+    const label = ({ name, ident: own }: { name: string; ident: number }): string =>
+      `${name} (${hex(own, 1)}h)`;
+    const [module, offered] = slot === MODULE_SLOT ? [this.kind, modules] : [accessPoint, [accessPoint]];
+    if (slot > MODULE_SLOT)
+      return "the device has only slots 0 and 1; take the other modules out of the project";
+    if (module.ident !== moduleIdent || module.api !== api) {
+      const labels = offered.map((each) => `${label(each)} in API ${hex(each.api, 1)}h`);
+      return `slot ${slot} takes ${alternatives(labels)}${remedy(module.key, moduleIdent)}`;
+    }
+    const candidates = module.submodules.filter(({ subslots }) => subslots.includes(subslot));
+    const same = candidates.find((each) => each.ident === ident);
+    if (same?.isAccessory)
+      return `${same.name} may be there once, beside a submodule with data; change the project`;
+    if (same)
+      return `${same.name} may be there once, with ${sizeOf(same.inputs)} bytes in and ${sizeOf(same.outputs)} out; change the project`;
+    if (!candidates[0])
+      return `${module.name} has no subslot ${subslot}; take that submodule out of the project`;
+    return `subslot ${subslot} takes ${alternatives(candidates.map(label))}${remedy(candidates[0].key, ident)}`;
+  }
+
+  private assemble(expected: readonly Fitting[]): Module {
+    const { accessPoint } = this.parts.model;
+    const placed = placeIn(this.kind, expected);
+    const module = this.kind.create(
+      this.parts,
+      [...placed.values()].map(({ key }) => key),
+    );
+    this.submodules = [
+      ...[...placeIn(accessPoint, [])].map(([subslot, kind]) =>
+        plugged(accessPoint, ACCESS_POINT.slot, subslot, kind, {}),
+      ),
+      ...[...placed].map(([subslot, kind]) =>
+        plugged(this.kind, MODULE_SLOT, subslot, kind, module.behaviourOf(kind)),
+      ),
+    ];
+    this.followAlarms(module);
+    return module;
+  }
+}
+
+/** By subslot, in order. */
+function placeIn(
+  { submodules }: Pick<ModuleKind, "submodules">,
+  expected: readonly Fitting[],
+): Map<number, SubmoduleKind> {
+  const placed = new Map<number, SubmoduleKind>();
+  for (const { subslot, ident } of expected) {
+    const kind = submodules.find((each) => each.ident === ident && each.subslots.includes(subslot));
+    if (kind && kind.presence !== "fixed" && ![...placed.values()].includes(kind)) placed.set(subslot, kind);
+  }
+  if ([...placed.values()].every(({ isAccessory }) => isAccessory)) placed.clear();
+  const isEmpty = placed.size === 0;
+  for (const kind of submodules)
+    if (kind.presence === "fixed" || (kind.presence && isEmpty)) placed.set(kind.subslots[0], kind);
+  return new Map([...placed].sort(([a], [b]) => a - b));
+}
+
+function plugged(
+  module: Omit<ModuleKind, "create">,
+  slot: number,
+  subslot: number,
+  kind: SubmoduleKind,
+  behaviour: Behaviour,
+): Plugged {
+  const { name, ident, inputs = [], outputs = [] } = kind;
+  return {
+    api: module.api,
+    slot,
+    subslot,
+    moduleIdent: module.ident,
+    ident,
+    name,
+    kind,
+    behaviour,
+    inputSize: sizeOf(inputs),
+    outputSize: sizeOf(outputs),
+    outputs: undefined,
+    readRecord: (index) => behaviour.readRecord?.(index),
+    writeRecord: (index, data, isStartUp) => behaviour.writeRecord?.(index, data, isStartUp),
+    provide(frame, offset) {
+      behaviour.inputs?.().forEach((value, i) => {
+        const size = inputs[i]?.size ?? 0;
+        writeBigEndian(frame, (offset += size) - size, size, value);
+      });
+      behaviour.sent?.();
+      return behaviour.isGood?.() ?? true;
+    },
+    consume(bytes) {
+      const reader = bytes && new ByteReader(bytes);
+      this.outputs = reader && outputs.map(({ size }) => reader.integer(size));
+      behaviour.outputs?.(this.outputs);
+    },
+  };
+}

@@ -1,0 +1,143 @@
+/** How a parameter record is declared. The device, the GSDML, the reference and the panel read these. */
+import { byteAt, readBigEndian, writeBigEndian } from "../../../base/bytes.js";
+import { hex } from "../../../base/hex.js";
+import { alternatives, kebabCase } from "../../../base/text.js";
+import type { Row } from "../../../device/table.js";
+import { Cause, Refusal } from "../stack/status.js";
+
+/** `words` is a number of 64 bits whose low word comes first. */
+export type FieldType = "bits" | "u8" | "u16" | "u32" | "i32" | "u64" | "f32" | "words";
+
+export interface Field {
+  readonly name: string;
+  readonly type: FieldType;
+  readonly offset: number;
+  /** Of `bits`: the first, and their number. */
+  readonly bit?: number;
+  readonly width?: number;
+  readonly default: number;
+  readonly limits?: readonly [number, number];
+  /** By value. */
+  readonly choices?: Readonly<Record<number, string>>;
+  readonly about?: string;
+}
+
+export interface RecordLayout<Key extends string = string> {
+  readonly index: number;
+  readonly name: string;
+  readonly size: number;
+  readonly fields: Readonly<Record<Key, Field>>;
+}
+
+export type Values<Key extends string> = Record<Key, number>;
+type Facts = Omit<Field, "name" | "type" | "offset">;
+
+export const SIZES: Readonly<Record<FieldType, number>> = {
+  bits: 1,
+  u8: 1,
+  u16: 2,
+  u32: 4,
+  i32: 4,
+  u64: 8,
+  f32: 4,
+  words: 8,
+};
+
+export function field(offset: number, name: string, type: FieldType, facts: Facts): Field {
+  return { name, type, offset, ...facts };
+}
+
+export function bits(offset: number, bit: number, name: string, facts: Facts): Field {
+  return { name, type: "bits", offset, bit, width: 1, ...facts };
+}
+
+export function fieldsOf<Key extends string>({ fields }: Pick<RecordLayout<Key>, "fields">): [Key, Field][] {
+  return Object.entries(fields) as [Key, Field][];
+}
+
+export function defaultValues<Key extends string>(layout: RecordLayout<Key>): Values<Key> {
+  return Object.fromEntries(fieldsOf(layout).map(([key, each]) => [key, each.default])) as Values<Key>;
+}
+
+export function decodeRecord<Key extends string>(layout: RecordLayout<Key>, data: Uint8Array): Values<Key> {
+  const valueOf = ({ type, offset, bit = 0, width = 1 }: Field): number => {
+    const value = readBigEndian(data, offset, SIZES[type]);
+    if (type === "bits") return (value >> bit) & (2 ** width - 1);
+    if (type === "words")
+      return [6, 4, 2, 0].reduce((sum, word) => 0x10000 * sum + readBigEndian(data, offset + word, 2), 0);
+    return type === "f32" ? floatOf(value) : type === "i32" ? value | 0 : value;
+  };
+  return Object.fromEntries(fieldsOf(layout).map(([key, each]) => [key, valueOf(each)])) as Values<Key>;
+}
+
+export function encodeRecord<Key extends string>(layout: RecordLayout<Key>, values: Values<Key>): Uint8Array {
+  const data = new Uint8Array(layout.size);
+  for (const [key, { type, offset, bit = 0 }] of fieldsOf(layout)) {
+    const value = values[key];
+    if (type === "bits") data[offset] = byteAt(data, offset) | (value << bit);
+    else if (type !== "words")
+      writeBigEndian(data, offset, SIZES[type], type === "f32" ? bitsOfFloat(value) : value);
+    else
+      for (const word of [0, 1, 2, 3])
+        writeBigEndian(data, offset + 2 * word, 2, BigInt(value) >> BigInt(16 * word));
+  }
+  return data;
+}
+
+export function flawOf({ name, limits, choices }: Field, value: number): string | undefined {
+  if (choices && !Object.hasOwn(choices, value))
+    return `${name} is ${value}, expected ${alternatives(Object.keys(choices))}`;
+  if (limits && !(value >= limits[0] && value <= limits[1]))
+    return `${name} is ${value}, expected ${limits.join(" to ")}`;
+  return undefined;
+}
+
+export function flawAmong<Key extends string>(
+  fields: readonly [Key, Field][],
+  values: Values<Key>,
+): string | undefined {
+  return fields.map(([key, each]) => flawOf(each, values[key])).find(Boolean);
+}
+
+export const floatOf = (word: number): number => new Float32Array(Uint32Array.of(word).buffer)[0] ?? 0;
+export const bitsOfFloat = (value: number): number => new Uint32Array(Float32Array.of(value).buffer)[0] ?? 0;
+
+/** A record as a start-up has left it. One that was not written holds the defaults. */
+export class WrittenRecord<Key extends string> {
+  values: Values<Key>;
+
+  constructor(readonly layout: RecordLayout<Key>) {
+    this.values = defaultValues(layout);
+  }
+
+  read(index: number): Uint8Array | undefined {
+    return index === this.layout.index ? encodeRecord(this.layout, this.values) : undefined;
+  }
+
+  /** A bad value is taken too. It shows as a parameter error once the start-up has ended. */
+  write(index: number, data: Uint8Array, isStartUp: boolean): true | undefined {
+    const { layout } = this;
+    if (index !== layout.index) return undefined;
+    if (!isStartUp)
+      throw new Refusal(Cause.stateConflict, `${layout.name} can be written only during the start-up`);
+    if (data.length !== layout.size)
+      throw new Refusal(
+        Cause.wrongLength,
+        `it has ${data.length} bytes, expected ${layout.size}; use the GSDML of vencoder describe`,
+      );
+    this.values = decodeRecord(layout, data);
+    return true;
+  }
+
+  rows(values: Values<Key> = this.values): Row[] {
+    const access = `record ${hex(this.layout.index, 4)}h`;
+    return fieldsOf(this.layout).map(([key, { name, type, default: initial }]) => ({
+      object: kebabCase(key),
+      name,
+      type,
+      access,
+      value: values[key],
+      default: initial,
+    }));
+  }
+}

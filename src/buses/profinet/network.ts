@@ -1,0 +1,93 @@
+import { UsageError } from "../../base/errors.js";
+import { parseBytes } from "../../base/parse.js";
+import type { Attachment } from "../../device/api.js";
+import { EMBEDDED, type Network, type Opening, type Site } from "../../device/bus.js";
+import type { Surroundings } from "../../device/device.js";
+import { FIRST_SERIAL } from "../../device/nameplate.js";
+import type { TraceEntry } from "../../device/view.js";
+import { streamServer } from "../../net/stream.js";
+import type { Clock } from "../../time/clock.js";
+import type { ProfinetSettings } from "./api.js";
+import { ProfinetDevice, type Delivery } from "./device.js";
+import { ETHERNET_PORT } from "./kind.js";
+import type { ProfinetModel } from "./models/declaration.js";
+import { tell } from "./trace.js";
+import { formatIp, formatMac, NO_IP, parseMac, parseSuite } from "./wire/addresses.js";
+import type { Mac } from "./wire/ethernet.js";
+import { EthernetInterface } from "./wire/interface.js";
+import { Segment, type Receiver } from "./wire/segment.js";
+import { carryFrames } from "./wire/stream.js";
+
+/** Locally administered, so it is no real device's. The node-ID is added. */
+const FIRST_MAC = 0x0276_6500_0000;
+const LINKTYPE_ETHERNET = 1;
+
+/** One Ethernet, and the devices on it. */
+export class ProfinetNetwork implements Network<ProfinetDevice, Uint8Array> {
+  private readonly segment: Segment;
+  private readonly devices = new Map<Mac, ProfinetDevice>();
+
+  readonly capture = {
+    linkType: LINKTYPE_ETHERNET,
+    watch: (hear: Receiver): void => void this.segment.watchers.add(hear),
+  };
+
+  constructor(clock: Clock) {
+    this.segment = new Segment(clock);
+  }
+
+  mount(settings: ProfinetSettings, model: ProfinetModel, surroundings: Surroundings): ProfinetDevice {
+    const delivery = {
+      mac: settings.mac === undefined ? FIRST_MAC + surroundings.id : parseMac(settings.mac),
+      name: settings.stationName ?? "",
+      ip: settings.ip === undefined ? NO_IP : parseSuite(settings.ip),
+      serial: settings.serial ?? FIRST_SERIAL + surroundings.id,
+    };
+    for (const { delivery: other } of this.devices.values()) checkDistinct(delivery, other);
+    const device = new ProfinetDevice(model, surroundings, delivery, this.segment);
+    this.devices.set(delivery.mac, device);
+    this.segment.devices.set(delivery.mac, (bytes) => device.receive(bytes));
+    return device;
+  }
+
+  unmount({ delivery }: ProfinetDevice): void {
+    this.devices.delete(delivery.mac);
+    this.segment.devices.delete(delivery.mac);
+  }
+
+  attach(receive: (frame: Uint8Array) => void): Attachment<Uint8Array> {
+    const end = this.segment.connect({ receive });
+    return { send: (frame) => end.receive(parseBytes(frame)), detach: () => end.close() };
+  }
+
+  watch(hear: (words: () => TraceEntry[]) => void): () => void {
+    const nameOf = (mac: Mac): string | undefined => this.devices.get(mac)?.addressing.name || undefined;
+    const watcher: Receiver = (bytes) => hear(() => [tell(bytes, nameOf)]);
+    this.segment.watchers.add(watcher);
+    return () => this.segment.watchers.delete(watcher);
+  }
+
+  async open(site: Site): Promise<Opening> {
+    const { wire, clock, log } = site;
+    if (wire !== EMBEDDED) {
+      const outside = new EthernetInterface(wire, this.segment, clock, log);
+      site.onClose(() => outside.close());
+    }
+    await site.serve(
+      "ethernet",
+      streamServer("ethernet", (peer) => carryFrames(this.segment, peer), log),
+      ETHERNET_PORT,
+    );
+    return { channel: wire === EMBEDDED ? "pn0" : wire };
+  }
+}
+
+function checkDistinct(own: Delivery, other: Delivery): void {
+  const shared =
+    (own.mac === other.mac && `the MAC address ${formatMac(own.mac)}`) ||
+    (own.name !== "" && own.name === other.name && `the station name ${own.name}`) ||
+    (own.ip.address !== 0 &&
+      own.ip.address === other.ip.address &&
+      `the address ${formatIp(own.ip.address)}`);
+  if (shared) throw new UsageError(`${shared} is given twice; each device needs its own`);
+}

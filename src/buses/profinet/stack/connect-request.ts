@@ -1,0 +1,228 @@
+/** Reads a Connect, and refuses what the device cannot do. */
+import { ByteReader } from "../../../base/byte-reader.js";
+import { MILLISECOND, type Micros } from "../../../time/clock.js";
+import { isGroup, type Mac } from "../wire/ethernet.js";
+import { formatPlace, type Fitting, type Place } from "./application.js";
+import { BlockType, NIL, readBlocks, readUuid, type Uuid } from "./blocks.js";
+import { Cause, faulty, Refusal } from "./status.js";
+
+const ArType = { controller: 0x01, supervisor: 0x06, irt: 0x10, redundant: 0x20 };
+const ArProperty = { deviceAccess: 0x0000_0100, advancedStartUp: 0x4000_0000 };
+export const Direction = { input: 1, output: 2 };
+const DISCARD_IOXS = 0x20;
+/** For each class that we have: its first frame ID. */
+const FIRST_FRAME_ID = new Map([
+  [1, 0xc000],
+  [2, 0x8000],
+]);
+const DEVICE_PICKS = 0xffff;
+const DataLength = { least: 40, most: 1440 };
+/** The unit of the send clock, in microseconds. */
+const TICK = 31.25;
+const Cycle = { shortest: MILLISECOND, longest: 512 * MILLISECOND };
+const TIMEOUT_UNIT = 100 * MILLISECOND;
+export const NO_IRT =
+  "IRT and isochronous mode are not simulated; set the device's RT class to RT in the PLC's project";
+
+export interface Expected extends Fitting {
+  /** False for a submodule whose status bytes the controller leaves out. */
+  readonly hasStatus: boolean;
+}
+
+/** Where a submodule's data, with the provider's status behind them, or its consumer's status lie in a frame. */
+export interface Slot {
+  readonly expected: Expected;
+  readonly offset: number;
+}
+
+/** One direction of the cyclic data. */
+export interface Iocr {
+  readonly direction: number;
+  readonly reference: number;
+  readonly frameId: number;
+  readonly dataLength: number;
+  /** By so much the cycle counter advances. */
+  readonly ticks: number;
+  readonly cycle: Micros;
+  readonly watchdog: Micros;
+  readonly tag: number;
+  readonly data: readonly Slot[];
+  readonly statuses: readonly Slot[];
+}
+
+export interface AlarmCr {
+  readonly timeout: Micros;
+  readonly retries: number;
+  readonly reference: number;
+  readonly lowOnly: boolean;
+}
+
+export interface ConnectRequest {
+  readonly type: number;
+  readonly uuid: Uuid;
+  readonly sessionKey: number;
+  readonly mac: Mac;
+  readonly object: Uuid;
+  readonly name: string;
+  readonly advanced: boolean;
+  /** How long the controller may be silent while nothing cyclic shows that it lives. */
+  readonly timeout: Micros;
+  /** A connection for device access has none of this. */
+  readonly io?: {
+    readonly expected: readonly Expected[];
+    /** In the request's order. */
+    readonly iocrs: readonly Iocr[];
+    readonly input: Iocr;
+    readonly output: Iocr;
+    readonly alarms: AlarmCr;
+  };
+}
+
+export function readConnect(bytes: Uint8Array): ConnectRequest {
+  const blocks = readBlocks(new ByteReader(bytes));
+  const bodies = (type: number): ByteReader[] =>
+    blocks.filter((each) => each.type === type).map(({ body }) => body);
+  const [ar] = bodies(BlockType.ar);
+  if (!ar) throw new Refusal(Cause.unknownBlocks, "it has no ARBlockReq");
+  const [type, uuid, sessionKey, mac, object] = [
+    ar.u16(),
+    readUuid(ar),
+    ar.u16(),
+    ar.integer(6),
+    readUuid(ar),
+  ];
+  const [properties, timeoutFactor, name] = [ar.u32(), ar.u16(), ar.text(ar.skip(2).u16())];
+  if (type === ArType.irt) throw new Refusal(faulty("ar", 4), NO_IRT);
+  if (!Object.values(ArType).includes(type))
+    throw new Refusal(faulty("ar", 4), `there is no connection of type ${type}`);
+  if (uuid === NIL) throw new Refusal(faulty("ar", 5), "its ARUUID is nil");
+  if (isGroup(mac)) throw new Refusal(faulty("ar", 7), "the controller's MAC address is a group's");
+  const advanced = (properties & ArProperty.advancedStartUp) !== 0;
+  const request = {
+    type,
+    uuid,
+    sessionKey,
+    mac,
+    object,
+    name,
+    advanced,
+    timeout: Math.max(1, timeoutFactor) * TIMEOUT_UNIT,
+  };
+  const isForAccess =
+    type === ArType.supervisor &&
+    (properties & ArProperty.deviceAccess || bodies(BlockType.iocr).length === 0);
+  if (isForAccess) return request;
+
+  const expected = bodies(BlockType.expected).flatMap(readExpected);
+  if (new Set(expected.map(keyOf)).size < expected.length)
+    throw new Refusal(faulty("expected", 10), "a subslot is expected twice");
+  const iocrs = bodies(BlockType.iocr).map((body) =>
+    readIocr(body, new Map(expected.map((each) => [keyOf(each), each]))),
+  );
+  const [input, output] = [Direction.input, Direction.output].map((wanted) =>
+    iocrs.find(({ direction }) => direction === wanted),
+  );
+  if (!input || !output || iocrs.length > 2)
+    throw new Refusal(Cause.iocrMissing, "expected one IOCR for the inputs and one for the outputs");
+  const [alarms, ...more] = bodies(BlockType.alarmCr).map(readAlarmCr);
+  if (!alarms || more.length > 0) throw new Refusal(Cause.alarmCrCount, "expected one AlarmCRBlockReq");
+  return { ...request, io: { expected, iocrs, input, output, alarms } };
+}
+
+const keyOf = ({ api, slot, subslot }: Place): string => `${api} ${slot} ${subslot}`;
+
+function readExpected(body: ByteReader): Expected[] {
+  const readModule = (): Expected[] => {
+    const [api, slot, moduleIdent] = [body.u32(), body.u16(), body.u32()];
+    return body.skip(2).list(() => {
+      const [subslot, ident, properties] = [body.u16(), body.u32(), body.u16()];
+      const sizes = { inputSize: 0, outputSize: 0 };
+      const bothWays = (properties & 3) === 3;
+      for (let count = bothWays ? 2 : 1; count > 0; count--) {
+        sizes[body.u16() === Direction.output ? "outputSize" : "inputSize"] = body.u16();
+        body.skip(2);
+      }
+      return { api, slot, subslot, moduleIdent, ident, ...sizes, hasStatus: !(properties & DISCARD_IOXS) };
+    });
+  };
+  return body.list(readModule).flat();
+}
+
+function readIocr(body: ByteReader, expectedAt: ReadonlyMap<string, Expected>): Iocr {
+  const [direction, reference, rtClass, dataLength, askedId] = [
+    body.u16(),
+    body.u16(),
+    body.skip(2).u32() & 0x0f,
+    body.u16(),
+    body.u16(),
+  ];
+  const ticks = body.u16() * body.u16();
+  const [holdFactor, tag] = [body.skip(10).u16(), body.u16()];
+  const [firstId, cycle] = [FIRST_FRAME_ID.get(rtClass), Math.round(ticks * TICK)];
+  const refuse = (field: number, cause: string): Refusal => new Refusal(faulty("iocr", field), cause);
+  if (firstId === undefined)
+    throw refuse(7, rtClass === 3 ? NO_IRT : `it asks for RT class ${rtClass}, expected 1 or 2`);
+  if (direction !== Direction.input && direction !== Direction.output)
+    throw refuse(4, "multicast between devices is not simulated");
+  if (dataLength < DataLength.least || dataLength > DataLength.most)
+    throw refuse(8, `its frames have ${dataLength} bytes, expected 40 to 1440`);
+  if (cycle < Cycle.shortest || cycle > Cycle.longest)
+    throw refuse(
+      11,
+      `the update time is ${cycle / MILLISECOND} ms; set 1 to 512 ms for the device in the PLC's project`,
+    );
+  if (holdFactor === 0) throw refuse(16, "the watchdog is 0 cycles; set 3 or more in the PLC's project");
+
+  const readSlots = (api: number, sizeOf: (expected: Expected) => number, field: number): Slot[] =>
+    body
+      .list(() => {
+        const [place, offset] = [{ api, slot: body.u16(), subslot: body.u16() }, body.u16()];
+        const expected = expectedAt.get(keyOf(place));
+        if (!expected)
+          throw refuse(
+            field,
+            `its frame has a place for ${formatPlace(place)}, which is not among the expected submodules`,
+          );
+        if (offset + sizeOf(expected) + Number(expected.hasStatus) > dataLength)
+          throw refuse(field + 1, `the place of ${formatPlace(place)} lies beyond its frame`);
+        return { expected, offset };
+      })
+      .filter(({ expected }) => expected.hasStatus || sizeOf(expected) > 0);
+  const apis = body.skip(6).list(() => {
+    const api = body.u32();
+    const data = readSlots(
+      api,
+      (each) => (direction === Direction.input ? each.inputSize : each.outputSize),
+      23,
+    );
+    return { data, statuses: readSlots(api, () => 0, 27) };
+  });
+  return {
+    direction,
+    reference,
+    frameId: askedId === DEVICE_PICKS ? firstId + 0x10 * direction : askedId,
+    dataLength,
+    ticks,
+    cycle,
+    watchdog: holdFactor * cycle,
+    tag,
+    data: apis.flatMap(({ data }) => data),
+    statuses: apis.flatMap(({ statuses }) => statuses),
+  };
+}
+
+function readAlarmCr(body: ByteReader): AlarmCr {
+  const [properties, timeoutFactor, retries, reference] = [
+    body.skip(4).u32(),
+    body.u16(),
+    body.u16(),
+    body.u16(),
+  ];
+  if (properties & 2) throw new Refusal(faulty("alarmCr", 6), "alarms over UDP are not simulated");
+  return {
+    timeout: Math.max(1, timeoutFactor) * TIMEOUT_UNIT,
+    retries,
+    reference,
+    lowOnly: (properties & 1) !== 0,
+  };
+}

@@ -1,0 +1,150 @@
+import { joined } from "../../../base/byte-writer.js";
+import { groupBy } from "../../../base/collections.js";
+import { hex } from "../../../base/hex.js";
+import { printable, quote } from "../../../base/text.js";
+import { Timer, type Micros } from "../../../time/clock.js";
+import { formatMac } from "../wire/addresses.js";
+import { EtherType } from "../wire/ethernet.js";
+import type { Addressing } from "./addressing.js";
+import { formatPlace } from "./application.js";
+import { block, BlockType, RESPONSE, writeUuid, type Uuid } from "./blocks.js";
+import type { ConnectRequest } from "./connect-request.js";
+import type { Peer } from "./ip/host.js";
+import { Relation, type RelationParts } from "./relation.js";
+import { abortStatus, Cause, Ending, Refusal } from "./status.js";
+
+export const MOST_ACCESS_CONNECTIONS = 2;
+const LOG_BOOK_ENTRIES = 16;
+
+export interface LogBookEntry {
+  readonly time: Micros;
+  readonly uuid: Uuid;
+  readonly status: number;
+}
+
+/** Who is connected: one controller, and tools that only read and write records. */
+export class Connections {
+  relation: Relation | undefined;
+  /** How the latest connections ended, newest first. */
+  logBook: readonly LogBookEntry[] = [];
+  private readonly forAccess = new Map<Uuid, { readonly request: ConnectRequest; readonly silence: Timer }>();
+
+  constructor(
+    private readonly parts: Omit<RelationParts, "end">,
+    private readonly addressing: Addressing,
+  ) {}
+
+  /** Returns the blocks of the answer. */
+  connect(request: ConnectRequest, peer: Peer): Uint8Array {
+    const { type, uuid, sessionKey, io } = request;
+    const first = block(BlockType.ar | RESPONSE, (writer) =>
+      writeUuid(writer.u16(type), uuid)
+        .u16(sessionKey)
+        .integers(6, [this.parts.link.mac])
+        .u16(EtherType.profinet),
+    );
+    if (!io) {
+      this.admitForAccess(request);
+      return first;
+    }
+    this.makeRoomFor(request);
+    const relation = new Relation({ ...this.parts, end: (...how) => this.end(...how) }, request, io, peer);
+    this.relation = relation;
+    this.report(relation);
+    const { name } = this.addressing;
+    const server = block(BlockType.server | RESPONSE, (writer) =>
+      writer.u16(name.length).text(name).align(4),
+    );
+    return joined([first, relation.acceptance, ...(request.advanced ? [server] : [])]);
+  }
+
+  /** The connection that a request names. That is a sign of its life. */
+  heardOn(uuid: Uuid): ConnectRequest {
+    const { relation } = this;
+    const access = this.forAccess.get(uuid);
+    access?.silence.startIn(access.request.timeout);
+    if (access) return access.request;
+    if (relation?.request.uuid !== uuid)
+      throw new Refusal(Cause.unknownConnection, "there is no such connection; it may have been aborted");
+    relation.heard();
+    return relation.request;
+  }
+
+  release({ uuid }: ConnectRequest): void {
+    if (this.dropAccess(uuid)) return;
+    this.close(Ending.release, abortStatus(Ending.release));
+    this.parts.log.info("the controller has released the connection");
+  }
+
+  end(ending: number | undefined, cause: string, status = abortStatus(ending ?? Ending.abort)): void {
+    if (!this.relation) return;
+    this.parts.log.warn("the connection was aborted", {
+      controller: printable(this.relation.request.name),
+      status: `${hex(status, 8)}h`,
+      cause,
+    });
+    this.close(ending, status);
+  }
+
+  /** The power has gone, so nobody is told. */
+  stop(): void {
+    this.close(undefined, 0);
+    for (const uuid of this.forAccess.keys()) this.dropAccess(uuid);
+  }
+
+  private close(ending: number | undefined, status: number): void {
+    const { relation } = this;
+    if (!relation) return;
+    this.relation = undefined;
+    this.logBook = [
+      { time: this.parts.clock.now(), uuid: relation.request.uuid, status },
+      ...this.logBook,
+    ].slice(0, LOG_BOOK_ENTRIES);
+    relation.close(ending);
+  }
+
+  /** A PLC that has lost the device connects again, perhaps before the device has noticed. */
+  private makeRoomFor({ uuid, mac }: ConnectRequest): void {
+    const holder = this.relation?.request;
+    if (!holder) return;
+    if (holder.uuid !== uuid && holder.mac !== mac)
+      throw new Refusal(
+        Cause.noRoomForConnection,
+        `the controller ${quote(holder.name)} is connected; take the device out of one of the two projects`,
+      );
+    // An error frame would bear the new connection's reference too, and end that.
+    this.end(undefined, "the controller has connected again", abortStatus(Ending.connectedAgain));
+  }
+
+  private admitForAccess(request: ConnectRequest): void {
+    const { uuid, timeout } = request;
+    this.dropAccess(uuid);
+    if (this.forAccess.size >= MOST_ACCESS_CONNECTIONS || uuid === this.relation?.request.uuid)
+      throw new Refusal(
+        Cause.noRoomForConnection,
+        `there is room for ${MOST_ACCESS_CONNECTIONS} tools at a time`,
+      );
+    const silence = new Timer(this.parts.clock, () => this.dropAccess(uuid));
+    silence.startIn(timeout);
+    this.forAccess.set(uuid, { request, silence });
+  }
+
+  private dropAccess(uuid: Uuid): boolean {
+    this.forAccess.get(uuid)?.silence.stop();
+    return this.forAccess.delete(uuid);
+  }
+
+  private report({ request, misfits }: Relation): void {
+    const { log, application } = this.parts;
+    log.info("a controller has connected", {
+      controller: printable(request.name),
+      mac: formatMac(request.mac),
+    });
+    for (const [misfit] of groupBy(misfits, (each) => application.adviceOn(each)))
+      log.warn("the device is not what the controller expects", {
+        place: formatPlace(misfit),
+        expected: `module ${hex(misfit.moduleIdent, 8)}h, submodule ${hex(misfit.ident, 8)}h, ${misfit.inputSize} bytes in and ${misfit.outputSize} out`,
+        cause: application.adviceOn(misfit),
+      });
+  }
+}

@@ -1,0 +1,112 @@
+import { readBigEndian } from "../../../../base/bytes.js";
+import { quote, toByteString } from "../../../../base/text.js";
+import type { Written } from "../../../../storage/store.js";
+import { SECOND, type Micros } from "../../../../time/clock.js";
+import { flawOfSuite, formatSuite, isStationName, NAME_RULE, NO_IP } from "../../wire/addresses.js";
+import type { Addressing } from "../addressing.js";
+import type { Context } from "../link.js";
+import { Ending, Refusal } from "../status.js";
+import { DcpError, Item, itemName, type DcpBlock } from "./message.js";
+
+const PERMANENT = 0x0001;
+/** The upper bits of a reset's qualifier. */
+const ResetMode = { application: 1, communication: 2, engineering: 3, allStored: 4, device: 8 };
+const SIGNAL_TIME = 3 * SECOND;
+
+export interface Resettable {
+  readonly connected: boolean;
+  abort(ending: number, cause: string): void;
+  /** Forgets what the application has stored, I&M too. */
+  forgetData(done: Written): void;
+}
+
+export function unsupported(item: number): number {
+  return Object.values(Item).some((known) => known >> 8 === item >> 8) ? DcpError.suboption : DcpError.option;
+}
+
+/** Carries out the blocks of a Set. */
+export class DcpSetter {
+  private signalEnds: Micros = -1;
+
+  constructor(
+    private readonly context: Context,
+    private readonly addressing: Addressing,
+    private readonly station: Resettable,
+  ) {}
+
+  get signalling(): boolean {
+    return this.context.clock.now() < this.signalEnds;
+  }
+
+  set({ item, data }: DcpBlock, done: (error: number) => void): void {
+    const [qualifier, value] = [readBigEndian(data, 0, 2), data.subarray(2)];
+    const permanent = (qualifier & PERMANENT) !== 0;
+    const stored: Written = (error) => done(error ? DcpError.resources : DcpError.none);
+    try {
+      if (item === Item.name) return this.rename(toByteString(value), permanent, stored);
+      if (item === Item.ip || item === Item.fullIp) return this.readdress(value, permanent, stored);
+      if (item === Item.reset || item === Item.factoryReset)
+        return this.reset(item === Item.reset ? qualifier >> 1 : ResetMode.communication, stored);
+      if (item === Item.signal) this.signal();
+      else if (item !== Item.start && item !== Item.end)
+        throw new Refusal(unsupported(item), "the device has no such setting");
+      done(DcpError.none);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.context.log.warn("a DCP Set was refused", { setting: itemName(item), cause: error.message });
+      done(error.code);
+    }
+  }
+
+  private rename(name: string, permanent: boolean, done: Written): void {
+    if (name !== "" && !isStationName(name))
+      throw new Refusal(DcpError.notSet, `expected ${NAME_RULE}, got ${quote(name)}`);
+    if (name !== this.addressing.name)
+      this.station.abort(
+        Ending.renamed,
+        "the device was renamed; give it the name in the PLC's project again",
+      );
+    this.context.log.info("the station name was set", { name, permanent });
+    this.addressing.setName(name, permanent, done);
+  }
+
+  private readdress(value: Uint8Array, permanent: boolean, done: Written): void {
+    const [address = 0, mask = 0, router = 0] = [0, 4, 8].map((offset) => readBigEndian(value, offset, 4));
+    const ip = address === 0 ? NO_IP : { address, mask, gateway: router };
+    const flaw = value.length < 12 ? "expected an address, a mask and a gateway" : flawOfSuite(ip);
+    if (flaw) throw new Refusal(DcpError.notSet, flaw);
+    if (this.station.connected && address !== this.addressing.ip.address)
+      throw new Refusal(
+        DcpError.inOperation,
+        "a controller is connected; stop it before the address is changed",
+      );
+    this.context.log.info("the IP address was set", { ip: formatSuite(ip), permanent });
+    this.addressing.setIp(ip, permanent, done);
+  }
+
+  private reset(mode: number, done: Written): void {
+    const { addressing, station } = this;
+    if (!Object.values(ResetMode).includes(mode))
+      throw new Refusal(DcpError.suboption, `there is no reset of mode ${mode}`);
+    const steps: ((done: Written) => void)[] = [];
+    if (mode !== ResetMode.communication) steps.push((next) => station.forgetData(next));
+    if (mode !== ResetMode.application && mode !== ResetMode.engineering)
+      steps.push(
+        (next) => addressing.setName("", true, next),
+        (next) => addressing.setIp(NO_IP, true, next),
+      );
+    station.abort(Ending.factoryReset, "the device was reset to its factory settings; name it again");
+    this.context.log.info("the device was reset to its factory settings", { mode });
+    let [open, failure] = [steps.length, undefined as Error | undefined];
+    for (const step of steps)
+      step((error) => {
+        failure ??= error;
+        if (--open === 0) done(failure);
+      });
+  }
+
+  private signal(): void {
+    this.signalEnds = this.context.clock.now() + SIGNAL_TIME;
+    this.context.log.info("a tool makes the device's LED flash");
+  }
+}

@@ -1,0 +1,70 @@
+import { ByteWriter, joined } from "../../../base/byte-writer.js";
+import { samePlace, type Place } from "./application.js";
+import { block, BlockType } from "./blocks.js";
+
+export const Usi = { channel: 0x8000, extendedChannel: 0x8002 };
+const WHOLE_SUBMODULE = 0x8000;
+const Specifier = { appears: 0x0800, disappears: 0x1000, othersRemain: 0x1800 };
+
+/** Something that is wrong with a submodule. */
+export interface Finding extends Place {
+  readonly priority: "high" | "low";
+  /** The user structure identifier: a channel's diagnosis, or a maker's own. */
+  readonly usi: number;
+  /** A channel's error type, or the maker's code of 32 bits. */
+  readonly code: number;
+  readonly extendedType?: number;
+}
+
+export const isOfChannel = ({ usi }: Finding): boolean => usi >= Usi.channel;
+
+/** What stands at present, and who is to hear of each change. */
+export class Diagnosis {
+  findings: readonly Finding[] = [];
+  onChange: (finding: Finding, appears: boolean) => void = () => {};
+
+  replace(findings: readonly Finding[]): void {
+    const lacking =
+      (list: readonly Finding[]) =>
+      (finding: Finding): boolean =>
+        !list.some((other) => JSON.stringify(other) === JSON.stringify(finding));
+    for (const gone of this.findings.filter(lacking(findings))) {
+      this.findings = this.findings.filter((finding) => finding !== gone);
+      this.onChange(gone, false);
+    }
+    for (const come of findings.filter(lacking(this.findings))) {
+      this.findings = [...this.findings, come];
+      this.onChange(come, true);
+    }
+  }
+
+  /** The record of the findings that `within` takes. With none it is empty. */
+  record(within: (place: Place) => boolean): Uint8Array {
+    const blockOf = (finding: Finding): Uint8Array =>
+      block(
+        BlockType.diagnosis,
+        (writer) =>
+          writer
+            .u32(finding.api)
+            .u16(finding.slot, finding.subslot, WHOLE_SUBMODULE, Specifier.appears)
+            .bytes(this.item(finding, true)),
+        1,
+      );
+    return joined(this.findings.filter(within).map(blockOf));
+  }
+
+  /** As an alarm and a record carry it. */
+  item(finding: Finding, appears: boolean): Uint8Array {
+    const writer = new ByteWriter().u16(finding.usi);
+    if (!isOfChannel(finding)) return writer.u32(finding.code).finish();
+    const othersRemain = this.findings.some((other) => samePlace(other, finding) && isOfChannel(other));
+    writer.u16(
+      WHOLE_SUBMODULE,
+      appears ? Specifier.appears : othersRemain ? Specifier.othersRemain : Specifier.disappears,
+      finding.code,
+    );
+    return (
+      finding.usi === Usi.extendedChannel ? writer.u16(finding.extendedType ?? 0).u32(0) : writer
+    ).finish();
+  }
+}

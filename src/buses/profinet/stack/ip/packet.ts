@@ -1,0 +1,100 @@
+/** IPv4, by RFC 791. */
+import { ByteWriter, joined } from "../../../../base/byte-writer.js";
+import { byteAt, pieces, readBigEndian, writeBigEndian } from "../../../../base/bytes.js";
+
+export const Protocol = { icmp: 1, udp: 17 };
+const HEADER_SIZE = 20;
+const MORE_FRAGMENTS = 0x2000;
+const FRAGMENT_UNIT = 8;
+const LARGEST_PAYLOAD = 1480;
+const TIME_TO_LIVE = 64;
+
+export interface Datagram {
+  readonly source: number;
+  readonly destination: number;
+  readonly protocol: number;
+  readonly id: number;
+  readonly payload: Uint8Array;
+}
+
+export interface IpPacket extends Datagram {
+  /** Of its payload, in the datagram's. */
+  readonly offset: number;
+  readonly more: boolean;
+}
+
+export function decodeIp(bytes: Uint8Array): IpPacket | undefined {
+  const [first, length, fragment] = [
+    byteAt(bytes, 0),
+    readBigEndian(bytes, 2, 2),
+    readBigEndian(bytes, 6, 2),
+  ];
+  const headerSize = 4 * (first & 0x0f);
+  if (first >> 4 !== 4 || headerSize < HEADER_SIZE || length < headerSize || length > bytes.length)
+    return undefined;
+  if (checksum(bytes.subarray(0, headerSize)) !== 0) return undefined;
+  return {
+    id: readBigEndian(bytes, 4, 2),
+    offset: FRAGMENT_UNIT * (fragment & 0x1fff),
+    more: (fragment & MORE_FRAGMENTS) !== 0,
+    protocol: byteAt(bytes, 9),
+    source: readBigEndian(bytes, 12, 4),
+    destination: readBigEndian(bytes, 16, 4),
+    payload: bytes.subarray(headerSize, length),
+  };
+}
+
+/** In as many fragments as Ethernet needs. */
+export function encodeIp({ source, destination, protocol, id, payload }: Datagram): Uint8Array[] {
+  return pieces(payload, LARGEST_PAYLOAD).map((piece, i, all) => {
+    const fragment = (i < all.length - 1 ? MORE_FRAGMENTS : 0) | ((i * LARGEST_PAYLOAD) / FRAGMENT_UNIT);
+    const header = new ByteWriter()
+      .u8(0x45, 0)
+      .u16(HEADER_SIZE + piece.length, id, fragment)
+      .u8(TIME_TO_LIVE, protocol)
+      .u16(0)
+      .u32(source, destination)
+      .finish();
+    writeBigEndian(header, 10, 2, checksum(header));
+    return joined([header, piece]);
+  });
+}
+
+/** RFC 1071. Over bytes that hold their checksum it is 0. */
+export function checksum(bytes: Uint8Array): number {
+  let sum = 0;
+  for (let i = 0; i < bytes.length; i += 2) sum += readBigEndian(bytes, i, 2);
+  while (sum > 0xffff) sum = (sum % 0x10000) + Math.floor(sum / 0x10000);
+  return sum ^ 0xffff;
+}
+
+export interface Udp {
+  readonly sourcePort: number;
+  readonly destinationPort: number;
+  readonly data: Uint8Array;
+}
+
+const UDP_HEADER_SIZE = 8;
+
+/** The checksum is not looked at: over a virtual interface, Linux leaves it for a card to finish. */
+export function decodeUdp(bytes: Uint8Array): Udp | undefined {
+  const length = readBigEndian(bytes, 4, 2);
+  if (length < UDP_HEADER_SIZE || length > bytes.length) return undefined;
+  return {
+    sourcePort: readBigEndian(bytes, 0, 2),
+    destinationPort: readBigEndian(bytes, 2, 2),
+    data: bytes.subarray(UDP_HEADER_SIZE, length),
+  };
+}
+
+export function encodeUdp(
+  { sourcePort, destinationPort, data }: Udp,
+  source: number,
+  destination: number,
+): Uint8Array {
+  const length = UDP_HEADER_SIZE + data.length;
+  const bytes = new ByteWriter().u16(sourcePort, destinationPort, length, 0).bytes(data).finish();
+  const covered = new ByteWriter().u32(source, destination).u16(Protocol.udp, length).bytes(bytes);
+  writeBigEndian(bytes, 6, 2, checksum(covered.finish()) || 0xffff);
+  return bytes;
+}

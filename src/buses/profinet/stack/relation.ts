@@ -1,0 +1,170 @@
+import { joined } from "../../../base/byte-writer.js";
+import { printable } from "../../../base/text.js";
+import { MILLISECOND, Timer } from "../../../time/clock.js";
+import type { Frame } from "../wire/ethernet.js";
+import { OWN_REFERENCE, Priority } from "./alarm-channel.js";
+import { Alarms } from "./alarms.js";
+import { samePlace, type Application, type Fitting } from "./application.js";
+import { block, BlockType, RESPONSE, writeUuid } from "./blocks.js";
+import type { ConnectRequest } from "./connect-request.js";
+import { Consumer } from "./consumer.js";
+import type { Diagnosis, Finding } from "./diagnosis.js";
+import type { Peer } from "./ip/host.js";
+import type { Context } from "./link.js";
+import { misfitsAmong, moduleDifference } from "./module-difference.js";
+import { Provider } from "./provider.js";
+import type { RpcClient } from "./rpc/client.js";
+import { RPC_PORT } from "./rpc/packet.js";
+import { abortStatus, Cause, describeStatus, Ending, Refusal } from "./status.js";
+
+export const ControlCommand = { prmEnd: 0x01, applicationReady: 0x02, release: 0x04, done: 0x08 };
+const LARGEST_ALARM = 200;
+
+/** Parameters are written in the first phase. In the second the device has said that it is ready, and awaits the answer. */
+export type Phase = "parameters" | "ready" | "data";
+
+export interface RelationParts extends Context {
+  readonly application: Application;
+  readonly diagnosis: Diagnosis;
+  readonly client: RpcClient;
+  /** `ending` is `undefined` where the controller is not to be told. */
+  end(ending: number | undefined, cause: string, status?: number): void;
+}
+
+export function controlBlock(
+  type: number,
+  { uuid, sessionKey }: ConnectRequest,
+  command: number,
+): Uint8Array {
+  return block(type, (writer) => writeUuid(writer.u16(0), uuid).u16(sessionKey, 0, command, 0));
+}
+
+/** One connection with cyclic data, from Connect to its end. */
+export class Relation {
+  phase: Phase = "parameters";
+  readonly misfits: readonly Fitting[];
+  private readonly provider: Provider;
+  readonly consumer: Consumer;
+  private readonly alarms: Alarms;
+  /** Runs for as long as the cyclic watchdog does not, or the start-up is not through. */
+  private readonly silence: Timer;
+
+  constructor(
+    private readonly parts: RelationParts,
+    readonly request: ConnectRequest,
+    readonly io: NonNullable<ConnectRequest["io"]>,
+    private readonly peer: Peer,
+  ) {
+    const { application, diagnosis } = parts;
+    application.plug(io.expected);
+    this.misfits = misfitsAmong(io.expected, application.submodules);
+    this.provider = new Provider(parts, io.input, request.mac, application.submodules);
+    this.provider.onReturn = (submodule) => this.phase === "data" && this.alarms.tellReturn(submodule);
+    this.consumer = new Consumer(parts, io.output, application.submodules, {
+      first: () => this.heard(),
+      silent: () =>
+        parts.end(
+          Ending.watchdog,
+          `no outputs came for ${io.output.watchdog / MILLISECOND} ms; if the PLC is running, raise the device's update time or watchdog in its project`,
+        ),
+    });
+    this.alarms = new Alarms(parts, io.alarms, request.mac, diagnosis, {
+      lost: () => parts.end(Ending.alarmLost, "the controller did not acknowledge an alarm"),
+      aborted: (status) => parts.end(undefined, controllersCause(status), status),
+    });
+    this.silence = new Timer(parts.clock, () =>
+      parts.end(Ending.startUpTimeout, `${AWAITED[this.phase]} within ${request.timeout / MILLISECOND} ms`),
+    );
+    this.provider.start();
+    this.heard();
+  }
+
+  /** What the answer to Connect has behind its first block. */
+  get acceptance(): Uint8Array {
+    const iocrs = this.io.iocrs.map(({ direction, reference, frameId }) =>
+      block(BlockType.iocr | RESPONSE, (writer) => writer.u16(direction, reference, frameId)),
+    );
+    const alarms = block(BlockType.alarmCr | RESPONSE, (writer) =>
+      writer.u16(1, OWN_REFERENCE, LARGEST_ALARM),
+    );
+    return joined([...iocrs, alarms, this.difference]);
+  }
+
+  get difference(): Uint8Array {
+    return moduleDifference(this.misfits, this.parts.application.submodules);
+  }
+
+  /** The controller has shown that it lives. */
+  heard(): void {
+    if (this.phase === "data" && this.consumer.running !== undefined) this.silence.stop();
+    else this.silence.startIn(this.request.timeout);
+  }
+
+  receive(frameId: number, { source, payload }: Frame): void {
+    if (source !== this.request.mac) return;
+    if (frameId === this.io.output.frameId) this.consumer.receive(payload);
+    else if (frameId === Priority.high.frameId || frameId === Priority.low.frameId)
+      this.alarms.receive(frameId, payload);
+  }
+
+  endParameters(): void {
+    if (this.phase !== "parameters") throw new Refusal(Cause.wrongState, "PrmEnd came a second time");
+    this.phase = "ready";
+    this.parts.application.parameterEnd();
+    this.provider.valid = this.consumer.valid = true;
+    this.provider.hasProblem = this.parts.diagnosis.findings.length > 0;
+    // A controller wants to have seen good inputs by the time of the call.
+    this.provider.afterNextFrame(() => this.reportReady());
+  }
+
+  diagnosisChanged(finding: Finding, appears: boolean): void {
+    const source = this.io.expected.find((each) => samePlace(each, finding) && !this.misfits.includes(each));
+    this.provider.hasProblem = this.parts.diagnosis.findings.length > 0;
+    if (source && this.phase === "data") this.alarms.tell(source, finding, appears);
+  }
+
+  close(ending: number | undefined): void {
+    this.parts.client.giveUp();
+    this.silence.stop();
+    this.provider.stop();
+    this.alarms.stop(ending === undefined ? undefined : abortStatus(ending));
+    this.consumer.stop();
+  }
+
+  private reportReady(): void {
+    const { parts, request } = this;
+    const blocks = joined([
+      controlBlock(BlockType.applicationReady, request, ControlCommand.applicationReady),
+      this.difference,
+    ]);
+    parts.client.control({ ...this.peer, port: RPC_PORT }, request.object, request.uuid, blocks, (status) => {
+      if (status !== 0)
+        return parts.end(
+          Ending.callFailed,
+          `the controller refused ApplicationReady with ${describeStatus(status)}`,
+        );
+      this.phase = "data";
+      this.heard();
+      parts.log.info("data exchange begins", {
+        controller: printable(request.name),
+        updateMs: this.io.input.cycle / MILLISECOND,
+        watchdogMs: this.io.output.watchdog / MILLISECOND,
+      });
+      for (const finding of parts.diagnosis.findings) this.diagnosisChanged(finding, true);
+    });
+  }
+}
+
+const AWAITED: Readonly<Record<Phase, string>> = {
+  parameters: "the controller did not end the start-up with PrmEnd",
+  ready: `the controller did not answer ApplicationReady on its UDP port ${RPC_PORT} (is a firewall in the way?)`,
+  data: "the controller sent no outputs",
+};
+
+function controllersCause(status: number): string {
+  const advice =
+    status === abortStatus(Ending.watchdog)
+      ? "; our frames came too late for it, so set an update time of 8 ms or more, and more watchdog cycles, in its project"
+      : "";
+  return `the controller aborted it with ${describeStatus(status)}${advice}`;
+}

@@ -1,0 +1,123 @@
+/** Connectionless DCE RPC, and the arguments that PROFINET puts before its blocks. */
+import { ByteReader } from "../../../../base/byte-reader.js";
+import { ByteWriter } from "../../../../base/byte-writer.js";
+import { byteAt, pieces } from "../../../../base/bytes.js";
+import { hex } from "../../../../base/hex.js";
+import { INSTANCE, type Identity } from "../application.js";
+import { readUuid, writeUuid, type Uuid } from "../blocks.js";
+
+export const RPC_PORT = 34964;
+export const PacketType = {
+  request: 0,
+  ping: 1,
+  response: 2,
+  fault: 3,
+  working: 4,
+  nocall: 5,
+  reject: 6,
+  ack: 7,
+  fack: 9,
+};
+export const Flag = { last: 0x02, fragment: 0x04, noFack: 0x08, idempotent: 0x20 };
+export const Interface = {
+  device: "DEA000016C9711D1827100A02442DF7D",
+  controller: "DEA000026C9711D1827100A02442DF7D",
+  endpointMapper: "E1AF83085D1F11C991A408002B14A0FA",
+};
+export const Operation = { connect: 0, release: 1, read: 2, write: 3, control: 4, readImplicit: 5 };
+/** With its header, a fragment of this size fills an Ethernet frame no more than others' do. */
+export const LARGEST_BODY = 1384;
+const VERSION = 4;
+const LITTLE_ENDIAN = 0x10;
+const NO_HINT = 0xffff;
+
+export interface RpcPacket {
+  readonly type: number;
+  readonly flags: number;
+  /** Of the header and the arguments. Blocks are always big-endian. */
+  readonly littleEndian: boolean;
+  readonly object: Uuid;
+  readonly interface: Uuid;
+  readonly activity: Uuid;
+  readonly bootTime: number;
+  readonly interfaceVersion: number;
+  readonly sequence: number;
+  readonly operation: number;
+  readonly fragment: number;
+  readonly serial: number;
+  readonly body: Uint8Array;
+}
+
+export function objectOf({ vendorId, deviceId }: Identity): Uuid {
+  return `DEA000006C9711D18271${[INSTANCE, deviceId, vendorId].map((part) => hex(part, 4)).join("")}`;
+}
+
+export function decodeRpc(bytes: Uint8Array): RpcPacket | undefined {
+  const littleEndian = (byteAt(bytes, 4) & 0xf0) === LITTLE_ENDIAN;
+  const reader = new ByteReader(bytes, littleEndian);
+  if (reader.u8() !== VERSION) return undefined;
+  const [type, flags, serialHigh] = [reader.u8() & 0x1f, reader.u8(), reader.skip(4).u8()];
+  const [object, calledInterface, activity] = [readUuid(reader), readUuid(reader), readUuid(reader)];
+  const [bootTime, interfaceVersion, sequence, operation] = [
+    reader.u32(),
+    reader.u32(),
+    reader.u32(),
+    reader.u16(),
+  ];
+  const [length, fragment, serialLow] = [reader.skip(4).u16(), reader.u16(), reader.skip(1).u8()];
+  const [serial, body] = [(serialHigh << 8) | serialLow, reader.bytes(length)];
+  return {
+    type,
+    flags,
+    littleEndian,
+    object,
+    interface: calledInterface,
+    activity,
+    bootTime,
+    interfaceVersion,
+    sequence,
+    operation,
+    fragment,
+    serial,
+    body,
+  };
+}
+
+/** Always little-endian, as most real devices send. */
+export function encodeRpc(packet: Omit<RpcPacket, "littleEndian" | "serial">): Uint8Array {
+  const writer = new ByteWriter(true).u8(VERSION, packet.type, packet.flags, 0, LITTLE_ENDIAN, 0, 0, 0);
+  for (const uuid of [packet.object, packet.interface, packet.activity]) writeUuid(writer, uuid);
+  return writer
+    .u32(packet.bootTime, packet.interfaceVersion, packet.sequence)
+    .u16(packet.operation, NO_HINT, NO_HINT, packet.body.length, packet.fragment, 0)
+    .bytes(packet.body)
+    .finish();
+}
+
+/** A body that is too long goes in fragments, all at once. */
+export function fragmentsOf(packet: Omit<RpcPacket, "littleEndian" | "serial" | "fragment">): Uint8Array[] {
+  return pieces(packet.body, LARGEST_BODY).map((body, fragment, all) => {
+    const flags =
+      all.length === 1 ? 0 : Flag.fragment | Flag.noFack | (fragment === all.length - 1 ? Flag.last : 0);
+    return encodeRpc({ ...packet, flags: packet.flags | flags, fragment, body });
+  });
+}
+
+export interface Arguments {
+  /** Of a request, the most that its answer may have; of an answer, the PNIO status. */
+  readonly first: number;
+  readonly blocks: Uint8Array;
+}
+
+export function decodeArguments({ body, littleEndian }: Pick<RpcPacket, "body" | "littleEndian">): Arguments {
+  const reader = new ByteReader(body, littleEndian);
+  const [first, length] = [reader.u32(), reader.u32()];
+  return { first, blocks: reader.skip(12).bytes(length) };
+}
+
+export function encodeArguments({ first, blocks }: Arguments, room: number): Uint8Array {
+  return new ByteWriter(true)
+    .u32(first, blocks.length, Math.max(room, blocks.length), 0, blocks.length)
+    .bytes(blocks)
+    .finish();
+}

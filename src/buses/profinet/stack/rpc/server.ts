@@ -1,0 +1,107 @@
+import { ByteWriter, joined } from "../../../../base/byte-writer.js";
+import { remember } from "../../../../base/collections.js";
+import type { Uuid } from "../blocks.js";
+import type { Peer } from "../ip/host.js";
+import { encodeRpc, Flag, fragmentsOf, LARGEST_BODY, PacketType, type RpcPacket } from "./packet.js";
+
+/** One call is kept for each of so many activities. The oldest goes first. */
+const MOST_ACTIVITIES = 16;
+const LARGEST_REQUEST = 64 * 1024;
+const MOST_FRAGMENTS = 256;
+/** What a Fack says of us: its version, a window in kilobytes, and the largest packet. */
+const Fack = { version: 1, window: 64, largestPacket: 1464 };
+export const Rejection = {
+  noSuchOperation: 0x1c01_0002,
+  noSuchInterface: 0x1c01_0003,
+  protocolError: 0x1c01_000b,
+};
+
+/** It answers once, now or later, with a body or with a `Rejection`. */
+export type Handler = (
+  request: RpcPacket,
+  from: Peer,
+  answer: (outcome: Uint8Array | number) => void,
+) => void;
+
+interface Call {
+  readonly sequence: number;
+  readonly fragments: Map<number, Uint8Array>;
+  count?: number;
+  state: "receiving" | "working" | "answered";
+  answer: readonly Uint8Array[];
+}
+
+/** Runs each call at most once, however often and in however many fragments it comes. */
+export class RpcServer {
+  private readonly calls = new Map<Uuid, Call>();
+
+  constructor(
+    private readonly send: (to: Peer, packet: Uint8Array) => void,
+    private readonly bootTime: number,
+    private readonly handlers: ReadonlyMap<Uuid, Handler>,
+  ) {}
+
+  receive(packet: RpcPacket, from: Peer): void {
+    const { type, activity, sequence } = packet;
+    const known = this.calls.get(activity);
+    const call = known?.sequence === sequence ? known : undefined;
+    if (type !== PacketType.request && type !== PacketType.ping) return;
+    if (call?.state === "answered") return call.answer.forEach((fragment) => this.send(from, fragment));
+    if (call?.state === "working") return this.reply(packet, from, PacketType.working);
+    if (type === PacketType.ping) return this.reply(packet, from, PacketType.nocall);
+    // A late copy of an earlier call. A client that starts again with the same activity counts from 0.
+    if (known && sequence < known.sequence && sequence > 0) return;
+    const current = call ?? { sequence, fragments: new Map(), state: "receiving", answer: [] };
+    remember(this.calls, activity, current, MOST_ACTIVITIES);
+    const body = packet.flags & Flag.fragment ? this.collect(current, packet, from) : packet.body;
+    if (body) this.run(current, { ...packet, body }, from);
+  }
+
+  private collect(call: Call, packet: RpcPacket, from: Peer): Uint8Array | undefined {
+    const { fragments } = call;
+    const size = [...fragments.values()].reduce((sum, { length }) => sum + length, packet.body.length);
+    if (packet.fragment >= MOST_FRAGMENTS || size > LARGEST_REQUEST)
+      return void this.finish(call, packet, from, Rejection.protocolError);
+    fragments.set(packet.fragment, packet.body);
+    if (packet.flags & Flag.last) call.count = packet.fragment + 1;
+    const inOrder: Uint8Array[] = [];
+    for (
+      let next = fragments.get(0);
+      next && inOrder.length !== call.count;
+      next = fragments.get(inOrder.length)
+    )
+      inOrder.push(next);
+    if (inOrder.length === call.count) return joined(inOrder);
+    if (packet.flags & Flag.noFack) return undefined;
+    const body = new ByteWriter(true)
+      .u8(Fack.version, 0)
+      .u16(Fack.window)
+      .u32(Fack.largestPacket, Fack.largestPacket)
+      .u16(packet.serial, 0);
+    this.reply({ ...packet, fragment: inOrder.length - 1 }, from, PacketType.fack, body.finish());
+    return undefined;
+  }
+
+  private run(call: Call, request: RpcPacket, from: Peer): void {
+    const handler = this.handlers.get(request.interface);
+    call.state = "working";
+    if (handler) handler(request, from, (outcome) => this.finish(call, request, from, outcome));
+    else this.finish(call, request, from, Rejection.noSuchInterface);
+  }
+
+  private finish(call: Call, request: RpcPacket, from: Peer, outcome: Uint8Array | number): void {
+    const [type, body] =
+      typeof outcome === "number"
+        ? [PacketType.reject, new ByteWriter(true).u32(outcome).finish()]
+        : [PacketType.response, outcome];
+    const flags = Flag.noFack | (body.length <= LARGEST_BODY ? Flag.last : 0);
+    call.state = "answered";
+    call.fragments.clear();
+    call.answer = fragmentsOf({ ...request, type, flags, bootTime: this.bootTime, body });
+    for (const fragment of call.answer) this.send(from, fragment);
+  }
+
+  private reply(packet: RpcPacket, to: Peer, type: number, body: Uint8Array = new Uint8Array()): void {
+    this.send(to, encodeRpc({ ...packet, type, flags: 0, bootTime: this.bootTime, body }));
+  }
+}

@@ -1,0 +1,98 @@
+/** The panel's buttons: what an engineering tool does by DCP. They send real frames, which show in the trace and meet the faults. */
+import { ByteWriter } from "../../base/byte-writer.js";
+import { at, UsageError } from "../../base/errors.js";
+import { masterRequest } from "../../device/master.js";
+import type { MasterRow } from "../../device/view.js";
+import { SECOND, Timer } from "../../time/clock.js";
+import type { ProfinetDevice } from "./device.js";
+import { parseName } from "./kind.js";
+import type { ProfinetNetwork } from "./network.js";
+import {
+  DcpFrameId,
+  DcpService,
+  DcpType,
+  decodeDcp,
+  encodeDcp,
+  Item,
+  type DcpMessage,
+} from "./stack/dcp/message.js";
+import { tellDcp } from "./trace.js";
+import { parseSuite } from "./wire/addresses.js";
+import { decodeFrame, encodeFrame, EtherType } from "./wire/ethernet.js";
+
+const OWN_MAC = 0x0276_65ff_ffff;
+const PERMANENTLY = 1;
+const FLASH_ONCE = 0x0100;
+const COMMUNICATION = 4;
+
+export const TOOL_ROWS: readonly MasterRow[] = [
+  {
+    id: "find",
+    buttons: [
+      { action: "identify", label: "Identify" },
+      { action: "signal", label: "Flash its LED" },
+      { action: "reset", label: "Reset name and address" },
+    ],
+  },
+  {
+    id: "naming",
+    fields: [{ name: "name", label: "Station name", value: "encoder" }],
+    buttons: [{ action: "name", label: "Assign name" }],
+  },
+  {
+    id: "addressing",
+    fields: [{ name: "ip", label: "IP address", value: "192.168.0.10/24" }],
+    buttons: [{ action: "address", label: "Assign address" }],
+  },
+];
+
+export const master = masterRequest(
+  TOOL_ROWS,
+  (action, fields, device: ProfinetDevice, network: ProfinetNetwork) => {
+    const set = (item: number, data: ByteWriter): Promise<string> =>
+      ask(network, device, {
+        frameId: DcpFrameId.getSet,
+        service: DcpService.set,
+        blocks: [{ item, data: data.finish() }],
+      });
+    if (action === "signal") return set(Item.signal, new ByteWriter().u16(0, FLASH_ONCE));
+    if (action === "reset") return set(Item.reset, new ByteWriter().u16(COMMUNICATION));
+    if (action === "name")
+      return set(Item.name, new ByteWriter().u16(PERMANENTLY).text(at("name", () => parseName(fields.name))));
+    if (action === "address") {
+      const { address, mask, gateway } = at("ip", () => parseSuite(fields.ip));
+      return set(Item.ip, new ByteWriter().u16(PERMANENTLY).u32(address, mask, gateway));
+    }
+    return ask(network, device, {
+      frameId: DcpFrameId.identify,
+      service: DcpService.identify,
+      blocks: [{ item: Item.all, data: new Uint8Array() }],
+    });
+  },
+);
+
+/** Returns the answer in words. That to a Set waits for the memory. */
+function ask(
+  network: ProfinetNetwork,
+  device: ProfinetDevice,
+  request: Pick<DcpMessage, "frameId" | "service" | "blocks">,
+): Promise<string> {
+  const { mac } = device.delivery;
+  return new Promise((resolve, reject) => {
+    const finish = (settle: () => void): void => {
+      patience.stop();
+      station.detach();
+      settle();
+    };
+    const patience = new Timer(device.clock, () => finish(() => reject(new UsageError("no answer"))));
+    const station = network.attach((bytes) => {
+      const frame = decodeFrame(bytes);
+      if (frame?.source !== mac || frame.destination !== OWN_MAC) return;
+      const { text, tone } = tellDcp(decodeDcp(frame.payload));
+      finish(() => (tone === "bad" ? reject(new UsageError(text)) : resolve(text)));
+    });
+    patience.startIn(SECOND);
+    const payload = encodeDcp({ ...request, type: DcpType.request, xid: 1, spread: 0 });
+    station.send(encodeFrame({ destination: mac, source: OWN_MAC, type: EtherType.profinet, payload }));
+  });
+}

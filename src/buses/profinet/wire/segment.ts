@@ -1,0 +1,59 @@
+import type { StreamEnd } from "../../../net/stream.js";
+import type { Clock } from "../../../time/clock.js";
+import { Turns } from "../../../time/turns.js";
+import { destinationOf, isGroup, LLDP_GROUP, LONGEST_FRAME, sourceOf, type Mac } from "./ethernet.js";
+
+export type Receiver = (bytes: Uint8Array) => void;
+
+/** A way out of the process, or a controller within it. */
+export interface Uplink {
+  readonly receive: Receiver;
+  /** Hands over the frames that are waiting to be read. */
+  catchUp?(): void;
+}
+
+/** The switch inside the process. It knows its devices' addresses, and floods all else to the uplinks. */
+export class Segment {
+  readonly devices = new Map<Mac, Receiver>();
+  readonly watchers = new Set<Receiver>();
+  private readonly uplinks = new Set<Uplink>();
+  private readonly turns: Turns;
+
+  constructor(clock: Clock) {
+    this.turns = new Turns(clock);
+  }
+
+  connect(uplink: Uplink): StreamEnd {
+    this.uplinks.add(uplink);
+    return {
+      receive: (bytes) => this.turns.take(() => this.carryIn(bytes, uplink)),
+      close: () => this.uplinks.delete(uplink),
+    };
+  }
+
+  /** A device's frame. The devices have nothing to say to each other. */
+  send(bytes: Uint8Array): void {
+    this.turns.take(() => {
+      for (const watcher of this.watchers) watcher(bytes);
+      for (const uplink of this.uplinks) uplink.receive(bytes);
+    });
+  }
+
+  /** Runs `action` once every frame that has already arrived is delivered. */
+  afterWaitingFrames(action: () => void): void {
+    for (const uplink of this.uplinks) uplink.catchUp?.();
+    this.turns.take(action);
+  }
+
+  private carryIn(bytes: Uint8Array, from: Uplink): void {
+    // A loop in the network, or the loopback interface, brings our own frames back.
+    if (bytes.length > LONGEST_FRAME || this.devices.has(sourceOf(bytes))) return;
+    const destination = destinationOf(bytes);
+    const device = this.devices.get(destination);
+    if (device || isGroup(destination)) for (const watcher of this.watchers) watcher(bytes);
+    if (device) return device(bytes);
+    if (isGroup(destination)) for (const receive of this.devices.values()) receive(bytes);
+    if (destination === LLDP_GROUP) return;
+    for (const uplink of this.uplinks) if (uplink !== from) uplink.receive(bytes);
+  }
+}
