@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { entry, pdo, ROTARY } from "../support/eds.js";
-import { rig } from "../support/rig.js";
+import { rig, SAVE } from "../support/rig.js";
 
 const listed = (node, object: string) => node.dictionary().find((each) => each.object === object);
 const remarksOn = (eds: string) => rig({ eds }).warningFields.flatMap(({ lines = [] }) => lines);
@@ -261,3 +261,61 @@ test.each(["tr-c582", "cia406", "linear"])(
     }
   },
 );
+
+describe("a file that says little", () => {
+  const linear = entry("1000", 7, "ro", "0x80196") + entry("6004", 4, "ro", "", "PDOMapping=1");
+
+  test.each(["6020sub1", "6500"])("with no profile, %s alone does not make an encoder", (object) => {
+    expect(() => rig({ eds: entry("1000", 7, "ro", "0") + entry(object, 7, "ro") })).toThrow(
+      "there is no position value",
+    );
+  });
+
+  test("the rod is as long as the measuring range, in steps of 6005h", () => {
+    const eds = linear + entry("6002", 7, "rw", "50000") + entry("6005sub1", 7, "rw", "10000");
+    expect(assumedFor(eds).join()).not.toContain("a rod of");
+    expect(assumedFor(linear).join()).toContain("a rod of 1000 mm");
+  });
+
+  test("a resolution that no sensor has is not believed", () => {
+    expect(assumedFor(ROTARY + entry("6501", 7, "ro", "0xFFFFFFFF")).join()).toContain(
+      "steps per revolution",
+    );
+  });
+
+  test("compact PDOs are as many as the file counts, numbered upwards", () => {
+    const { node } = rig({ eds: `[DeviceInfo]\nCompactPDO=3\nNrOfTXPDO=3\n${ROTARY}` });
+    const types = node.dictionary().filter(({ object }) => /^1[78]..h:0?2/.test(object));
+    expect(types.map(({ object }) => object.slice(0, 4))).toEqual(["1800", "1801", "1802"]);
+  });
+
+  test("the access type const is kept", () => {
+    const { node, write } = rig({ eds: ROTARY + entry("2000", 5, "const", "7") });
+    expect([listed(node, "2000h").access, write("2000", 8)]).toEqual(["const", "06010002"]);
+  });
+
+  test("remarks come in the order of the file's lines", () => {
+    const eds = `[DeviceComissioning]\nNodeID=five\nBaudrate=250\n${ROTARY}stray words\n`;
+    expect(remarksOn(eds)).toEqual([
+      "line 2: its nodeid is no number, and was left out",
+      expect.stringMatching(/^line 14: /),
+    ]);
+  });
+
+  test("stored bytes come back after a loss of power", () => {
+    const eds = ROTARY + entry("1010sub1", 7, "rw") + entry("2000", 10, "rw", "0102");
+    const { download, write, steer, upload } = rig({ eds });
+    download("2000", Buffer.of(0xab, 0xcd));
+    expect(write("1010:1", SAVE, 4)).toBe("ok");
+    steer("power cycle");
+    expect(upload("2000")).toEqual(Buffer.of(0xab, 0xcd));
+  });
+});
+
+test("a file's 600Ch is the count before any preset, and goes into a PDO", () => {
+  const eds =
+    ROTARY + entry("6003", 7, "rw") + entry("600C", 7, "ro") + pdo(0x1800, "0x181", 1, "0x600C0020");
+  const { configure, send } = rig({ eds, shaft: 1, resolution: 256, operational: true });
+  configure(["6003", 5]);
+  expect(send("080#")).toEqual(["181#00010000"]);
+});

@@ -1,5 +1,7 @@
 // What CiA 301 and CiA 305 say of requests that come out of turn, or at the edge of what is allowed.
 import { describe, expect, test } from "vitest";
+import { createSimulation } from "../../src/index.js";
+import { Store } from "../../src/storage/store.js";
 import { entry, ROTARY } from "../support/eds.js";
 import { rig } from "../support/rig.js";
 
@@ -122,4 +124,33 @@ test("change of state compares with the position at the start, and not with one 
   wait(10);
   send("000#0101");
   expect(wait(100)).toEqual([]);
+});
+
+describe("frames of an odd length", () => {
+  test("only an LSS request below 8 bytes is remarked on", () => {
+    const { send, warnings } = rig();
+    send(lss("0401"));
+    expect(warnings).toEqual([]);
+    send("7E5#0400");
+    expect(warnings).toEqual(["an LSS request is shorter than 8 bytes"]);
+  });
+
+  test("an SDO request without its data is ignored, with a word", () => {
+    const { send, warnings } = rig();
+    expect([send("601#2303600001"), warnings]).toEqual([[], ["an SDO request that lacks bytes was ignored"]]);
+  });
+
+  test("a stopped node does not look at a SYNC", () => {
+    const { send, warnings } = rig({ model: "cia406" });
+    send("000#0201", "080#0102");
+    expect(warnings).toEqual([]);
+    send("000#8001", "080#0102");
+    expect(warnings).toEqual(["a SYNC of the wrong length was ignored"]);
+  });
+});
+
+test("a stored bit rate that CiA 305 does not know is not used", () => {
+  const simulation = createSimulation({ bitRate: 250 });
+  simulation.openStore = () => new Store({ bitRate: 123 });
+  expect(rig({}, {}, simulation).node.status().bitRate).toBe(250);
 });
