@@ -11,7 +11,7 @@ import type { ProfinetSettings } from "./api.js";
 import { ProfinetDevice, type Delivery } from "./device.js";
 import { ETHERNET_PORT } from "./kind.js";
 import type { ProfinetModel } from "./models/declaration.js";
-import { tell } from "./trace.js";
+import { isChatter, tell } from "./trace.js";
 import { formatIp, formatMac, NO_IP, parseMac, parseSuite } from "./wire/addresses.js";
 import type { Mac } from "./wire/ethernet.js";
 import { EthernetInterface } from "./wire/interface.js";
@@ -62,7 +62,7 @@ export class ProfinetNetwork implements Network<ProfinetDevice, Uint8Array> {
 
   watch(hear: (words: () => TraceEntry[]) => void): () => void {
     const nameOf = (mac: Mac): string | undefined => this.devices.get(mac)?.addressing.name || undefined;
-    const watcher: Receiver = (bytes) => hear(() => [tell(bytes, nameOf)]);
+    const watcher: Receiver = (bytes) => hear(() => (isChatter(bytes) ? [] : [tell(bytes, nameOf)]));
     this.segment.watchers.add(watcher);
     return () => this.segment.watchers.delete(watcher);
   }

@@ -39,6 +39,14 @@ const LONGEST_SHOWN = 32;
 const FIRST_CYCLIC_ID = 0x8000;
 const LAST_CYCLIC_ID = 0xfbff;
 
+/** What the hosts of any LAN send to all, and no device here reads. */
+export function isChatter(bytes: Uint8Array): boolean {
+  const { destination = 0, type } = decodeFrame(bytes) ?? {};
+  return (
+    isGroup(destination) && ![EtherType.profinet, EtherType.lldp, EtherType.arp].some((own) => own === type)
+  );
+}
+
 /** One frame in words. `nameOf` gives the name of a station that is here. */
 export function tell(bytes: Uint8Array, nameOf: (mac: Mac) => string | undefined): TraceEntry {
   const frame = decodeFrame(bytes);
