@@ -1,21 +1,22 @@
-// npm run bench -- [--only vcan|embedded|profibus|scale|soak]... [--peer [NAME=]COMMAND]...
+// npm run bench -- [--only vcan|embedded|profibus|profinet|scale|soak]... [--peer [NAME=]COMMAND]...
 // A peer is a command that runs a CANopen node with the ID 1 on vcan0. See docs/performance.md.
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { guestVcan, hostVcan } from "../support/prerequisites.js";
+import { guestVcan, hostVcan, namespaces } from "../support/prerequisites.js";
 import { profibus } from "./profibus.js";
 import { largeFiles, manyNodes, virtualTime } from "./scale.js";
 import { month, realMinutes } from "./soak.js";
 
 const list = (initial) => ({ type: "string", multiple: true, default: initial });
 const { only, peer } = parseArgs({
-  options: { only: list(["vcan", "embedded", "profibus", "scale"]), peer: list([]) },
+  options: { only: list(["vcan", "embedded", "profibus", "profinet", "scale"]), peer: list([]) },
 }).values;
 const folder = mkdtempSync(join(tmpdir(), "vencoder-"));
-const [probe, roundTrip] = ["probe", "round-trip"].map((name) => join(folder, name));
+const PROGRAMS = ["probe", "round-trip", "cyclic"];
+const [probe, roundTrip, cyclic] = PROGRAMS.map((name) => join(folder, name));
 const run = (command, ...args) =>
   execFileSync(command, args, { stdio: "inherit", env: { VCAN_SECONDS: "3600", ...process.env } });
 const timing = [
@@ -35,6 +36,10 @@ const PARTS = {
   },
   embedded: () => run(...timing, "embedded"),
   profibus: () => profibus(roundTrip, folder),
+  profinet() {
+    if (!namespaces()) return console.log("\nPROFINET: left out, as no network namespace can be made");
+    run("unshare", "-rn", process.execPath, "test/bench/profinet.js", cyclic);
+  },
   async scale() {
     await manyNodes(probe);
     virtualTime();
@@ -50,8 +55,8 @@ try {
   const unknown = only.find((part) => !Object.hasOwn(PARTS, part));
   if (unknown) throw new Error(`there is no part ${unknown}; expected ${Object.keys(PARTS).join(", ")}`);
   console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}`);
-  run("cc", "-O2", "-Wall", "-o", probe, "test/bench/probe.c", "-lm");
-  run("cc", "-O2", "-Wall", "-o", roundTrip, "test/bench/round-trip.c");
+  for (const name of PROGRAMS)
+    run("cc", "-O2", "-Wall", "-o", join(folder, name), `test/bench/${name}.c`, "-lm");
   for (const part of only) await PARTS[part]();
 } finally {
   rmSync(folder, { recursive: true });

@@ -147,6 +147,24 @@ describe.runIf(chromium())("the panel in Chromium", () => {
     await expect.poll(() => page.getAttribute("#led-network", "class")).toBe("led red on");
   });
 
+  test("a PROFINET device shows its name, words and LEDs, and takes a name from the panel", async () => {
+    const config = scratchFile(
+      "rig.yaml",
+      "ethernet-port: 0\nnodes: [{node-id: 1}, {model: tr-c582-profinet, shaft: 2.5}]",
+    );
+    const { page, text } = await open(["--config", config]);
+    await page.selectOption("#node", "2");
+    await text("#facts").toMatch(/no name.*ZSW2_ENC.*control requested.*G1_XIST1.*20480/);
+    await page.fill("#naming-name", "hoist");
+    await page.press("#naming-name", "Enter");
+    await text("#facts").toMatch(/waiting.*hoist/);
+    await text("#trace-lines").toContain('DCP set: name "hoist"');
+    await text("#entries").toContain("Total measuring range");
+    await text("#fault-name").toMatch(/cyclic-drop.*cable-pulled/);
+    await page.click("#signal");
+    await expect.poll(() => page.getAttribute("#led-network", "class")).toBe("led green blinking");
+  });
+
   test("text from an EDS stays text", async () => {
     const markup = "<img src=x onerror=alert(1)>";
     const eds = readFileSync("eds/cia406.eds", "ascii")

@@ -45,8 +45,11 @@ export function rig(settings = {}, openStore = undefined) {
     alarms: [],
   };
   let heard = [];
-  const station = simulation.attachTo("profinet", (bytes) => {
+  const wire: string[] = [];
+  const station = { send: (frame: string) => wire.push(frame) && attachment.send(frame) };
+  const attachment = simulation.attachTo("profinet", (bytes) => {
     const frame = pn.dissect(pn.hex(bytes));
+    wire.push(frame.frame);
     heard.push(frame);
     if (frame.frameId === "8001" && !plc.silent)
       station.send(pn.outputFrame(plc.modules, plc.outputs, plc.options));
@@ -145,6 +148,8 @@ export function rig(settings = {}, openStore = undefined) {
     said,
     plc,
     bootUp,
+    /** Every frame so far, of both sides. */
+    wire,
     during,
     send,
     wait,
