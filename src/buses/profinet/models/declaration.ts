@@ -42,6 +42,8 @@ export interface ModuleKind {
   readonly ident: number;
   readonly api: number;
   readonly submodules: readonly SubmoduleKind[];
+  /** For the reference. */
+  readonly pnus?: readonly object[];
   /** Puts it to work, with the submodules of these keys. */
   create(parts: Parts, plugged: readonly string[]): Module;
 }

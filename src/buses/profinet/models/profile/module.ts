@@ -39,6 +39,7 @@ export function encoderProfile(ident: number, dialect: Dialect): ModuleKind {
     ident,
     api: PROFILE_ID,
     submodules: [access, ...telegrams],
+    pnus: PNUS,
     create: (parts, plugged) =>
       new Profile(
         parts,
