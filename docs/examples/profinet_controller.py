@@ -26,8 +26,8 @@ from scapy.packet import Raw
 MAC, ADDRESS, RPC_PORT, PROFINET = "02:00:00:00:00:99", "192.168.0.1", 34964, 0x8892
 CYCLE_MS, WATCHDOG_CYCLES = 32, 60
 ENCODER_PROFILE = 0x3D00
-# From the GSDML: the profile's module by vendor, and telegram 81.
-MODULES = {0x0153: 0x100}
+# From the GSDML: each vendor's multi-turn module, and telegram 81.
+MODULES = {0x0153: 0x100, 0x01B2: 0x102}
 TELEGRAM, INPUT_SIZE, OUTPUT_SIZE = 81, 12, 4
 # Both frames begin with a status byte for each submodule that has no data. The telegram follows.
 WITHOUT_DATA = {0: [(0, 1), (0, 0x8000), (0, 0x8001), (0, 0x8002)], ENCODER_PROFILE: [(1, 1)]}

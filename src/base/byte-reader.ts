@@ -35,6 +35,11 @@ export class ByteReader {
     return (this.littleEndian ? readUint : readBigEndian)(this.source, this.offset - size, size);
   }
 
+  /** Of any size, high byte first. */
+  bigint(size: number): bigint {
+    return this.bytes(size).reduce((value, byte) => (value << 8n) | BigInt(byte), 0n);
+  }
+
   bytes(size = this.left): Uint8Array {
     this.skip(size);
     return this.source.subarray(this.offset - size, this.offset);

@@ -17,7 +17,7 @@ export interface CommonNameplate {
   readonly hardwareVersion?: string;
   /** On CANopen 100Ah. */
   readonly softwareVersion?: string;
-  /** Physical steps in a revolution. */
+  /** Physical steps in a revolution. On a linear scale, the nanometres in a step. */
   readonly resolution?: number;
   readonly singleTurn?: boolean;
   /** Physical revolutions of a multi-turn encoder. */
@@ -51,8 +51,10 @@ export interface FaultLimits {
   readonly count?: number;
 }
 
-export interface Led {
-  readonly colour: "green" | "red";
+export type LedColour = "green" | "red" | "orange";
+
+export interface Led<Colour extends LedColour = "green" | "red"> {
+  readonly colour: Colour;
   readonly pattern: "off" | "on" | "blinking" | "flickering" | "single-flash" | "double-flash";
   /** Of a blinking one, unless it is 2.5 Hz. */
   readonly hz?: number;
@@ -70,7 +72,7 @@ export interface ChannelStatus {
 }
 
 /** A snapshot of one node. It is plain data, and its own `position`, `shaft` and `speed` are the first channel's. */
-export interface CommonStatus<FaultName extends string = string>
+export interface CommonStatus<FaultName extends string = string, Colour extends LedColour = LedColour>
   extends Omit<ChannelStatus, "present">, Outputs {
   /** The ID that it was started with, by which commands know it. Nodes started without one count up from 255. */
   readonly node: number;
@@ -91,7 +93,7 @@ export interface CommonStatus<FaultName extends string = string>
   readonly channels: readonly ChannelStatus[];
   /** In °C. */
   readonly temperature: number;
-  readonly leds: { readonly device: Led; readonly network: Led };
+  readonly leds: { readonly device: Led<Colour>; readonly network: Led };
   readonly alarms: readonly ("position" | "memory")[];
   readonly warnings: readonly ("speed" | "temperature")[];
   readonly faults: readonly FaultName[];

@@ -9,6 +9,8 @@ export interface EncoderModel {
   readonly resolution: Resolution;
   /** What state files name and count in, where the element is finer or longer than the device says. */
   readonly nominalResolution?: Resolution;
+  /** Of a linear one, what else its stored values depend on. It is written into state files. */
+  readonly storedScale?: string;
   readonly ratings: Ratings;
   /** Which of the settings that not every model has mean something for it. */
   readonly variants: readonly string[];
@@ -21,6 +23,6 @@ export interface EncoderModel {
 /** What stored offsets and counts depend on. It is written into state files, so it must never change. */
 export function storedKindOf(model: EncoderModel): string {
   const { name, geometry, nominalResolution: resolution = model.resolution } = model;
-  if (geometry.kind === "linear") return `${name}, linear`;
+  if (geometry.kind === "linear") return [name, "linear", model.storedScale ?? []].flat().join(", ");
   return `${name}, ${resolution.stepsPerUnit} steps x ${resolution.revolutions} revolutions`;
 }

@@ -7,6 +7,8 @@ import { setting, toggle, variant, whole, type Setting, type TableOf } from "./s
 export const HIGHEST_NODE_ID = 127;
 /** The length is in millimetres. A model may have narrower limits. */
 export const LARGEST = { resolution: 2 ** 24, revolutions: 2 ** 24, length: 20_000 };
+/** The steps in a revolution of an EnDat encoder. */
+export const FINEST_ELEMENT = 2 ** 31;
 /** A node's own number is added, so that a serial number does not depend on what else is on the bus. */
 export const FIRST_SERIAL = 1_000_000;
 
@@ -28,7 +30,13 @@ export const NAMEPLATE: TableOf<CommonNameplate> = {
   deviceName: label("on CANopen 1008h"),
   hardwareVersion: label("on CANopen 1009h"),
   softwareVersion: label("on CANopen 100Ah"),
-  resolution: variant(whole("physical steps in a revolution (default: 8192)", 1, LARGEST.resolution)),
+  resolution: variant(
+    whole(
+      "physical steps in a revolution (default: 8192); on a linear scale, nm in a step",
+      1,
+      FINEST_ELEMENT,
+    ),
+  ),
   singleTurn: variant(toggle("a single-turn encoder")),
   revolutions: variant(whole("physical revolutions (default: 4096)", 1, LARGEST.revolutions)),
   length: variant(

@@ -99,6 +99,12 @@ export class Channel {
     return this.directed((this.axis.travelOver(window) * SECOND) / window);
   }
 
+  /** In units per second squared: by how much the mean speed over `window` exceeds that over the one before. */
+  meanAcceleration(window: Micros): number {
+    const gain = 2 * this.axis.travelOver(window) - this.axis.travelOver(2 * window);
+    return this.directed(gain * (SECOND / window) ** 2);
+  }
+
   acceleration(age: Micros = 0): number {
     const gain = this.axis.velocityBefore(age) - this.axis.velocityBefore(age + DIFFERENCE_WINDOW);
     return this.directed((gain * SECOND) / DIFFERENCE_WINDOW);

@@ -15,6 +15,8 @@ export interface Ratings {
 /** What any absolute encoder computes, whatever bus it sits behind. */
 export class Encoder {
   readonly channels: readonly [Channel, ...Channel[]];
+  /** Hears of each cause that comes or goes, also beside others. */
+  onCauses: () => void = () => {};
   /** An alarm stands for as long as it has any cause. */
   private readonly causes = { position: new Set<string | symbol>(), memory: new Set<string | symbol>() };
   private readonly changeListeners: (() => void)[] = [];
@@ -51,6 +53,11 @@ export class Encoder {
     if (present) causes.add(cause);
     else causes.delete(cause);
     if (causes.size > 0 !== before) for (const listener of this.alarmListeners) listener(alarm, !before);
+    this.onCauses();
+  }
+
+  causesOf(alarm: Alarm): (string | symbol)[] {
+    return [...this.causes[alarm]];
   }
 
   /** Hears whenever a position may begin to differ from what it was: a new motion, preset, scaling or fault. */

@@ -18,6 +18,8 @@ import type { Wiring } from "./wiring.js";
 export interface Order {
   /** In a mixed rig, a command for all nodes is for those on the buses that know it. */
   concerns?(node: AnyNode): boolean;
+  /** It is only for the nodes that it concerns, not for all on their buses. */
+  readonly isChoosy?: boolean;
   check?(node: AnyNode): void;
   /** `among` is the number of nodes that the command is for. */
   onNode?(node: AnyNode, among: number): string | void;
@@ -89,13 +91,13 @@ export const LOOKING: Commands = {
 
 export function faultCommands(faults: FaultTable): Commands {
   const parseName = (word: unknown): string => parseFaultName(faults, word);
-  const knowing = (name: string | undefined): Pick<Order, "concerns" | "check"> => {
-    const concerns = ({ wiring }: AnyNode): boolean =>
-      name === undefined || Object.hasOwn(wiring.bus.faults, name);
+  const knowing = (name: string | undefined): Pick<Order, "concerns" | "isChoosy" | "check"> => {
     return {
-      concerns,
+      isChoosy: true,
+      concerns: (node) => name === undefined || node.obstacleTo(name) === undefined,
       check(node) {
-        if (!concerns(node)) throw new UsageError(`the bus of node ${node.id} has no fault ${name}`);
+        const obstacle = name && node.obstacleTo(name);
+        if (obstacle) throw new UsageError(obstacle);
       },
     };
   };

@@ -47,6 +47,8 @@ export class Language {
 
 /** The nodes of each bus on which the order concerns any. Should there be none, all: their check says why. */
 export function audienceOf(order: Order, nodes: readonly AnyNode[]): readonly AnyNode[] {
-  const buses = new Set(nodes.filter((node) => order.concerns?.(node)).map(({ wiring }) => wiring.bus));
-  return buses.size > 0 ? nodes.filter(({ wiring }) => buses.has(wiring.bus)) : nodes;
+  const concerned = nodes.filter((node) => order.concerns?.(node));
+  if (concerned.length === 0) return nodes;
+  const buses = new Set(concerned.map(({ wiring }) => wiring.bus));
+  return order.isChoosy ? concerned : nodes.filter(({ wiring }) => buses.has(wiring.bus));
 }

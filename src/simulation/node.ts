@@ -122,9 +122,19 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
   }
 
   /** @internal */
+  obstacleTo(fault: string): string | undefined {
+    const { faults } = this.wiring.bus;
+    if (!Object.hasOwn(faults, fault)) return `the bus of node ${this.id} has no fault ${fault}`;
+    const fits = faults[fault]?.fits?.(this.device) ?? true;
+    return fits ? undefined : `node ${this.id} is a ${this.device.model.name}, which has no fault ${fault}`;
+  }
+
+  /** @internal */
   inject({ args, ...fault }: CheckedFault): void {
     const { faults } = this.wiring.bus;
     const [kind, rank] = [faults[fault.name], Object.keys(faults).indexOf(fault.name)];
+    const obstacle = this.obstacleTo(fault.name);
+    if (obstacle) throw new UsageError(obstacle);
     this.checkRoomForFault();
     if (kind) this.act(() => this.device.faults.inject({ ...fault, rank }, kind.create(this.device, args)));
   }

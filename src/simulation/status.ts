@@ -13,7 +13,9 @@ export function statusOf(id: number, bus: string, device: Device): CommonStatus 
     present: axis.present,
   });
   const own = device.status();
-  const { position, shaft, speed } = own.channels?.[0] ?? channelStatus(encoder.channels[0]);
+  const [first, ...others] = encoder.channels;
+  const shown = { ...channelStatus(first), ...(own.position !== undefined && { position: own.position }) };
+  const { position, shaft, speed } = own.channels?.[0] ?? shown;
   return {
     node: id,
     nodeId: id,
@@ -26,7 +28,7 @@ export function statusOf(id: number, bus: string, device: Device): CommonStatus 
     ...(geometry.kind === "linear"
       ? { length: geometry.length }
       : { range: Number(encoder.channels[0].range) }),
-    channels: encoder.channels.map(channelStatus),
+    channels: [shown, ...others.map(channelStatus)],
     temperature: sensor.temperature,
     alarms: encoder.alarms,
     warnings: encoder.warnings,

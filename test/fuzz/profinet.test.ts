@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { tell } from "../../src/buses/profinet/trace.js";
-import { MAP, rig, RUN, trRecord } from "../profinet/rig.js";
+import { heidenhainRecord, MAP, rig, RUN, trRecord } from "../profinet/rig.js";
 import * as pn from "../support/profinet.js";
 import { runs } from "./runs.js";
 
@@ -75,24 +75,29 @@ test("no frame of a stranger, however damaged, ends a connection or breaks the t
   fc.assert(property, runs(200));
 });
 
-test("after any sequence of calls, outputs and faults, a controller can start it", () => {
+test.each([
+  ["tr-c582-profinet", 0x100, trRecord],
+  ["heidenhain-gateway", 0x102, heidenhainRecord],
+])("after any sequence of calls, outputs and faults, a controller can start %s", (model, ident, recordOf) => {
+  const modules = pn.withTelegram(83, ident);
   const parameterRequests = [
     "01010001 1006 03D3 0000",
     "01020001 1000 FDE8 0000 4301 000003E8",
     "01020001 1000 03CC 0000 4201 0064",
     "01020001 1000 FDEC 0000 4301 0000002F",
     "01020001 1000 FDEE 0000 4301 00000400",
+    "01020002 1000 FDF1 0000 1000 03CB 0000 3801 0000000000001388 0601 0001",
   ].map((text) => pn.join(text));
   const written = (index: number) => (data: string) =>
     [3, pn.join(pn.recordHeader(8, MAP, index, pn.sizeOf(data)), data)] as const;
   const call = fc.oneof(
     fc.constantFrom(...blocksOf({}).map((blocks, i) => [[0, 4, 1, 2, 3][i], blocks] as const)),
-    fc.tuple(fc.nat(6), damaged([...blocksOf({}), pn.multipleWrite([[MAP, 0xbf00, trRecord()]])])),
-    damaged([trRecord({ functions: "2E" })]).map(written(0xbf00)),
+    fc.tuple(fc.nat(6), damaged([...blocksOf({}), pn.multipleWrite([[MAP, 0xbf00, recordOf()]])])),
+    damaged([recordOf({ functions: "2E" })]).map(written(0xbf00)),
     damaged(parameterRequests).map(written(0xb02e)),
   );
   const frame = fc.oneof(
-    bytes(4).map((outputs) => pn.outputFrame(MODULES, [outputs])),
+    bytes(4).map((outputs) => pn.outputFrame(modules, [outputs])),
     damaged(
       [pn.ethernet("8892", "FC01 0001 0000 1111 FFFF FFFF 0004 80010000"), pn.dcp(4, [["0503", "00000100"]])],
       14,
@@ -115,8 +120,8 @@ test("after any sequence of calls, outputs and faults, a controller can start it
     fc.boolean(),
     fc.array(step, { maxLength: 40, size: "max" }),
     (running, steps) => {
-      const bench = rig();
-      if (running) bench.start(MODULES);
+      const bench = rig({ model });
+      if (running) bench.start(modules);
       for (const each of steps) {
         if ("call" in each) bench.call(...each.call);
         else if ("frame" in each) bench.send(each.frame);
@@ -127,7 +132,7 @@ test("after any sequence of calls, outputs and faults, a controller can start it
       }
       bench.steer("clear", "power cycle");
       bench.send(pn.dcp(4, [["0505", "0000"]]), pn.dcp(4, [["0102", `0000${pn.DEVICE.ip}FFFFFF0000000000`]]));
-      bench.start(MODULES);
+      bench.start(modules);
       expect(bench.cycle(RUN)).toMatch(/^02002000\w{24}$/);
     },
   );

@@ -9,6 +9,7 @@ import { scratchFile, scratchFolder } from "../support/scratch.js";
 import { complaintsAbout, fieldsIn, OURS } from "./wireshark.js";
 
 const MODEL = ["--model", "tr-c582-profinet"];
+const MODELS = ["tr-c582-profinet", "heidenhain-profinet", "heidenhain-gateway"];
 const RUN = [...MODEL, "--http-port", "0", "--ethernet-port", "0"];
 const IDENTIFY = pn.dcp(5, [["FFFF", ""]]);
 const CONTROLLER = "docs/examples/profinet_controller.py";
@@ -74,6 +75,31 @@ describe.runIf(namespaces())("on a veth pair", () => {
         "1 0x8114 0x00",
       ]);
       expect(await ours("pn_rt.frame_id == 0x8001", "vlan.priority", "pn_rt.ds")).toEqual(["6 0x35"]);
+    },
+  );
+
+  test.runIf(scapy() && tshark())(
+    "scapy starts all three models in one process, and tshark finds nothing wrong",
+    async () => {
+      const file = join(scratchFolder(), "all.pcapng");
+      const nodes = MODELS.map((model, i) => ({ model, "node-id": i + 1, shaft: i + 1 }));
+      const { space, controller } = await withController("--lines", "1");
+      const config = scratchFile("rig.json", JSON.stringify({ bus: "enc0", nodes }));
+      const running = await space.simulator("--config", config, "--capture", file);
+      expect((await controller.ended).stdout).toMatch(
+        /encoder-1: 8192 {2}encoder-2: 16384 {2}encoder-3: 24576\n$/,
+      );
+      await running.stop();
+      const identities = await fieldsIn(
+        file,
+        `${OURS} && pn_dcp.service_id == 5`,
+        "pn_dcp.suboption_vendor_id",
+        "pn_dcp.suboption_device_id",
+      );
+      expect([await complaintsAbout(file), new Set(identities)]).toEqual([
+        [],
+        new Set(["0x0153 0x0103", "0x01b2 0x0001", "0x01b2 0x0002"]),
+      ]);
     },
   );
 
@@ -171,17 +197,17 @@ test.each([
   expect([code, stderr.split("\n")]).toEqual([2, [expect.stringMatching(message), ""]]);
 });
 
-test("its first state folder opens, with name, address, tag, parameters and offset", async () => {
+test.each(MODELS)("the first state folder of %s opens, with name, address, tag and offset", async (model) => {
   const folder = scratchFolder();
-  cpSync("test/fixtures/state-tr-c582-profinet", folder, { recursive: true });
-  const { ports } = await device("--state", folder);
+  cpSync(`test/fixtures/state-${model}`, folder, { recursive: true });
+  const { ports } = await device("--model", model, "--state", folder);
   const { ask } = await tcpController(ports.ethernet);
   const record = async (sequence: number, place: number[], index: number) => {
     const blocks = pn.withArguments(pn.recordHeader(9, place, index, 256, "00".repeat(16)));
     return (await ask(pn.ip(17, pn.udp(pn.rpc(5, blocks, { sequence }))))).rpc.blocks;
   };
   expect(await record(1, [0, 0, 1], 0xaff2)).toContain(pn.ascii("2026-12-23 08:00"));
-  // It was preset to 1000 at 2.5 revolutions, and stored with a preset value of 1000.
+  // It was preset to 1000 at 2.5 revolutions.
   const ctl = async (input: string) =>
     (await vencoder(["ctl", "--http-port", `${ports.http}`, "-"], { input })).stdout;
   expect(await ctl("status\nread offset\n")).toMatch(

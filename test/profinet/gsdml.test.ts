@@ -18,17 +18,23 @@ const flagsFor = (settings: object) =>
 describe.runIf(python())("the GSDML", () => {
   test.each([
     [TR, TR_OFFERS],
+    [{ model: "heidenhain-profinet" }, telegrams(81, 82, 83, 86, 87, 88, 89, 59001)],
+    [{ model: "heidenhain-gateway", singleTurn: true }, telegrams(81, 82, 83, 86, 87, 88, 89, 59000, 59001)],
+    [{ model: "heidenhain-gateway", resolution: 2 ** 25 }, telegrams(84, 88)],
+    [{ model: "heidenhain-gateway", length: 500 }, telegrams(81, 82, 83, 86, 87, 88, 89, 59001)],
     [{ ...TR, singleTurn: true, resolution: 1024 }, TR_OFFERS],
     [
       { ...TR, ident: ["encoder-profile=0x31", "telegram-81=0x181", "access-point=9", "port-1=3"] },
       TR_OFFERS,
     ],
   ])("of %j starts the device, by its own numbers and defaults", async (settings, offers) => {
-    const projects = projectsFrom(await gsdml(...flagsFor(settings)));
+    const root = await gsdml(...flagsFor(settings));
+    const [projects, [{ VendorID, DeviceID }]] = [projectsFrom(root), all(root, "DeviceIdentity")];
+    const object = `DEA000006C9711D182710001${DeviceID.slice(2)}${VendorID.slice(2)}`;
     expect(projects.map(({ name }) => name)).toEqual(offers);
     for (const { name, modules, records } of projects) {
       const { cycle, node, said, start } = rig(settings);
-      start(modules, records);
+      start(modules, records, { object });
       expect(cycle(), name).not.toContain("BAD");
       expect(node.status(), name).toMatchObject({ state: "data-exchange", errors: [] });
       expect(

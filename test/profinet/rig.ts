@@ -29,6 +29,27 @@ export function trRecord({
   );
 }
 
+/** The same of Heidenhain. `version` is byte 28, and `numbers` byte 29. */
+export function heidenhainRecord({ version = "01", numbers = "00", ...others } = {}) {
+  return join(trRecord({ functions: "22", range: 2 ** 25, ...others }), version, numbers);
+}
+
+/** A device in data exchange. `answers` takes the inputs that these outputs must give. */
+export function started(telegram: number, record?: string, settings = {}, openStore = undefined) {
+  const bench = rig(settings, openStore);
+  bench.run(telegram, record);
+  return {
+    ...bench,
+    answers: (outputs: string, inputs: string) =>
+      expect(bench.cycle(outputs), outputs).toBe(inputs.replace(/ (?!BAD)/g, "")),
+  };
+}
+
+function moduleOf({ model = "tr", singleTurn = false, length = 0 }) {
+  if (model.startsWith("tr")) return 0x100;
+  return singleTurn || length ? 0x101 : 0x102;
+}
+
 /** A device at 2.5 revolutions on virtual time, and a PLC that sends its outputs once for each frame of inputs. */
 export function rig(settings = {}, openStore = undefined) {
   const said = [];
@@ -163,7 +184,7 @@ export function rig(settings = {}, openStore = undefined) {
     cycle,
     pnu,
     /** Starts with one telegram, and with that record if there is one. */
-    run: (telegram: number, record?: string, ident?: number) =>
+    run: (telegram: number, record?: string, ident = moduleOf(settings)) =>
       start(pn.withTelegram(telegram, ident), record ? [[MAP, 0xbf00, record]] : []),
     /** The format, the count and the values; or 4401 and the error. */
     get: (number: number, subIndex = 0, elements = 0) =>

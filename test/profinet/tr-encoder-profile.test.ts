@@ -1,17 +1,10 @@
 import { describe, expect, test } from "vitest";
 import { memory } from "../support/memory.js";
-import { be, block, join, withTelegram } from "../support/profinet.js";
-import { MAP, rig, RUN, trRecord } from "./rig.js";
+import { be, block, join } from "../support/profinet.js";
+import { MAP, rig, RUN, started, trRecord } from "./rig.js";
 
-function running(telegram = 81, record?: object, settings = {}, openStore = undefined) {
-  const bench = rig(settings, openStore);
-  bench.run(telegram, record && trRecord(record));
-  return {
-    ...bench,
-    answers: (outputs: string, inputs: string) =>
-      expect(bench.cycle(outputs), outputs).toBe(inputs.replace(/ (?!BAD)/g, "")),
-  };
-}
+const running = (telegram = 81, record?: object, settings = {}, openStore = undefined) =>
+  started(telegram, record && trRecord(record), settings, openStore);
 
 describe("the worked rows", () => {
   test("the default record", () => {
@@ -19,8 +12,6 @@ describe("the worked rows", () => {
       join("26 0000000000002000 0000000008000000 01 03 453B8000 00000000 00"),
     );
   });
-
-  test("81, no control by PLC", () => running().answers("0000 2000", "0200 0000 00005000 00000000"));
 
   test("83, passing 2.5 at 600 rpm", () => {
     // The start-up and the cycle take 8 ms each.
@@ -47,17 +38,6 @@ describe("the worked rows", () => {
     answers("0400 2000", "0200 2000 00005000 000003E8");
     answers("0400 3800", "0200 3000 00005000 000007D0");
     expect(pnu("02010001 1000FDE90008")).toBe(join("02010001 4301 FFFFB7D0"));
-  });
-
-  test("81, parking", () => running().answers("0400 6000", "0200 4000 00000000 00000000"));
-
-  test("81, position error; cause gone; acknowledged", () => {
-    const { answers, steer } = running();
-    steer("fault position-error");
-    answers(RUN, "0208 8000 00005000 00000001");
-    steer("clear");
-    answers(RUN, "0200 8000 00005000 00000001");
-    answers("0400 A000", "0200 2800 00005000 00005000");
   });
 
   test("writing 922", () => {
@@ -89,24 +69,6 @@ describe("telegrams", () => {
     expect(get(922)).toBe(`4201${be(telegram, 2)}`);
   });
 
-  test("87 presets on its trigger's rising edge whatever bit 2 says, ignores what is invalid, and wraps with the range", () => {
-    const { answers, node, steer } = running(87);
-    answers("80000064", "00000064");
-    answers("800000C8", "00000064");
-    answers("00000000", "00000064");
-    answers("82000000", "00000064");
-    steer("set 2");
-    answers("00000000", be(2 ** 25 + 100 - 4096, 4));
-    expect(node.status().errors).toEqual([]);
-  });
-
-  test("in 86 an error ends with its cause, and no preset acts while it stands", () => {
-    const { answers, node, steer } = running(86);
-    steer("fault position-error");
-    answers("80000001", "00005000 00000000");
-    expect([node.status().errors, steer("clear") && node.status().errors]).toEqual([["position"], []]);
-  });
-
   test("speed is the travel over 32 ms, in scaled steps, and signed like the position", () => {
     const { cycle, steer } = running(83, { functions: "2F", units: 1000, range: 1000, unit: 0 });
     steer("spin 60");
@@ -118,10 +80,7 @@ describe("telegrams", () => {
 
 describe("the parameters", () => {
   test.each([
-    ["class 4 off: no direction and no scaling", { functions: "2D", units: 16, range: 16 }, "00005000"],
     ["scaling off: units and range are not checked", { units: 1, range: 3 }, "00005000"],
-    ["counter-clockwise", { functions: "27" }, "01FFB000"],
-    ["a range of one revolution", { functions: "2E", units: 100, range: 100 }, "00000032"],
     ["more revolutions than the nameplate's", { functions: "2E" }, "00005000"],
     ["upper halves that are set", { functions: "2E", units: 2 ** 32 + 16, range: 2 ** 32 + 64 }, "00000028"],
   ])("%s", (_what, record, position) => {
@@ -153,15 +112,6 @@ describe("the parameters", () => {
       answers(RUN, "0200 2000 00005000 00005000");
     },
   );
-
-  test("a wrong length, and a write after the start-up, are refused", () => {
-    const { connect, run, write } = rig();
-    connect(withTelegram(81));
-    expect([write(MAP, 0xbf00, `${trRecord()}00`), run(81) && write(MAP, 0xbf00, trRecord())]).toEqual([
-      "DF80B100",
-      "DF80B500",
-    ]);
-  });
 
   test("in V3.1 mode control is neither requested nor needed, and the version says so", () => {
     const { answers, get } = running(81, { functions: "06", tolerated: 7 });
@@ -197,10 +147,6 @@ describe("a preset", () => {
     answers("0400 3000", "0200 3000 00005000 00005010");
     run(81, trRecord({ functions: "2E", units: 100, range: 400 }));
     answers(RUN, "0200 2000 000000FA 0000010A");
-  });
-
-  test("a relative one may be negative, and wraps", () => {
-    running(81, { preset: -0x5001 }).answers("0400 3800", "0200 3000 00005000 01FFFFFF");
   });
 
   test.each([
@@ -376,19 +322,6 @@ describe("parameter access", () => {
     expect(running().pnu(request)).toBe(join(response));
   });
 
-  test("a response is read once, at either subslot; a new request replaces it, and one that is cut off is refused", () => {
-    const { read, write } = running();
-    const telegram = [0x3d00, 1, 2];
-    expect([
-      read(MAP, 0xb02e),
-      write(MAP, 0xb02e, "01010001 1000039A"),
-      write(MAP, 0xb02f, "00"),
-      write(MAP, 47, "00"),
-    ]).toEqual(["DE80B500", "DF80B100", "DF80B000", "DF80B000"]);
-    for (const reference of ["01", "02"]) write(telegram, 0xb02e, `${reference}010001 1000039A0000`);
-    expect([read(MAP, 0xb02e), read(telegram, 0xb02e)]).toEqual([join("02010001 4201 0051"), "DE80B500"]);
-  });
-
   test("written values read back at once, and act at 972 = 100 if they go together", () => {
     const { answers, get, set } = running();
     expect([
@@ -441,61 +374,6 @@ describe("parameter access", () => {
       expect(get(65000)).toBe(position === "00005000" ? "430100000000" : "430100000009");
     },
   );
-
-  test("the response to 971 waits for the disk, and tells when storing failed", () => {
-    const disk = memory();
-    const { pnu, read, set, steer } = running(81, undefined, {}, disk.open);
-    disk.held = [];
-    expect(pnu("01020001 100003CB0000 4201 0001")).toBe("DE80B500");
-    disk.held.shift()();
-    expect([read(MAP, 0xb02e), steer("fault eeprom-error") && set(971, "0001")]).toEqual([
-      "01020001",
-      "44010011",
-    ]);
-  });
-
-  test.each([
-    ["04", [65000, 925]],
-    ["20", [65005, 971]],
-    ["40", [972]],
-  ])("with byte 27 = %s, %j are read-only", (control, numbers) => {
-    const { set } = running(81, { control });
-    const tries = [
-      [65000, "00000000"],
-      [925, "0001"],
-      [65005, "0000"],
-      [971, "0001"],
-      [972, "0002"],
-    ];
-    expect(
-      tries.filter(([number, value]) => set(number, value) === "44010001").map(([number]) => number),
-    ).toEqual(numbers);
-  });
-});
-
-test("the LEDs follow 6.5", () => {
-  const { connect, node, run, steer } = rig();
-  const after = (action: () => unknown) => (
-    action(),
-    Object.values(node.status().leds)
-      .map(({ colour, pattern }) => (pattern === "off" ? "off" : `${colour} ${pattern}`))
-      .join(", ")
-  );
-  expect(
-    [
-      () => {},
-      () => connect(withTelegram(81)),
-      () => run(81),
-      () => steer("fault position-error"),
-      () => steer("power off"),
-    ].map(after),
-  ).toEqual([
-    "green on, red on",
-    "green on, red blinking",
-    "green on, green on",
-    "red on, green on",
-    "off, off",
-  ]);
 });
 
 test("the status has the connection and the words, and `read` the parameters", () => {

@@ -46,3 +46,20 @@ test.runIf(tshark())("records, alarms, a module difference and an abort are well
   ).toEqual(["0x01 0x53 0x3d00"]);
   expect(await ours("pn_io.module_state", "pn_io.module_state")).toEqual(["0x0000", "0x0000"]);
 });
+
+test.runIf(tshark())("a gateway's extended diagnosis is well-formed", async () => {
+  const { read, run, steer, wire } = rig({ model: "heidenhain-gateway" });
+  run(81);
+  steer("fault endat-error light-source");
+  read(MAP, 0x800c);
+  const file = pcapOf(wire);
+  expect(await complaintsAbout(file)).toEqual([]);
+  expect(
+    await fieldsIn(
+      file,
+      `${OURS} && pn_io.channel_error_type`,
+      "pn_io.channel_error_type",
+      "pn_io.ext_channel_error_type",
+    ),
+  ).toEqual(Array(2).fill("0x9100 0x7ffd"));
+});

@@ -128,7 +128,18 @@ export const ACCESS_POINT = {
 };
 
 /** The bytes in and out of each telegram, from the manuals. */
-export const TELEGRAM_SIZES = { 81: [12, 4], 82: [14, 4], 83: [16, 4], 84: [20, 4], 86: [8, 4], 87: [4, 4] };
+export const TELEGRAM_SIZES = {
+  81: [12, 4],
+  82: [14, 4],
+  83: [16, 4],
+  84: [20, 4],
+  86: [8, 4],
+  87: [4, 4],
+  88: [12, 8],
+  89: [10, 6],
+  59000: [20, 4],
+  59001: [8, 4],
+};
 export const withTelegram = (number, ident = 0x100) => [
   ACCESS_POINT,
   {

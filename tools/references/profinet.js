@@ -44,8 +44,12 @@ function recordSection(submodule, record) {
   ].join("\n\n");
 }
 
-function pnuRow({ number, name, type, write, elements, about }) {
-  const notes = [about, elements?.map((element, i) => `[${i}] ${element}`).join(", ")];
+function pnuRow({ number, name, type, write, elements, about, version }) {
+  const notes = [
+    version && `Only in ${version}.`,
+    about,
+    elements?.map((element, i) => `[${i}] ${element}`).join(", "),
+  ];
   return [number, name, elements ? `${type}[]` : type, write ? "rw" : "ro", notes.filter(Boolean).join(" ")];
 }
 

@@ -1,5 +1,5 @@
 /** The library's types for CANopen. */
-import type { CommonFault, CommonStatus, FaultLimits, InitialMotion } from "../../device/api.js";
+import type { CommonFault, CommonStatus, FaultLimits, InitialMotion, Led } from "../../device/api.js";
 import type { ModelName, Nameplate } from "./models/nameplate.js";
 import type { NmtState } from "./stack/protocol.js";
 import type { Frame } from "./wire/frame.js";
@@ -43,7 +43,7 @@ export type Fault = (
 
 export type FaultName = Fault["name"];
 
-export interface NodeStatus extends CommonStatus<FaultName> {
+export interface NodeStatus extends CommonStatus<FaultName, Led["colour"]> {
   readonly nmt: NmtState;
   readonly lss: "waiting" | "configuration";
   /** In kbit/s. */

@@ -8,8 +8,10 @@ import type {
 } from "../../device/api.js";
 
 export interface ProfinetSettings
-  extends Omit<CommonNameplate, "hardwareVersion" | "length" | "magnets">, InitialMotion {
-  readonly model: "tr-c582-profinet";
+  extends Omit<CommonNameplate, "hardwareVersion" | "magnets">, InitialMotion {
+  readonly model: "tr-c582-profinet" | "heidenhain-profinet" | "heidenhain-gateway";
+  /** Of a linear encoder behind a gateway. By default 31, or as many as its length needs. */
+  readonly positionBits?: number;
   /** By default the lowest that is free. */
   readonly nodeId?: number;
   /** What it is called until a tool stores another name. By default it has none. */
@@ -24,16 +26,29 @@ export interface ProfinetSettings
   readonly signOfLife?: boolean;
 }
 
+export type EndatError =
+  | "checksum"
+  | "no-encoder"
+  | "light-source"
+  | "amplitude"
+  | "position"
+  | "overvoltage"
+  | "undervoltage"
+  | "overcurrent"
+  | "battery"
+  | "unknown";
+
 export type ProfinetFault = (
   | CommonFault
   | { readonly name: "cable-pulled" | "connection-abort" }
+  | { readonly name: "endat-error"; readonly error: EndatError }
   | { readonly name: "cyclic-drop"; readonly every?: number }
 ) &
   FaultLimits;
 
 export interface ProfinetStatus extends CommonStatus<ProfinetFault["name"]> {
   readonly bus: "profinet";
-  readonly state: "off" | "no-name" | "waiting" | "start-up" | "data-exchange";
+  readonly state: "off" | "no-encoder" | "no-name" | "waiting" | "start-up" | "data-exchange";
   readonly mac: string;
   /** Empty where it has none. */
   readonly stationName: string;

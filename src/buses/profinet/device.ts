@@ -17,6 +17,7 @@ import { MILLISECOND, Timer } from "../../time/clock.js";
 import type { ProfinetStatus } from "./api.js";
 import { MODULE_SLOT, type ProfinetModel } from "./models/declaration.js";
 import { gsdmlOf } from "./models/gsdml/file.js";
+import { EndatLine } from "./models/heidenhain/endat.js";
 import { ParameterSets } from "./models/profile/parameter-sets.js";
 import { Rack } from "./models/rack.js";
 import { Addressing } from "./stack/addressing.js";
@@ -42,11 +43,13 @@ export class ProfinetDevice extends Device {
   readonly faults: StandingFaults<Uint8Array, Traffic>;
   readonly addressing: Addressing;
   override readonly terminals: Terminals;
-  /** `undefined` without power. */
+  readonly endat = new EndatLine(this.encoder);
+  /** `undefined` without power, and in a gateway that has found no encoder. */
   station: Station | undefined;
   private rack: Rack;
   private diagnosis = new Diagnosis();
   private boots = 0;
+  private awaitsEncoder = false;
   private readonly restart: Timer;
   private readonly link: Link;
 
@@ -70,7 +73,10 @@ export class ProfinetDevice extends Device {
     });
     this.rack = this.newRack();
     this.terminals = model.hasPresetInputs ? { presetInput: (input) => this.pulse(input) } : {};
-    this.encoder.onAlarm(() => this.rack.followAlarms());
+    this.encoder.onCauses = () => {
+      this.rack.followAlarms();
+      if (this.awaitsEncoder && !this.endat.isDead) this.restart.startIn(0);
+    };
   }
 
   receive(bytes: Uint8Array): void {
@@ -105,6 +111,8 @@ export class ProfinetDevice extends Device {
       ),
       errors: rack.module.errors.latched.map(kebabCase),
       leds: this.leds(),
+      position: Number(rack.module.position),
+      ...(this.model.geometry.kind === "rotary" && { range: Number(rack.module.range) }),
       ...(this.powered && rack.module.outputs?.()),
     };
   }
@@ -126,7 +134,7 @@ export class ProfinetDevice extends Device {
       {
         name: "State",
         text: state.replace("-", " "),
-        tone: state === "data-exchange" ? "good" : state === "off" ? "bad" : undefined,
+        tone: state === "data-exchange" ? "good" : !this.station ? "bad" : undefined,
       },
       { name: "Name", text: stationName || "none" },
       { name: "Address", text: `${ip ?? "no IP address"}, ${mac}` },
@@ -162,6 +170,9 @@ export class ProfinetDevice extends Device {
     loaded();
     // The count may have moved on by what went unseen, and the counter of increments is loaded from it.
     this.rack.plug([]);
+    this.awaitsEncoder = this.endat.isDead;
+    if (this.awaitsEncoder)
+      return log.warn("the gateway finds no encoder, and stays off the network until there is one");
     const parts = { clock, log, link, eeprom, addressing, diagnosis: this.diagnosis, application: this.rack };
     this.station = new Station({ ...parts, bootTime: ++this.boots, forget: () => FORGOTTEN });
     this.station.announce();
@@ -169,6 +180,7 @@ export class ProfinetDevice extends Device {
 
   protected halt(): void {
     this.restart.stop();
+    this.awaitsEncoder = false;
     this.station?.stop();
     this.station = undefined;
     this.rack.module.stop?.();
@@ -177,15 +189,22 @@ export class ProfinetDevice extends Device {
   private get state(): ProfinetStatus["state"] {
     const relation = this.station?.connections.relation;
     if (relation) return relation.phase === "data" ? "data-exchange" : "start-up";
+    if (this.awaitsEncoder) return "no-encoder";
     return this.station ? (this.addressing.name ? "waiting" : "no-name") : "off";
   }
 
   private newRack(): Rack {
-    const { model, encoder, eeprom, diagnosis, log } = this;
-    const { operatingTime } = this.retention;
+    const { model, clock, addressing, encoder, eeprom, diagnosis, log } = this;
+    const { mac, serial } = this.delivery;
+    const parts = { model, clock, addressing, mac, encoder, eeprom, diagnosis, log };
     return new Rack(
-      { model, encoder, eeprom, operatingTime, diagnosis, log, restart: () => this.restart.startIn(0) },
-      this.delivery.serial,
+      {
+        ...parts,
+        operatingTime: this.retention.operatingTime,
+        positionDetails: () => this.endat.extendedTypes,
+        restart: () => this.restart.startIn(0),
+      },
+      serial,
     );
   }
 
@@ -196,25 +215,26 @@ export class ProfinetDevice extends Device {
       this.log.warn("a preset was not carried out", { cause: "the module in slot 1 has no preset inputs" });
   }
 
-  /** The manual, 6.5 and 10.1. */
   private leds(): CommonStatus["leds"] {
-    const { station, state } = this;
+    const { station, state, model } = this;
     const { errors } = this.rack.module;
-    const lit = (colour: Led["colour"]): Led => ({ colour, pattern: station ? "on" : "off" });
+    // A bad preset is mended by writing a good one, and its light goes out with that.
+    const shown = errors.latched.filter((name) => name !== "preset" || errors.caused.includes(name));
+    const signs = shown.map((name) => model.errorLeds[name]);
+    const pattern = this.powered ? "on" : "off";
     const isMisconfigured =
-      errors.has("parameter") ||
-      errors.has("signOfLife") ||
-      Boolean(station?.connections.relation?.misfits.length);
+      signs.includes("blinking") || Boolean(station?.connections.relation?.misfits.length);
     const flashing: Led | undefined = station?.setter.signalling
       ? { colour: "green", pattern: "blinking", hz: 1 }
       : state === "start-up" || (state === "data-exchange" && isMisconfigured)
         ? { colour: "red", pattern: "blinking", hz: 0.5 }
         : undefined;
     return {
-      device: lit(
-        errors.has("position") || errors.has("memory") || errors.caused.includes("preset") ? "red" : "green",
-      ),
-      network: flashing ?? lit(state === "data-exchange" ? "green" : "red"),
+      device: {
+        colour: (["red", "orange"] as const).find((sign) => signs.includes(sign)) ?? "green",
+        pattern,
+      },
+      network: flashing ?? { colour: state === "data-exchange" ? "green" : "red", pattern },
     };
   }
 }

@@ -1,20 +1,32 @@
-import { parseInteger } from "../../base/parse.js";
+import { parseChoice, parseInteger } from "../../base/parse.js";
+import { alternatives } from "../../base/text.js";
 import { commonFaults } from "../../device/faults/common.js";
 import { faultTools, optional, type FaultKind } from "../../device/faults/effect.js";
 import { Timer } from "../../time/clock.js";
-import type { ProfinetFault } from "./api.js";
+import type { EndatError, ProfinetFault } from "./api.js";
 import type { ProfinetDevice } from "./device.js";
+import { ENDAT_ERRORS } from "./models/heidenhain/endat.js";
 import type { Traffic } from "./stack/link.js";
 import { Ending } from "./stack/status.js";
 
 const TOOLS = faultTools<ProfinetDevice, Uint8Array, Traffic>("cyclic");
-const { kind, on } = TOOLS;
+const { kind, on, condition } = TOOLS;
+const ENDAT_NAMES = Object.keys(ENDAT_ERRORS) as EndatError[];
 
 export const FAULTS: Readonly<Record<ProfinetFault["name"], FaultKind<ProfinetDevice>>> = {
   ...commonFaults(TOOLS, {
     position: "the profile's position error, with its code and alarm",
     memory: "the profile's memory error; storing fails",
   }),
+  "endat-error": {
+    ...kind(
+      "ERROR",
+      `of a gateway's encoder: ${alternatives(ENDAT_NAMES)}`,
+      { error: (value) => parseChoice(value, ENDAT_NAMES) },
+      ({ endat }, { error }) => condition((present, cause) => endat.set(error, present, cause)),
+    ),
+    fits: ({ model }) => model.hasEndat,
+  },
   "connection-abort": kind(
     "",
     "the PROFINET connection is aborted, and each new one once it runs",

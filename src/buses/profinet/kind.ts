@@ -1,7 +1,7 @@
 import { expected, parseInteger } from "../../base/parse.js";
 import type { CommonSettings } from "../../device/api.js";
 import type { BusKind } from "../../device/bus.js";
-import { pairs, port, setting, toggle, type TableOf } from "../../device/setting.js";
+import { pairs, port, setting, toggle, variant, whole, type TableOf } from "../../device/setting.js";
 import type { ProfinetSettings } from "./api.js";
 import { formatMac, formatSuite, isStationName, NAME_RULE, parseMac, parseSuite } from "./wire/addresses.js";
 
@@ -25,7 +25,10 @@ export function parseName(value: unknown): string {
   throw expected(NAME_RULE, value);
 }
 
-const nameplate: Pick<Own, "ident" | "signOfLife"> = {
+const nameplate: Pick<Own, "positionBits" | "ident" | "signOfLife"> = {
+  positionBits: variant(
+    whole("of a linear encoder behind a gateway (default: 31, or as many as its length needs)", 1, 48),
+  ),
   ident: pairs(
     "name=number",
     "another ident number for a module or submodule, as the vendor's GSDML has it",
@@ -60,7 +63,7 @@ const start: Omit<Own, keyof typeof nameplate> = {
 export const profinet: BusKind = {
   name: "profinet",
   title: "PROFINET",
-  models: ["tr-c582-profinet"],
+  models: ["tr-c582-profinet", "heidenhain-profinet", "heidenhain-gateway"],
   identity: ["vendorId", "productCode", "revision", "serial", "deviceName", "softwareVersion"],
   nameplate,
   start,

@@ -1,4 +1,5 @@
 /** The cyclic data of a device, word by word, for people to look at. */
+import { ByteReader } from "../../base/byte-reader.js";
 import { kebabCase } from "../../base/text.js";
 import type { Fact } from "../../device/view.js";
 import type { Signal } from "./models/declaration.js";
@@ -17,8 +18,13 @@ export function wordsOf({ submodules }: Rack): Word[] {
       .map((signal, i) => ({ signal, value: BigInt.asUintN(8 * signal.size, BigInt(values[i] ?? 0)) }));
   return submodules.flatMap(({ kind, behaviour, outputs }) => [
     ...paired(kind.inputs, behaviour.inputs?.()),
-    ...paired(kind.outputs, outputs),
+    ...paired(kind.outputs, outputs && valuesIn(outputs, kind.outputs)),
   ]);
+}
+
+function valuesIn(bytes: Uint8Array, signals: readonly Signal[] = []): bigint[] {
+  const reader = new ByteReader(bytes);
+  return signals.map(({ size }) => reader.bigint(size));
 }
 
 /** A word with named bits is a row of lamps, highest bit first. */

@@ -26,6 +26,8 @@ export interface FaultKind<Target> {
   readonly about: string;
   /** In the order of a command's words. */
   readonly parameters: Readonly<Record<string, Parameter<unknown>>>;
+  /** Whether a device can have it (default: every one on its bus). */
+  fits?(device: Target): boolean;
   create(device: Target, args: Readonly<Record<string, unknown>>): Effect;
 }
 

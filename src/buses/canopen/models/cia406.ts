@@ -1,4 +1,7 @@
+import { at } from "../../../base/errors.js";
 import { floorDivide, modulo } from "../../../base/math.js";
+import { parseInteger } from "../../../base/parse.js";
+import { LARGEST } from "../../../device/nameplate.js";
 import type { Channel } from "../../../encoder/channel.js";
 import { i32, u16, u32, u64 } from "../stack/dictionary/data-types.js";
 import { hiddenObject, variable, type ObjectDeclaration } from "../stack/dictionary/declaration.js";
@@ -27,7 +30,9 @@ export const DEFAULT_REVOLUTIONS = 4096;
 
 /** A rotary encoder of no vendor, with the whole function of class C2. */
 export function cia406(nameplate: Nameplate): Model {
-  const resolution = nameplate.resolution ?? DEFAULT_RESOLUTION;
+  const resolution = at("resolution", () =>
+    parseInteger(nameplate.resolution ?? DEFAULT_RESOLUTION, 1, LARGEST.resolution),
+  );
   const revolutions = nameplate.singleTurn ? 1 : (nameplate.revolutions ?? DEFAULT_REVOLUTIONS);
   const event = TransmissionType.manufacturerEvent;
   const transmit = [

@@ -6,9 +6,12 @@ import type { Row } from "../../../device/table.js";
 import type { Encoder } from "../../../encoder/encoder.js";
 import type { OperatingTime } from "../../../encoder/operating-time.js";
 import type { Eeprom } from "../../../storage/eeprom.js";
+import type { Clock } from "../../../time/clock.js";
+import type { Addressing } from "../stack/addressing.js";
 import { ACCESS_POINT, INTERFACE_SUBSLOT, type Identity, type Submodule } from "../stack/application.js";
 import type { Diagnosis } from "../stack/diagnosis.js";
-import type { Errors } from "./errors.js";
+import type { Mac } from "../wire/ethernet.js";
+import type { ErrorName, Errors } from "./errors.js";
 import type { RecordLayout } from "./record.js";
 
 /** One word of cyclic data. */
@@ -42,6 +45,8 @@ export interface ModuleKind {
   readonly ident: number;
   readonly api: number;
   readonly submodules: readonly SubmoduleKind[];
+  /** Why it lacks submodules that its kind usually has. */
+  readonly limitation?: string;
   /** For the reference. */
   readonly pnus?: readonly object[];
   /** Puts it to work, with the submodules of these keys. */
@@ -58,15 +63,24 @@ export interface ProfinetModel extends EncoderModel {
   /** What slot 1 can be. The first is what it is delivered as. */
   readonly modules: readonly [ModuleKind, ...ModuleKind[]];
   readonly hasPresetInputs: boolean;
+  /** It is a gateway, with an EnDat encoder behind it. */
+  readonly hasEndat: boolean;
+  /** How the errors show: as the device LED's colour, or by a network LED that blinks red. */
+  readonly errorLeds: Readonly<Partial<Record<ErrorName, "red" | "orange" | "blinking">>>;
 }
 
 export interface Parts {
   readonly model: ProfinetModel;
+  readonly clock: Clock;
+  readonly addressing: Pick<Addressing, "name" | "ip">;
+  readonly mac: Mac;
   readonly encoder: Encoder;
   readonly eeprom: Eeprom;
   readonly operatingTime: OperatingTime;
   readonly diagnosis: Diagnosis;
   readonly log: Log;
+  /** What the position error consists of at present, as extended error types. */
+  positionDetails(): readonly number[];
   /** As by the power, once the present request is answered. */
   restart(): void;
 }
@@ -76,7 +90,7 @@ export interface Behaviour extends Pick<Submodule, "readRecord" | "writeRecord">
   inputs?(): readonly (number | bigint)[];
   /** Whether its inputs are good (default: always). */
   isGood?(): boolean;
-  /** `undefined` while the outputs are not valid. */
+  /** `undefined` while the outputs are not valid. A signal of 64 bits comes as its two halves. */
   outputs?(values: readonly number[] | undefined): void;
   /** Its inputs have gone out once more. */
   sent?(): void;

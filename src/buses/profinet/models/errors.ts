@@ -1,8 +1,8 @@
 import type { Log } from "../../../base/log.js";
 import type { Place } from "../stack/application.js";
-import type { Diagnosis, Finding } from "../stack/diagnosis.js";
+import { Usi, type Diagnosis, type Finding } from "../stack/diagnosis.js";
 
-export type ErrorName = "position" | "memory" | "parameter" | "preset" | "signOfLife";
+export type ErrorName = "position" | "memory" | "parameter" | "preset" | "command" | "signOfLife";
 
 /** How one error is told over the alarm channel. */
 export type AlarmForm = Omit<Finding, keyof Place>;
@@ -19,6 +19,11 @@ export class Errors {
   /** Whether one of them stands as an alarm. */
   alarming = false;
   private readonly causes = new Set<ErrorName>();
+  /** The extended types of the position error. Each stays, as the error does, until it is acknowledged. */
+  private details: { readonly present: readonly number[]; readonly latched: readonly number[] } = {
+    present: [],
+    latched: [],
+  };
   private suspended = false;
 
   constructor(
@@ -43,13 +48,22 @@ export class Errors {
     this.update(this.endWithTheirCause ? this.caused : this.latched);
   }
 
+  /** They tell nothing until the position error has a cause. */
+  setDetails(present: readonly number[]): void {
+    const kept = this.endWithTheirCause || !this.has("position") ? [] : this.details.latched;
+    this.details = { present, latched: [...new Set([...kept, ...present])] };
+    this.update();
+  }
+
   acknowledge(): void {
+    this.details = { ...this.details, latched: this.details.present };
     this.update(this.caused);
   }
 
   /** While it lasts there are none. A cause that persists then raises its error anew. */
   suspend(suspended: boolean): void {
     this.suspended = suspended;
+    this.details = { ...this.details, latched: this.details.present };
     this.update([]);
   }
 
@@ -58,6 +72,11 @@ export class Errors {
     this.latched = this.suspended ? [] : [...new Set([...kept, ...this.causes])];
     const findings = this.latched
       .flatMap(this.alarmsFor)
+      .flatMap((form) =>
+        form.usi === Usi.extendedChannel
+          ? this.details.latched.map((extendedType) => ({ ...form, extendedType }))
+          : form,
+      )
       .map((form) => ({ api: this.api, ...SOURCE, ...form }));
     this.alarming = findings.length > 0;
     this.diagnosis.replace(findings);

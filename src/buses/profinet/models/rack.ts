@@ -22,8 +22,8 @@ import {
 export interface Plugged extends Submodule {
   readonly kind: SubmoduleKind;
   readonly behaviour: Behaviour;
-  /** The latest that were valid, in the order of its signals. */
-  outputs: readonly number[] | undefined;
+  /** The latest, while they are valid. */
+  outputs: Uint8Array | undefined;
 }
 
 /** The device's two slots. The second takes on the module that a controller expects there. */
@@ -60,6 +60,7 @@ export class Rack implements Application {
   /** The encoder's own alarms are causes of the module's errors. */
   followAlarms(module = this.module): void {
     const { alarms } = this.parts.encoder;
+    module.errors.setDetails(this.parts.positionDetails());
     for (const alarm of ["position", "memory"] as const)
       module.errors.setCause(alarm, alarms.includes(alarm));
   }
@@ -85,7 +86,8 @@ export class Rack implements Application {
       return `${same.name} may be there once, with ${sizeOf(same.inputs)} bytes in and ${sizeOf(same.outputs)} out; change the project`;
     if (!candidates[0])
       return `${module.name} has no subslot ${subslot}; take that submodule out of the project`;
-    return `subslot ${subslot} takes ${alternatives(candidates.map(label))}${remedy(candidates[0].key, ident)}`;
+    const limitation = module.limitation ? `, as ${module.limitation}` : "";
+    return `subslot ${subslot} takes ${alternatives(candidates.map(label))}${limitation}${remedy(candidates[0].key, ident)}`;
   }
 
   private assemble(expected: readonly Fitting[]): Module {
@@ -133,6 +135,7 @@ function plugged(
   behaviour: Behaviour,
 ): Plugged {
   const { name, ident, inputs = [], outputs = [] } = kind;
+  const outputSizes = outputs.flatMap(({ size }) => (size === 8 ? [4, 4] : size));
   return {
     api: module.api,
     slot,
@@ -157,8 +160,8 @@ function plugged(
     },
     consume(bytes) {
       const reader = bytes && new ByteReader(bytes);
-      this.outputs = reader && outputs.map(({ size }) => reader.integer(size));
-      behaviour.outputs?.(this.outputs);
+      this.outputs = bytes;
+      behaviour.outputs?.(reader && outputSizes.map((size) => reader.integer(size)));
     },
   };
 }

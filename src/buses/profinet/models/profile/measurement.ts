@@ -1,24 +1,20 @@
-import { modulo } from "../../../../base/math.js";
-import { saturated, wholeRate, type Channel } from "../../../../encoder/channel.js";
+import { isPowerOfTwo, modulo } from "../../../../base/math.js";
+import type { Channel } from "../../../../encoder/channel.js";
 import type { Parts } from "../declaration.js";
 import { Offset } from "../offset.js";
 import type { Dialect } from "./dialect.js";
 import type { ParameterSets } from "./parameter-sets.js";
-import { SpeedUnit } from "./parameters.js";
 
-const STEP_RATES = new Map([
-  [SpeedUnit.perSecond, 1],
-  [SpeedUnit.per100Ms, 10],
-  [SpeedUnit.per10Ms, 100],
-]);
-
-/** The positions and the speed, by the parameters in effect. */
+/** The positions, by the parameters in effect. */
 export class Measurement {
   /** Both are the nameplate's while scaling is off. */
   units = 1;
   range = 1;
   readonly offset: Offset;
-  private readonly channel: Channel;
+  readonly channel: Channel;
+  /** After this the count starts again. Where it is more than the range, the position waits at the range's end. */
+  private cycle = 1n;
+  private highest = 0n;
   /** What XIST1 is ahead of the travel. */
   private lead = 0n;
 
@@ -33,29 +29,31 @@ export class Measurement {
   }
 
   get position(): bigint {
-    return this.channel.position;
+    const { position } = this.channel;
+    return position > this.highest ? this.highest : position;
   }
 
-  /** It is loaded when parameters take effect, and from there counts on through all 32 bits. */
-  get incremental(): bigint {
-    return this.channel.travel + this.lead;
+  /** The position that the parameters may keep presets out of. */
+  get xist1(): bigint {
+    if (this.dialect.xist1 === "counts-on") return this.channel.travel + this.lead;
+    return this.loadedXist1();
   }
 
   rescale(): void {
-    const { channel } = this;
-    const { class4, scaling, counterClockwise, units, range } = this.sets.active;
-    const { stepsPerUnit, revolutions = 1 } = channel.resolution;
-    [this.units, this.range] =
-      class4 && scaling ? [units, range] : [stepsPerUnit, stepsPerUnit * revolutions];
-    const reversed = class4 === 1 && counterClockwise === 1;
+    const { channel, dialect, sets } = this;
+    const { class4, counterClockwise } = sets.active;
+    const { units, range } = sets.scales() ? sets.active : dialect.nameplate;
+    const isCyclic = !sets.scales() || isPowerOfTwo(range / units);
+    [this.units, this.range, this.highest] = [units, range, BigInt(range - 1)];
+    this.cycle = BigInt(isCyclic ? range : units * (channel.resolution.revolutions ?? 1));
     channel.setScaling({
-      multiplier: BigInt(this.units),
-      divisor: BigInt(stepsPerUnit),
-      range: BigInt(this.range),
-      reversed,
+      multiplier: BigInt(units),
+      divisor: BigInt(dialect.nameplate.units),
+      range: this.cycle,
+      reversed: class4 === 1 && counterClockwise === 1,
     });
     channel.setOffset(BigInt(class4 ? this.offset.value : 0));
-    this.load();
+    this.lead = this.loadedXist1() - channel.travel;
   }
 
   accepts(value: number, isRelative: boolean): boolean {
@@ -65,27 +63,12 @@ export class Measurement {
   preset(value: number, isRelative: boolean): void {
     const target = modulo(BigInt(value) + (isRelative ? this.position : 0n), BigInt(this.range));
     this.offset.preset(this.channel, target);
-    if (!this.sets.active.presetSparesXist1) this.load();
+    if (!this.sets.active.presetSparesXist1) this.lead = target - this.channel.travel;
   }
 
-  /** For a signal of that many bits. */
-  speed(bits: number): number {
-    const { speedUnit, reference } = this.sets.active;
-    const perSecond = this.channel.meanSpeed(this.dialect.speedWindow);
-    const stepRate = STEP_RATES.get(speedUnit);
-    const rpm = 60 * perSecond;
-    const fullScale = 2 ** (bits - 2);
-    const value = stepRate
-      ? (perSecond * this.units) / stepRate
-      : speedUnit === SpeedUnit.rpm
-        ? rpm
-        : (rpm / reference) * fullScale;
-    return saturated(wholeRate(value), bits);
-  }
-
-  private load(): void {
+  private loadedXist1(): bigint {
     const { class4, presetSparesXist1 } = this.sets.active;
-    const spared = BigInt(class4 && presetSparesXist1 ? this.offset.value : 0);
-    this.lead = modulo(this.position - spared, BigInt(this.range)) - this.channel.travel;
+    if (!class4 || !presetSparesXist1) return this.position;
+    return modulo(this.channel.position - BigInt(this.offset.value), this.cycle);
   }
 }

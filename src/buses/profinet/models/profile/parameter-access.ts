@@ -6,34 +6,36 @@ import { sequence } from "../../../../base/math.js";
 import { alternatives } from "../../../../base/text.js";
 import { Cause, Refusal } from "../../stack/status.js";
 import { bitsOfFloat, floatOf } from "../record.js";
-import { PNU_TYPES, PnuError, PnuRefusal, type Pnu } from "./pnu.js";
-import { LARGEST_MESSAGE, PNUS, type PnuParts } from "./pnus.js";
+import {
+  Asks,
+  decodePnuRequest,
+  encodePnuResponse,
+  Format,
+  HEADER_SIZE,
+  type GivenValues,
+  type Outcome,
+  type PnuAddress,
+  type PnuRequest,
+} from "./pnu-message.js";
+import {
+  LARGEST_MESSAGE,
+  PNU_TYPES,
+  PnuError,
+  PnuRefusal,
+  presentPnus,
+  type Pnu,
+  type PnuParts,
+  type PnuValue,
+} from "./pnu.js";
 
 const INDEX = 0xb02e;
-const Asks = { read: 1, write: 2 };
-const FAILED = 0x80;
 const VALUE = 0x10;
-const Format = { byte: 0x41, word: 0x42, doubleWord: 0x43, error: 0x44 };
-/** The bytes of one value, for each format that a request may have. */
-const FORMAT_SIZES = new Map([
-  ...[0x01, 0x02, 0x05, 0x09, 0x0a, Format.byte].map((format) => [format, 1] as const),
-  ...[0x03, 0x06, Format.word].map((format) => [format, 2] as const),
-  ...[0x04, 0x07, 0x08, Format.doubleWord].map((format) => [format, 4] as const),
-]);
-/** The header of a response, and the format and count before its values. */
-const OVERHEAD = 6;
-
-interface Address {
-  readonly attribute: number;
-  readonly elements: number;
-  readonly number: number;
-  readonly subIndex: number;
-}
-
-interface Given {
-  readonly format: number;
-  readonly values: readonly number[];
-}
+const REFUSAL_SIZE = 4;
+const FORMATS_BY_SIZE: Readonly<Record<number, number>> = {
+  1: Format.byte,
+  2: Format.word,
+  4: Format.doubleWord,
+};
 
 export class ParameterAccess {
   /** A new request replaces one whose response has not been read. */
@@ -53,58 +55,82 @@ export class ParameterAccess {
   /** Bytes beyond the request are ignored, as those blocks send their whole buffer. */
   write(index: number, data: Uint8Array): true | undefined {
     if (index !== INDEX) return undefined;
-    const request = unlessTruncated(() => readRequest(new ByteReader(data)));
+    const reader = new ByteReader(data);
+    const request = unlessTruncated(() => decodePnuRequest(reader));
     if (!request) throw new Refusal(Cause.wrongLength, "the parameter request is cut off");
-    const { reference, asks, axis, addresses, given } = request;
     const current: typeof this.current = (this.current = {});
-    const respond = (outcome: Uint8Array | PnuRefusal = new Uint8Array()): void => {
-      const failed = outcome instanceof PnuRefusal;
-      if (failed)
-        this.parts.log.warn("a parameter request was refused", {
-          pnu: addresses[0]?.number,
-          error: `${hex(PnuError[outcome.reason], 2)}h`,
-          cause: outcome.message,
-        });
-      const writer = new ByteWriter().u8(reference, asks | (failed ? FAILED : 0), axis, 1);
-      current.response = (
-        failed ? writer.u8(Format.error, 1).u16(PnuError[outcome.reason]) : writer.bytes(outcome)
-      ).finish();
+    const respond = (outcomes: readonly Outcome[]): void => {
+      outcomes.forEach((outcome, i) => this.report(request.addresses[i], outcome));
+      current.response = encodePnuResponse(request, outcomes);
     };
-    try {
-      const [address, ...more] = addresses;
-      if (!Object.values(Asks).includes(asks))
-        throw new PnuRefusal("request", `its request ID is ${asks}, expected 1 or 2`);
-      if (more.length > 0) throw new PnuRefusal("several", "this device takes one parameter in a request");
-      if (!address) throw new PnuRefusal("address", "it names no parameter");
-      if (!given[0]) respond(this.readValues(address));
-      else if (this.writeValue(address, given[0], respond) !== "later") respond();
-    } catch (error) {
-      if (!(error instanceof PnuRefusal)) throw error;
-      respond(error);
-    }
+    const refusal = this.flawOf(request, reader.offset);
+    if (refusal) respond([refusal]);
+    else if (request.asks === Asks.read) respond(this.readAll(request.addresses));
+    else this.writeRest(request, [], respond);
     return true;
   }
 
-  private readValues(address: Address): Uint8Array {
+  private flawOf({ asks, addresses }: PnuRequest, size: number): PnuRefusal | undefined {
+    const [most] = this.parts.dialect.pnus.access;
+    if (!Object.values(Asks).includes(asks))
+      return new PnuRefusal("request", `its request ID is ${asks}, expected 1 or 2`);
+    if (addresses.length === 0) return new PnuRefusal("address", "it names no parameter");
+    if (most === 1 && addresses.length > 1)
+      return new PnuRefusal("several", "this device takes one parameter in a request");
+    if (size > LARGEST_MESSAGE)
+      return new PnuRefusal("tooLong", `it has ${size} bytes, expected at most ${LARGEST_MESSAGE}`);
+    return undefined;
+  }
+
+  private readAll(addresses: readonly PnuAddress[]): Outcome[] {
+    // Each keeps the room for its refusal.
+    let room = LARGEST_MESSAGE - HEADER_SIZE - REFUSAL_SIZE * addresses.length;
+    return addresses.map((address) =>
+      orRefusal(() => {
+        const values = this.readValues(address);
+        if (values.length > room + REFUSAL_SIZE)
+          throw new PnuRefusal("tooLong", `the response would have more than ${LARGEST_MESSAGE} bytes`);
+        room -= values.length - REFUSAL_SIZE;
+        return values;
+      }),
+    );
+  }
+
+  /** In turn, as one may have to wait for the memory. */
+  private writeRest(
+    request: PnuRequest,
+    outcomes: readonly Outcome[],
+    respond: (all: readonly Outcome[]) => void,
+  ): void {
+    const [address, given] = [request.addresses[outcomes.length], request.given[outcomes.length]];
+    if (!address || !given) return respond(outcomes);
+    const done = (refusal?: PnuRefusal): void => this.writeRest(request, [...outcomes, refusal], respond);
+    const outcome = orRefusal(() => this.writeValue(address, given, done));
+    if (outcome !== "later") done(outcome ?? undefined);
+  }
+
+  private readValues(address: PnuAddress): Uint8Array {
     const { declared, values } = this.find(address);
-    const { size } = PNU_TYPES[declared.type];
-    if (OVERHEAD + size * values.length > LARGEST_MESSAGE)
-      throw new PnuRefusal("tooLong", `the response would have more than ${LARGEST_MESSAGE} bytes`);
+    const { size, format } = PNU_TYPES[declared.type];
     return new ByteWriter()
-      .u8(formatBySize(size), values.length)
-      .integers(size, declared.type === "f32" ? values.map(bitsOfFloat) : values)
+      .u8(
+        this.parts.dialect.pnus.formats === "size" ? (FORMATS_BY_SIZE[size] ?? format) : format,
+        values.length,
+      )
+      .integers(size, declared.type === "f32" ? values.map((value) => bitsOfFloat(Number(value))) : values)
+      .align(2)
       .finish();
   }
 
   private writeValue(
-    address: Address,
-    { format, values }: Given,
+    address: PnuAddress,
+    { format, values }: GivenValues,
     done: (refusal?: PnuRefusal) => void,
   ): "later" | void {
     const { declared } = this.find(address);
     const { name, type, protectedBy = "protectsAll" } = declared;
-    const formats = [PNU_TYPES[type].format, formatBySize(PNU_TYPES[type].size)];
-    const [word = 0] = values;
+    const formats = [PNU_TYPES[type].format, FORMATS_BY_SIZE[PNU_TYPES[type].size] ?? []].flat();
+    const [word = 0n] = values;
     if (!declared.write) throw new PnuRefusal("readOnly", `${name} can only be read`);
     if (this.parts.sets.active[protectedBy])
       throw new PnuRefusal("readOnly", `${name} is write-protected by PNU 65005`);
@@ -114,50 +140,55 @@ export class ParameterAccess {
         `its format is ${hex(format, 2)}h, expected ${alternatives(formats.map((each) => `${hex(each, 2)}h`))}`,
       );
     if (values.length !== 1) throw new PnuRefusal("count", `it has ${values.length} values, expected 1`);
-    return declared.write(
-      this.parts,
-      type === "f32" ? floatOf(word) : type === "i32" ? word | 0 : word,
-      done,
-    );
+    return declared.write(this.parts, valueOf(type, word), done);
   }
 
-  private find({ attribute, elements, number, subIndex }: Address): {
-    declared: Pnu<PnuParts>;
-    values: readonly number[];
+  private find({ attribute, elements, number, subIndex }: PnuAddress): {
+    declared: Pnu;
+    values: readonly PnuValue[];
   } {
-    const declared = PNUS.find((each) => each.number === number);
-    if (!declared) throw new PnuRefusal("noSuchParameter", "there is no such parameter; PNU 980 lists them");
+    const declared = presentPnus(this.parts).find((each) => each.number === number);
+    if (!declared) throw new PnuRefusal("noSuchParameter", this.whyAbsent(number));
     if (attribute !== VALUE)
       throw new PnuRefusal("address", `its attribute is ${hex(attribute, 2)}h, expected 10h`);
-    const [all, end] = [[declared.read(this.parts)].flat(), subIndex + Math.max(1, elements)];
-    if (!declared.elements && end > 1) throw new PnuRefusal("noArray", `${declared.name} is no array`);
-    if (end > all.length)
-      throw new PnuRefusal("subIndex", `${declared.name} has the elements 0 to ${all.length - 1}`);
-    return { declared, values: all.slice(subIndex, end) };
+    const obstacle = declared.obstacle?.(this.parts);
+    if (obstacle) throw new PnuRefusal("notNow", obstacle);
+    const [all, isString] = [[declared.read(this.parts)].flat(), declared.type === "octets"];
+    if (isString && elements === 0 && subIndex === 0) return { declared, values: all };
+    const [end, size] = [subIndex + Math.max(1, elements), declared.room ?? all.length];
+    if (!declared.elements && !isString && end > 1)
+      throw new PnuRefusal("noArray", `${declared.name} is no array`);
+    if (end > size) throw new PnuRefusal("subIndex", `${declared.name} has the elements 0 to ${size - 1}`);
+    return { declared, values: sequence(subIndex, end - 1).map((i) => all[i] ?? 0) };
+  }
+
+  private whyAbsent(number: number): string {
+    const version = this.parts.pnus.find((each) => each.number === number)?.version;
+    return version
+      ? `only profile ${version} has it; choose that in the parameters`
+      : "there is no such parameter; PNU 980 lists them";
+  }
+
+  private report(address: PnuAddress | undefined, outcome: Outcome): void {
+    if (!(outcome instanceof PnuRefusal)) return;
+    this.parts.log.warn("a parameter request was refused", {
+      pnu: address?.number,
+      error: `${hex(PnuError[outcome.reason], 2)}h`,
+      cause: outcome.message,
+    });
   }
 }
 
-function formatBySize(size: number): number {
-  return size === 2 ? Format.word : Format.doubleWord;
+function valueOf(type: Pnu["type"], word: bigint): PnuValue {
+  if (type === "i64") return BigInt.asIntN(64, word);
+  return type === "f32" ? floatOf(Number(word)) : type === "i32" ? Number(word) | 0 : Number(word);
 }
 
-function readRequest(reader: ByteReader): {
-  reference: number;
-  asks: number;
-  axis: number;
-  addresses: Address[];
-  given: Given[];
-} {
-  const [reference, asks, axis, count] = [reader.u8(), reader.u8(), reader.u8(), reader.u8()];
-  const addresses = sequence(1, count).map(() => ({
-    attribute: reader.u8(),
-    elements: reader.u8(),
-    number: reader.u16(),
-    subIndex: reader.u16(),
-  }));
-  const readGiven = (): Given => {
-    const [format, values] = [reader.skip(reader.offset % 2).u8(), reader.u8()];
-    return { format, values: sequence(1, values).map(() => reader.integer(FORMAT_SIZES.get(format) ?? 0)) };
-  };
-  return { reference, asks, axis, addresses, given: asks === Asks.write ? addresses.map(readGiven) : [] };
+function orRefusal<T>(action: () => T): T | PnuRefusal {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof PnuRefusal) return error;
+    throw error;
+  }
 }

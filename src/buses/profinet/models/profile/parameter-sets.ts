@@ -2,7 +2,7 @@ import type { Eeprom } from "../../../../storage/eeprom.js";
 import type { Changes, Json, Written } from "../../../../storage/store.js";
 import { defaultValues, fieldsOf, flawAmong } from "../record.js";
 import type { Dialect } from "./dialect.js";
-import { flawOfReference, type ParameterSet } from "./parameters.js";
+import { completed, flawOfReference, type ParameterSet } from "./parameters.js";
 
 const STORED = "parameters";
 
@@ -11,12 +11,13 @@ export class ParameterSets {
   written: ParameterSet;
   active: ParameterSet;
   onActive: () => void = () => {};
+  private readonly defaults: ParameterSet;
 
   constructor(
     private readonly dialect: Dialect,
     private readonly eeprom: Eeprom,
   ) {
-    this.written = this.active = defaultValues(dialect.record);
+    this.written = this.active = this.defaults = completed(defaultValues(dialect.record));
   }
 
   get isV31(): boolean {
@@ -25,12 +26,16 @@ export class ParameterSets {
 
   /** Returns what was wrong with the record, whose place the defaults then take. */
   startFrom(record: ParameterSet): string | undefined {
-    const [stored, defaults] = [this.stored(), defaultValues(this.dialect.record)];
+    const { defaults, dialect } = this;
+    const stored = this.stored();
     const fromMemory = record.fromMemory === 1 || stored?.fromMemory === 1;
     const flaw = fromMemory ? undefined : this.flawOf(record);
+    const setsTolerance = !record.newerThanV31 || (record.isV42 && dialect.signOfLife.isRecordedInV42);
     if (fromMemory) this.written = { ...(stored ?? defaults), fromMemory: 1 };
     else if (flaw) this.written = defaults;
-    else this.written = { ...record, tolerated: record.newerThanV31 ? defaults.tolerated : record.tolerated };
+    else this.written = { ...record, tolerated: (setsTolerance ? record : defaults).tolerated };
+    if (stored && !dialect.record.fields.preset)
+      this.write({ preset: stored.preset, presetHigh: stored.presetHigh });
     this.activate();
     return flaw;
   }
@@ -51,24 +56,28 @@ export class ParameterSets {
   stored(): ParameterSet | undefined {
     const record = this.eeprom.store.latest(STORED) as Readonly<Record<string, Json>> | undefined;
     if (typeof record !== "object" || record === null) return undefined;
-    const entries = fieldsOf(this.dialect.record).map(([key, each]) => [
+    const entries = Object.entries(this.defaults).map(([key, initial]) => [
       key,
-      typeof record[key] === "number" ? record[key] : each.default,
+      typeof record[key] === "number" ? record[key] : initial,
     ]);
     const set = Object.fromEntries(entries) as ParameterSet;
     return this.flawOf(set) ? undefined : set;
   }
 
+  scales({ class4, scaling } = this.active): boolean {
+    return class4 === 1 && scaling === 1 && this.dialect.flawOfScaling !== undefined;
+  }
+
   /** Units and range count only with scaling, and are checked only then. */
   flawOf(set: ParameterSet): string | undefined {
-    const scales = set.class4 === 1 && set.scaling === 1;
+    const scales = this.scales(set);
     const checked = fieldsOf(this.dialect.record).filter(
       ([key]) => scales || (key !== "units" && key !== "range"),
     );
     return (
       flawOfReference(set.reference) ??
-      flawAmong(checked, set) ??
-      (scales ? this.dialect.flawOfScaling(set.units, set.range) : undefined)
+      flawAmong<string>(checked, set) ??
+      (scales ? this.dialect.flawOfScaling?.(set.units, set.range) : undefined)
     );
   }
 

@@ -1,7 +1,6 @@
 /** The profile's parameters, as record BF00h carries them. */
 import { bits, field, fieldsOf, type Field, type Values } from "../record.js";
 
-export const SpeedUnit = { perSecond: 0, per100Ms: 1, per10Ms: 2, rpm: 3, normalised: 4 };
 const [OFF_ON, ON_OFF] = [
   { 0: "disable", 1: "enable" },
   { 0: "enable", 1: "disable" },
@@ -38,26 +37,30 @@ export const CONTROL = {
   protectsReset: bits(27, 6, "Write protection for PNU 972", { default: 0, choices: ACCESS }),
 };
 
-export const TOLERATED = field(17, "Tolerated sign-of-life faults", "u8", {
-  default: 1,
-  about: "Only in V3.1 mode; else PNU 925 begins at 1.",
-});
+export const TOLERATED = field(17, "Tolerated sign-of-life faults", "u8", { default: 1 });
 export const REFERENCE = field(19, "Velocity reference value N2/N4", "f32", {
   default: 3000,
   about: "In rpm, above 0.",
 });
 export const PARAMETER_RECORD = { index: 0xbf00, name: "Encoder parameters" };
 
+/** What holds where a vendor's record has no place for it. The preset value has 64 bits, in two halves. */
+export const UNRECORDED = { preset: 0, presetHigh: 0, isV42: 1, signAndMagnitude: 0 };
+
 export type ParameterName =
   | keyof typeof FUNCTIONS
   | keyof typeof CONTROL
+  | keyof typeof UNRECORDED
   | "units"
   | "range"
   | "tolerated"
   | "speedUnit"
-  | "reference"
-  | "preset";
+  | "reference";
 export type ParameterSet = Values<ParameterName>;
+
+export function completed(record: Values<string>): ParameterSet {
+  return { ...UNRECORDED, ...record } as ParameterSet;
+}
 
 export function packed(group: Readonly<Record<string, Field>>, set: ParameterSet): number {
   return fieldsOf({ fields: group }).reduce(

@@ -1,5 +1,7 @@
 /** How a PROFIdrive parameter is declared. */
 import type { ParameterName } from "./parameters.js";
+import type { ProfileParts } from "./parts.js";
+import type { Presets } from "./presets.js";
 
 /** Each type's number in a request, and the bytes of one element. */
 export const PNU_TYPES = {
@@ -7,7 +9,12 @@ export const PNU_TYPES = {
   u16: { format: 0x06, size: 2 },
   u32: { format: 0x07, size: 4 },
   f32: { format: 0x08, size: 4 },
+  octets: { format: 0x0a, size: 1 },
+  i64: { format: 0x37, size: 8 },
+  u64: { format: 0x38, size: 8 },
 };
+
+export const LARGEST_MESSAGE = 240;
 
 export const PnuError = {
   noSuchParameter: 0x00,
@@ -34,26 +41,48 @@ export class PnuRefusal extends Error {
   }
 }
 
-export interface Pnu<Context> {
+export interface PnuParts extends ProfileParts {
+  readonly presets: Presets;
+  /** All that the dialect has. */
+  readonly pnus: readonly Pnu[];
+  /** What 972 reads. */
+  resetOutcome: number;
+}
+
+export type PnuValue = number | bigint;
+
+export interface Pnu {
   readonly number: number;
   readonly name: string;
   readonly type: keyof typeof PNU_TYPES;
   readonly about?: string;
   /** The names of an array's elements. */
   readonly elements?: readonly string[];
+  /** The room of an octet string, where its content can be shorter. */
+  readonly room?: number;
+  /** The only version of the profile that has it. */
+  readonly version?: "V4.1" | "V4.2";
+  /** Why it cannot be used at present. */
+  obstacle?(parts: PnuParts): string | undefined;
   /** A number, or of an array all its elements. */
-  read(context: Context): number | readonly number[];
+  read(parts: PnuParts): PnuValue | readonly PnuValue[];
   /** It throws a `PnuRefusal`. One that has to wait for the memory returns "later", and then calls `done`. */
-  write?(context: Context, value: number, done: (refusal?: PnuRefusal) => void): "later" | void;
+  write?(parts: PnuParts, value: PnuValue, done: (refusal?: PnuRefusal) => void): "later" | void;
   /** The parameter that makes it read-only (default: `protectsAll`). */
   readonly protectedBy?: ParameterName;
 }
 
-export function pnu<Context>(
+export function pnu(
   number: number,
   name: string,
-  type: Pnu<Context>["type"],
-  rest: Omit<Pnu<Context>, "number" | "name" | "type">,
-): Pnu<Context> {
+  type: Pnu["type"],
+  rest: Omit<Pnu, "number" | "name" | "type">,
+): Pnu {
   return { number, name, type, ...rest };
+}
+
+/** Those of the profile's version that is in effect. */
+export function presentPnus({ pnus, sets }: PnuParts): Pnu[] {
+  const present = sets.active.isV42 ? "V4.2" : "V4.1";
+  return pnus.filter(({ version = present }) => version === present);
 }

@@ -1,7 +1,6 @@
 const HIGHEST = 15;
 /** A wrong count adds this to the score, and a right one takes 1 from it. */
 const PENALTY = 10;
-const NEVER_CHECKED = [0, 0xffff];
 const following = (count: number): number => (count % HIGHEST) + 1;
 
 /** Both sides count from 1 to 15, once a frame. It begins with the controller's first count that is not 0. */
@@ -10,7 +9,10 @@ export class SignOfLife {
   private theirs: number | undefined;
   private score = 0;
 
-  constructor(private readonly setFailing: (failing: boolean) => void) {}
+  constructor(
+    private readonly neverChecked: readonly number[],
+    private readonly setFailing: (failing: boolean) => void,
+  ) {}
 
   /** `undefined` while the controller's outputs are not valid, after which it begins anew. */
   hear(count: number | undefined, tolerated: number): void {
@@ -18,7 +20,7 @@ export class SignOfLife {
     if (count === undefined || (theirs === undefined && count === 0)) return this.reset();
     this.theirs = count;
     this.own ||= 1;
-    if (theirs === undefined || NEVER_CHECKED.includes(tolerated)) return;
+    if (theirs === undefined || this.neverChecked.includes(tolerated)) return;
     const isRight = count === following(theirs);
     this.score = isRight ? Math.max(0, this.score - 1) : this.score + PENALTY;
     if (isRight) this.setFailing(false);

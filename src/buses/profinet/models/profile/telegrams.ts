@@ -16,7 +16,10 @@ export const G1Status = {
   error: 0x8000,
 };
 export const Control2 = { byPlc: 0x0400 };
-export const Status2 = { fault: 0x0008, controlRequested: 0x0200 };
+export const Status2 = { fault: 0x0008, warning: 0x0080, controlRequested: 0x0200 };
+/** What the second words have in a telegram with no G1_STW. */
+export const LoneControl = { preset: 0x0001 };
+export const LoneStatus = { preset: 0x0001, positionValid: 0x0002, speedValid: 0x0004 };
 /** In both second words. */
 export const SIGN_OF_LIFE_SHIFT = 12;
 
@@ -28,12 +31,17 @@ export const INPUTS = {
   G1_XIST3: { size: 8 },
   NIST_A: { size: 2, signed: true },
   NIST_B: { size: 4, signed: true },
+  ACC_B: { size: 4, signed: true },
 } satisfies Record<string, Omit<Signal, "name">>;
 
 export const OUTPUTS = {
   STW2_ENC: { size: 2, bits: Control2 },
   G1_STW: { size: 2, bits: G1Control },
+  // Each vendor has its own name for 31 bits and a trigger.
   G1_XIST_PRESET_A: { size: 4 },
+  G1_XIST_PRESET_B: { size: 4 },
+  G1_XIST_PRESET_B1: { size: 4 },
+  G1_XIST_PRESET_C: { size: 8 },
 } satisfies Record<string, Omit<Signal, "name">>;
 
 export type InputName = keyof typeof INPUTS;
@@ -43,19 +51,50 @@ export interface Telegram {
   readonly number: number;
   readonly inputs: readonly InputName[];
   readonly outputs: readonly OutputName[];
+  /** Its XIST1 is the position itself, whatever the parameters say of presets. */
+  readonly isAbsolute?: boolean;
+  /** It takes a preset only while presets affect XIST1. */
+  readonly presetNeedsXist1?: boolean;
+  /** Its rpm are in hundredths, and a parameter chooses how its rates show their sign. */
+  readonly hasFineRates?: boolean;
 }
 
-const telegram = (
-  number: number,
-  inputs: readonly InputName[],
-  outputs: readonly OutputName[],
-): Telegram => ({ number, inputs, outputs });
+const [STATUS, CONTROL] = [
+  ["ZSW2_ENC", "G1_ZSW"],
+  ["STW2_ENC", "G1_STW"],
+] as const;
+const controlled = (number: number, ...inputs: InputName[]): Telegram => ({
+  number,
+  inputs: [...STATUS, ...inputs],
+  outputs: CONTROL,
+});
+const plain = (number: number, inputs: InputName[], ...outputs: OutputName[]): Telegram => ({
+  number,
+  inputs,
+  outputs,
+  isAbsolute: true,
+});
 
 export const TELEGRAMS = {
-  81: telegram(81, ["ZSW2_ENC", "G1_ZSW", "G1_XIST1", "G1_XIST2"], ["STW2_ENC", "G1_STW"]),
-  82: telegram(82, ["ZSW2_ENC", "G1_ZSW", "G1_XIST1", "G1_XIST2", "NIST_A"], ["STW2_ENC", "G1_STW"]),
-  83: telegram(83, ["ZSW2_ENC", "G1_ZSW", "G1_XIST1", "G1_XIST2", "NIST_B"], ["STW2_ENC", "G1_STW"]),
-  84: telegram(84, ["ZSW2_ENC", "G1_ZSW", "G1_XIST3", "G1_XIST2", "NIST_B"], ["STW2_ENC", "G1_STW"]),
-  86: telegram(86, ["G1_XIST1", "NIST_B"], ["G1_XIST_PRESET_A"]),
-  87: telegram(87, ["G1_XIST1"], ["G1_XIST_PRESET_A"]),
+  81: controlled(81, "G1_XIST1", "G1_XIST2"),
+  82: controlled(82, "G1_XIST1", "G1_XIST2", "NIST_A"),
+  83: controlled(83, "G1_XIST1", "G1_XIST2", "NIST_B"),
+  84: controlled(84, "G1_XIST3", "G1_XIST2", "NIST_B"),
+  86: plain(86, ["G1_XIST1", "NIST_B"], "G1_XIST_PRESET_B"),
+  87: plain(87, ["G1_XIST1"], "G1_XIST_PRESET_B"),
+  88: plain(88, ["G1_XIST3", "NIST_B"], "G1_XIST_PRESET_C"),
+  89: plain(89, ["ZSW2_ENC", "G1_XIST1", "NIST_B"], "STW2_ENC", "G1_XIST_PRESET_B1"),
 };
+
+export function signalsOf({ inputs, outputs }: Telegram): Record<"inputs" | "outputs", Signal[]> {
+  const lone: Partial<Record<InputName | OutputName, Pick<Signal, "bits">>> = outputs.includes("G1_STW")
+    ? {}
+    : {
+        ZSW2_ENC: { bits: { ...Status2, ...LoneStatus } },
+        STW2_ENC: { bits: { ...Control2, ...LoneControl } },
+      };
+  return {
+    inputs: inputs.map((name) => ({ name, ...INPUTS[name], ...lone[name] })),
+    outputs: outputs.map((name) => ({ name, ...OUTPUTS[name], ...lone[name] })),
+  };
+}

@@ -1,18 +1,12 @@
 /** The encoder profile as the C__582's manual has it, chapter 8.3. */
 import { isPowerOfTwo } from "../../../../base/math.js";
-import { MILLISECOND } from "../../../../time/clock.js";
+import type { Resolution } from "../../../../encoder/channel.js";
+import { MILLISECOND, SECOND } from "../../../../time/clock.js";
 import { Usi } from "../../stack/diagnosis.js";
 import type { AlarmForm } from "../errors.js";
-import type { Dialect } from "../profile/dialect.js";
-import {
-  CONTROL,
-  FUNCTIONS,
-  PARAMETER_RECORD,
-  REFERENCE,
-  SpeedUnit,
-  TOLERATED,
-} from "../profile/parameters.js";
-import { TELEGRAMS } from "../profile/telegrams.js";
+import { speedUnitField, type Dialect } from "../profile/dialect.js";
+import { CONTROL, FUNCTIONS, PARAMETER_RECORD, REFERENCE, TOLERATED } from "../profile/parameters.js";
+import { TELEGRAMS, type Telegram } from "../profile/telegrams.js";
 import { field } from "../record.js";
 
 export const LEAST_STEPS = 16;
@@ -21,9 +15,26 @@ export const LEAST_STEPS = 16;
 export const makersAlarm = (code: number): AlarmForm => ({ priority: "high", usi: 0x5555, code });
 const channelAlarm = (code: number): AlarmForm => ({ priority: "high", usi: Usi.channel, code });
 
-export function trDialect(resolution: number, hasSignOfLife: boolean): Dialect {
+const window = 32 * MILLISECOND;
+const SPEED_UNITS: Dialect["speedUnits"] = {
+  0: { name: "steps/s", window, measure: { per: SECOND }, pnu: 0 },
+  1: { name: "steps/100 ms", window, measure: { per: 100 * MILLISECOND }, pnu: 1 },
+  2: { name: "steps/10 ms", window, measure: { per: 10 * MILLISECOND }, pnu: 2 },
+  3: { name: "rpm", window, measure: "rpm", pnu: 3 },
+  4: { name: "N2/N4 normalized", window, measure: "normalised", pnu: 4 },
+};
+
+export function trDialect(
+  { stepsPerUnit: resolution, revolutions }: Required<Resolution>,
+  hasSignOfLife: boolean,
+): Dialect {
+  const plain = [TELEGRAMS[86], TELEGRAMS[87]].map((each): Telegram => ({
+    ...each,
+    outputs: ["G1_XIST_PRESET_A"],
+  }));
   return {
-    telegrams: [TELEGRAMS[81], TELEGRAMS[82], TELEGRAMS[83], TELEGRAMS[84], TELEGRAMS[86], TELEGRAMS[87]],
+    telegrams: [TELEGRAMS[81], TELEGRAMS[82], TELEGRAMS[83], TELEGRAMS[84], ...plain],
+    nameplate: { units: resolution, range: resolution * revolutions },
     record: {
       ...PARAMETER_RECORD,
       size: 28,
@@ -39,11 +50,11 @@ export function trDialect(resolution: number, hasSignOfLife: boolean): Dialect {
           limits: [LEAST_STEPS, 2 ** 32 - 1],
           about: "The units times 1, 2, 4 and so on.",
         }),
-        tolerated: TOLERATED,
-        speedUnit: field(18, "Velocity measuring unit", "u8", {
-          default: SpeedUnit.rpm,
-          choices: { 0: "steps/s", 1: "steps/100 ms", 2: "steps/10 ms", 3: "rpm", 4: "N2/N4 normalized" },
-        }),
+        tolerated: {
+          ...TOLERATED,
+          about: "Only in V3.1 mode; else PNU 925 begins at 1. 0 turns the check off.",
+        },
+        speedUnit: speedUnitField(SPEED_UNITS, 3),
         reference: REFERENCE,
         preset: field(23, "Preset value", "i32", { default: 0 }),
         ...CONTROL,
@@ -53,8 +64,14 @@ export function trDialect(resolution: number, hasSignOfLife: boolean): Dialect {
       isPowerOfTwo(range / units)
         ? undefined
         : `the total measuring range is ${range}, expected ${units} times a power of two; for any other take the TR profile`,
-    speedWindow: 32 * MILLISECOND,
-    hasSignOfLife,
+    xist1: "counts-on",
+    repeatsXist3: true,
+    acknowledgement: "edge",
+    unparking: 0,
+    speedUnits: SPEED_UNITS,
+    finestSpeed: Infinity,
+    signOfLife: { isWatched: hasSignOfLife, neverChecked: [0, 0xffff], isRecordedInV42: false },
+    alarmSpoilsInputs: true,
     errors: {
       position: { code: 0x0001, bit: 0x01, alarm: channelAlarm(0x900a), alarmMode: "v3.1" },
       memory: { code: 0x0001, bit: 0x20, alarm: channelAlarm(0x9000), alarmMode: "v3.1" },
@@ -63,10 +80,16 @@ export function trDialect(resolution: number, hasSignOfLife: boolean): Dialect {
       signOfLife: { code: 0x0f02, alarm: makersAlarm(0x10), alarmMode: "newer" },
     },
     pnus: {
-      deviceType: 0x0404,
+      groups: [],
+      formats: "size",
+      access: [1, 0],
+      device: [0x0404],
+      object: [0x0404, 0xc000],
       firmwareDate: [2020, 101],
-      classes: 0xc000,
-      sensorFormat: [0x5112, 0xc000_0002],
+      sensorFormat: { header: 0x5112, type: 0xc000_0002, validBits: 0, revolutions: "scaled", size: 31 },
+      refusedReset: 20,
+      showsAlarmChannel: false,
+      hasOperatingTime: false,
     },
   };
 }

@@ -1,7 +1,7 @@
 import { ACCESS_POINT_MODULE, type ProfinetModel } from "../declaration.js";
 import { identityFrom, rotaryElement, type ProfinetNameplate } from "../nameplate.js";
 import { encoderProfile } from "../profile/module.js";
-import { PROFILE_ID } from "../profile/pnus.js";
+import { PROFILE_ID } from "../profile/status-pnus.js";
 import { LEAST_STEPS, trDialect } from "./dialect.js";
 import { TR_PROFILE } from "./profile.js";
 
@@ -33,10 +33,16 @@ export function trC582Profinet(nameplate: ProfinetNameplate): ProfinetModel {
     ratings: { topSpeed: Infinity, temperatures: [-Infinity, Infinity] },
     variants: ["resolution", "singleTurn", "revolutions"],
     accessPoint: ACCESS_POINT_MODULE,
-    modules: [
-      encoderProfile(0x100, trDialect(element.stepsPerUnit, nameplate.signOfLife ?? false)),
-      TR_PROFILE,
-    ],
+    modules: [encoderProfile(0x100, trDialect(element, nameplate.signOfLife ?? false)), TR_PROFILE],
     hasPresetInputs: true,
+    hasEndat: false,
+    // The manual, 6.5 and 10.1.
+    errorLeds: {
+      position: "red",
+      memory: "red",
+      preset: "red",
+      parameter: "blinking",
+      signOfLife: "blinking",
+    },
   };
 }

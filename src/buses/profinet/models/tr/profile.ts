@@ -207,7 +207,8 @@ class TrProfile implements Module {
 
   private status(): number {
     const { latched, caused } = this.errors;
-    const bitOf = (name: ErrorName): number => (name === "signOfLife" ? 0 : Status[name]);
+    const bitOf = (name: ErrorName): number =>
+      name === "signOfLife" || name === "command" ? 0 : Status[name];
     const overall = bitsIf(
       [Status.well, caused.every((name) => name === "preset")],
       [Status.anyError, latched.length > 0],

@@ -1,0 +1,70 @@
+/** The requests and responses of PROFIdrive's base mode parameter access. */
+import type { ByteReader } from "../../../../base/byte-reader.js";
+import { ByteWriter } from "../../../../base/byte-writer.js";
+import { sequence } from "../../../../base/math.js";
+import { PnuError, PnuRefusal } from "./pnu.js";
+
+export const Asks = { read: 1, write: 2 };
+export const Format = { none: 0x40, byte: 0x41, word: 0x42, doubleWord: 0x43, error: 0x44 };
+export const HEADER_SIZE = 4;
+const FAILED = 0x80;
+/** The bytes of one value, for each format that a request may have. */
+const FORMAT_SIZES = new Map([
+  ...[0x01, 0x02, 0x05, 0x09, 0x0a, Format.byte].map((format) => [format, 1] as const),
+  ...[0x03, 0x06, Format.word].map((format) => [format, 2] as const),
+  ...[0x04, 0x07, 0x08, Format.doubleWord].map((format) => [format, 4] as const),
+  ...[0x0f, 0x37, 0x38].map((format) => [format, 8] as const),
+]);
+
+export interface PnuAddress {
+  readonly attribute: number;
+  readonly elements: number;
+  readonly number: number;
+  readonly subIndex: number;
+}
+
+export interface GivenValues {
+  readonly format: number;
+  readonly values: readonly bigint[];
+}
+
+export interface PnuRequest {
+  readonly reference: number;
+  readonly asks: number;
+  readonly axis: number;
+  readonly addresses: readonly PnuAddress[];
+  /** Of a write, one for each address. */
+  readonly given: readonly GivenValues[];
+}
+
+/** The values that were read, nothing for a write that was done, or a refusal. */
+export type Outcome = Uint8Array | PnuRefusal | undefined;
+
+export function decodePnuRequest(reader: ByteReader): PnuRequest {
+  const [reference, asks, axis, count] = [reader.u8(), reader.u8(), reader.u8(), reader.u8()];
+  const addresses = sequence(1, count).map(() => ({
+    attribute: reader.u8(),
+    elements: reader.u8(),
+    number: reader.u16(),
+    subIndex: reader.u16(),
+  }));
+  const readGiven = (): GivenValues => {
+    const [format, values] = [reader.skip(reader.offset % 2).u8(), reader.u8()];
+    return { format, values: sequence(1, values).map(() => reader.bigint(FORMAT_SIZES.get(format) ?? 0)) };
+  };
+  return { reference, asks, axis, addresses, given: asks === Asks.write ? addresses.map(readGiven) : [] };
+}
+
+export function encodePnuResponse(
+  { reference, asks, axis }: PnuRequest,
+  outcomes: readonly Outcome[],
+): Uint8Array {
+  const failed = outcomes.some((outcome) => outcome instanceof PnuRefusal);
+  const writer = new ByteWriter().u8(reference, asks | (failed ? FAILED : 0), axis, outcomes.length);
+  for (const outcome of outcomes) {
+    if (outcome instanceof PnuRefusal) writer.u8(Format.error, 1).u16(PnuError[outcome.reason]);
+    else if (outcome) writer.bytes(outcome);
+    else if (failed) writer.u8(Format.none, 0);
+  }
+  return writer.finish();
+}
