@@ -36,3 +36,12 @@ export function sequence(first: number, last: number): number[] {
 export function isPowerOfTwo(value: number): boolean {
   return value >= 1 && 2 ** Math.round(Math.log2(value)) === value;
 }
+
+/** From 0 up to `modulus`, also of a negative value. */
+export function remainder(value: number, modulus: number): number {
+  return value - Math.floor(value / modulus) * modulus;
+}
+
+export function greatestCommonDivisor(a: bigint, b: bigint): bigint {
+  return b === 0n ? a : greatestCommonDivisor(b, a % b);
+}

@@ -1,8 +1,8 @@
-import { clamp, floorDivide, floorTolerant, modulo, shortWay } from "../base/math.js";
+import { clamp, floorDivide, floorTolerant, modulo, remainder, shortWay } from "../base/math.js";
 import type { Axis } from "../sensor/axis.js";
 import type { Sensor } from "../sensor/sensor.js";
 import { MILLISECOND, SECOND, type Micros } from "../time/clock.js";
-import type { Scaling } from "./scaling.js";
+import { plainScaling, type PlainScaling, type Scaling } from "./scaling.js";
 
 /** What the sensing element can tell apart. */
 export interface Resolution {
@@ -17,19 +17,32 @@ const DIFFERENCE_WINDOW: Micros = 10 * MILLISECOND;
 
 /** One measured position: from an axis, through physical steps and scaling, to the output. */
 export class Channel {
-  /** Whole physical ranges that went by unseen while the power was off, in steps. */
-  lostSteps = 0n;
+  private lost = 0n;
   private scaling: Scaling = { multiplier: 1n, divisor: 1n, reversed: false };
   private offset = 0n;
   private jump = 0n;
   private frozen: { readonly count: bigint; causes: number } | undefined;
+  /** `undefined` while a fault holds the count, or a number is too large. */
+  private plain: PlainScaling | undefined;
 
   constructor(
     private readonly sensor: Sensor,
     readonly axis: Axis,
     readonly resolution: Resolution,
-    private readonly changed: () => void,
-  ) {}
+    private readonly onChange: () => void,
+  ) {
+    this.replan();
+  }
+
+  /** Whole physical ranges that went by unseen while the power was off, in steps. */
+  get lostSteps(): bigint {
+    return this.lost;
+  }
+
+  set lostSteps(steps: bigint) {
+    this.lost = steps;
+    this.replan();
+  }
 
   get range(): bigint | undefined {
     return this.scaling.range;
@@ -66,6 +79,19 @@ export class Channel {
 
   get position(): bigint {
     return this.wrap(this.offset + this.jump + this.scaled(this.shownCount));
+  }
+
+  /** The same as a number, for a cyclic path: where doubles are exact, it leaves no big integers behind. */
+  get steps(): number {
+    const { plain, resolution } = this;
+    if (!plain) return Number(this.position);
+    const reading = this.sensor.reading(this.axis);
+    const [whole, { stepsPerUnit, revolutions }] = [Math.floor(reading), resolution];
+    const count = whole * stepsPerUnit + this.stepsIn(reading - whole, reading) - plain.lostSteps;
+    if (Math.abs(whole * stepsPerUnit) > plain.largestCount) return Number(this.position);
+    const known = revolutions === 1 ? remainder(count, stepsPerUnit) : count;
+    const steps = plain.start + plain.sign * Math.floor((known * plain.multiplier) / plain.divisor);
+    return plain.range === undefined ? steps : remainder(steps, plain.range);
   }
 
   /** Output steps with no offset and no wrap, even on a single-turn element: what a counter of increments sees. */
@@ -148,6 +174,18 @@ export class Channel {
     const travel = this.count - lastCount;
     this.lostSteps += travel - shortWay(travel, BigInt(stepsPerUnit * revolutions));
     return travel;
+  }
+
+  private changed(): void {
+    this.replan();
+    this.onChange();
+  }
+
+  private replan(): void {
+    const shift = this.offset + this.jump;
+    this.plain = this.frozen
+      ? undefined
+      : plainScaling(this.scaling, shift, this.lost, this.resolution.stepsPerUnit);
   }
 
   /** `part` is what is left of `reading` without its whole units, which would cost the steps their precision. */

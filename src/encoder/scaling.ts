@@ -1,4 +1,4 @@
-import { sequence } from "../base/math.js";
+import { greatestCommonDivisor, sequence } from "../base/math.js";
 
 /** Output steps are physical steps × `multiplier` / `divisor`, rounded down. */
 export interface Scaling {
@@ -50,4 +50,41 @@ export function largestRepresentableRange(
     }
   }
   return best || requested;
+}
+
+/** A scaling in doubles. It is exact up to `largestCount` physical steps. */
+export interface PlainScaling {
+  readonly multiplier: number;
+  readonly divisor: number;
+  readonly range: number | undefined;
+  readonly sign: number;
+  /** The origin, with the presets. */
+  readonly start: number;
+  readonly lostSteps: number;
+  readonly largestCount: number;
+}
+
+/** Below this, sums are exact, and a quotient is never rounded up to a whole number. */
+const EXACT = 2 ** 51;
+
+export function plainScaling(
+  scaling: Scaling,
+  shift: bigint,
+  lostSteps: bigint,
+  stepsPerUnit: number,
+): PlainScaling | undefined {
+  const { range, reversed, origin = 0n } = scaling;
+  const common = greatestCommonDivisor(scaling.multiplier, scaling.divisor);
+  const [multiplier, divisor] = [Number(scaling.multiplier / common), Number(scaling.divisor / common)];
+  const [start, lost] = [Number(origin + shift), Number(lostSteps)];
+  if (Math.max(divisor, Math.abs(start), Number(range ?? 0n)) > EXACT) return undefined;
+  return {
+    multiplier,
+    divisor,
+    range: range === undefined ? undefined : Number(range),
+    sign: reversed ? -1 : 1,
+    start,
+    lostSteps: lost,
+    largestCount: EXACT / Math.max(1, multiplier) - Math.abs(lost) - stepsPerUnit,
+  };
 }
