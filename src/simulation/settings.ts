@@ -71,7 +71,7 @@ export function checkFit(settings: CommonSettings): void {
     const isIdentity = Object.hasOwn(NAMEPLATE, key) && !NODE_SETTINGS[key]?.isVariant;
     if (isIdentity && !kind.identity.some((own) => own === key))
       throw new UsageError(
-        `${kebabCase(key)} does not apply to ${name}, whose identity is ${kind.identity.map(kebabCase).join(", ")}`,
+        `${kebabCase(key)} does not apply to ${name}, whose identity is ${kind.identity.map(kebabCase).join(", ") || "fixed"}`,
       );
     if (NODE_SETTINGS[key]?.modelFile && settings.model !== undefined)
       throw new UsageError(`an ${key.toUpperCase()} takes the place of a model; give only one of them`);
