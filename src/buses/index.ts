@@ -2,6 +2,8 @@
 import type { Bus, BusKind } from "../device/bus.js";
 import type { CanopenTypes } from "./canopen/api.js";
 import { canopen } from "./canopen/kind.js";
+import type { InterbusTypes } from "./interbus/api.js";
+import { interbus } from "./interbus/kind.js";
 import type { ProfibusTypes } from "./profibus/api.js";
 import { profibus } from "./profibus/kind.js";
 import type { ProfinetTypes } from "./profinet/api.js";
@@ -12,6 +14,7 @@ export interface Buses {
   canopen: CanopenTypes;
   profibus: ProfibusTypes;
   profinet: ProfinetTypes;
+  interbus: InterbusTypes;
 }
 
 /** @internal */
@@ -19,6 +22,7 @@ export const CATALOGUE: readonly [Listing, ...Listing[]] = [
   { ...canopen, load: () => import("./canopen/bus.js") },
   { ...profibus, load: () => import("./profibus/bus.js") },
   { ...profinet, load: () => import("./profinet/bus.js") },
+  { ...interbus, load: () => import("./interbus/bus.js") },
 ];
 
 export type BusName = keyof Buses;

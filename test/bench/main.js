@@ -1,4 +1,4 @@
-// npm run bench -- [--only vcan|embedded|profibus|profinet|scale|soak]... [--peer [NAME=]COMMAND]...
+// npm run bench -- [--only vcan|embedded|profibus|profinet|interbus|scale|soak]... [--peer [NAME=]COMMAND]...
 // A peer is a command that runs a CANopen node with the ID 1 on vcan0. See docs/performance.md.
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
@@ -6,13 +6,14 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { guestVcan, hostVcan, namespaces } from "../support/prerequisites.js";
+import { interbus } from "./interbus.js";
 import { profibus } from "./profibus.js";
 import { largeFiles, manyNodes, virtualTime } from "./scale.js";
 import { month, realMinutes } from "./soak.js";
 
 const list = (initial) => ({ type: "string", multiple: true, default: initial });
 const { only, peer } = parseArgs({
-  options: { only: list(["vcan", "embedded", "profibus", "profinet", "scale"]), peer: list([]) },
+  options: { only: list(["vcan", "embedded", "profibus", "profinet", "interbus", "scale"]), peer: list([]) },
 }).values;
 const folder = mkdtempSync(join(tmpdir(), "vencoder-"));
 const PROGRAMS = ["probe", "round-trip", "cyclic"];
@@ -40,6 +41,7 @@ const PARTS = {
     if (!namespaces()) return console.log("\nPROFINET: left out, as no network namespace can be made");
     run("unshare", "-rn", process.execPath, "test/bench/profinet.js", cyclic);
   },
+  interbus: () => interbus(roundTrip),
   async scale() {
     await manyNodes(probe);
     virtualTime();

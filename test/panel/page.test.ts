@@ -165,6 +165,20 @@ describe.runIf(chromium())("the panel in Chromium", () => {
     await expect.poll(() => page.getAttribute("#led-network", "class")).toBe("led green blinking");
   });
 
+  test("an INTERBUS device shows its words, and the panel takes it through a handshake", async () => {
+    const config = scratchFile(
+      "rig.yaml",
+      "modbus-port: 0\nnodes: [{node-id: 1}, {model: tr-ze-interbus, shaft: 2.5}]",
+    );
+    const { page, text } = await open(["--config", config]);
+    await page.selectOption("#node", "2");
+    await text("#facts").toMatch(/operation.*K3, ID word 0237h.*place 1.*00002800 position/);
+    await page.press("#handshake-words", "Enter");
+    await text("#master-result").toBe("IN C2000E10 00002328 00002328");
+    await text("#trace-lines").toContain("node 2 OUT 02000E10 write steps = 3600");
+    await text("#entries").toMatch(/Steps per revolution.*3600/);
+  });
+
   test("text from an EDS stays text", async () => {
     const markup = "<img src=x onerror=alert(1)>";
     const eds = readFileSync("eds/cia406.eds", "ascii")

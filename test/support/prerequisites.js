@@ -24,6 +24,7 @@ export const scapy = once(() =>
   ["/usr/bin/python3", "python3"].find((path) => works(path, "-c", "import scapy")),
 );
 export const namespaces = once(() => works("unshare", "-rn", "ip", "link", "add", "type", "veth"));
+export const mbpoll = once(() => onPath("mbpoll"));
 export const tshark = once(() => onPath("tshark"));
 export const chromium = once(() => process.env.CHROMIUM ?? onPath("chromium"));
 /** Installing the package takes minutes and the registry, so it is asked for. */
@@ -36,6 +37,7 @@ const OPTIONAL = [
   [python, "the tests with python-can", "apt install python3-can python3-serial"],
   [scapy, "the tests with scapy", "apt install python3-scapy"],
   [namespaces, "the tests on a veth pair", "apt install iproute2, and allow user namespaces"],
+  [mbpoll, "the tests with mbpoll", "apt install mbpoll"],
   [tshark, "the comparison with tshark", "apt install tshark"],
   [chromium, "the tests of the panel", "apt install chromium, or set CHROMIUM"],
   [everything, "the tests of the installed package", "set VENCODER_TEST_ALL=1"],

@@ -1,0 +1,42 @@
+/** The library's types for INTERBUS-S. */
+import type {
+  CommonFault,
+  CommonNameplate,
+  CommonStatus,
+  FaultLimits,
+  InitialMotion,
+} from "../../device/api.js";
+
+export type InterbusProfile = "k1" | "k2" | "k3" | "tr";
+
+export interface InterbusSettings
+  extends Pick<CommonNameplate, "resolution" | "singleTurn" | "revolutions">, InitialMotion {
+  readonly model: "tr-ze-interbus";
+  /** The lowest is next to the master. By default the lowest that is free. */
+  readonly nodeId?: number;
+  /** As the factory has set it. By default K3. */
+  readonly profile?: InterbusProfile;
+}
+
+export type InterbusFault = (CommonFault | { readonly name: "bad-checksum" }) & FaultLimits;
+
+export interface InterbusStatus extends CommonStatus<InterbusFault["name"]> {
+  readonly bus: "interbus";
+  readonly state: "off" | "operation" | "parameters" | "service" | "malfunction";
+  readonly profile: InterbusProfile;
+  /** In the ring, from 1. */
+  readonly place: number;
+  /** The place of the first device that breaks the ring. */
+  readonly brokenAt?: number;
+  /** Its words, in hexadecimal. K1 and K2 have no OUT. */
+  readonly in: string;
+  readonly out?: string;
+}
+
+export interface InterbusTypes {
+  settings: InterbusSettings;
+  status: InterbusStatus;
+  fault: InterbusFault;
+  /** A Modbus TCP request to the ring's master, or its response. */
+  frame: Uint8Array;
+}

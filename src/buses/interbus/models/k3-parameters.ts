@@ -1,0 +1,87 @@
+/** The parameters of K3, and what they must keep to. The manual, 3.1. */
+import { isPowerOfTwo } from "../../../base/math.js";
+import type { Resolution } from "../../../encoder/channel.js";
+
+export const VALUE_BITS = 0x1ff_ffff;
+const SIGN = 2 ** 24;
+const GEARED_REVOLUTIONS = 65_536;
+const CODINGS = { first: 1, last: 6 };
+
+export const K3_PARAMETERS = {
+  steps: { number: 1, name: "Steps per revolution" },
+  revolutions: { number: 2, name: "Measuring length in revolutions" },
+  coding: { number: 3, name: "Coding of the position" },
+  preset: { number: 4, name: "Preset value" },
+  shift: { number: 5, name: "Zero shift" },
+  offset: { number: 6, name: "Offset" },
+  divisor: { number: 8, name: "Divisor of the measuring length" },
+};
+
+export type K3Key = keyof typeof K3_PARAMETERS;
+export type K3Set = Readonly<Record<K3Key, number>>;
+
+export const K3_KEYS = Object.keys(K3_PARAMETERS) as K3Key[];
+export const keyOfNumber = (number: number): K3Key | undefined =>
+  K3_KEYS.find((key) => K3_PARAMETERS[key].number === number);
+export const rangeOf = ({ steps, revolutions, divisor }: K3Set): number =>
+  divisor > 0 ? Math.floor((steps * revolutions) / divisor) : 0;
+export const isSigned = ({ coding }: K3Set): boolean => coding === 3 || coding === 4;
+export const isGray = ({ coding }: K3Set): boolean => coding >= 5;
+export const isReversed = ({ coding }: K3Set): boolean => coding % 2 === 0;
+
+/** Signed values are a sign and a magnitude, not a two's complement. */
+export const signedWord = (value: number): number => (value < 0 ? SIGN : 0) + (Math.abs(value) % SIGN);
+
+export function deliveredSet({ stepsPerUnit, revolutions = 1 }: Resolution): K3Set {
+  return {
+    steps: Math.min(4096, stepsPerUnit),
+    revolutions: Math.min(4096, revolutions),
+    coding: 1,
+    preset: 0,
+    shift: 0,
+    offset: 0,
+    divisor: 1,
+  };
+}
+
+export function wordOf(set: K3Set, key: K3Key): number {
+  return hasSign(set, key) ? signedWord(set[key]) : set[key];
+}
+
+/** 3.1.4: a new coding takes the preset and the offset with it. */
+export function withWord(set: K3Set, key: K3Key, word: number): K3Set {
+  const written = { ...set, [key]: hasSign(set, key) && word >= SIGN ? SIGN - word : word };
+  if (key !== "coding") return written;
+  return { ...written, preset: 0, offset: isSigned(written) ? 0 - Math.floor(rangeOf(written) / 2) : 0 };
+}
+
+export function flawOfSet(
+  set: K3Set,
+  { stepsPerUnit, revolutions: physical = 1 }: Resolution,
+): string | undefined {
+  const { steps, revolutions, coding, preset, offset, divisor } = set;
+  const [range, room] = [rangeOf(set), isSigned(set) ? SIGN : 2 * SIGN];
+  const outside = (name: string, value: number, first: number, last: number): string | undefined =>
+    value < first || value > last ? `${name} is ${value}, expected ${first} to ${last}` : undefined;
+  const fitsElement = divisor === 1 && revolutions <= physical && isPowerOfTwo(revolutions);
+  return (
+    outside("the number of steps", steps, 1, stepsPerUnit) ??
+    outside("the number of revolutions", revolutions, 1, VALUE_BITS) ??
+    outside("the divisor", divisor, 1, 2 * revolutions) ??
+    outside("the coding", coding, CODINGS.first, CODINGS.last) ??
+    (physical < GEARED_REVOLUTIONS && !fitsElement
+      ? `the length is ${revolutions}/${divisor} revolutions; this encoder has no gear, and takes a power of two up to ${physical}`
+      : undefined) ??
+    outside("steps times revolutions", range, 1, room - offset) ??
+    outside("the preset value", preset, offset, offset + range - 1)
+  );
+}
+
+/** The shift, moved by the range if it would not fit its 24 bits. */
+export function fittingShift(shift: number, range: number): number {
+  return Math.abs(shift) < SIGN ? shift : shift - Math.sign(shift) * range;
+}
+
+function hasSign(set: K3Set, key: K3Key): boolean {
+  return key === "shift" || key === "offset" || (key === "preset" && isSigned(set));
+}

@@ -1,0 +1,201 @@
+/** Profile K3 of ENCOM, with TR's reading back. The manual, 2.4.3 and 3. */
+import type { Row } from "../../../device/table.js";
+import { rotaryScaling } from "../../../encoder/scaling.js";
+import {
+  deliveredSet,
+  fittingShift,
+  flawOfSet,
+  isGray,
+  isReversed,
+  isSigned,
+  K3_KEYS,
+  K3_PARAMETERS,
+  keyOfNumber,
+  rangeOf,
+  signedWord,
+  VALUE_BITS,
+  withWord,
+  wordOf,
+  type K3Set,
+} from "./k3-parameters.js";
+import { gray, has, storedLike, type Profile, type ProfileKind, type ProfileParts } from "./profile.js";
+
+const Control = { enable: 0x8000_0000, zeroShift: 0x4000_0000 };
+const Status = { invalid: 0x8000_0000, parameters: 0x4000_0000 };
+const BUSY = Status.invalid + Status.parameters;
+const NUMBER_SHIFT = 25;
+const Malfunction = { none: 0, value: 1, number: 2, memory: 3 };
+const MALFUNCTIONS = [
+  "none",
+  "a parameter is out of range",
+  "unknown parameter number",
+  "the memory is defective",
+];
+const STORED = "k3";
+
+const numberIn = (word: number): number => (word >>> NUMBER_SHIFT) & 0x0f;
+const nameOf = (number: number): string => keyOfNumber(number) ?? `unknown parameter ${number}`;
+
+class K3Profile implements Profile {
+  private active: K3Set;
+  /** What has been written since the last enable, and an unknown number among it. */
+  private pending: { readonly set: K3Set; readonly unknown?: number } | undefined;
+  private malfunction: number;
+  /** What stands in place of the position. */
+  private answer: number | undefined;
+  private isShifting = false;
+
+  constructor(private readonly parts: ProfileParts) {
+    const { channel, eeprom } = parts;
+    const delivered = deliveredSet(channel.resolution);
+    const stored = storedLike(eeprom, STORED, delivered);
+    this.active = stored && !flawOfSet(stored, channel.resolution) ? stored : delivered;
+    this.malfunction = eeprom.store.damaged && !stored ? Malfunction.memory : Malfunction.none;
+    this.activate(this.active);
+  }
+
+  get state(): Profile["state"] {
+    return this.pending || this.isShifting ? "parameters" : this.malfunction ? "malfunction" : "operation";
+  }
+
+  get position(): number {
+    return this.active.offset + this.parts.channel.steps;
+  }
+
+  get range(): number {
+    return rangeOf(this.active);
+  }
+
+  get inputs(): number {
+    const { active, answer, malfunction } = this;
+    if (this.isShifting) return BUSY;
+    if (answer !== undefined) return answer;
+    const binary = isSigned(active) ? signedWord(this.position) : this.position & VALUE_BITS;
+    const invalid = malfunction || this.parts.isUnsure() ? Status.invalid : 0;
+    return invalid + (malfunction << NUMBER_SHIFT) + (isGray(active) ? gray(binary) : binary);
+  }
+
+  obey(outputs: number, before: number, done: () => void): void {
+    const [number, enabled, wasEnabled] = [
+      numberIn(outputs),
+      has(outputs, Control.enable),
+      has(before, Control.enable),
+    ];
+    this.isShifting &&= number === 0 && !enabled && has(outputs, Control.zeroShift);
+    if (number > 0) {
+      if (enabled) this.read(number);
+      // The footnote to example 1: a value that changes under the same number is not taken.
+      else if (wasEnabled || number !== numberIn(before)) this.write(number, outputs & VALUE_BITS);
+    } else if (enabled) {
+      if (!wasEnabled) return this.enable(done);
+      if (!this.pending) this.answer = undefined;
+    } else {
+      const mayShift = !this.pending && !this.malfunction;
+      if (this.pending)
+        this.parts.log.info("the parameters were dropped, as no enable came", {
+          cause: "write 80000000h straight after the last of them",
+        });
+      this.pending = this.answer = undefined;
+      if (mayShift && has(outputs & ~before, Control.zeroShift)) return this.shiftZero(done);
+    }
+    done();
+  }
+
+  rows(): Row[] {
+    const [set, delivered] = [this.pending?.set ?? this.active, deliveredSet(this.parts.channel.resolution)];
+    return K3_KEYS.map((key) => ({
+      object: key,
+      name: K3_PARAMETERS[key].name,
+      type: "integer",
+      access: `number ${K3_PARAMETERS[key].number}`,
+      value: set[key],
+      default: delivered[key],
+      unsaved: set[key] !== this.active[key],
+    }));
+  }
+
+  private read(number: number): void {
+    const key = keyOfNumber(number);
+    const value = key ? wordOf(this.pending?.set ?? this.active, key) : 0;
+    this.answer = (this.pending ? BUSY : Status.invalid) + (number << NUMBER_SHIFT) + value;
+  }
+
+  private write(number: number, word: number): void {
+    const { set, unknown } = this.pending ?? { set: this.active };
+    const key = keyOfNumber(number);
+    this.pending = key ? { set: withWord(set, key, word), unknown } : { set, unknown: number };
+    this.malfunction = Malfunction.none;
+    this.answer = BUSY + (number << NUMBER_SHIFT) + word;
+  }
+
+  private enable(done: () => void): void {
+    const { channel, log } = this.parts;
+    const finish = (malfunction: number): void => {
+      this.malfunction = malfunction;
+      this.pending = this.answer = undefined;
+      done();
+    };
+    if (!this.pending) return finish(Malfunction.none);
+    const { set, unknown } = this.pending;
+    const cause = unknown
+      ? `number ${unknown} was written, expected 1 to 6 or 8`
+      : flawOfSet(set, channel.resolution);
+    if (!cause) return this.store(set, finish);
+    const code = unknown ? Malfunction.number : Malfunction.value;
+    log.warn("the parameters were refused", { code, cause });
+    finish(code);
+  }
+
+  private shiftZero(done: () => void): void {
+    const { preset, offset } = this.active;
+    const shift = fittingShift(Number(this.parts.channel.offsetFor(BigInt(preset - offset))), this.range);
+    this.store({ ...this.active, shift }, (malfunction) => {
+      [this.malfunction, this.isShifting] = [malfunction, true];
+      done();
+    });
+  }
+
+  private store(set: K3Set, done: (malfunction: number) => void): void {
+    this.parts.eeprom.commit({ [STORED]: set }, (error) => {
+      if (!error) this.activate(set);
+      done(error ? Malfunction.memory : Malfunction.none);
+    });
+  }
+
+  private activate(set: K3Set): void {
+    const { channel } = this.parts;
+    const gear = {
+      range: BigInt(rangeOf(set)),
+      numerator: BigInt(set.revolutions),
+      denominator: BigInt(set.divisor),
+    };
+    this.active = set;
+    channel.setScaling(rotaryScaling(gear, channel.resolution.stepsPerUnit, isReversed(set)));
+    channel.setOffset(BigInt(set.shift));
+  }
+}
+
+export const K3: ProfileKind = {
+  idWord: 0x0237,
+  safeRevolutions: 23_000,
+  create: (parts) => new K3Profile(parts),
+  tellOutputs(word) {
+    const [number, enabled] = [numberIn(word), has(word, Control.enable)];
+    if (number > 0)
+      return enabled ? `read ${nameOf(number)}` : `write ${nameOf(number)} = ${word & VALUE_BITS}`;
+    return enabled ? "enable operation" : has(word, Control.zeroShift) ? "set the zero shift" : "operation";
+  },
+  tellAnswer(word, outputs) {
+    const [number, value] = [numberIn(word), word & VALUE_BITS];
+    if (!has(word, Status.invalid)) return undefined;
+    if (has(word, Status.parameters))
+      return {
+        text: number ? `parameters: ${nameOf(number)} = ${value}` : "the zero shift is set",
+        tone: "service",
+      };
+    if (number === 0) return { text: "the position is invalid", tone: "bad" };
+    // A value that is read back looks like a malfunction.
+    if (numberIn(outputs) > 0) return { text: `${nameOf(number)} = ${value}`, tone: "service" };
+    return { text: `malfunction ${number}: ${MALFUNCTIONS[number]}`, tone: "bad" };
+  },
+};

@@ -1,0 +1,54 @@
+/** What each of the ZE's four profiles offers its device. */
+import type { Log } from "../../../base/log.js";
+import type { Row } from "../../../device/table.js";
+import type { TraceEntry } from "../../../device/view.js";
+import type { Channel } from "../../../encoder/channel.js";
+import type { Eeprom } from "../../../storage/eeprom.js";
+import type { InterbusStatus } from "../api.js";
+
+export interface ProfileParts {
+  readonly channel: Channel;
+  readonly eeprom: Eeprom;
+  readonly log: Log;
+  /** Whether the sensor has a position error. */
+  isUnsure(): boolean;
+}
+
+/** It lives from one power-on to the next. */
+export interface Profile {
+  readonly state: Exclude<InterbusStatus["state"], "off">;
+  /** Before it is coded. */
+  readonly position: number;
+  readonly range: number;
+  /** Its words, with no side effects. */
+  readonly inputs: number;
+  /** Hears each change of its OUT words. It calls `done` when it is ready for the next, which may wait for the memory. */
+  obey?(outputs: number, before: number, done: () => void): void;
+  rows(): Row[];
+}
+
+export interface ProfileKind {
+  readonly idWord: number;
+  /** The travel without power that the manual allows with any gear. */
+  readonly safeRevolutions?: number;
+  create(parts: ProfileParts): Profile;
+  tellOutputs?(word: number): string;
+  /** `undefined` for a word that is no more than a position. `outputs` is what it answers. */
+  tellAnswer?(word: number, outputs: number): TraceEntry | undefined;
+}
+
+export const gray = (value: number): number => value ^ (value >>> 1);
+export const has = (word: number, bit: number): boolean => (word & bit) !== 0;
+
+/** A record of the memory, if it has a whole number for each key of `like`. */
+export function storedLike<Set extends Record<string, number>>(
+  { store }: Eeprom,
+  key: string,
+  like: Set,
+): Set | undefined {
+  const record = Object(store.latest(key)) as Readonly<Record<string, unknown>>;
+  const entries = Object.keys(like).map((name) => [name, record[name]] as const);
+  return entries.every(([, value]) => Number.isSafeInteger(value))
+    ? (Object.fromEntries(entries) as Set)
+    : undefined;
+}

@@ -1,0 +1,119 @@
+import { UsageError } from "../../base/errors.js";
+import { hex } from "../../base/hex.js";
+import type { Log } from "../../base/log.js";
+import { parseBytes } from "../../base/parse.js";
+import { quote } from "../../base/text.js";
+import type { Attachment } from "../../device/api.js";
+import { EMBEDDED, type Network, type Opening, type Site } from "../../device/bus.js";
+import type { Surroundings } from "../../device/device.js";
+import type { TraceEntry } from "../../device/view.js";
+import { streamServer } from "../../net/stream.js";
+import type { Clock } from "../../time/clock.js";
+import { Turns } from "../../time/turns.js";
+import type { InterbusSettings } from "./api.js";
+import { modbusConnection, type Server } from "./coupler/connection.js";
+import { registerMapOf } from "./coupler/map.js";
+import { couplerOf } from "./coupler/registers.js";
+import { InterbusDevice } from "./device.js";
+import { MODBUS_PORT } from "./kind.js";
+import type { ZeModel } from "./models/tr-ze.js";
+import { MOST_DEVICES } from "./stack/image.js";
+import { RingMaster } from "./stack/master.js";
+import { Ring } from "./stack/ring.js";
+import { RingNarrator } from "./trace.js";
+
+/** One ring, its master, and the Modbus server in front of that. */
+export class InterbusNetwork implements Network<InterbusDevice, Uint8Array> {
+  readonly master: RingMaster;
+  /** In ring order. */
+  private devices: InterbusDevice[] = [];
+  private readonly server: Server;
+  private readonly watchers = new Set<(words: () => TraceEntry[]) => void>();
+  private narrator = new RingNarrator([]);
+
+  constructor(
+    clock: Clock,
+    private readonly log: Log,
+  ) {
+    this.master = new RingMaster(log);
+    this.server = {
+      registers: couplerOf(this.master),
+      turns: new Turns(clock),
+      refused: ({ code, message }) => {
+        log.warn("a Modbus request was refused", { exception: code, cause: message });
+        this.tell([{ text: `Modbus exception ${code}: ${message}`, tone: "bad" }]);
+      },
+    };
+    this.master.onCycle = (isGood) =>
+      this.watchers.size > 0 && this.tell(this.narrator.cycle(this.master, isGood));
+  }
+
+  mount(_settings: InterbusSettings, model: ZeModel, surroundings: Surroundings): InterbusDevice {
+    if (this.devices.length >= MOST_DEVICES)
+      throw new UsageError(`a ring has room for ${MOST_DEVICES} devices`);
+    const device = new InterbusDevice(model, surroundings, {
+      placeOf: (own) => this.devices.findIndex((each) => each === own) + 1,
+      brokenAt: () => this.master.brokenAt,
+      powerChanged: () => this.survey(),
+      describe: () =>
+        registerMapOf(this.devices.map(({ id, idWord, model: { profile } }) => ({ id, idWord, profile }))),
+    });
+    this.lay([...this.devices, device].sort((a, b) => a.id - b.id));
+    return device;
+  }
+
+  unmount(device: InterbusDevice): void {
+    this.lay(this.devices.filter((other) => other !== device));
+  }
+
+  attach(receive: (frame: Uint8Array) => void): Attachment<Uint8Array> {
+    const hangUp = (cause: string): void =>
+      this.log.warn("a client was dropped", { protocol: "modbus", cause });
+    const end = modbusConnection(this.server, { write: receive, hangUp });
+    return { send: (frame) => end.receive(parseBytes(frame)), detach: () => end.close() };
+  }
+
+  watch(hear: (words: () => TraceEntry[]) => void): () => void {
+    this.watchers.add(hear);
+    return () => this.watchers.delete(hear);
+  }
+
+  async open(site: Site): Promise<Opening> {
+    if (site.wire !== EMBEDDED)
+      throw new UsageError(
+        `bus: no INTERBUS master can attach to ${quote(site.wire)}; the ring is embedded, and served on --modbus-port`,
+      );
+    await site.serve(
+      "modbus",
+      streamServer("modbus", (peer) => modbusConnection(this.server, peer), site.log),
+      MODBUS_PORT,
+    );
+    return { channel: "ib0" };
+  }
+
+  private lay(devices: InterbusDevice[]): void {
+    this.devices = devices;
+    this.narrator = new RingNarrator(devices);
+    this.master.join(new Ring(devices));
+  }
+
+  /** A ring whose devices are still being switched on for the first time is not broken. */
+  private survey(): void {
+    const wasBroken = this.master.brokenAt > 0;
+    if (this.devices.every(({ profile }) => profile)) this.master.survey();
+    const { brokenAt } = this.master;
+    if (brokenAt > 0) this.tell([{ text: `the ring is broken at place ${brokenAt}`, tone: "bad" }]);
+    else if (wasBroken)
+      this.tell([
+        {
+          frame: "ID",
+          text: `ID cycle: ${this.devices.map(({ idWord }) => hex(idWord, 4)).join(" ")}`,
+          tone: "service",
+        },
+      ]);
+  }
+
+  private tell(entries: TraceEntry[]): void {
+    if (entries.length > 0) for (const hear of this.watchers) hear(() => entries);
+  }
+}
