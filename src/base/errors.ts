@@ -28,3 +28,12 @@ export function codeOf(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null | undefined)?.code;
   return typeof code === "string" ? code : undefined;
 }
+
+/** The same as `at`, for work that ends later. */
+export function atLater<T>(place: string, work: Promise<T>): Promise<T> {
+  return work.catch((error: unknown) =>
+    at(place, () => {
+      throw error;
+    }),
+  );
+}

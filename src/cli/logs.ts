@@ -1,85 +1,105 @@
-import { createReadStream, fstatSync, statSync } from "node:fs";
 import { UsageError } from "../base/errors.js";
-import { LineDecoder } from "../base/lines.js";
 import { plural, printable, quote } from "../base/text.js";
-import { CandumpReader, type LogEntry } from "../buses/canopen/wire/candump.js";
-import { fileError } from "./files.js";
+import type { LogEntry } from "../buses/canopen/wire/logs/format.js";
+import { LogReader } from "../buses/canopen/wire/logs/reader.js";
+import type { TextSink } from "../buses/canopen/wire/logs/text-log.js";
+import { piecesOf, sizeOfFile, unzipped } from "./input.js";
+import { Progress } from "./progress.js";
 
 const MOST_REPORTED_LINES = 5;
-const MOST_HELD_LINES = 2000;
 
-/** The lines of a file, or of stdin for "-", in batches as they come. */
-export async function* linesOf(path: string): AsyncGenerator<string[]> {
-  const decoder = new LineDecoder();
-  try {
-    for await (const chunk of path === "-" ? process.stdin : createReadStream(path))
-      yield decoder.push(chunk as Buffer);
-  } catch (error) {
-    throw fileError("read", path, error);
-  }
-  yield decoder.finish();
+export interface LogUser {
+  entry(entry: LogEntry): void;
+  /** A line that may have been a frame. */
+  damage?(): void;
+  /** With this the entries are wanted at once, as by a pipe's reader. It is called after each piece of the file. */
+  flush?(): Promise<void>;
 }
 
-function isFile(path: string): boolean {
-  try {
-    return (path === "-" ? fstatSync(0) : statSync(path)).isFile();
-  } catch {
-    return false; // Reading it will name the cause.
-  }
-}
-
-/** The output of candump. Lines that are not candump's are counted, and the first few are named. */
+/** A recording of a CAN bus, in any format. What is no frame is counted, and the first unreadable lines are named. */
 export class LogFile {
   readonly name: string;
-  private readonly reader = new CandumpReader();
-  private lines = 0;
+  private readonly size: number | undefined;
+  private readonly progress: Progress;
+  private reader: LogReader | undefined;
   private frames = 0;
+  private events = 0;
   private unreadable = 0;
 
-  constructor(private readonly path: string) {
+  /** @param say Takes what is worth saying, in place of stderr. */
+  constructor(
+    private readonly path: string,
+    private readonly say = (line: string): unknown => process.stderr.write(`vencoder: ${line}\n`),
+  ) {
     this.name = path === "-" ? "stdin" : printable(path);
+    this.size = sizeOfFile(path);
+    this.progress = new Progress(this.name, this.size);
   }
 
-  /** Of the line that was read last. */
-  get place(): string {
-    return `${this.name}:${this.lines}`;
+  get format(): string | undefined {
+    return this.reader?.format;
   }
 
-  /** The lines to `read`. The first are held back until they show what the stamps mean, unless a pipe's reader waits. */
-  async *batches(when: "at once" | "when the stamps are known"): AsyncGenerator<string[]> {
-    let held: string[] | undefined = when === "at once" && !isFile(this.path) ? undefined : [];
-    let seen = 0;
-    for await (const lines of linesOf(this.path)) {
-      if (seen < MOST_HELD_LINES) this.reader.lookAhead(lines);
-      seen += lines.length;
-      const batch: string[] = held?.concat(lines) ?? lines;
-      held = held && seen < MOST_HELD_LINES && !this.reader.settled ? batch : undefined;
-      if (!held) yield batch;
+  async read(user: LogUser): Promise<void> {
+    const reader = (this.reader = new LogReader(this.sinkFor(user), !user.flush || this.size !== undefined));
+    const showsProgress = !(user.flush && process.stdout.isTTY);
+    let [bytes, wasCut] = [0, false];
+    async function* counted(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+      for await (const piece of pieces) {
+        bytes += piece.length;
+        yield piece;
+      }
     }
-    if (held) yield held;
+    try {
+      for await (const piece of unzipped(counted(piecesOf(this.path)))) {
+        if (piece === "cut") wasCut = true;
+        else reader.push(piece);
+        await user.flush?.();
+        if (showsProgress) this.progress.show(bytes, this.frames);
+      }
+      wasCut = !reader.finish(wasCut);
+    } catch (error) {
+      if (!(error instanceof UsageError) || bytes === 0) throw error;
+      throw new UsageError(`${this.name}${reader.place}: ${error.message}`);
+    } finally {
+      this.progress.clear();
+      await user.flush?.();
+    }
+    this.report(wasCut);
   }
 
-  read(line: string): LogEntry | "blank" | "unreadable" {
-    const entry = this.reader.read(line);
-    this.lines++;
-    if (entry === "unreadable" && ++this.unreadable <= MOST_REPORTED_LINES)
-      process.stderr.write(`vencoder: ${this.place}: not a line of candump: ${quote(line)}\n`);
-    if (typeof entry !== "string" && !("dropped" in entry)) this.frames++;
-    return entry;
+  remark(text: string, place = ""): void {
+    this.progress.clear();
+    this.say(`${this.name}${place}: ${text}`);
   }
 
-  remark(text: string): void {
-    process.stderr.write(`vencoder: ${this.name}: ${text}\n`);
+  private sinkFor(user: LogUser): TextSink {
+    return {
+      entry: (entry) => {
+        if (!("dropped" in entry)) this.frames++;
+        user.entry(entry);
+      },
+      event: () => this.events++,
+      unreadable: (line, format) => {
+        if (++this.unreadable <= MOST_REPORTED_LINES)
+          this.remark(`not a line of ${format.name}: ${quote(line)}`, this.reader?.place);
+        if (format.mayHideFrames?.(line) ?? true) user.damage?.();
+      },
+    };
   }
 
   /** A file with nothing else in it is the wrong file. */
-  reportUnreadable(): void {
-    if (this.unreadable === 0) return;
-    const message = `${plural(this.unreadable, "line")} could not be read`;
-    if (this.frames === 0)
-      throw new UsageError(
-        `${this.name}: ${message}, and none holds a frame; expected the output of candump`,
+  private report(wasCut: boolean): void {
+    const { events, frames, unreadable } = this;
+    const lost = `${plural(unreadable, "line")} could not be read`;
+    if (frames === 0 && unreadable > 0)
+      throw new UsageError(`${this.name}: ${lost}, and none holds a frame of ${this.format}`);
+    if (unreadable > 0) this.remark(lost);
+    if (events > 0)
+      this.remark(`skipped ${plural(events, "event")} that ${events === 1 ? "is" : "are"} no CAN frame`);
+    if (wasCut)
+      this.remark(
+        `it is cut off; its ${plural(frames, "whole frame")} ${frames === 1 ? "was" : "were"} read`,
       );
-    this.remark(message);
   }
 }

@@ -2,9 +2,10 @@
 import { Option, type Command } from "commander";
 import { at } from "../base/errors.js";
 import { sequence } from "../base/math.js";
-import { expected, parseText } from "../base/parse.js";
+import { expected, parseInteger, parseText } from "../base/parse.js";
 import { kebabCase } from "../base/text.js";
 import { CATALOGUE } from "../buses/index.js";
+import { HIGHEST_NODE_ID } from "../device/nameplate.js";
 import {
   choice,
   path,
@@ -12,6 +13,7 @@ import {
   setting,
   text,
   toggle,
+  whole,
   type Setting,
   type Table,
   type ValuesOf,
@@ -34,7 +36,9 @@ export const TOKEN = setting(
 );
 
 export const RECORDING_OPTIONS = {
-  motion: path("file", "play a CSV of time and position"),
+  motion: path("file", "play a CSV of time and position, or a CAN trace with --motion-node"),
+  motionNode: whole("the encoder in that trace whose positions are played", 1, HIGHEST_NODE_ID),
+  motionChannel: text("name", "the trace's channel (default: the only one with those positions)"),
   motionLoop: toggle("play it again and again"),
   motionTimeColumn: text("column", "by name, or by number from 1"),
   motionColumn: text("column", "the position's, by name or by number from 1"),
@@ -62,7 +66,7 @@ export const HOST_OPTIONS = {
   state: path("folder", "keep each node's memory and shaft position there"),
   seed: setting("n", "for noise (default: 0)", Quantity.seed),
   trace: toggle("print all traffic: CAN as candump -L does, other buses in words"),
-  capture: path("file", "write the traffic as pcapng, on the buses that Wireshark knows"),
+  capture: path("file", "write the traffic of CAN and PROFINET as pcapng, for Wireshark"),
   busHost: text(
     "address",
     `where the buses' ports listen; anyone who reaches them is on the bus (default: ${LOOPBACK})`,
@@ -122,4 +126,14 @@ function parseList(value: unknown, { parse }: Setting): unknown[] {
     if (bounds.length === 2 && first <= last) return sequence(first, last);
     throw expected("a number, or a list such as 3-6,9", part);
   });
+}
+
+export function parseNodeEds(value: unknown): {
+  readonly text: string;
+  readonly node: number;
+  readonly file: string;
+} {
+  const [text = "", node, file] = /^([^=]+)=(.+)$/s.exec(parseText(value)) ?? [];
+  if (file === undefined) throw expected("a node-ID and a file, such as 3=drive.eds", value);
+  return { text, node: parseInteger(node, 1, HIGHEST_NODE_ID), file };
 }

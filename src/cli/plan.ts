@@ -1,15 +1,15 @@
 /** From flags and a configuration file to the nodes that they describe. */
-import { at, UsageError } from "../base/errors.js";
+import { atLater, UsageError } from "../base/errors.js";
 import { kebabCase, printable } from "../base/text.js";
 import type { CommonSettings } from "../device/api.js";
 import type { Bus } from "../device/bus.js";
 import type { EncoderModel } from "../device/model.js";
 import { pick } from "../device/setting.js";
-import type { Reading } from "../simulation/motion-file/read.js";
 import { checkFit, DEVICE_SETTINGS, kindOf, modelFor, NODE_SETTINGS } from "../simulation/settings.js";
 import type { Config } from "./config-file.js";
 import { readUpTo } from "./files.js";
 import { NODE_OPTIONS, PROCESS_OPTIONS, type NodeOptions, type ProcessOptions } from "./options.js";
+import { motionIn, type PlannedMotion } from "./planned-motion.js";
 import { Rig } from "./rig.js";
 import { Shelf } from "./shelf.js";
 
@@ -22,7 +22,7 @@ export interface PlannedNode {
   readonly model: EncoderModel;
   /** The file that takes the place of a model's name. */
   readonly modelFile?: string;
-  readonly motion?: Reading & { readonly loop: boolean; readonly file: string };
+  readonly motion?: PlannedMotion;
   /** Where a configuration file describes it. */
   readonly place?: string;
 }
@@ -57,14 +57,15 @@ export async function planFrom(flags: Flags): Promise<Plan> {
   const process = { ...config.process, ...givenForProcess };
   rig.checkUse(process);
   const shelf = new Shelf();
-  const nodes = groups.flatMap(({ place, options, kind, bus }) => {
-    const plan = (): PlannedNode[] => {
+  const nodes: PlannedNode[] = [];
+  for (const { place, options, kind, bus } of groups) {
+    const plan = async (): Promise<PlannedNode[]> => {
       const own = merged([rig.share(config.common, kind), options, rig.share(given, kind)]);
       const wiring = rig.wireFor({ kind, bus }, [givenForProcess, options, config.process]);
-      return planGroup(bus, own, shelf).map((node) => ({ ...node, ...wiring, place }));
+      return (await planGroup(bus, own, shelf)).map((node) => ({ ...node, ...wiring, place }));
     };
-    return place === undefined ? plan() : at(place, plan);
-  });
+    nodes.push(...(await (place === undefined ? plan() : atLater(place, plan()))));
+  }
   return { process, nodes };
 }
 
@@ -108,7 +109,7 @@ function merged(levels: readonly NodeOptions[]): NodeOptions {
   return all;
 }
 
-function planGroup(bus: Bus, options: NodeOptions, shelf: Shelf): PlannedNode[] {
+async function planGroup(bus: Bus, options: NodeOptions, shelf: Shelf): Promise<PlannedNode[]> {
   const shared = pick(options, NODE_SETTINGS);
   checkFit(shared);
   const key = MODEL_FILES.find((name) => shared[name] !== undefined);
@@ -123,7 +124,7 @@ function planGroup(bus: Bus, options: NodeOptions, shelf: Shelf): PlannedNode[] 
     modelFile && { [key]: shelf.content(modelFile, NODE_SETTINGS[key]?.modelFile?.largest ?? 0) };
   const make = (): EncoderModel => modelFor(bus, { ...nameplate, ...content });
   const model = modelFile ? shelf.model(modelFile, nameplate, make) : make();
-  const motion = motionIn(options, shelf);
+  const motion = await motionIn(options, { bus, model }, shelf);
   return eachNode({ ...shared, ...content }).map((settings) => ({ bus, settings, model, modelFile, motion }));
 }
 
@@ -139,23 +140,4 @@ function eachNode(shared: Readonly<Record<string, unknown>>): CommonSettings[] {
   return Array.from({ length: count }, (_, index) =>
     Object.fromEntries(Object.entries(shared).map(([key, value]) => [key, valueFor(key, value, index)])),
   );
-}
-
-function motionIn(options: NodeOptions, shelf: Shelf): PlannedNode["motion"] {
-  const { motion: file, motionLoop: loop = false } = options;
-  if (file === undefined) {
-    const orphan = Object.keys(options).find((key) => key.startsWith("motion"));
-    if (orphan) throw new UsageError(`--${kebabCase(orphan)} needs a file to play; give --motion`);
-    return undefined;
-  }
-  if (options.rpm) throw new UsageError("--rpm and --motion both move the shaft; give only one of them");
-  const format = {
-    timeColumn: options.motionTimeColumn,
-    positionColumn: options.motionColumn,
-    timeUnit: options.motionTimeUnit,
-    positionUnit: options.motionUnit,
-    decimalMark: options.motionDecimal,
-    dateOrder: options.motionDateOrder,
-  };
-  return { ...shelf.motion(file, format), loop, file };
 }

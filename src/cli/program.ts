@@ -5,13 +5,14 @@ import { canopen } from "../buses/canopen/kind.js";
 import { CATALOGUE } from "../buses/index.js";
 import type { BusKind } from "../device/bus.js";
 import { HIGHEST_NODE_ID } from "../device/nameplate.js";
-import { choice, port, text, toggle, whole, type Table } from "../device/setting.js";
+import { choice, pairs, port, text, toggle, whole, type Table } from "../device/setting.js";
 import { DEVICE_SETTINGS, MOTION_SETTINGS, NODE_ID, nodeSettingsOf } from "../simulation/settings.js";
 import {
   addOptions,
   asOptions,
   DEFAULT_HTTP_PORT,
   HOST_OPTIONS,
+  parseNodeEds,
   RECORDING_OPTIONS,
   WIRE_OPTIONS,
 } from "./options.js";
@@ -43,7 +44,7 @@ const TEST_OPTIONS = {
     "tr-c582",
   ]),
   bus: text("bus", "run against whatever is on this interface, or behind this socketcand:// or slcan:// URL"),
-  log: text("file", "run against a candump recording; - is stdin"),
+  log: text("file", "run against a recording, in any format that decode reads; - is stdin"),
   channel: text("name", "which interface of the recording (default: the only one with the node's frames)"),
   junit: text("file", "also write a JUnit report"),
   allowChanges: toggle("on a bus, also run the cases that store, preset, flash or change the node-ID"),
@@ -109,13 +110,20 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
   }).action(async (paths: string[], flags: Flags) => {
     process.exitCode = (await (await import("./commands/test.js")).test(paths, flags)) ? 0 : 1;
   });
-  define("decode [file]", "turn candump's output into lines that a person can read", {
-    Options: {
-      json: toggle("print JSON lines"),
-      config: text("file", "the configuration of `run`, which tells each node's model and settings"),
+  define(
+    "decode [file]",
+    "tell a CAN trace in words: candump, .trc, .asc, .blf, pcap, CSV and more, also gzipped",
+    {
+      Options: {
+        json: toggle("print JSON lines"),
+        summary: toggle("print only what is on the bus, and what went wrong"),
+        bitRate: choice("kbit/s", "the bus's, for the summary's load", canopen.bitRates),
+        nodeEds: pairs("n=file", "that node's EDS or DCF, of any profile", parseNodeEds),
+        config: text("file", "the configuration of `run`, which tells each node's model and settings"),
+      },
+      "The device that encoders are taken to be": CANOPEN_DEVICE,
     },
-    "The device that the nodes are taken to be": CANOPEN_DEVICE,
-  }).action(async (path: string | undefined, flags: Flags) =>
+  ).action(async (path: string | undefined, flags: Flags) =>
     (await import("./commands/decode.js")).decode(path ?? "-", flags),
   );
   return program;

@@ -1,7 +1,12 @@
 import { resolve } from "node:path";
 import { at } from "../base/errors.js";
 import type { EncoderModel } from "../device/model.js";
-import { readMotionFrom, type MotionFormat, type Reading } from "../simulation/motion-file/read.js";
+import {
+  readMotionFrom,
+  type MotionFormat,
+  type MotionSource,
+  type Reading,
+} from "../simulation/motion-file/read.js";
 import type { Source } from "../simulation/motion-file/source.js";
 import { openSource, readUpTo } from "./files.js";
 
@@ -10,6 +15,7 @@ export class Shelf {
   private readonly contents = new Map<string, Uint8Array>();
   private readonly models = new Map<string, EncoderModel>();
   private readonly sources = new Map<string, Source>();
+  private readonly traces = new Map<string, Promise<MotionSource>>();
   private readonly motions = new Map<string, Reading>();
 
   content(file: string, largest: number): Uint8Array {
@@ -20,8 +26,16 @@ export class Shelf {
     return once(this.models, file, nameplate, () => at(file, make));
   }
 
+  source(file: string): Source {
+    return once(this.sources, file, {}, () => openSource(file));
+  }
+
+  trace(file: string, choice: object, read: () => Promise<MotionSource>): Promise<MotionSource> {
+    return once(this.traces, file, choice, read);
+  }
+
   motion(file: string, format: MotionFormat): Reading {
-    const source = once(this.sources, file, {}, () => openSource(file));
+    const source = this.source(file);
     return once(this.motions, file, format, () => at(file, () => readMotionFrom(source, format)));
   }
 }

@@ -1,11 +1,12 @@
 /** Puts planned nodes into a simulation. */
 
 import { at } from "../base/errors.js";
-import type { Recording } from "../simulation/motion-file/read.js";
+import type { Reading, Recording } from "../simulation/motion-file/read.js";
 import type { AnyNode } from "../simulation/node.js";
 import type { Simulation } from "../simulation/simulation.js";
 import type { Wiring } from "../simulation/wiring.js";
 import type { PlannedNode } from "./plan.js";
+import type { PlannedMotion } from "./planned-motion.js";
 
 /** Each recording is logged once, however many nodes play it. */
 const logged = new WeakSet<Recording>();
@@ -20,15 +21,18 @@ export function mount(
 
 export function switchOn(node: AnyNode, planned: PlannedNode): void {
   const { motion } = planned;
-  const play = (): void =>
-    motion && at(motion.file, () => node.shaft.playShared(motion.recording, motion.loop));
+  let reading: Reading | undefined;
+  const play = ({ file, loop, source }: PlannedMotion): void =>
+    at(file, () =>
+      node.shaft.playShared((reading = source(node.device.encoder.channels[0])).recording, loop),
+    );
   // The first PDO should carry the recording's first position, and steps mean something only once the scaling is set.
-  atPlace(planned, () => node.start(play));
-  if (!motion || logged.has(motion.recording)) return;
-  const { file, taken, recording } = motion;
+  atPlace(planned, () => node.start(() => motion && play(motion)));
+  if (!reading || logged.has(reading.recording)) return;
+  const { taken, recording } = reading;
   logged.add(recording);
   node.device.log.info("playing a motion", {
-    file,
+    file: motion?.file,
     ...taken,
     unit: node.shaft.unitOf(recording),
     rows: recording.times.length,

@@ -4,7 +4,6 @@ import { plural, printable } from "../base/text.js";
 import { CAN_PORTS } from "../buses/canopen/kind.js";
 import type { Vocabulary } from "../buses/canopen/trace/vocabulary.js";
 import { CanBus } from "../buses/canopen/wire/bus.js";
-import { mayHideFrames } from "../buses/canopen/wire/candump.js";
 import { joinOutsideBus } from "../buses/canopen/wire/outside.js";
 import { EMBEDDED } from "../device/bus.js";
 import type { ValuesOf } from "../device/setting.js";
@@ -95,14 +94,7 @@ async function onBus(name: string, flags: VenueFlags, subject: Subject): Promise
 async function inRecording(path: string, wanted: string | undefined, subject: Subject): Promise<Venue> {
   const log = new LogFile(path);
   const recording = new Recording(subject.nodeId, wanted);
-  for await (const lines of log.batches("when the stamps are known")) {
-    for (const line of lines) {
-      const entry = log.read(line);
-      if (typeof entry !== "string") at(log.place, () => recording.add(entry));
-      else if (entry === "unreadable" && mayHideFrames(line)) recording.addDamage();
-    }
-  }
-  log.reportUnreadable();
+  await log.read({ entry: (entry) => recording.add(entry), damage: () => recording.addDamage() });
   const channel = at(log.name, () => recording.channel());
   if (channel.chosenByNode)
     log.remark(

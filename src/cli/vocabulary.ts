@@ -1,36 +1,55 @@
 /** What the decoder is told about the nodes on a bus. */
-import { commonObjects, dataSheetOf } from "../buses/canopen/data-sheet.js";
+import { at, UsageError } from "../base/errors.js";
+import { printable } from "../base/text.js";
 import type { CanopenDevice } from "../buses/canopen/device.js";
+import { readEds } from "../buses/canopen/stack/eds/read.js";
+import { LARGEST_EDS } from "../buses/canopen/stack/eds/size.js";
 import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
+import { candidatesFor, communicationObjects, vocabularyFor } from "../buses/canopen/trace/candidates.js";
 import { Decoder } from "../buses/canopen/trace/decoder.js";
 import { numbersIn } from "../buses/canopen/trace/narrator.js";
 import { Vocabulary } from "../buses/canopen/trace/vocabulary.js";
 import { Simulation } from "../simulation/simulation.js";
 import { isCanopen, planCanopenNode, type PlannedCanopenNode } from "./canopen.js";
+import { readUpTo } from "./files.js";
+import { parseNodeEds } from "./options.js";
 import { planFrom, printRemarks, type Flags } from "./plan.js";
 import { mount, switchOn } from "./start.js";
 
-export type DecoderFlags = Flags & { readonly nodeId?: undefined };
+export type DecoderFlags = Flags & { readonly nodeId?: undefined; readonly nodeEds?: readonly string[] };
 type Introduction = Parameters<Decoder["introduce"]>;
 
-export function vocabularyFor({ model }: PlannedCanopenNode): Vocabulary {
-  return new Vocabulary(dataSheetOf(model).objects, commonObjects());
-}
-
 /** Gives a maker of decoders, since each bus needs its own. */
-export async function decodersFor(flags: DecoderFlags): Promise<() => Decoder> {
+export async function decodersFor({ nodeEds = [], ...flags }: DecoderFlags): Promise<() => Decoder> {
   const { config, ...device } = flags;
   const known = config === undefined ? [] : (await planFrom(flags)).nodes.filter(isCanopen);
+  const isNamed = (device.model ?? device.eds) !== undefined;
   // Beside a file, flags that name no device only amend the file's nodes.
-  const describesOthers = config === undefined || (device.model ?? device.eds) !== undefined;
-  const other = await planCanopenNode(describesOthers ? device : {});
+  const other = await planCanopenNode(config === undefined || isNamed ? device : {});
   printRemarks([...known, other]);
-  const [introductions, others] = [introduce(known), vocabularyFor(other)];
+  const [candidates, introductions] = [
+    candidatesFor(other.model, isNamed),
+    [...introduce(known), ...described(nodeEds)],
+  ];
   return () => {
-    const decoder = new Decoder(others);
+    const decoder = new Decoder(candidates);
     for (const introduction of introductions) decoder.introduce(...introduction);
     return decoder;
   };
+}
+
+/** Any device's file, also one that could not be simulated. */
+function described(pairs: readonly string[]): Introduction[] {
+  const nodes = pairs.map(parseNodeEds);
+  const twice = nodes.find(({ node }, i) => nodes.findIndex((other) => other.node === node) < i);
+  if (twice) throw new UsageError(`--node-eds: node ${twice.node} is given twice`);
+  return nodes.map(({ node, file }) => {
+    const content = readUpTo(file, LARGEST_EDS);
+    const { objects, remarks, unreadable } = at(file, () => readEds(content));
+    for (const remark of [...remarks, ...unreadable]) process.stderr.write(`${printable(file)}: ${remark}\n`);
+    const vocabulary = new Vocabulary(objects, communicationObjects());
+    return [node, vocabulary, vocabulary.defaults(node)];
+  });
 }
 
 /** The nodes are started on virtual time, which is the one sure way to learn what `set` makes of them. */
@@ -41,7 +60,7 @@ function introduce(nodes: readonly PlannedCanopenNode[]): Introduction[] {
     const mounted = mount(simulation, planned);
     switchOn(mounted, { ...planned, motion: undefined });
     const { node } = mounted.device as CanopenDevice;
-    const vocabulary = vocabularies.get(planned.place) ?? vocabularyFor(planned);
+    const vocabulary = vocabularies.get(planned.place) ?? vocabularyFor(planned.model);
     vocabularies.set(planned.place, vocabulary);
     return node.nodeId <= MAX_NODE_ID ? [[node.nodeId, vocabulary, numbersIn(node)]] : [];
   });

@@ -1,4 +1,4 @@
-// npm run bench -- [--only vcan|embedded|profibus|profinet|interbus|scale|soak]... [--peer [NAME=]COMMAND]...
+// npm run bench -- [--only vcan|embedded|profibus|profinet|interbus|traces|scale|soak]... [--peer [NAME=]COMMAND]...
 // A peer is a command that runs a CANopen node with the ID 1 on vcan0. See docs/performance.md.
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
@@ -10,10 +10,14 @@ import { interbus } from "./interbus.js";
 import { profibus } from "./profibus.js";
 import { largeFiles, manyNodes, virtualTime } from "./scale.js";
 import { month, realMinutes } from "./soak.js";
+import { traces } from "./traces.js";
 
 const list = (initial) => ({ type: "string", multiple: true, default: initial });
 const { only, peer } = parseArgs({
-  options: { only: list(["vcan", "embedded", "profibus", "profinet", "interbus", "scale"]), peer: list([]) },
+  options: {
+    only: list(["vcan", "embedded", "profibus", "profinet", "interbus", "traces", "scale"]),
+    peer: list([]),
+  },
 }).values;
 const folder = mkdtempSync(join(tmpdir(), "vencoder-"));
 const PROGRAMS = ["probe", "round-trip", "cyclic"];
@@ -42,6 +46,7 @@ const PARTS = {
     run("unshare", "-rn", process.execPath, "test/bench/profinet.js", cyclic);
   },
   interbus: () => interbus(roundTrip),
+  traces: () => traces(folder),
   async scale() {
     await manyNodes(probe);
     virtualTime();

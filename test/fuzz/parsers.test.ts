@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { LineDecoder } from "../../src/base/lines.js";
-import { CandumpReader } from "../../src/buses/canopen/wire/candump.js";
+import { CandumpReader } from "../../src/buses/canopen/wire/logs/candump.js";
 import { isValid } from "../../src/buses/canopen/wire/frame.js";
 import { PeerError } from "../../src/buses/canopen/wire/tcp/protocol.js";
 import { slcan } from "../../src/buses/canopen/wire/tcp/slcan.js";
@@ -11,6 +11,8 @@ import { readConfig } from "../../src/cli/config-file.js";
 import { createSimulation, readMotion, UsageError } from "../../src/index.js";
 import { simulated } from "../../src/scripts/runner/venues.js";
 import { parseScript } from "../../src/scripts/syntax/script.js";
+import { modelOf } from "../../src/buses/canopen/models/catalogue.js";
+import { candidatesFor } from "../../src/buses/canopen/trace/candidates.js";
 import { Decoder } from "../../src/buses/canopen/trace/decoder.js";
 import { Vocabulary } from "../../src/buses/canopen/trace/vocabulary.js";
 import { commonObjects } from "../../src/buses/canopen/data-sheet.js";
@@ -96,7 +98,7 @@ function converse(protocol, side: string) {
 }
 
 function decodeLog(text: string) {
-  const [lines, reader, decoder] = [new LineDecoder(), new CandumpReader(), new Decoder(vocabulary)];
+  const [lines, reader, decoder] = [new LineDecoder(), new CandumpReader(), new Decoder(candidates)];
   for (const line of [...lines.push(Buffer.from(text)), ...lines.finish()]) {
     const logged = reader.read(line);
     if (typeof logged !== "string" && "frame" in logged)
@@ -193,6 +195,8 @@ test.each(PARSERS)("%s: a very long run of one character ends", async (_name, sa
   }
 });
 
+const candidates = candidatesFor(modelOf({}), false);
+
 test("the decoder survives any conversation", () => {
   const id = fc.constantFrom(0, 0x80, 0x81, 0x181, 0x581, 0x581, 0x601, 0x601, 0x701, 0x7e4, 0x7e5);
   const head = fc.constantFrom(
@@ -209,7 +213,7 @@ test("the decoder survives any conversation", () => {
     .tuple(id, head, fc.uint8Array({ maxLength: 8 }))
     .map(([id, start, rest]) => ({ id, data: Uint8Array.from([...start, ...rest].slice(0, 8)) }));
   const property = fc.property(fc.array(frame, { maxLength: 100, size: "max" }), (frames) => {
-    const decoder = new Decoder(vocabulary);
+    const decoder = new Decoder(candidates);
     expect(frames.map((each, i) => decoder.decode(each, i * 300_000).text).join("")).not.toMatch(
       /\p{Cc}|undefined/u,
     );

@@ -139,7 +139,10 @@ describe("what is wrong is pointed out", () => {
       ["1.0 601#2B17100032000000", "1.0 581#6017100000000000", "1.0 701#7F", "1.1 080#", "1.2 080#"],
       "node 1: missed heartbeat: one was due every 50 ms",
     ],
-    [["181#0000", "181#0100"], "node 1: TPDO1 has a length of 2 bytes, and its mapping one of 4"],
+    [
+      ["181#00000000", "181#0000", "181#0100"],
+      "node 1: TPDO1 has a length of 2 bytes, and its mapping one of 4",
+    ],
   ])("%j", async (frames, problem) => expect(await problems(frames)).toEqual([`! ${problem}`]));
 
   test("and nothing else, in a sound conversation", async () => {

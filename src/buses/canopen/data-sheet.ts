@@ -15,14 +15,21 @@ export interface DataSheet {
 /** Taken from a real node, so that it cannot differ from one. */
 export function dataSheetOf(model: Model, serial?: number): DataSheet {
   const surroundings = { id: 1, clock: new VirtualClock(), log: silentLog };
-  const { eds, node } = new CanNetwork(surroundings.clock, silentLog).mount({ serial }, model, surroundings);
-  return { eds, objects: node.dictionary.objects };
+  const device = new CanNetwork(surroundings.clock, silentLog).mount({ serial }, model, surroundings);
+  return {
+    objects: device.node.dictionary.objects,
+    get eds() {
+      return device.eds;
+    },
+  };
 }
+
+let common: ObjectDeclaration[] | undefined;
 
 /** The objects of all built-in models, for naming what an unknown device does. The first that has an entry counts. */
 export function commonObjects(): ObjectDeclaration[] {
   const variants = MODEL_NAMES.map((model) =>
     model === "linear" ? { model, magnets: MOST_MAGNETS } : { model },
   );
-  return variants.flatMap((settings) => dataSheetOf(modelOf(settings)).objects);
+  return (common ??= variants.flatMap((settings) => dataSheetOf(modelOf(settings)).objects));
 }

@@ -18,6 +18,7 @@ import { MAX_NODE_ID, UNCONFIGURED } from "./stack/protocol.js";
 import { Narrator } from "./trace/narrator.js";
 import { CanBus } from "./wire/bus.js";
 import { isValid, type Frame } from "./wire/frame.js";
+import { LinkType, socketCanPacket } from "./wire/logs/packets.js";
 import { formatLogLine, parseFrame } from "./wire/notation.js";
 import { channelOf, joinOutsideBus } from "./wire/outside.js";
 import { busServer } from "./wire/tcp/server.js";
@@ -33,6 +34,12 @@ export class CanNetwork implements Network<CanopenDevice, Frame> {
   /** `undefined` while the bus suits every node. */
   private bitRate: number | undefined;
   private readonly reported = new Set<string>();
+
+  readonly capture = {
+    linkType: LinkType.socketCan,
+    watch: (hear: (packet: Uint8Array) => void): void =>
+      void this.bus.attach((frame) => hear(socketCanPacket(frame))),
+  };
 
   constructor(
     private readonly clock: Clock,

@@ -4,7 +4,7 @@ import { ALL_BUSES } from "../../buses/all.js";
 import type { ValuesOf } from "../../device/setting.js";
 import { Language } from "../../simulation/language.js";
 import { helpFor } from "../../simulation/usage.js";
-import { linesOf } from "../logs.js";
+import { linesOf } from "../input.js";
 import { Remote, type REMOTE_OPTIONS } from "../remote.js";
 
 type Flags = ValuesOf<typeof REMOTE_OPTIONS> & { readonly node?: number; readonly json?: boolean };

@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { UsageError } from "../../base/errors.js";
 import { plural, printable } from "../../base/text.js";
 import {
   describeMeaning,
@@ -7,12 +8,16 @@ import {
   type Problem,
 } from "../../buses/canopen/trace/decoder.js";
 import type { Meaning } from "../../buses/canopen/trace/meaning.js";
-import { MOST_CHANNELS, type LogEntry, type Whereabouts } from "../../buses/canopen/wire/candump.js";
+import { describeReport } from "../../buses/canopen/trace/report.js";
+import { BusSummary } from "../../buses/canopen/trace/summary.js";
+import { Channels } from "../../buses/canopen/wire/logs/channels.js";
+import type { LogEntry, Whereabouts } from "../../buses/canopen/wire/logs/format.js";
 import { formatFrame } from "../../buses/canopen/wire/notation.js";
 import { formatSeconds, SECOND } from "../../time/clock.js";
 import { LogFile } from "../logs.js";
 import { decodersFor, type DecoderFlags } from "../vocabulary.js";
 
+const MOST_WAITING_LINES = 4096;
 const XL_FRAME: Meaning = { service: "other", text: "CAN XL frame" };
 
 interface Format {
@@ -35,25 +40,35 @@ const JSON_LINES: Format = {
   problem: jsonLine,
 };
 
-export async function decode(
-  path: string,
-  { json, ...flags }: DecoderFlags & { readonly json?: boolean },
-): Promise<void> {
-  const newDecoder = await decodersFor(flags);
-  const format = json ? JSON_LINES : TEXT;
-  const log = new LogFile(path);
-  const buses = new Map<string, { decoder: Decoder; latest: Whereabouts }>();
+type Flags = DecoderFlags & { readonly json?: boolean; readonly summary?: boolean };
+
+export async function decode(path: string, { json, summary, bitRate, ...flags }: Flags): Promise<void> {
+  if (bitRate !== undefined && !summary)
+    throw new UsageError("--bit-rate is for the load that --summary gives");
+  const [newDecoder, log] = [await decodersFor(flags), new LogFile(path)];
+  if (!summary) return tellFrames(log, newDecoder, json ? JSON_LINES : TEXT);
+  const buses = new Channels(() => new BusSummary(newDecoder()));
+  await log.read({ entry: (entry) => buses.get(entry.channel).add(entry) });
+  const reports = buses.all.map(([channel, bus]) =>
+    json
+      ? jsonLine({ channel, time: undefined }, bus.report())
+      : describeReport(channel, bus.report(), bitRate),
+  );
+  process.stdout.write(reports.join(json ? "" : "\n") || (json ? "" : "no frames\n"));
+}
+
+async function tellFrames(log: LogFile, newDecoder: () => Decoder, format: Format): Promise<void> {
+  const buses = new Channels((channel): { decoder: Decoder; latest: Whereabouts } => ({
+    decoder: newDecoder(),
+    latest: { channel, time: undefined },
+  }));
   const problemsOf = (decoder: Decoder, where: Whereabouts): string =>
     decoder.takeProblems().reduce((text, problem) => text + format.problem(where, problem), "");
 
   const describe = (entry: LogEntry): string => {
-    const { channel } = entry;
-    // Channels beyond the limit share one decoder.
-    const key = buses.has(channel) || buses.size < MOST_CHANNELS ? channel : "";
-    const bus = buses.get(key) ?? { decoder: newDecoder(), latest: { channel, time: undefined } };
-    buses.set(key, bus);
+    const bus = buses.get(entry.channel);
     if ("dropped" in entry) {
-      const { dropped } = entry;
+      const { channel, dropped } = entry;
       bus.decoder.skipGap();
       const problem = `candump dropped ${plural(dropped, "frame")}`;
       return format.problem({ channel, time: bus.latest.time }, { problem, dropped });
@@ -64,13 +79,17 @@ export async function decode(
     return format.frame(entry, formatFrame(entry.frame), meaning) + problemsOf(bus.decoder, entry);
   };
 
-  for await (const lines of log.batches("at once")) {
-    const entries = lines.map((line) => log.read(line)).filter((entry) => typeof entry !== "string");
-    if (!process.stdout.write(entries.map(describe).join(""))) await once(process.stdout, "drain");
-  }
-  for (const { decoder, latest } of buses.values()) {
+  const lines: string[] = [];
+  const write = (): boolean => lines.length === 0 || process.stdout.write(lines.splice(0).join(""));
+  await log.read({
+    // A piece of a packed file may hold far more than one of plain text.
+    entry: (entry) => void (lines.push(describe(entry)) >= MOST_WAITING_LINES && write()),
+    async flush() {
+      if (!write() || process.stdout.writableNeedDrain) await once(process.stdout, "drain");
+    },
+  });
+  for (const [, { decoder, latest }] of buses.all) {
     decoder.finish();
     process.stdout.write(problemsOf(decoder, latest));
   }
-  log.reportUnreadable();
 }

@@ -3,6 +3,7 @@ import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { UsageError } from "../../base/errors.js";
 import { printable } from "../../base/text.js";
+import { vocabularyFor } from "../../buses/canopen/trace/candidates.js";
 import { describeResult, junitReport, summarise, type Paint, type Result } from "../../scripts/report.js";
 import type { Venue } from "../../scripts/runner/venues.js";
 import { LARGEST_SCRIPT, parseScript, type Case } from "../../scripts/syntax/script.js";
@@ -10,7 +11,6 @@ import { planCanopenNode } from "../canopen.js";
 import { readUpTo, writeFile } from "../files.js";
 import { printRemarks, type OneNodeFlags } from "../plan.js";
 import { openVenue, type VenueFlags } from "../venue.js";
-import { vocabularyFor } from "../vocabulary.js";
 
 const COLOURS = { passed: 32, failed: 31, "not-run": 33 };
 const SHIPPED = fileURLToPath(new URL("../../../test/scripts", import.meta.url));
@@ -25,7 +25,7 @@ export async function test(paths: readonly string[], flags: Flags): Promise<bool
     throw new UsageError("name a script or a folder of them, or give --suite");
   const planned = await planCanopenNode(flags);
   printRemarks([planned]);
-  const vocabulary = vocabularyFor(planned);
+  const vocabulary = vocabularyFor(planned.model);
   const cases = [...shipped, ...paths]
     .flatMap(scriptsIn)
     .flatMap((file) => parseScript(file, readUpTo(file, LARGEST_SCRIPT), vocabulary));

@@ -1,4 +1,5 @@
 import { Decoder, describeMeaning } from "../../buses/canopen/trace/decoder.js";
+import { allAlike } from "../../buses/canopen/trace/identity.js";
 import type { Vocabulary } from "../../buses/canopen/trace/vocabulary.js";
 import { parseFrame } from "../../buses/canopen/wire/notation.js";
 import { formatTime, type Conversation, type StepFailure } from "./conversation.js";
@@ -27,7 +28,7 @@ export function explain(
   const focus = actual?.place ?? conversation.end.place;
 
   const decoderAt = (place: number): Decoder => {
-    const decoder = new Decoder(vocabulary);
+    const decoder = new Decoder(allAlike(vocabulary));
     for (const { text, time } of before(place, CONTEXT)) decoder.decode(parseFrame(text), time);
     return decoder;
   };

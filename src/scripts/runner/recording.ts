@@ -1,7 +1,7 @@
 import { UsageError } from "../../base/errors.js";
 import { alternatives, quote } from "../../base/text.js";
-import { MOST_CHANNELS, type LogEntry } from "../../buses/canopen/wire/candump.js";
 import { isClassic, type Frame } from "../../buses/canopen/wire/frame.js";
+import { MOST_CHANNELS, type LogEntry } from "../../buses/canopen/wire/logs/format.js";
 import { formatFrame } from "../../buses/canopen/wire/notation.js";
 import { MILLISECOND, type Micros } from "../../time/clock.js";
 import { isLastingFrame } from "./needs.js";

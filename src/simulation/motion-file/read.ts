@@ -1,6 +1,8 @@
 import { at, UsageError } from "../../base/errors.js";
+import type { LogFields } from "../../base/log.js";
 import { parseChoice } from "../../base/parse.js";
 import { printable } from "../../base/text.js";
+import type { Channel } from "../../encoder/channel.js";
 import type { Samples } from "../../sensor/recording.js";
 import { chooseColumns, labelOf, type Chosen, type ColumnChoice } from "./columns.js";
 import { DATE_ORDERS, type DateOrder } from "./dates.js";
@@ -33,7 +35,7 @@ export interface Recording extends Samples {
 /** A recording, and what was taken from the file to make it. @internal */
 export interface Reading {
   readonly recording: Recording;
-  readonly taken: { readonly timeColumn: string; readonly timeUnit: string; readonly column: string };
+  readonly taken: LogFields;
 }
 
 /** Reads a CSV as spreadsheets and loggers save it, and throws a `UsageError` with line and cause if it is wrong. */
@@ -139,3 +141,6 @@ function readSamples(
   });
   return { times: times.subarray(0, count), values: values.subarray(0, count), lastLine };
 }
+
+/** Gives the motion for a channel whose scaling is set. @internal */
+export type MotionSource = (channel: Channel) => Reading;

@@ -3,11 +3,13 @@ import { bytesToHex } from "../../../base/hex.js";
 import { plural } from "../../../base/text.js";
 import type { Micros } from "../../../time/clock.js";
 import { addressOf, indexOf, subIndexOf, type Address } from "../stack/dictionary/address.js";
-import { TPDO } from "../stack/pdo/kinds.js";
+import { RPDO, TPDO } from "../stack/pdo/kinds.js";
 import { activeId, CAN_ID_MASK, CobId, MAX_NODE_ID, NmtCommand } from "../stack/protocol.js";
 import { isClassic, type Frame } from "../wire/frame.js";
+import type { Candidates, NodeIdentity } from "./identity.js";
 import type { Meaning } from "./meaning.js";
 import { NodeWatch } from "./node-watch.js";
+import { PdoWatch } from "./pdo-watch.js";
 import {
   lssExpectsAnswer,
   readEmcy,
@@ -29,12 +31,14 @@ type Reader = (frame: Frame) => Meaning;
 export class Decoder {
   private readonly nodes = new Map<number, NodeWatch>();
   /** The identifiers that a master has moved, each with the node that it moved it for. */
-  private readonly moved = new Map<number, { node: number; read: Reader }>();
+  private readonly moved = new Map<number, { node: number; read: Reader | PdoWatch }>();
+  /** By identifier, so that a PDO costs one look. */
+  private pdos: (PdoWatch | null | undefined)[] = [];
   private problems: Problem[] = [];
   private nextCheck: Micros = Infinity;
   private openLssRequest: string | undefined;
 
-  constructor(private readonly vocabulary: Vocabulary) {}
+  constructor(private readonly candidates: Candidates) {}
 
   /** For a node whose dictionary can be looked at: tells what a trace from the start would have shown. */
   introduce(node: number, vocabulary: Vocabulary, values: Iterable<readonly [Address, number]>): void {
@@ -46,7 +50,21 @@ export class Decoder {
     if (time !== undefined && time > this.nextCheck) this.checkAt(time);
     if (frame.error) return readErrorFrame(frame);
     if (!isClassic(frame)) return { service: "other", text: frame.fd ? "CAN FD frame" : "29-bit frame" };
-    return this.moved.get(frame.id)?.read(frame) ?? this.predefined(frame, time);
+    const read = this.pdoOn(frame.id) ?? this.moved.get(frame.id)?.read;
+    return read instanceof PdoWatch ? read.read(frame) : (read?.(frame) ?? this.predefined(frame, time));
+  }
+
+  /** The same for a reader that wants no words for a PDO, which is most of a bus. */
+  skim(frame: Frame, time: Micros | undefined): Meaning | PdoWatch {
+    const pdo = isClassic(frame) && !frame.remote ? this.pdoOn(frame.id) : undefined;
+    if (!pdo) return this.decode(frame, time);
+    if (time !== undefined && time > this.nextCheck) this.checkAt(time);
+    pdo.check(frame.data);
+    return pdo;
+  }
+
+  identityOf(node: number): NodeIdentity {
+    return this.watch(node).identity;
   }
 
   /** What was found wrong since the last call. */
@@ -73,8 +91,6 @@ export class Decoder {
     const node = id & MAX_NODE_ID;
     const base = id - node;
     if (id === CobId.lssRequest || id === CobId.lssResponse) return this.lss(frame);
-    if (node > 0 && base >= CobId.tpdo1 && base < CobId.sdoResponse)
-      return this.predefinedPdo(frame, node, base);
     if (node > 0 && base === CobId.errorControl) {
       return this.watching(node, (watch) =>
         remote ? watch.guardRequest(time) : watch.errorControl(data, time),
@@ -97,21 +113,15 @@ export class Decoder {
     return { service: "other", text: "not a predefined identifier" };
   }
 
-  private predefinedPdo(frame: Frame, node: number, base: number): Meaning {
-    const number = (base - CobId.sync) >> 8;
-    if (base & CobId.sync) return this.tpdo(node, number, frame);
-    return {
-      service: "PDO",
-      node,
-      text: `RPDO${number} ${frame.remote ? "request" : bytesToHex(frame.data)}`,
-    };
-  }
-
-  private tpdo(node: number, number: number, { data, remote }: Frame): Meaning {
-    return {
-      node,
-      ...(remote ? { service: "PDO", text: `TPDO${number} request` } : this.watch(node).pdo(number, data)),
-    };
+  private pdoOn(id: number): PdoWatch | undefined {
+    const known = this.pdos[id];
+    if (known !== undefined) return known ?? undefined;
+    const [moved, node] = [this.moved.get(id)?.read, id & MAX_NODE_ID];
+    const isPredefined = !moved && node > 0 && id >= CobId.tpdo1 && id < CobId.sdoResponse;
+    const pdo = isPredefined
+      ? this.watch(node).pdo(id & CobId.sync ? TPDO : RPDO, (id - CobId.sync) >> 8)
+      : moved;
+    return (this.pdos[id] = pdo instanceof PdoWatch ? pdo : null) ?? undefined;
   }
 
   private nmt(data: Uint8Array): Meaning {
@@ -152,12 +162,13 @@ export class Decoder {
     }
   }
 
-  private watch(node: number, vocabulary = this.vocabulary): NodeWatch {
+  private watch(node: number, given?: Vocabulary): NodeWatch {
     let watch = this.nodes.get(node);
     if (!watch) {
       watch = new NodeWatch(
         node,
-        vocabulary,
+        this.candidates,
+        given,
         (problem) => this.problems.push({ node, problem }),
         () => this.findMovedIds(node),
       );
@@ -168,16 +179,24 @@ export class Decoder {
 
   private findMovedIds(node: number): void {
     const watch = this.watch(node);
+    this.pdos = [];
     for (const [id, owner] of this.moved) if (owner.node === node) this.moved.delete(id);
+    const move = (id: number | undefined, read: Reader | PdoWatch): unknown =>
+      id && this.moved.set(id, { node, read });
     for (const address of watch.configured) {
       const [index, cobId] = [indexOf(address), watch.valueOf(address) ?? 0];
-      const move = (id: number | undefined, read: Reader): unknown =>
-        id && this.moved.set(id, { node, read });
       if (address === addressOf(0x1005)) move(cobId & CAN_ID_MASK, readSync);
       if (address === addressOf(0x1014)) move(activeId(cobId), ({ data }) => readEmcy(node, data));
-      if (index >= TPDO.firstParameter && index < TPDO.firstMapping && subIndexOf(address) === 1) {
-        move(activeId(cobId), (frame) => this.tpdo(node, index - TPDO.firstParameter + 1, frame));
-      }
+      const kind = [RPDO, TPDO].find(
+        ({ firstParameter, firstMapping }) => index >= firstParameter && index < firstMapping,
+      );
+      const id = kind && subIndexOf(address) === 1 ? activeId(cobId) : undefined;
+      // A node that listens to another's TPDO does not rename it.
+      const isOthers =
+        kind === RPDO &&
+        id !== undefined &&
+        (this.moved.has(id) || (id < CobId.sdoResponse && (id & CobId.sync) !== 0));
+      if (kind && id && !isOthers) move(id, watch.pdo(kind, index - kind.firstParameter + 1));
     }
   }
 }

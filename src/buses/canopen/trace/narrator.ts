@@ -5,6 +5,7 @@ import type { CanopenNode } from "../stack/node.js";
 import type { Frame } from "../wire/frame.js";
 import { formatFrame } from "../wire/notation.js";
 import { Decoder, describeMeaning, describeProblem } from "./decoder.js";
+import { allAlike } from "./identity.js";
 import type { ServiceName } from "./meaning.js";
 import { Vocabulary } from "./vocabulary.js";
 
@@ -24,7 +25,7 @@ const vocabularies = new WeakMap<object, Vocabulary>();
 
 /** Tells the traffic of a bus whose nodes can be looked at, so it needs no trace from their start. */
 export class Narrator {
-  private readonly decoder = new Decoder(new Vocabulary([]));
+  private readonly decoder = new Decoder(allAlike(new Vocabulary([])));
 
   constructor(private readonly nodes: () => readonly CanopenNode[]) {
     for (const node of nodes()) this.introduce(node);

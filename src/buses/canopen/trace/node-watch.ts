@@ -1,23 +1,22 @@
 import { byteAt } from "../../../base/bytes.js";
-import { bytesToHex } from "../../../base/hex.js";
-import { sequence } from "../../../base/math.js";
 import { plural } from "../../../base/text.js";
-import { formatValue } from "../../../base/value.js";
 import { MILLISECOND, SECOND, type Micros } from "../../../time/clock.js";
-import { addressOf, formatAddress, indexOf, type Address } from "../stack/dictionary/address.js";
+import { indexOf, type Address } from "../stack/dictionary/address.js";
 import { GUARD_TOGGLE } from "../stack/guarding.js";
-import { MOST_PDOS, TPDO } from "../stack/pdo/kinds.js";
-import { mappedAddress, mappedBits } from "../stack/pdo/mapping.js";
+import { MOST_PDOS, RPDO, TPDO, type PdoKind } from "../stack/pdo/kinds.js";
 import { STATE_CODES } from "../stack/protocol.js";
+import { NodeIdentity, type Candidates } from "./identity.js";
 import type { Complain, Meaning } from "./meaning.js";
+import { PdoWatch } from "./pdo-watch.js";
 import { SdoWatch } from "./sdo-watch.js";
-import { code, plainValue, type Vocabulary } from "./vocabulary.js";
+import { code, type Vocabulary } from "./vocabulary.js";
 
 /** Masters give up after 0.1 to 1 s. */
 const ANSWER_WITHIN: Micros = 2 * SECOND;
 /** A heartbeat is missed when the next one is nearer than the one that was due. Time stamps get some slack too. */
 const LATE_FACTOR = 1.5;
 const STAMP_SLACK: Micros = 5 * MILLISECOND;
+export const MISSED_HEARTBEAT = "missed heartbeat";
 const HEARTBEAT_TIME: Address = 0x1017_00;
 const STATES = new Map(
   (["stopped", "operational", "pre-operational"] as const).map((state) => [STATE_CODES[state], state]),
@@ -28,10 +27,11 @@ type Said = Omit<Meaning, "node">;
 /** What the trace has shown of one node: its configuration, its error control, and what it still owes. */
 export class NodeWatch {
   readonly sdo: SdoWatch;
+  readonly identity: NodeIdentity;
   private working = new Map<Address, number>();
   private saved = new Map<Address, number>();
-  private readonly mappings = new Map<number, readonly number[] | undefined>();
-  private readonly wrongLengths = new Map<number, number>();
+  /** By the index of their mapping. */
+  private readonly pdos = new Map<number, PdoWatch>();
   private sdoAskedAt = Infinity;
   private guard: { asked: boolean; toggle: number | undefined } = { asked: false, toggle: undefined };
   private guardAskedAt = Infinity;
@@ -40,11 +40,15 @@ export class NodeWatch {
   /** `reconfigured` hears when an identifier may have moved. */
   constructor(
     private readonly id: number,
-    private readonly vocabulary: Vocabulary,
+    candidates: Candidates,
+    given: Vocabulary | undefined,
     private readonly complain: Complain,
     private readonly reconfigured: () => void,
   ) {
-    this.sdo = new SdoWatch(vocabulary, complain, (address, value, verb) => this.learn(address, value, verb));
+    this.identity = new NodeIdentity(candidates, given, () => this.changed());
+    this.sdo = new SdoWatch(this.identity, complain, (address, value, verb) =>
+      this.learn(address, value, verb),
+    );
   }
 
   /** When it next has something to report, unless a frame comes. */
@@ -69,7 +73,7 @@ export class NodeWatch {
   }
 
   valueOf(address: Address): number | undefined {
-    return this.working.get(address) ?? this.vocabulary.defaultOf(address, this.id);
+    return this.working.get(address) ?? this.identity.vocabulary.defaultOf(address, this.id);
   }
 
   presume(values: Iterable<readonly [Address, number]>): void {
@@ -85,7 +89,7 @@ export class NodeWatch {
     if (time > this.guardAskedAt + ANSWER_WITHIN) this.giveUpGuard();
     if (time <= this.heartbeatDeadline) return;
     this.complain(
-      `missed heartbeat: one was due every ${Math.round((this.beat.period ?? 0) / MILLISECOND)} ms`,
+      `${MISSED_HEARTBEAT}: one was due every ${Math.round((this.beat.period ?? 0) / MILLISECOND)} ms`,
     );
     this.beat.missed = true;
   }
@@ -131,38 +135,18 @@ export class NodeWatch {
     return { service: "heartbeat", text: state, state };
   }
 
-  pdo(number: number, data: Uint8Array): Said {
-    if (!this.mappings.has(number)) this.mappings.set(number, this.mappingOf(number));
-    const mapping = this.mappings.get(number);
-    const length = Math.ceil((mapping?.reduce((bits, entry) => bits + mappedBits(entry), 0) ?? 0) / 8);
-    const fits = mapping !== undefined && length === data.length;
-    // Said once for each run of wrong frames, as a PDO may come a thousand times a second.
-    if (mapping && !fits && this.wrongLengths.get(number) !== data.length) {
-      this.complain(
-        `TPDO${number} has a length of ${plural(data.length, "byte")}, and its mapping one of ${length}`,
+  pdo(kind: PdoKind, number: number): PdoWatch {
+    const { id: nodeId, identity, complain, pdos } = this;
+    const index = kind.firstMapping + number - 1;
+    const watch =
+      pdos.get(index) ??
+      new PdoWatch(
+        { nodeId, identity, complain, seen: (address) => this.working.get(address) },
+        kind,
+        number,
       );
-    }
-    this.wrongLengths.set(number, data.length);
-    if (!fits || mapping.some((entry) => mappedBits(entry) % 8 !== 0))
-      return { service: "PDO", text: `TPDO${number} ${bytesToHex(data)}` };
-    const values: Record<string, number | string> = {};
-    let offset = 0;
-    const fields = mapping.map((entry) => {
-      const [address, size] = [mappedAddress(entry), mappedBits(entry) / 8];
-      const value = this.vocabulary.typeFor(address, size).decode(data.subarray(offset, (offset += size)));
-      values[formatAddress(address)] = plainValue(value);
-      return `${this.vocabulary.label(address)} = ${formatValue(value)}`;
-    });
-    return { service: "PDO", text: `TPDO${number} ${fields.join(", ")}`, values };
-  }
-
-  private mappingOf(number: number): number[] | undefined {
-    const index = TPDO.firstMapping + number - 1;
-    const count = this.valueOf(addressOf(index));
-    const mapping = sequence(1, Math.min(count ?? 0, 64)).map((subIndex) =>
-      this.valueOf(addressOf(index, subIndex)),
-    );
-    return count !== undefined && mapping.every((entry) => entry !== undefined) ? mapping : undefined;
+    pdos.set(index, watch);
+    return watch;
   }
 
   private bootUp(): Said {
@@ -213,8 +197,7 @@ export class NodeWatch {
   }
 
   private changed(): void {
-    this.mappings.clear();
-    this.wrongLengths.clear();
+    for (const pdo of this.pdos.values()) pdo.reconfigured();
     this.reconfigured();
   }
 }
@@ -223,6 +206,6 @@ function shapesTraffic(address: Address): boolean {
   const index = indexOf(address);
   return (
     [0x1005, 0x1014, 0x1017].includes(index) ||
-    (index >= TPDO.firstParameter && index < TPDO.firstMapping + MOST_PDOS)
+    (index >= RPDO.firstParameter && index < TPDO.firstMapping + MOST_PDOS)
   );
 }

@@ -19,6 +19,7 @@ import {
   SPECIFIER,
   TOGGLE,
 } from "../stack/sdo/frames.js";
+import type { NodeIdentity } from "./identity.js";
 import type { Complain, Meaning } from "./meaning.js";
 import { describeValue, plainValue, type Vocabulary } from "./vocabulary.js";
 
@@ -31,6 +32,8 @@ interface Transfer {
   readonly kept: ByteSink;
   length: number;
   announced?: number;
+  /** False where an expedited transfer leaves its length open. */
+  isSized: boolean;
   toggle: number;
   complete: boolean;
   /** While the frames of one side are bare block segments: the last in sequence, and the size of the block. */
@@ -48,10 +51,14 @@ export class SdoWatch {
 
   /** `learn` hears each number that the node has reported or accepted. */
   constructor(
-    private readonly vocabulary: Vocabulary,
+    private readonly identity: NodeIdentity,
     private readonly complain: Complain,
     private readonly learn: (address: Address, value: number, verb: "read" | "write") => void,
   ) {}
+
+  private get vocabulary(): Vocabulary {
+    return this.identity.vocabulary;
+  }
 
   /** Reports a request that still waits, and forgets it. */
   giveUp(): void {
@@ -154,11 +161,13 @@ export class SdoWatch {
   }
 
   private begin(data: Uint8Array, verb: Transfer["verb"]): Transfer {
+    this.identity.askedFor(addressIn(data), verb);
     return (this.transfer = {
       address: addressIn(data),
       verb,
       kept: new ByteSink(),
       length: 0,
+      isSized: true,
       toggle: TOGGLE,
       complete: false,
     });
@@ -167,6 +176,7 @@ export class SdoWatch {
   private firstData(transfer: Transfer, command: number, data: Uint8Array): Said {
     if (!(command & EXPEDITED)) return this.announce(transfer, command & SIZE_GIVEN, data, "in segments");
     const length = expeditedLength(command) ?? this.vocabulary.type(transfer.address)?.size ?? EXPEDITED_SIZE;
+    transfer.isSized = expeditedLength(command) !== undefined;
     this.append(transfer, data.subarray(4, 4 + length));
     return this.finish(transfer);
   }
@@ -217,26 +227,33 @@ export class SdoWatch {
 
   /** All the data is there. A write still waits for its confirmation. */
   private finish(transfer: Transfer): Said {
-    const { address, announced, length, verb } = transfer;
+    const { announced, length, verb } = transfer;
     if (announced !== undefined && announced !== length)
       this.complain(`an SDO transfer announced ${announced} bytes and carried ${length}`);
     transfer.complete = true;
     if (verb === "read") this.transfer = undefined;
-    return this.withValue(
-      transfer,
-      verb === "read" ? this.vocabulary.label(address) : this.subject(transfer),
-      verb === "read",
-    );
+    return this.withValue(transfer, verb === "read" ? "" : "write ", verb === "read");
   }
 
   private confirmed(transfer: Transfer): Said {
     if (!transfer.complete)
       return transfer.length === 0 ? this.about(transfer.address, "go on") : { text: "go on" };
     this.transfer = undefined;
-    return this.withValue(transfer, `wrote ${this.vocabulary.label(transfer.address)}`, true);
+    return this.withValue(transfer, "wrote ", true);
   }
 
-  private withValue({ address, kept, length, verb }: Transfer, subject: string, certain: boolean): Said {
+  private withValue(
+    { address, kept, length, verb, isSized }: Transfer,
+    prefix: string,
+    certain: boolean,
+  ): Said {
+    if (certain && length <= 8)
+      this.identity.has(
+        address,
+        isSized ? length : (this.identity.presumed.type(address)?.size ?? length),
+        readUint(kept.toBytes(), 0, Math.min(length, EXPEDITED_SIZE)),
+      );
+    const subject = prefix + this.vocabulary.label(address);
     const type = this.vocabulary.typeFor(address, length);
     const value = type.decode(kept.toBytes().subarray(0, length));
     if (certain && typeof value === "number") this.learn(address, value, verb);

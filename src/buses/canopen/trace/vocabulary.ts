@@ -10,6 +10,7 @@ import {
   type ObjectDeclaration,
 } from "../stack/dictionary/declaration.js";
 import { formatBits } from "../stack/dictionary/value-text.js";
+import { communicationName } from "./communication-names.js";
 
 /** Names, types and defaults of the objects on a bus. */
 export class Vocabulary {
@@ -29,12 +30,14 @@ export class Vocabulary {
   }
 
   name(address: Address): string | undefined {
-    return this.all.get(address)?.name;
+    return this.all.get(address)?.name ?? communicationName(address);
   }
 
   /** `6004h Position value` */
   label(address: Address): string {
-    return this.labels.get(address) ?? formatAddress(address);
+    return (
+      this.labels.get(address) ?? `${formatAddress(address)} ${communicationName(address) ?? ""}`.trimEnd()
+    );
   }
 
   type(address: Address): DataType | undefined {
@@ -44,6 +47,14 @@ export class Vocabulary {
   defaultOf(address: Address, nodeId: number): number | undefined {
     const value = this.own.get(address)?.declaration.default;
     return isNodeRelative(value) ? value.nodeIdPlus + nodeId : isNumeric(value) ? Number(value) : undefined;
+  }
+
+  /** Each number that the device is delivered with. */
+  defaults(nodeId: number): (readonly [Address, number])[] {
+    return [...this.own.keys()].flatMap((address) => {
+      const value = this.defaultOf(address, nodeId);
+      return value === undefined ? [] : [[address, value] as const];
+    });
   }
 
   /** The entry's type if these bytes can be of it, and else the likeliest for their length. */

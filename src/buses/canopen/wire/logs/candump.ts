@@ -1,26 +1,9 @@
-import { hexToBytes } from "../../../base/hex.js";
-import { SECOND, type Micros } from "../../../time/clock.js";
-import { MAX_FD_LENGTH, type Frame } from "./frame.js";
-import { fdFrameOf, frameOf, toFrame } from "./notation.js";
+import { hexToBytes } from "../../../../base/hex.js";
+import { SECOND, type Micros } from "../../../../time/clock.js";
+import { MAX_FD_LENGTH, type Frame } from "../frame.js";
+import { fdFrameOf, frameOf, toFrame } from "../notation.js";
+import type { Content, LineContent, LineReader, TextFormat } from "./format.js";
 import { areDifferences, TELLING_STAMPS } from "./stamps.js";
-
-export interface Whereabouts {
-  /** `undefined` in a layout without time stamps. */
-  readonly time: Micros | undefined;
-  readonly channel: string;
-}
-
-/** A CAN XL frame stays text, in `cansend` notation, because nothing here can act on one. */
-type Content = { readonly frame: Frame } | { readonly xl: string };
-export type LoggedFrame = Whereabouts & Content;
-
-/** What `candump -d` says before the first frame that follows a loss. */
-export interface Drop {
-  readonly channel: string;
-  readonly dropped: number;
-}
-
-export type LogEntry = LoggedFrame | Drop;
 
 interface Line {
   readonly stamp: Micros | undefined;
@@ -30,9 +13,8 @@ interface Line {
   readonly content: Content | undefined;
 }
 
-/** candump listens to at most 16 interfaces by name. */
-export const MOST_CHANNELS = 64;
-
+/** Nearly every line of a long log, which is worth a short way. */
+const USUAL = /^\((\d{1,12})\.(\d{6})\) ([!-~]{1,32}) ([0-7][0-9A-F]{2})#((?:[0-9A-F]{2}){0,8})(?: [RT])?$/;
 const STAMP = /^\((?:(\d{4}-\d\d-\d\d) (\d\d:\d\d:\d\d)|(\d{1,12}))[.,](\d{1,9})\)\s*/;
 const COMPACT = /^(?:(\S{1,32})\s+)?([0-9a-f]{3,8}#\S*)(?:\s+[RT])?$/i;
 const COLUMNS =
@@ -48,7 +30,7 @@ const NO_FRAME =
 const TRACE_OF_FRAME = /^\s*\(\d|[0-9a-f]{3}#|\[\d+\]|DROPCOUNT|: interface down/i;
 
 /** Reads the lines of candump in any of its layouts. */
-export class CandumpReader {
+export class CandumpReader implements LineReader {
   private readonly firstStamps: Micros[] = [];
   private stampsRead = 0;
   private stampsAreDifferences = false;
@@ -68,8 +50,14 @@ export class CandumpReader {
     }
   }
 
-  /** `"blank"` is for a line that is not meant to hold a frame. */
-  read(raw: string): LogEntry | "blank" | "unreadable" {
+  read(raw: string): LineContent {
+    const [, seconds, micros, name = "", id, data] = USUAL.exec(raw) ?? [];
+    if (id !== undefined && data !== undefined)
+      return {
+        time: Number(seconds) * SECOND + Number(micros),
+        channel: name,
+        frame: { id: parseInt(id, 16), data: hexToBytes(data) },
+      };
     const line = plain(raw);
     if (line === "" || NO_FRAME.test(line)) return "blank";
     const [, dropped, socket = ""] = DROP.exec(line) ?? [];
@@ -91,10 +79,12 @@ export class CandumpReader {
   }
 }
 
-/** Tells a damaged line of candump from a title or a remark. */
-export function mayHideFrames(unreadable: string): boolean {
-  return TRACE_OF_FRAME.test(unreadable);
-}
+export const candump: TextFormat = {
+  name: "candump",
+  recognises: (line) => typeof new CandumpReader().read(line) !== "string",
+  reader: () => new CandumpReader(),
+  mayHideFrames: (unreadable) => TRACE_OF_FRAME.test(unreadable),
+};
 
 function plain(raw: string): string {
   return (raw.includes(ESCAPE) ? raw.replace(COLOUR, "") : raw).trim();

@@ -1,4 +1,4 @@
-import { MILLISECOND, type Micros } from "../../../time/clock.js";
+import { MILLISECOND, type Micros } from "../../../../time/clock.js";
 
 /** So many stamps decide for the whole log. */
 export const TELLING_STAMPS = 100;

@@ -1,0 +1,75 @@
+/** What a recording of a CAN bus holds, and what a format must offer to be read. */
+import { UsageError } from "../../../../base/errors.js";
+import type { Micros } from "../../../../time/clock.js";
+import type { Frame } from "../frame.js";
+
+export interface Whereabouts {
+  /** `undefined` in a layout without time stamps. */
+  readonly time: Micros | undefined;
+  readonly channel: string;
+}
+
+/** A CAN XL frame stays text, in `cansend` notation, because nothing here can act on one. */
+export type Content = { readonly frame: Frame } | { readonly xl: string };
+export type LoggedFrame = Whereabouts & Content;
+
+/** What `candump -d` says before the first frame that follows a loss. */
+export interface Drop {
+  readonly channel: string;
+  readonly dropped: number;
+}
+
+export type LogEntry = LoggedFrame | Drop;
+
+/** candump listens to at most 16 interfaces by name. */
+export const MOST_CHANNELS = 64;
+
+/** `"blank"` is a line that is not meant to hold anything, and `"event"` one that holds something other than a frame. */
+export type LineContent = LogEntry | "blank" | "event" | "unreadable";
+
+export interface LineReader {
+  read(line: string): LineContent;
+  /** For one that must see some lines before it can read the first, until it is `settled`. */
+  lookAhead?(lines: readonly string[]): void;
+  readonly settled?: boolean;
+  /** The file has begun something that it has yet to end, so a last line with no end was cut off. */
+  readonly isOpen?: boolean;
+}
+
+export interface TextFormat {
+  readonly name: string;
+  /** By one line. Its reader is then given all, from the first. */
+  recognises(line: string): boolean;
+  reader(): LineReader;
+  /** Tells a damaged line from a title or a remark (default: each may be damage). */
+  mayHideFrames?(unreadable: string): boolean;
+}
+
+export interface EntrySink {
+  entry(entry: LogEntry): void;
+  event(): void;
+}
+
+export interface RecordReader {
+  /** Reads the whole records at the front, and returns their bytes. It throws a `UsageError` at one that is damaged. */
+  read(bytes: Buffer): number;
+  /** Is given what was left at the end. Returns whether the file was whole. */
+  finish?(rest: Buffer): boolean;
+}
+
+export interface BinaryFormat {
+  readonly name: string;
+  /** By its first four bytes, high byte first. */
+  readonly magics: readonly number[];
+  reader(sink: EntrySink): RecordReader;
+}
+
+/** Of a record, and of what a compressed one unpacks to. Vector's are 128 KiB. */
+export const LARGEST_BLOCK = 16 * 1024 * 1024;
+
+export function checkBlockSize(size: number, least: number): void {
+  if (size < least || size > LARGEST_BLOCK)
+    throw new UsageError(
+      `a block has ${size} bytes, expected ${least} to the limit of ${LARGEST_BLOCK / 2 ** 20} MiB`,
+    );
+}

@@ -1,0 +1,24 @@
+import { alternatives } from "../../../../base/text.js";
+import { asc } from "./asc.js";
+import { blf } from "./blf.js";
+import { busmaster } from "./busmaster.js";
+import { candump } from "./candump.js";
+import { pythonCanCsv, savvyCanCsv } from "./csv.js";
+import type { BinaryFormat, TextFormat } from "./format.js";
+import { pcap } from "./pcap.js";
+import { pcapng } from "./pcapng.js";
+import { pythonCanText } from "./printed.js";
+import { trc } from "./trc.js";
+
+export const BINARY_FORMATS: readonly BinaryFormat[] = [blf, pcap, pcapng];
+export const TEXT_FORMATS: readonly TextFormat[] = [
+  candump,
+  trc,
+  asc,
+  pythonCanCsv,
+  savvyCanCsv,
+  pythonCanText,
+  busmaster,
+];
+
+export const KNOWN_FORMATS = alternatives([...TEXT_FORMATS, ...BINARY_FORMATS].map(({ name }) => name));

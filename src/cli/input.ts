@@ -1,0 +1,74 @@
+import { createReadStream, fstatSync, statSync } from "node:fs";
+import { createGunzip } from "node:zlib";
+import { readBigEndian } from "../base/bytes.js";
+import { codeOf, UsageError } from "../base/errors.js";
+import { LineDecoder } from "../base/lines.js";
+import { fileError } from "./files.js";
+
+export const isGzip = (start: Uint8Array): boolean => readBigEndian(start, 0, 2) === 0x1f8b;
+
+/** The pieces of a file, or of stdin for "-", as they come. */
+export async function* piecesOf(path: string): AsyncGenerator<Buffer> {
+  try {
+    yield* (path === "-" ? process.stdin : createReadStream(path)) as AsyncIterable<Buffer>;
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+}
+
+export async function* linesOf(path: string): AsyncGenerator<string[]> {
+  const decoder = new LineDecoder();
+  for await (const piece of piecesOf(path)) yield decoder.push(piece);
+  yield decoder.finish();
+}
+
+/** `undefined` for what is no plain file. */
+export function sizeOfFile(path: string): number | undefined {
+  try {
+    const stats = path === "-" ? fstatSync(0) : statSync(path);
+    return stats.isFile() ? stats.size : undefined;
+  } catch {
+    return undefined; // Reading it will name the cause.
+  }
+}
+
+/** Unpacks what is gzipped, and passes on anything else. A stream that ends too early gives what it has, and then "cut". */
+export async function* unzipped(pieces: AsyncGenerator<Buffer>): AsyncGenerator<Buffer | "cut"> {
+  const head: Buffer[] = [];
+  for (let size = 0; size < 2; size += head.at(-1)?.length ?? 0) {
+    const next = await pieces.next();
+    if (next.done) return yield* head;
+    head.push(next.value);
+  }
+  async function* all(): AsyncGenerator<Buffer> {
+    yield* head;
+    yield* pieces;
+  }
+  if (!isGzip(Buffer.concat(head))) return yield* all();
+  yield* gunzipped(all());
+}
+
+/** By hand, as a stream that fails throws away what it has unpacked and not yet handed on. */
+async function* gunzipped(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer | "cut"> {
+  const gunzip = createGunzip({ chunkSize: 64 * 1024 });
+  const unpacked: Buffer[] = [];
+  const ended = new Promise<Error | void>((resolve) => gunzip.on("error", resolve).on("end", resolve));
+  let failed: (reason?: unknown) => void = () => {};
+  gunzip.on("data", (piece: Buffer) => unpacked.push(piece)).on("close", () => failed());
+  for await (const piece of pieces) {
+    // At most a thousand times as much comes out as goes in.
+    for (let at = 0; at < piece.length && !gunzip.destroyed; at += 16 * 1024) {
+      await new Promise((resolve) => {
+        // A write that fails never calls back.
+        failed = resolve;
+        gunzip.write(piece.subarray(at, at + 16 * 1024), resolve);
+      });
+      yield* unpacked.splice(0);
+    }
+  }
+  gunzip.end();
+  const error = await ended;
+  yield* unpacked;
+  if (codeOf(error) === "Z_BUF_ERROR") yield "cut";
+  else if (error) throw new UsageError(`it cannot be unpacked: ${error.message}`);
+}
