@@ -31,6 +31,9 @@ const MAY_IMPORT = {
   simulation: [...CORE, ...CATALOGUE],
   panel: [...CORE, "net", "simulation"],
   scripts: [...CORE, "simulation", "buses/canopen"],
+  files: ["base", "simulation/motion-file", "buses/canopen/wire/logs"],
+  rig: [...GROUND, ...CORE, ...CATALOGUE, "simulation", "panel", "files"],
+  "rig/trace-motion.ts": [...CORE, "simulation", "files", "buses/canopen"],
 };
 
 const within = (path, part) => path === part || path.startsWith(`${part}/`);

@@ -3,8 +3,8 @@ import { UsageError } from "../base/errors.js";
 import type { NodeSettings } from "../buses/canopen/api.js";
 import { bus } from "../buses/canopen/bus.js";
 import type { Model } from "../buses/canopen/models/model.js";
+import { planOne, type OneNodeFlags, type PlannedNode } from "../rig/plan.js";
 import { kindOf } from "../simulation/settings.js";
-import { planOne, type OneNodeFlags, type PlannedNode } from "./plan.js";
 
 export interface PlannedCanopenNode extends PlannedNode {
   readonly settings: NodeSettings;

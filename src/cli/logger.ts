@@ -1,7 +1,7 @@
 import { pino } from "pino";
 import type { Log, LogFields } from "../base/log.js";
 import { printable } from "../base/text.js";
-import { Outlet } from "./outlet.js";
+import { Outlet } from "../rig/outlet.js";
 
 const WARNINGS_PER_WINDOW = 5;
 const WINDOW_MS = 10_000;

@@ -1,21 +1,21 @@
 import { createRequire } from "node:module";
-import { Command } from "commander";
-import { alternatives } from "../base/text.js";
+import { Command, Option } from "commander";
+import { at } from "../base/errors.js";
+import { alternatives, kebabCase } from "../base/text.js";
 import { canopen } from "../buses/canopen/kind.js";
 import { CATALOGUE } from "../buses/index.js";
 import type { BusKind } from "../device/bus.js";
 import { HIGHEST_NODE_ID } from "../device/nameplate.js";
 import { choice, pairs, port, text, toggle, whole, type Table } from "../device/setting.js";
-import { DEVICE_SETTINGS, MOTION_SETTINGS, NODE_ID, nodeSettingsOf } from "../simulation/settings.js";
 import {
-  addOptions,
   asOptions,
   DEFAULT_HTTP_PORT,
   HOST_OPTIONS,
   parseNodeEds,
   RECORDING_OPTIONS,
   WIRE_OPTIONS,
-} from "./options.js";
+} from "../rig/options.js";
+import { DEVICE_SETTINGS, MOTION_SETTINGS, NODE_ID, nodeSettingsOf } from "../simulation/settings.js";
 import { REMOTE_OPTIONS } from "./remote.js";
 
 const { version, description } = createRequire(import.meta.url)("../../package.json") as Record<
@@ -56,6 +56,21 @@ const CTL_OPTIONS = {
   ...REMOTE_OPTIONS,
   httpPort: port(`of the running simulator (default: ${DEFAULT_HTTP_PORT})`),
 };
+
+function addOptions(command: Command, table: Table, group: string): Command {
+  for (const [key, { argument, help, parse, addsUp }] of Object.entries(table)) {
+    const flag = `--${kebabCase(key)}`;
+    const option = new Option(argument ? `${flag} <${argument}>` : flag, help).helpGroup(`${group}:`);
+    if (argument) {
+      option.argParser((word, earlier: unknown) => {
+        const value = at(flag, () => parse(word));
+        return addsUp ? [earlier ?? [], value].flat() : value;
+      });
+    }
+    command.addOption(option);
+  }
+  return command;
+}
 
 /** A group of flags for each bus. */
 function byBus(tableOf: (kind: BusKind) => Table): Record<string, Table> {

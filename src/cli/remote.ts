@@ -2,7 +2,7 @@ import { Agent, request, type IncomingMessage } from "node:http";
 import { text as textOf } from "node:stream/consumers";
 import { codeOf, messageOf, UsageError } from "../base/errors.js";
 import { port, text, type ValuesOf } from "../device/setting.js";
-import { DEFAULT_HTTP_PORT, LOOPBACK, TOKEN, tokenFrom } from "./options.js";
+import { DEFAULT_HTTP_PORT, LOOPBACK, TOKEN, tokenFrom } from "../rig/options.js";
 
 const TIMEOUT_MS = 10_000;
 

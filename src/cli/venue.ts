@@ -7,6 +7,9 @@ import { CanBus } from "../buses/canopen/wire/bus.js";
 import { joinOutsideBus } from "../buses/canopen/wire/outside.js";
 import { EMBEDDED } from "../device/bus.js";
 import type { ValuesOf } from "../device/setting.js";
+import { LogFile } from "../files/logs.js";
+import { LOOPBACK } from "../rig/options.js";
+import { mount, switchOn } from "../rig/start.js";
 import type { RareKind } from "../scripts/runner/needs.js";
 import { Recording } from "../scripts/runner/recording.js";
 import type { Gap } from "../scripts/runner/session.js";
@@ -15,10 +18,7 @@ import { Simulation } from "../simulation/simulation.js";
 import { RealClock } from "../time/real-clock.js";
 import type { PlannedCanopenNode } from "./canopen.js";
 import { createLogger } from "./logger.js";
-import { LogFile } from "./logs.js";
-import { LOOPBACK } from "./options.js";
 import { Remote, type REMOTE_OPTIONS } from "./remote.js";
-import { mount, switchOn } from "./start.js";
 
 export type VenueFlags = ValuesOf<typeof REMOTE_OPTIONS> & {
   readonly bus?: string;

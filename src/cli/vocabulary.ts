@@ -9,12 +9,12 @@ import { candidatesFor, communicationObjects, vocabularyFor } from "../buses/can
 import { Decoder } from "../buses/canopen/trace/decoder.js";
 import { numbersIn } from "../buses/canopen/trace/narrator.js";
 import { Vocabulary } from "../buses/canopen/trace/vocabulary.js";
+import { readUpTo } from "../files/access.js";
+import { parseNodeEds } from "../rig/options.js";
+import { planFrom, printRemarks, type Flags } from "../rig/plan.js";
+import { mount, switchOn } from "../rig/start.js";
 import { Simulation } from "../simulation/simulation.js";
 import { isCanopen, planCanopenNode, type PlannedCanopenNode } from "./canopen.js";
-import { readUpTo } from "./files.js";
-import { parseNodeEds } from "./options.js";
-import { planFrom, printRemarks, type Flags } from "./plan.js";
-import { mount, switchOn } from "./start.js";
 
 export type DecoderFlags = Flags & { readonly nodeId?: undefined; readonly nodeEds?: readonly string[] };
 type Introduction = Parameters<Decoder["introduce"]>;

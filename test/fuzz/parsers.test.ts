@@ -7,7 +7,7 @@ import { isValid } from "../../src/buses/canopen/wire/frame.js";
 import { PeerError } from "../../src/buses/canopen/wire/tcp/protocol.js";
 import { slcan } from "../../src/buses/canopen/wire/tcp/slcan.js";
 import { socketcand } from "../../src/buses/canopen/wire/tcp/socketcand.js";
-import { readConfig } from "../../src/cli/config-file.js";
+import { readConfig } from "../../src/rig/config-file.js";
 import { createSimulation, readMotion, UsageError } from "../../src/index.js";
 import { simulated } from "../../src/scripts/runner/venues.js";
 import { parseScript } from "../../src/scripts/syntax/script.js";

@@ -2,9 +2,9 @@ import { at, UsageError } from "../../base/errors.js";
 import { printable } from "../../base/text.js";
 import { ALL_BUSES } from "../../buses/all.js";
 import type { ValuesOf } from "../../device/setting.js";
+import { linesOf } from "../../files/input.js";
 import { Language } from "../../simulation/language.js";
 import { helpFor } from "../../simulation/usage.js";
-import { linesOf } from "../input.js";
 import { Remote, type REMOTE_OPTIONS } from "../remote.js";
 
 type Flags = ValuesOf<typeof REMOTE_OPTIONS> & { readonly node?: number; readonly json?: boolean };

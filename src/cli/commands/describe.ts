@@ -1,10 +1,10 @@
 import { join } from "node:path";
 import { UsageError } from "../../base/errors.js";
 import { printable } from "../../base/text.js";
+import { writeFile } from "../../files/access.js";
+import { planFrom, printRemarks, type OneNodeFlags } from "../../rig/plan.js";
+import { mount } from "../../rig/start.js";
 import { Simulation } from "../../simulation/simulation.js";
-import { writeFile } from "../files.js";
-import { planFrom, printRemarks, type OneNodeFlags } from "../plan.js";
-import { mount } from "../start.js";
 
 /** The description comes from real devices, so that it cannot differ from them. */
 export async function describe({

@@ -1,6 +1,6 @@
 import { dataSheetOf } from "../../buses/canopen/data-sheet.js";
+import { printRemarks, type OneNodeFlags } from "../../rig/plan.js";
 import { planCanopenNode } from "../canopen.js";
-import { printRemarks, type OneNodeFlags } from "../plan.js";
 
 export async function eds(flags: OneNodeFlags): Promise<void> {
   const planned = await planCanopenNode(flags);

@@ -1,7 +1,7 @@
+import { planFrom, type Flags } from "../../rig/plan.js";
+import { Running } from "../../rig/running.js";
 import { suitEngineToHost } from "../engine.js";
 import { createLogger } from "../logger.js";
-import { planFrom, type Flags } from "../plan.js";
-import { Running } from "../running.js";
 
 /** Runs until SIGINT or SIGTERM. */
 export async function run(flags: Flags): Promise<void> {

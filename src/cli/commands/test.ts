@@ -4,12 +4,12 @@ import { fileURLToPath } from "node:url";
 import { UsageError } from "../../base/errors.js";
 import { printable } from "../../base/text.js";
 import { vocabularyFor } from "../../buses/canopen/trace/candidates.js";
+import { readUpTo, writeFile } from "../../files/access.js";
+import { printRemarks, type OneNodeFlags } from "../../rig/plan.js";
 import { describeResult, junitReport, summarise, type Paint, type Result } from "../../scripts/report.js";
 import type { Venue } from "../../scripts/runner/venues.js";
 import { LARGEST_SCRIPT, parseScript, type Case } from "../../scripts/syntax/script.js";
 import { planCanopenNode } from "../canopen.js";
-import { readUpTo, writeFile } from "../files.js";
-import { printRemarks, type OneNodeFlags } from "../plan.js";
 import { openVenue, type VenueFlags } from "../venue.js";
 
 const COLOURS = { passed: 32, failed: 31, "not-run": 33 };

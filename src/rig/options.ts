@@ -1,9 +1,7 @@
 /** The settings as the command line and the configuration file have them. */
-import { Option, type Command } from "commander";
 import { at } from "../base/errors.js";
 import { sequence } from "../base/math.js";
 import { expected, parseInteger, parseText } from "../base/parse.js";
-import { kebabCase } from "../base/text.js";
 import { CATALOGUE } from "../buses/index.js";
 import { HIGHEST_NODE_ID } from "../device/nameplate.js";
 import {
@@ -95,21 +93,6 @@ export function asOptions(table: Table): Table {
     return [key, base.enumerates ? { ...base, parse: (value) => parseList(value, base) } : base];
   });
   return Object.fromEntries(entries);
-}
-
-export function addOptions(command: Command, table: Table, group: string): Command {
-  for (const [key, { argument, help, parse, addsUp }] of Object.entries(table)) {
-    const flag = `--${kebabCase(key)}`;
-    const option = new Option(argument ? `${flag} <${argument}>` : flag, help).helpGroup(`${group}:`);
-    if (argument) {
-      option.argParser((word, earlier: unknown) => {
-        const value = at(flag, () => parse(word));
-        return addsUp ? [earlier ?? [], value].flat() : value;
-      });
-    }
-    command.addOption(option);
-  }
-  return command;
 }
 
 export function tokenFrom(given: string | undefined): string | undefined {

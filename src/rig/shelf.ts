@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { at } from "../base/errors.js";
 import type { EncoderModel } from "../device/model.js";
+import { openSource, readUpTo } from "../files/access.js";
 import {
   readMotionFrom,
   type MotionFormat,
@@ -8,7 +9,6 @@ import {
   type Reading,
 } from "../simulation/motion-file/read.js";
 import type { Source } from "../simulation/motion-file/source.js";
-import { openSource, readUpTo } from "./files.js";
 
 /** What has been read for one plan, so that a file that many nodes name is read once. */
 export class Shelf {

@@ -1,6 +1,10 @@
 import { UsageError } from "../base/errors.js";
 import type { LogFields } from "../base/log.js";
+import { collectGarbage } from "../cli/engine.js";
+import type { Logger } from "../cli/logger.js";
+import { readCommands } from "../cli/terminal.js";
 import { EMBEDDED, type Opening, type Site } from "../device/bus.js";
+import { fileError } from "../files/access.js";
 import type { Listener } from "../net/listen.js";
 import { PanelServer } from "../panel/server.js";
 import { Simulation } from "../simulation/simulation.js";
@@ -8,14 +12,10 @@ import type { Wiring } from "../simulation/wiring.js";
 import { StateFolder } from "../storage/state-folder.js";
 import { formatSeconds, type Micros } from "../time/clock.js";
 import type { RealClock } from "../time/real-clock.js";
-import { collectGarbage } from "./engine.js";
-import { fileError } from "./files.js";
-import type { Logger } from "./logger.js";
 import { DEFAULT_HTTP_PORT, LOOPBACK, tokenFrom, type ProcessOptions } from "./options.js";
 import { Outlet } from "./outlet.js";
 import type { Plan, PlannedNode } from "./plan.js";
 import { mount, switchOn } from "./start.js";
-import { readCommands } from "./terminal.js";
 
 type OpenWire = Wiring & Opening;
 

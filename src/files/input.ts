@@ -3,7 +3,7 @@ import { createGunzip } from "node:zlib";
 import { readBigEndian } from "../base/bytes.js";
 import { codeOf, UsageError } from "../base/errors.js";
 import { LineDecoder } from "../base/lines.js";
-import { fileError } from "./files.js";
+import { fileError } from "./access.js";
 
 export const isGzip = (start: Uint8Array): boolean => readBigEndian(start, 0, 2) === 0x1f8b;
 

@@ -5,13 +5,13 @@ import type { CommonSettings } from "../device/api.js";
 import type { Bus } from "../device/bus.js";
 import type { EncoderModel } from "../device/model.js";
 import { pick } from "../device/setting.js";
+import { readUpTo } from "../files/access.js";
 import { checkFit, DEVICE_SETTINGS, kindOf, modelFor, NODE_SETTINGS } from "../simulation/settings.js";
 import type { Config } from "./config-file.js";
-import { readUpTo } from "./files.js";
 import { NODE_OPTIONS, PROCESS_OPTIONS, type NodeOptions, type ProcessOptions } from "./options.js";
 import { motionIn, type PlannedMotion } from "./planned-motion.js";
-import { Rig } from "./rig.js";
 import { Shelf } from "./shelf.js";
+import { Tenants } from "./tenants.js";
 
 export interface PlannedNode {
   readonly bus: Bus;
@@ -53,15 +53,15 @@ export async function planFrom(flags: Flags): Promise<Plan> {
       return { ...entry, kind, bus: (await kind.load()).bus };
     }),
   );
-  const rig = new Rig(groups);
+  const tenants = new Tenants(groups);
   const process = { ...config.process, ...givenForProcess };
-  rig.checkUse(process);
+  tenants.checkUse(process);
   const shelf = new Shelf();
   const nodes: PlannedNode[] = [];
   for (const { place, options, kind, bus } of groups) {
     const plan = async (): Promise<PlannedNode[]> => {
-      const own = merged([rig.share(config.common, kind), options, rig.share(given, kind)]);
-      const wiring = rig.wireFor({ kind, bus }, [givenForProcess, options, config.process]);
+      const own = merged([tenants.share(config.common, kind), options, tenants.share(given, kind)]);
+      const wiring = tenants.wireFor({ kind, bus }, [givenForProcess, options, config.process]);
       return (await planGroup(bus, own, shelf)).map((node) => ({ ...node, ...wiring, place }));
     };
     nodes.push(...(await (place === undefined ? plan() : atLater(place, plan()))));

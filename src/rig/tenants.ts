@@ -11,7 +11,7 @@ export interface Tenant {
 }
 
 /** The kinds of bus in one process, and which of the settings that are given for all nodes holds for which. */
-export class Rig {
+export class Tenants {
   private readonly tenants: readonly Tenant[];
 
   constructor(groups: readonly Tenant[]) {

@@ -12,10 +12,10 @@ import { Channels } from "../buses/canopen/wire/logs/channels.js";
 import { LogReader } from "../buses/canopen/wire/logs/reader.js";
 import type { Bus } from "../device/bus.js";
 import type { EncoderModel } from "../device/model.js";
+import { isGzip } from "../files/input.js";
+import { LogFile } from "../files/logs.js";
 import type { MotionSource, Reading } from "../simulation/motion-file/read.js";
 import type { Source } from "../simulation/motion-file/source.js";
-import { isGzip } from "./input.js";
-import { LogFile } from "./logs.js";
 
 const SNIFFED_BYTES = 16 * 1024;
 
