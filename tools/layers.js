@@ -16,7 +16,7 @@ const MAY_IMPORT = {
   time: ["base", "os"],
   storage: ["base"],
   os: ["base"],
-  net: ["base", "time"],
+  net: ["base", "time", "os"],
   sensor: ["base", "time"],
   encoder: ["base", "time", "sensor"],
   device: [...CORE, "net"],

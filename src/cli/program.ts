@@ -1,5 +1,5 @@
-import { createRequire } from "node:module";
 import { Command, Option } from "commander";
+import { createRequire } from "node:module";
 import { at } from "../base/errors.js";
 import { alternatives, kebabCase } from "../base/text.js";
 import { canopen } from "../buses/canopen/kind.js";
@@ -10,12 +10,18 @@ import { choice, pairs, port, text, toggle, whole, type Table } from "../device/
 import {
   asOptions,
   DEFAULT_HTTP_PORT,
+  DRIVE_OPTIONS,
   HOST_OPTIONS,
   parseNodeEds,
-  RECORDING_OPTIONS,
   WIRE_OPTIONS,
 } from "../rig/options.js";
-import { DEVICE_SETTINGS, MOTION_SETTINGS, NODE_ID, nodeSettingsOf } from "../simulation/settings.js";
+import {
+  DELAY_SETTINGS,
+  DEVICE_SETTINGS,
+  MOTION_SETTINGS,
+  NODE_ID,
+  nodeSettingsOf,
+} from "../simulation/settings.js";
 import { REMOTE_OPTIONS } from "./remote.js";
 
 const { version, description } = createRequire(import.meta.url)("../../package.json") as Record<
@@ -98,7 +104,13 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
     "start encoders on a bus; this is the default command",
     {
       Options: { ...CONFIG, ...WIRE_OPTIONS, ...HOST_OPTIONS },
-      Nodes: asOptions({ nodeId: NODE_ID, ...DEVICE_SETTINGS, ...MOTION_SETTINGS, ...RECORDING_OPTIONS }),
+      Nodes: asOptions({
+        nodeId: NODE_ID,
+        ...DEVICE_SETTINGS,
+        ...DELAY_SETTINGS,
+        ...MOTION_SETTINGS,
+        ...DRIVE_OPTIONS,
+      }),
       ...byBus((kind) => ({ ...nodeSettingsOf(kind), ...kind.wire })),
     },
     true,
@@ -121,7 +133,7 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
     .action(async (words: string[], flags: Flags) => (await import("./commands/ctl.js")).ctl(words, flags));
   define("test [script...]", "run *.cantest scripts, or folders of them", {
     Options: TEST_OPTIONS,
-    "The node": { ...ONE_NODE, ...CANOPEN_DEVICE, ...MOTION_SETTINGS, ...canopen.start },
+    "The node": { ...ONE_NODE, ...CANOPEN_DEVICE, ...DELAY_SETTINGS, ...MOTION_SETTINGS, ...canopen.start },
   }).action(async (paths: string[], flags: Flags) => {
     process.exitCode = (await (await import("./commands/test.js")).test(paths, flags)) ? 0 : 1;
   });

@@ -30,12 +30,14 @@ export class Remote {
   }
 
   async command(command: string, node: number | undefined): Promise<string> {
-    const { output } = (await this.call("/api/command", { command, node })) as { output?: unknown };
+    // Virtual time takes as long as its slowest client.
+    const timeout = /\badvance\b/i.test(command) ? 0 : TIMEOUT_MS;
+    const { output } = (await this.call("/api/command", { command, node }, timeout)) as { output?: unknown };
     return typeof output === "string" ? output : "";
   }
 
   /** With a body it is a POST. A refusal becomes a `UsageError`. */
-  async call(path: string, body?: object): Promise<unknown> {
+  async call(path: string, body?: object, timeout = TIMEOUT_MS): Promise<unknown> {
     const { host, port, agent, token } = this;
     const headers = token === undefined ? {} : { authorization: `Bearer ${token}` };
     let status: number | undefined;
@@ -43,7 +45,7 @@ export class Remote {
     try {
       const response = await new Promise<IncomingMessage>((resolve, reject) => {
         const sent = request(
-          { host, port, path, agent, headers, method: body ? "POST" : "GET", timeout: TIMEOUT_MS },
+          { host, port, path, agent, headers, method: body ? "POST" : "GET", timeout },
           resolve,
         );
         sent.on("error", reject).on("timeout", () => sent.destroy(new Error("no answer")));

@@ -1,17 +1,28 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { Writable } from "node:stream";
 import { LineDecoder } from "../base/lines.js";
 
 const FOREGROUND_CHECK_MS = 1000;
 
-/** Hands over each line of stdin, and returns how to stop. Its end, or a broken one, ends nothing else. */
-export function readCommands(obey: (line: string) => void): () => void {
+/** Hands over each line of stdin when the one before is done, and returns how to stop. Its end, or a broken one, ends nothing else. */
+export function readCommands(obey: (line: string) => Promise<void>): () => void {
   const { stdin } = process;
   const lines = new LineDecoder();
-  stdin.on("data", (chunk) => lines.push(chunk).forEach(obey));
-  stdin.on("end", () => lines.finish().forEach(obey));
+  const obeyEach = async (batch: readonly string[]): Promise<void> => {
+    for (const line of batch) if (!commands.destroyed) await obey(line);
+  };
+  const commands = new Writable({
+    write: (chunk: Buffer, _encoding, done) => void obeyEach(lines.push(chunk)).then(() => done()),
+    final: (done) => void obeyEach(lines.finish()).then(() => done()),
+  });
+  const stop = (): void => {
+    commands.destroy();
+    stdin.destroy();
+  };
+  stdin.pipe(commands);
   stdin.on("error", () => {});
-  if (!stdin.isTTY || process.platform === "win32") return () => stdin.destroy();
+  if (!stdin.isTTY || process.platform === "win32") return stop;
 
   // A job in the background is stopped when it reads its terminal, so it reads only while in the foreground.
   let poll: NodeJS.Timeout | undefined;
@@ -26,7 +37,7 @@ export function readCommands(obey: (line: string) => void): () => void {
   return () => {
     clearTimeout(poll);
     process.off("SIGCONT", follow);
-    stdin.destroy();
+    stop();
   };
 }
 

@@ -62,6 +62,7 @@ async function onBus(name: string, flags: VenueFlags, subject: Subject): Promise
   }
   const remote = flags.httpPort === undefined ? undefined : new Remote(flags);
   await remote?.command("status", subject.nodeId);
+  const about = (await remote?.call("/api")) as { time?: unknown } | undefined;
   const [clock, log] = [new RealClock(), createLogger()];
   const bus = new CanBus(clock, log);
   const outages: Gap[] = [];
@@ -80,6 +81,7 @@ async function onBus(name: string, flags: VenueFlags, subject: Subject): Promise
       sends,
       hears: name.includes(":") ? sends : ["remote", "CAN FD", "error"],
       outages,
+      standsStill: about?.time === "virtual",
       steer: remote && ((command) => remote.command(command, subject.nodeId)),
     }),
     async close() {

@@ -34,7 +34,15 @@ export interface InitialMotion {
   readonly rpm?: number;
 }
 
-export interface CommonSettings extends CommonNameplate, InitialMotion {
+/** Both are in milliseconds, and 0 by default. */
+export interface Delays {
+  /** For so long after power-on and after a reset it is deaf and silent. */
+  readonly bootTime?: number;
+  /** By so much its answers to requests are late. */
+  readonly answerTime?: number;
+}
+
+export interface CommonSettings extends CommonNameplate, InitialMotion, Delays {
   readonly model?: string;
   /** By which commands, routes and state files know the node. */
   readonly nodeId?: number | "unconfigured";
@@ -91,6 +99,8 @@ export interface CommonStatus<FaultName extends string = string, Colour extends 
   /** Of a rod, in millimetres. */
   readonly length?: number;
   readonly channels: readonly ChannelStatus[];
+  /** The node whose shaft drives this one. */
+  readonly follows?: number;
   /** In °C. */
   readonly temperature: number;
   readonly leds: { readonly device: Led<Colour>; readonly network: Led };

@@ -1,8 +1,8 @@
 /** The contract: all that a bus declares, and all that the rest of the program knows of it. */
 import type { Log, LogFields } from "../base/log.js";
 import type { Listener } from "../net/listen.js";
+import type { Outflow } from "../net/outflow.js";
 import type { Clock, Micros } from "../time/clock.js";
-import type { RealClock } from "../time/real-clock.js";
 import type { Attachment, CommonNameplate, CommonSettings } from "./api.js";
 import type { Command } from "./command.js";
 import type { Device, Surroundings } from "./device.js";
@@ -53,6 +53,8 @@ export interface Network<D extends Device = Device, Frame = unknown> {
   unmount(device: D): void;
   attach(receive: (frame: Frame) => void): Attachment<Frame>;
   setBitRate?(bitRate: number | undefined): void;
+  /** From now on its frames take the time that they would on a cable. */
+  timeTheWire?(): void;
   /** Hears each frame, and returns how to stop. Words cost time, so they are asked for later, in order. */
   watch(hear: (words: () => TraceEntry[]) => void): () => void;
   /** For `--trace`, on a bus whose users have a notation of their own for it. */
@@ -72,10 +74,14 @@ export interface Site<Options extends object = object> {
   /** Of several wires of one kind, only one has the ports and other ways in. */
   readonly hasEntrances: boolean;
   readonly bitRate: number | undefined;
-  readonly clock: RealClock;
+  readonly clock: Clock;
+  /** Time that passes even while the simulation's stands still, for retries and pacing. */
+  hostClock(): Clock;
   readonly log: Log;
   /** Listens on the port that `--SERVICE-port` names. Without that, only an embedded bus does, on its default. */
   serve(service: string, server: Listener, defaultPort: number): Promise<void>;
+  /** Virtual time does not run ahead of it. */
+  waitFor(outflow: Outflow): void;
   onClose(close: () => unknown): void;
 }
 

@@ -4,7 +4,8 @@ import { Encoder } from "../encoder/encoder.js";
 import { Sensor } from "../sensor/sensor.js";
 import { Eeprom } from "../storage/eeprom.js";
 import { Store } from "../storage/store.js";
-import type { Clock } from "../time/clock.js";
+import type { Clock, Micros } from "../time/clock.js";
+import { Delay } from "../time/delay.js";
 import type { CommonStatus, EntryStatus } from "./api.js";
 import type { StandingFaults } from "./faults/standing.js";
 import { storedKindOf, type EncoderModel } from "./model.js";
@@ -16,6 +17,8 @@ export interface Surroundings {
   readonly id: number;
   readonly clock: Clock;
   readonly log: Log;
+  readonly bootTime: Micros;
+  readonly answerTime: Micros;
   /** Opens a store that outlives the process. `device` names the kind of device that may use it. */
   readonly openStore?: (purpose: string | undefined, device: string) => Store;
 }
@@ -52,6 +55,8 @@ export abstract class Device {
   >;
   readonly terminals: Terminals = {};
   powered = false;
+  protected readonly bootDelay: Delay;
+  protected readonly answerTime: Micros;
 
   constructor(
     readonly model: EncoderModel,
@@ -59,6 +64,8 @@ export abstract class Device {
   ) {
     this.clock = surroundings.clock;
     this.log = surroundings.log;
+    this.bootDelay = new Delay(this.clock, surroundings.bootTime);
+    this.answerTime = surroundings.answerTime;
     this.eeprom = new Eeprom(this.openStore(), this.log);
     this.sensor = new Sensor(this.clock, model.geometry);
     this.encoder = new Encoder(this.sensor, model.resolution, model.ratings);
@@ -88,6 +95,7 @@ export abstract class Device {
     if (!this.powered) return;
     this.retention.suspend();
     this.powered = false;
+    this.bootDelay.cancel();
     this.halt();
     this.faults.discardUnsent();
     this.eeprom.settle();
@@ -116,7 +124,7 @@ export abstract class Device {
   abstract read(object: string): Value;
   abstract describe(): DescriptionFile;
 
-  /** Calls `loaded` once the stored values are in effect, and then goes onto the bus. */
+  /** Calls `loaded` once the stored values are in effect, and goes onto the bus after `bootDelay`. */
   protected abstract boot(loaded: () => void): void;
   protected abstract halt(): void;
 

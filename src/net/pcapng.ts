@@ -3,15 +3,17 @@ import { finished } from "node:stream/promises";
 import { ByteWriter, joined } from "../base/byte-writer.js";
 import type { Log } from "../base/log.js";
 import type { Micros } from "../time/clock.js";
+import type { Outflow } from "./outflow.js";
 
 const Block = { section: 0x0a0d0d0a, interface: 1, packet: 6 };
 const BYTE_ORDER = 0x1a2b3c4d;
 const NAME_OPTION = 2;
+const LONGEST_BLOCK = 1552;
 /** What a slow disk may leave unwritten. Frames are then left out, so that no node waits. */
 const MOST_UNWRITTEN_BYTES = 16 * 1024 * 1024;
 
 /** Writes frames as Wireshark reads them. The file is whole after each block, so it opens after a kill too. */
-export class CaptureFile {
+export class CaptureFile implements Outflow {
   private readonly stream: WriteStream;
   private interfaces = 0;
   private waiting: (() => Uint8Array)[] = [];
@@ -53,6 +55,11 @@ export class CaptureFile {
         const head = new ByteWriter().u32(number).integers(8, [time]).u32(frame.length, frame.length);
         return block(Block.packet, head.bytes(frame).align(4));
       });
+  }
+
+  fill(): number {
+    if (!this.stream.writable) return 0;
+    return (this.stream.writableLength + this.waiting.length * LONGEST_BLOCK) / MOST_UNWRITTEN_BYTES;
   }
 
   async close(): Promise<void> {

@@ -2,21 +2,38 @@ import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
 import { messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
+import { acknowledgeNow } from "../os/tcp.js";
 import { listen, type ListenAddress, type Listener } from "./listen.js";
+import { MOST_UNSENT_BYTES, type Outflow } from "./outflow.js";
 
 const MOST_CLIENTS = 256;
 
+interface Client {
+  /** The bytes that it has not yet handed to its socket. */
+  readonly unwritten?: number;
+  close(): void;
+}
+
 /** Lets programs outside join a bus over TCP. */
 export class TcpServer implements Listener {
-  private readonly clients = new Set<{ close(): void }>();
+  readonly outflows = new Set<Outflow & Pick<Client, "close">>();
   private readonly server = createServer((socket) => {
     const client = this.accept(socket, `${socket.remoteAddress}:${socket.remotePort}`);
-    this.clients.add(client);
-    socket.on("close", () => this.clients.delete(client));
+    const outflow = {
+      fill: () =>
+        socket.writable ? (socket.writableLength + (client.unwritten ?? 0)) / MOST_UNSENT_BYTES : 0,
+      gather() {
+        acknowledgeNow(socket);
+        return socket.bytesRead;
+      },
+      close: () => client.close(),
+    };
+    this.outflows.add(outflow);
+    socket.on("close", () => this.outflows.delete(outflow));
   });
 
   constructor(
-    private readonly accept: (socket: Socket, client: string) => { close(): void },
+    private readonly accept: (socket: Socket, client: string) => Client,
     private readonly log: Log,
   ) {
     this.server.maxConnections = MOST_CLIENTS;
@@ -32,7 +49,7 @@ export class TcpServer implements Listener {
   }
 
   async close(): Promise<void> {
-    for (const client of this.clients) client.close();
+    for (const client of this.outflows) client.close();
     await once(this.server.close(), "close");
   }
 }

@@ -1,10 +1,8 @@
 import type { Socket } from "node:net";
 import type { Log } from "../base/log.js";
 import { FirstBytes } from "./opening.js";
+import { MOST_UNSENT_BYTES } from "./outflow.js";
 import { TcpServer } from "./server.js";
-
-/** What a client may leave unread, beyond the kernel's buffers. */
-const MOST_UNSENT_BYTES = 1024 * 1024;
 
 /** Our end of a stream of bytes. */
 export interface StreamEnd {

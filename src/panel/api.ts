@@ -6,11 +6,15 @@ import { sendOnce } from "../device/master.js";
 import type { PanelLayout } from "../device/view.js";
 import type { FaultTable } from "../simulation/faults.js";
 import type { AnyNode } from "../simulation/node.js";
+import { VirtualClock } from "../time/virtual-clock.js";
 import { streamEvents } from "./events.js";
 import { HttpError, readFields, sendJson } from "./http.js";
 import type { Served } from "./served.js";
 
 export interface Overview {
+  readonly time: "real" | "virtual";
+  /** Since the start. */
+  readonly timeMs: number;
   /** What traces call the first wire. */
   readonly channel: string;
   /** Of all buses in use. */
@@ -30,6 +34,8 @@ interface Call extends Served {
 const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
   "GET /api": ({ simulation, wires }): Overview => ({
     channel: wires[0]?.channel ?? "",
+    time: simulation.clock instanceof VirtualClock ? "virtual" : "real",
+    timeMs: simulation.now,
     faults: listOf(simulation.language.faults),
     buses: Object.fromEntries(
       wires.map(({ bus }) => [bus.name, { ...bus.panel, faults: listOf(bus.faults) }]),
@@ -47,10 +53,10 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
       trace: query.has("trace"),
     });
   },
-  async "POST /api/command"({ request, simulation, query }) {
+  async "POST /api/command"({ request, perform, query }) {
     const { command, node } = await readFields(request, "command");
     return {
-      output: simulation.command(
+      output: await perform(
         at("command", () => parseText(command)),
         nodeIdIn(node ?? query.get("node")),
       ),

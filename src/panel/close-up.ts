@@ -22,6 +22,7 @@ function commonFacts(status: CommonStatus): Fact[] {
     listFact("Warnings", status.warnings, "warn"),
     listFact("Faults", status.faults, "bad"),
     { name: "Temperature", text: `${status.temperature} °C` },
+    status.follows !== undefined && { name: "Follows", text: `node ${status.follows}` },
     magnets.length > 1 && { name: "Magnets", text: magnets.join(", "), tone: "bits" },
     workArea && { name: "Work area", text: workArea, tone: workArea === "inside" ? undefined : "warn" },
     cams !== undefined && {

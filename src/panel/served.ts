@@ -1,11 +1,10 @@
 import type { Opening } from "../device/bus.js";
 import type { Simulation } from "../simulation/simulation.js";
 import type { Wiring } from "../simulation/wiring.js";
-import type { Micros } from "../time/clock.js";
 
 export interface Served {
   readonly simulation: Simulation;
-  /** The Unix time of the simulation's 0. */
-  readonly epoch: Micros;
+  /** Runs a line of the command language. It ends when the bus's clients have all that came of it. */
+  readonly perform: (line: string, nodeId?: number) => Promise<string>;
   readonly wires: readonly (Wiring & Opening)[];
 }

@@ -17,11 +17,11 @@ export class TraceTap {
   private waiting: { words: () => TraceEntry[]; time: Micros; channel: string }[] = [];
   private missed = 0;
 
-  constructor({ simulation, epoch, wires }: Served) {
+  constructor({ simulation: { clock }, wires }: Served) {
     this.stops = wires.map(({ network, channel }) =>
       network.watch((words) => {
         if (this.waiting.length < MOST_WAITING)
-          this.waiting.push({ words, time: epoch + simulation.clock.now(), channel });
+          this.waiting.push({ words, time: clock.epoch + clock.now(), channel });
         else this.missed++;
       }),
     );

@@ -2,6 +2,7 @@
 import { at } from "../base/errors.js";
 import { sequence } from "../base/math.js";
 import { expected, parseInteger, parseText } from "../base/parse.js";
+import { Words } from "../base/words.js";
 import { CATALOGUE } from "../buses/index.js";
 import { HIGHEST_NODE_ID } from "../device/nameplate.js";
 import {
@@ -17,6 +18,7 @@ import {
   type ValuesOf,
 } from "../device/setting.js";
 import { Quantity } from "../simulation/axis-control.js";
+import { COUPLING_USAGE, readCoupling } from "../simulation/coupling.js";
 import { DATE_ORDERS } from "../simulation/motion-file/dates.js";
 import { POSITION_UNITS, TIME_UNITS } from "../simulation/motion-file/units.js";
 import { NODE_SETTINGS } from "../simulation/settings.js";
@@ -33,7 +35,17 @@ export const TOKEN = setting(
   },
 );
 
-export const RECORDING_OPTIONS = {
+export const DRIVE_OPTIONS = {
+  follow: setting(
+    "node",
+    `let that node's shaft drive this one; with a gear "${COUPLING_USAGE}"`,
+    (value) => {
+      const words = new Words(Array.isArray(value) ? value.map(String) : parseText(value));
+      const coupling = readCoupling(words);
+      words.end();
+      return coupling;
+    },
+  ),
   motion: path("file", "play a CSV of time and position, or a CAN trace with --motion-node"),
   motionNode: whole("the encoder in that trace whose positions are played", 1, HIGHEST_NODE_ID),
   motionChannel: text("name", "the trace's channel (default: the only one with those positions)"),
@@ -62,6 +74,10 @@ export const WIRE_OPTIONS = {
 
 export const HOST_OPTIONS = {
   state: path("folder", "keep each node's memory and shaft position there"),
+  time: choice("kind", "real, or virtual: it stands still until the command advance (default: real)", [
+    "real",
+    "virtual",
+  ] as const),
   seed: setting("n", "for noise (default: 0)", Quantity.seed),
   trace: toggle("print all traffic: CAN as candump -L does, other buses in words"),
   capture: path("file", "write the traffic of CAN and PROFINET as pcapng, for Wireshark"),
@@ -79,10 +95,10 @@ export const PROCESS_OPTIONS = {
   ...HOST_OPTIONS,
   ...(Object.fromEntries(CATALOGUE.flatMap(({ wire }) => Object.entries(wire))) as object),
 };
-export const NODE_OPTIONS: Table = { ...asOptions(NODE_SETTINGS), ...RECORDING_OPTIONS };
+export const NODE_OPTIONS: Table = { ...asOptions(NODE_SETTINGS), ...DRIVE_OPTIONS };
 
 /** Beside those that are typed, they hold the values of each bus's own settings. */
-export type NodeOptions = ValuesOf<typeof RECORDING_OPTIONS> & Readonly<Record<string, unknown>>;
+export type NodeOptions = ValuesOf<typeof DRIVE_OPTIONS> & Readonly<Record<string, unknown>>;
 export type ProcessOptions = ValuesOf<typeof PROCESS_OPTIONS>;
 export type WireOptions = ValuesOf<typeof WIRE_OPTIONS>;
 

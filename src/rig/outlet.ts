@@ -1,14 +1,22 @@
+import type { Outflow } from "../net/outflow.js";
+
 /** What a slow reader may leave unread: several seconds of a full bus. */
 const MOST_UNREAD_BYTES = 4 * 1024 * 1024;
+const USUAL_LINE = 100;
 
 /** Writes lines after the event that made them, and drops them rather than wait for a reader. */
-export class Outlet {
+export class Outlet implements Outflow {
   dropped = 0;
   private waiting: (() => string)[] = [];
 
   constructor(private readonly stream: NodeJS.WriteStream) {
     // A reader that went away is no reason for a node to leave the bus.
-    stream.on("error", () => {});
+    if (!stream.listeners("error").includes(carryOn)) stream.on("error", carryOn);
+  }
+
+  fill(): number {
+    if (!this.stream.writable) return 0;
+    return (this.stream.writableLength + this.waiting.length * USUAL_LINE) / MOST_UNREAD_BYTES;
   }
 
   /** Takes a function, so that even the formatting is off the hot path. It may find that there is nothing to say. */
@@ -23,6 +31,8 @@ export class Outlet {
       this.stream.write(lines.map((line) => ended(line())).join(""));
   };
 }
+
+function carryOn(): void {}
 
 function ended(line: string): string {
   return line === "" ? "" : `${line}\n`;

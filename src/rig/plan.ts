@@ -6,6 +6,7 @@ import type { Bus } from "../device/bus.js";
 import type { EncoderModel } from "../device/model.js";
 import { pick } from "../device/setting.js";
 import { readUpTo } from "../files/access.js";
+import type { Coupling } from "../simulation/coupling.js";
 import { checkFit, DEVICE_SETTINGS, kindOf, modelFor, NODE_SETTINGS } from "../simulation/settings.js";
 import type { Config } from "./config-file.js";
 import { NODE_OPTIONS, PROCESS_OPTIONS, type NodeOptions, type ProcessOptions } from "./options.js";
@@ -23,6 +24,8 @@ export interface PlannedNode {
   /** The file that takes the place of a model's name. */
   readonly modelFile?: string;
   readonly motion?: PlannedMotion;
+  /** The nodes for which it was given once share the object. */
+  readonly follow?: Coupling;
   /** Where a configuration file describes it. */
   readonly place?: string;
 }
@@ -38,8 +41,8 @@ const MODEL_FILES = Object.keys(NODE_OPTIONS).filter((key) => NODE_OPTIONS[key]?
 const LISTS = Object.keys(NODE_OPTIONS).filter((key) => NODE_OPTIONS[key]?.enumerates);
 
 /** Flags win over a node's keys, and those over the file's top level. */
-export async function planFrom(flags: Flags): Promise<Plan> {
-  const config = await configIn(flags.config);
+export async function planFrom(flags: Flags, made?: Config): Promise<Plan> {
+  const config = made ?? (await configIn(flags.config));
   const [given, givenForProcess] = [pick(flags, NODE_OPTIONS), pick(flags, PROCESS_OPTIONS)];
   const listed = LISTS.find((key) => given[key] !== undefined);
   if (listed && config.nodes.length > 1)
@@ -60,6 +63,8 @@ export async function planFrom(flags: Flags): Promise<Plan> {
   const nodes: PlannedNode[] = [];
   for (const { place, options, kind, bus } of groups) {
     const plan = async (): Promise<PlannedNode[]> => {
+      if ("follow" in options && movesItself(options))
+        throw new UsageError("follow leaves no room for shaft, rpm or motion; give only one of them");
       const own = merged([tenants.share(config.common, kind), options, tenants.share(given, kind)]);
       const wiring = tenants.wireFor({ kind, bus }, [givenForProcess, options, config.process]);
       return (await planGroup(bus, own, shelf)).map((node) => ({ ...node, ...wiring, place }));
@@ -97,16 +102,24 @@ async function configIn(file: string | undefined): Promise<Config> {
   return readConfig(file, readUpTo(file, LARGEST_CONFIG));
 }
 
-/** The later level wins, but lists add up. A model and a file in its place are one choice. */
+/**
+ * The later level wins, but lists add up. A model and a file in its place are one choice, and
+ * a node with a motion of its own does not follow the one that the top level names.
+ */
 function merged(levels: readonly NodeOptions[]): NodeOptions {
   const choices = ["model", ...MODEL_FILES];
   const all: Record<string, unknown> = {};
   for (const level of levels) {
+    if (level === levels[1] && movesItself(level)) delete all.follow;
     if (choices.some((key) => level[key] !== undefined)) for (const key of choices) delete all[key];
     for (const [key, value] of Object.entries(level))
       if (value !== undefined) all[key] = NODE_OPTIONS[key]?.addsUp ? [all[key] ?? [], value].flat() : value;
   }
   return all;
+}
+
+function movesItself({ rpm, motion, shaft }: NodeOptions): boolean {
+  return (rpm ?? motion ?? shaft) !== undefined;
 }
 
 async function planGroup(bus: Bus, options: NodeOptions, shelf: Shelf): Promise<PlannedNode[]> {
@@ -125,7 +138,8 @@ async function planGroup(bus: Bus, options: NodeOptions, shelf: Shelf): Promise<
   const make = (): EncoderModel => modelFor(bus, { ...nameplate, ...content });
   const model = modelFile ? shelf.model(modelFile, nameplate, make) : make();
   const motion = await motionIn(options, { bus, model }, shelf);
-  return eachNode({ ...shared, ...content }).map((settings) => ({ bus, settings, model, modelFile, motion }));
+  const common = { bus, model, modelFile, motion, follow: options.follow };
+  return eachNode({ ...shared, ...content }).map((settings) => ({ ...common, settings }));
 }
 
 function eachNode(shared: Readonly<Record<string, unknown>>): CommonSettings[] {

@@ -19,8 +19,26 @@ export function mount(
   return atPlace(planned, () => simulation.mount(wiring, planned.settings, planned.model));
 }
 
+type Mounted = readonly [node: AnyNode, planned: PlannedNode];
+
+/** Returns the nodes with each leader before its followers, which boot at the position that it gives them. */
+export function couple(simulation: Simulation, nodes: readonly Mounted[]): Mounted[] {
+  for (const [node, planned] of nodes) {
+    const { follow } = planned;
+    // As in --node-id 1-3 --follow 1.
+    const leadsTheOthers =
+      follow?.leader === node.id && nodes.some(([other, each]) => other !== node && each.follow === follow);
+    if (follow && !leadsTheOthers)
+      atPlace(planned, () =>
+        at("follow", () => node.shaft.follow(simulation.node(follow.leader).shaft, follow)),
+      );
+  }
+  const depthOf = ([node]: Mounted): number => node.device.sensor.axes[0].leaders.length;
+  return nodes.toSorted((a, b) => depthOf(a) - depthOf(b));
+}
+
 export function switchOn(node: AnyNode, planned: PlannedNode): void {
-  const { motion } = planned;
+  const motion = node.shaft.leader ? undefined : planned.motion;
   let reading: Reading | undefined;
   const play = ({ file, loop, source }: PlannedMotion): void =>
     at(file, () =>

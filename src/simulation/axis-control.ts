@@ -1,5 +1,5 @@
 import { at, UsageError } from "../base/errors.js";
-import { expected, parseDuration, parseInteger, parseNumber } from "../base/parse.js";
+import { expected, parseDuration, parseInteger, parseNumber, toDecimal } from "../base/parse.js";
 import { alternatives } from "../base/text.js";
 import type { Channel } from "../encoder/channel.js";
 import { oscillation, steady, type Motion } from "../sensor/motion.js";
@@ -12,6 +12,7 @@ import { isSpeedUnit, type PositionUnit } from "./motion-file/units.js";
 /** Far beyond any machine, and small enough that a position stays exact. */
 const FARTHEST = 1e9;
 const FASTEST = 1e6;
+const STEEPEST_GEAR = 1e6;
 
 /** @internal */
 export const Quantity = {
@@ -20,6 +21,14 @@ export const Quantity = {
   speed: (value: unknown): number => parseNumber(value, -FASTEST, FASTEST),
   speedLimit: (value: unknown): number => parseNumber(value, 0.001, FASTEST),
   acceleration: (value: unknown): number => parseNumber(value, 0.001, FARTHEST),
+  /** A number, or a fraction such as 1/3. */
+  ratio: (value: unknown): number => {
+    const parts = typeof value === "string" ? value.split("/").map(toDecimal) : [value];
+    const [over = NaN, under = 1] = parts.map((part) => (typeof part === "number" ? part : NaN));
+    const ratio = parts.length <= 2 ? over / under : NaN;
+    if (Math.abs(ratio) <= STEEPEST_GEAR) return ratio;
+    throw expected(`a number or a fraction such as -1/3, within ±${STEEPEST_GEAR}`, value);
+  },
   seed: (value: unknown): number => parseInteger(value, 0, 2 ** 32 - 1),
   period: (value: unknown): number => {
     const period = parseDuration(value);
@@ -37,8 +46,12 @@ export class AxisControl {
   /** Speeds come per minute or per second. */
   private readonly secondsPerUnit: number;
 
+  private followed: AxisControl | undefined;
+
   /** @internal */
   constructor(
+    /** @internal */
+    readonly nodeId: number,
     private readonly channel: Channel,
     private readonly seed: number,
     private readonly act: (action: () => void) => void,
@@ -55,9 +68,14 @@ export class AxisControl {
     return this.channel.axis.velocity * this.secondsPerUnit;
   }
 
+  /** @internal */
+  get leader(): AxisControl | undefined {
+    return this.channel.axis.leaders.length > 0 ? this.followed : undefined;
+  }
+
   /** Puts it there at once, at rest. The speed sees no spike. */
   set(position: number): void {
-    this.follow(() =>
+    this.begin(() =>
       steady(
         at("position", () => Quantity.position(position)),
         0,
@@ -66,12 +84,12 @@ export class AxisControl {
   }
 
   spin(speed: number): void {
-    this.follow(() => steady(this.position, this.velocityOf(speed)));
+    this.begin(() => steady(this.position, this.velocityOf(speed)));
   }
 
   /** Reaches `speed` at constant acceleration, and keeps it. */
   ramp(speed: number, durationMs: number): void {
-    this.follow(() =>
+    this.begin(() =>
       ramp(this.channel.axis, this.velocityOf(speed), at("duration", () => parseDuration(durationMs)) / 1000),
     );
   }
@@ -81,7 +99,7 @@ export class AxisControl {
     const position = at("target", () => Quantity.position(target));
     const speed = at("speed", () => Quantity.speedLimit(limits.speed ?? 600));
     const acceleration = at("acceleration", () => Quantity.acceleration(limits.acceleration ?? 10 * speed));
-    this.follow(() =>
+    this.begin(() =>
       moveTo(this.channel.axis, position, speed / this.secondsPerUnit, acceleration / this.secondsPerUnit),
     );
   }
@@ -89,9 +107,7 @@ export class AxisControl {
   /** A sine around the present position. */
   oscillate(amplitude: number, periodMs: number): void {
     const swing = at("amplitude", () => Quantity.amplitude(amplitude));
-    this.follow(() =>
-      oscillation(this.position, swing, at("period", () => Quantity.period(periodMs)) / 1000),
-    );
+    this.begin(() => oscillation(this.position, swing, at("period", () => Quantity.period(periodMs)) / 1000));
   }
 
   /** Takes the next position from a plant model. Without `speed`, that follows from the position before. */
@@ -99,6 +115,34 @@ export class AxisControl {
     const checked = at("position", () => Quantity.position(position));
     const velocity = speed === undefined ? undefined : this.velocityOf(speed);
     this.act(() => this.channel.axis.feed(checked, velocity));
+  }
+
+  /** Stands at `ratio` × the leader's position + `offset`, until another motion takes over. Each keeps its own unit. */
+  follow(leader: AxisControl, { ratio = 1, offset = 0 }: { ratio?: number; offset?: number } = {}): void {
+    const gear = {
+      ratio: at("ratio", () => Quantity.ratio(ratio)),
+      offset: at("offset", () => Quantity.position(offset)),
+    };
+    this.checkLeader(leader, gear.ratio);
+    this.act(() => this.channel.axis.follow(leader.channel.axis, gear));
+    this.followed = leader;
+  }
+
+  /** @internal */
+  checkLeader(leader: AxisControl, ratio = 1): void {
+    if (!(leader instanceof AxisControl) || leader.channel.axis.clock !== this.channel.axis.clock)
+      throw new UsageError("expected as leader a shaft or a magnet of the same simulation");
+    if (leader === this) throw new UsageError(`node ${this.nodeId} cannot follow itself`);
+    const train = [this.nodeId];
+    for (let next: AxisControl | undefined = leader; next; next = next.leader) {
+      train.push(next.nodeId);
+      if (next === this)
+        throw new UsageError(
+          `that would be a circle: node ${train.join(" follows ")}; give one of them a motion of its own`,
+        );
+    }
+    if (leader.channel.axis.gain * Math.abs(ratio) * this.channel.axis.gainOfFollowers > STEEPEST_GEAR)
+      throw new UsageError(`the ratios of this train multiply to more than ${STEEPEST_GEAR}`);
   }
 
   /** Adds up to ± `amplitude` to what the sensor sees, whatever the motion. 0 ends it. */
@@ -122,7 +166,7 @@ export class AxisControl {
     const course = courseOf(recording, unit === "steps" ? Number(this.channel.range ?? Infinity) : Infinity);
     if (!(course.reach * Math.abs(factor) <= FARTHEST))
       throw new UsageError(`the motion goes beyond ±${FARTHEST}; is its unit right?`);
-    this.follow(() =>
+    this.begin(() =>
       isSpeedUnit(unit)
         ? recordedVelocities(course, factor, this.position, loop)
         : recordedPositions(course, factor, loop),
@@ -142,13 +186,15 @@ export class AxisControl {
     this.act(() => this.channel.axis.setPresent(present));
   }
 
-  /** As if it had been moving like that all along. @internal */
+  /** As if it had been moving like that all along, or following. @internal */
   beginAt(position: number, speed: number): void {
-    this.channel.axis.beginWith(steady(position, this.velocityOf(speed)));
+    const { axis } = this.channel;
+    if (this.leader) axis.forgetPast();
+    else axis.beginWith(steady(position, this.velocityOf(speed)));
   }
 
-  private follow(motion: () => Motion): void {
-    this.act(() => this.channel.axis.follow(motion()));
+  private begin(motion: () => Motion): void {
+    this.act(() => this.channel.axis.begin(motion()));
   }
 
   private velocityOf(speed: number): number {

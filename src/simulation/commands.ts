@@ -1,6 +1,6 @@
 /** The commands that work on every bus: a thin layer of words on the typed API. */
 import { UsageError } from "../base/errors.js";
-import { parseChoice, parseInteger, parseText } from "../base/parse.js";
+import { parseChoice, parseDuration, parseInteger, parseText } from "../base/parse.js";
 import { formatValue } from "../base/value.js";
 import type { Words } from "../base/words.js";
 import type { Bus } from "../device/bus.js";
@@ -8,7 +8,7 @@ import { command, type Command } from "../device/command.js";
 import { MOST_MAGNETS } from "../sensor/sensor.js";
 import type { AxisControl } from "./axis-control.js";
 import { checkFault, parseFaultName, type FaultTable } from "./faults.js";
-import { MAGNET_COMMANDS, MOTIONS } from "./motion-commands.js";
+import { MAGNET_COMMANDS, MOTIONS, type Steering } from "./motion-commands.js";
 import { POWER_ACTIONS, Terminal, type AnyNode } from "./node.js";
 import { describeStatus } from "./status.js";
 import { readFrom, showingUsage } from "./usage.js";
@@ -20,20 +20,36 @@ export interface Order {
   concerns?(node: AnyNode): boolean;
   /** It is only for the nodes that it concerns, not for all on their buses. */
   readonly isChoosy?: boolean;
-  check?(node: AnyNode): void;
-  /** `among` is the number of nodes that the command is for. */
-  onNode?(node: AnyNode, among: number): string | void;
+  check?(node: AnyNode, company: Company): void;
+  onNode?(node: AnyNode, company: Company): string | void;
   onWiring?(wiring: Wiring): string | void;
   readonly text?: string;
+  /** The virtual time that is to pass. */
+  readonly advanceMs?: number;
+}
+
+export interface Company {
+  /** The number of nodes that the command is for. */
+  readonly size: number;
+  /** Any node of the simulation. */
+  node(id: number): AnyNode;
 }
 
 export type Commands = Readonly<Record<string, Command<Order>>>;
 
+function steer(steering: Steering, axisOf: (node: AnyNode) => AxisControl): Order {
+  if (typeof steering === "function") return { check: axisOf, onNode: (node) => steering(axisOf(node)) };
+  const { leader, ratio } = steering;
+  return {
+    isChoosy: true,
+    concerns: (node) => node.id !== leader || axisOf(node) !== node.shaft,
+    check: (node, company) => axisOf(node).checkLeader(company.node(leader).shaft, ratio),
+    onNode: (node, company) => axisOf(node).follow(company.node(leader).shaft, steering),
+  };
+}
+
 const onShaft = ({ usage, about, read }: (typeof MOTIONS)[string]): Command<Order> =>
-  command(usage, about, (words) => {
-    const move = read(words);
-    return { onNode: (node) => move(node.shaft) };
-  });
+  command(usage, about, (words) => steer(read(words), (node) => node.shaft));
 
 export const STEERING: Commands = {
   ...Object.fromEntries(Object.entries(MOTIONS).map(([name, motion]) => [name, onShaft(motion)])),
@@ -42,7 +58,7 @@ export const STEERING: Commands = {
     "steer one magnet of a rod; a motion alone steers the first",
     (words) => {
       const number = words.take("N", (word) => parseInteger(word, 1, MOST_MAGNETS));
-      const move = readFrom(MAGNET_COMMANDS, words, "magnet N ");
+      const steering = readFrom(MAGNET_COMMANDS, words, "magnet N ");
       const magnetOf = ({ id, magnets }: AnyNode): AxisControl => {
         const magnet = magnets[number - 1];
         if (!magnet)
@@ -51,7 +67,7 @@ export const STEERING: Commands = {
           );
         return magnet;
       };
-      return { check: magnetOf, onNode: (node) => move(magnetOf(node)) };
+      return steer(steering, magnetOf);
     },
   ),
   temperature: command("CELSIUS", "set the temperature", (words) => {
@@ -75,6 +91,12 @@ export const STEERING: Commands = {
   }),
 };
 
+export const TIME: Commands = {
+  advance: command("TIME", "let that much time pass, with --time virtual", (words) => ({
+    advanceMs: words.take("TIME", parseDuration),
+  })),
+};
+
 export const LOOKING: Commands = {
   status: command("", "print a line for each node", () => ({
     onNode: (node) => describeStatus(node.status(), node.device),
@@ -84,7 +106,7 @@ export const LOOKING: Commands = {
     return {
       concerns: (node) => succeeds(() => node.read(object)),
       check: (node) => node.read(object),
-      onNode: (node, among) => (among > 1 ? `node ${node.id}: ` : "") + formatValue(node.read(object)),
+      onNode: (node, { size }) => (size > 1 ? `node ${node.id}: ` : "") + formatValue(node.read(object)),
     };
   }),
 };
@@ -115,8 +137,8 @@ export function faultCommands(faults: FaultTable): Commands {
           return checkFault(faults, { name, ...limits, ...Object.fromEntries(args) });
         });
         const known = knowing(name);
-        const check = (node: AnyNode): void => {
-          known.check?.(node);
+        const check: Order["check"] = (node, company) => {
+          known.check?.(node, company);
           node.checkRoomForFault();
         };
         return { ...known, check, onNode: (node) => node.inject(fault) };

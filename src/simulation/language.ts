@@ -3,7 +3,7 @@ import { parseInteger } from "../base/parse.js";
 import { Words } from "../base/words.js";
 import type { Bus } from "../device/bus.js";
 import { command } from "../device/command.js";
-import { commandsOf, faultCommands, LOOKING, STEERING, type Commands, type Order } from "./commands.js";
+import { commandsOf, faultCommands, LOOKING, STEERING, TIME, type Commands, type Order } from "./commands.js";
 import { faultsOf, type FaultTable } from "./faults.js";
 import type { AnyNode } from "./node.js";
 import { helpFor, readFrom } from "./usage.js";
@@ -20,6 +20,7 @@ export class Language {
     this.commands = {
       ...STEERING,
       ...faultCommands(this.faults),
+      ...TIME,
       ...LOOKING,
       ...Object.fromEntries(buses.flatMap((bus) => Object.entries(commandsOf(bus)))),
       help: command("[faults]", "list the commands, or the faults", (words) => ({

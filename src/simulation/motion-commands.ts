@@ -2,8 +2,12 @@
 import { parseDuration } from "../base/parse.js";
 import { command, type Command } from "../device/command.js";
 import { Quantity, type AxisControl } from "./axis-control.js";
+import { COUPLING_USAGE, readCoupling, type Coupling } from "./coupling.js";
 
-export const MOTIONS: Readonly<Record<string, Command<(axis: AxisControl) => void>>> = {
+/** A coupling needs the other nodes, so it is left to the caller. */
+export type Steering = ((axis: AxisControl) => void) | Coupling;
+
+export const MOTIONS: Readonly<Record<string, Command<Steering>>> = {
   set: command("POSITION", "put the shaft there, at rest", (words) => {
     const position = words.take("POSITION", Quantity.position);
     return (axis) => axis.set(position);
@@ -39,6 +43,7 @@ export const MOTIONS: Readonly<Record<string, Command<(axis: AxisControl) => voi
     ];
     return (axis) => axis.feed(position, speed);
   }),
+  follow: command(COUPLING_USAGE, "stand at RATIO × that node's position + OFFSET, on any bus", readCoupling),
   noise: command("AMPLITUDE [SEED]", "add noise to what the sensor sees; 0 ends it", (words) => {
     const [amplitude, seed] = [
       words.take("AMPLITUDE", Quantity.amplitude),

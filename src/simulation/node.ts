@@ -42,7 +42,7 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
   ) {
     const [first, ...others] = device.encoder.channels;
     const controlOf = (channel: typeof first, i: number): AxisControl =>
-      new AxisControl(channel, mix(mix(seed) + 16 * id + i), act);
+      new AxisControl(id, channel, mix(mix(seed) + 16 * id + i), act);
     this.shaft = controlOf(first, 0);
     this.magnets =
       device.model.geometry.kind === "linear"
@@ -91,7 +91,9 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
 
   status(): Buses[Name]["status"] {
     const { id, wiring, device } = this;
-    return device.clock.instant(() => statusOf(id, wiring.bus.name, device)) as Buses[Name]["status"];
+    return device.clock.instant(() =>
+      statusOf(id, wiring.bus.name, device, this.shaft.leader?.nodeId),
+    ) as Buses[Name]["status"];
   }
 
   /** The value of an entry of `dictionary`, such as "6004" or "1800:5", without the side effects of a master's read. */
@@ -162,7 +164,7 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
 
   /** At the moment of the first power-on, so that the first position is the one that was asked for. */
   private placeAxes(): void {
-    const { shaft, rpm = 0 } = this.settings;
+    const { shaft, rpm = 0 } = this.shaft.leader ? ({} as InitialMotion) : this.settings;
     const origin = this.shaft.position;
     for (const axis of this.magnets.length > 0 ? this.magnets : [this.shaft])
       axis.beginAt((shaft ?? origin) + (axis.position - origin), rpm);

@@ -3,8 +3,9 @@ import { at, UsageError } from "../base/errors.js";
 import { expected, toInteger } from "../base/parse.js";
 import { alternatives, kebabCase, quote } from "../base/text.js";
 import { CATALOGUE, type Listing } from "../buses/index.js";
-import type { CommonSettings, InitialMotion } from "../device/api.js";
+import type { CommonSettings, Delays, InitialMotion } from "../device/api.js";
 import type { Bus, BusKind } from "../device/bus.js";
+import { parseDelay } from "../device/faults/effect.js";
 import type { EncoderModel } from "../device/model.js";
 import { HIGHEST_NODE_ID, NAMEPLATE } from "../device/nameplate.js";
 import { choice, setting, type Setting, type Table, type TableOf } from "../device/setting.js";
@@ -22,6 +23,14 @@ export const MOTION_SETTINGS: TableOf<InitialMotion> = {
   rpm: setting("n", "how fast it turns; on a rod, mm/s (default: 0)", Quantity.speed),
 };
 
+const delay = (help: string): Setting<number> =>
+  setting("time", help, (value) => parseDelay(value === "0" ? 0 : value));
+
+export const DELAY_SETTINGS: TableOf<Delays> = {
+  bootTime: delay("deaf and silent for so long after power-on and reset, such as 800ms (default: 0)"),
+  answerTime: delay("each answer to a request is so late, such as 2ms (default: 0)"),
+};
+
 export const NODE_ID: Setting<number | "unconfigured"> = {
   ...setting("ids", "1, a list such as 1-4,9, or unconfigured (default: 1)", parseNodeId),
   enumerates: true,
@@ -33,6 +42,7 @@ export const NODE_SETTINGS: Table = {
   nodeId: NODE_ID,
   ...DEVICE_SETTINGS,
   ...MOTION_SETTINGS,
+  ...DELAY_SETTINGS,
   ...Object.fromEntries(CATALOGUE.flatMap((kind) => Object.entries(nodeSettingsOf(kind)))),
 };
 

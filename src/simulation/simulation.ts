@@ -1,7 +1,7 @@
 import { at, UsageError } from "../base/errors.js";
 import { silentLog, withFields, type Log } from "../base/log.js";
 import { sequence } from "../base/math.js";
-import { expected, parseChoice, parseDuration } from "../base/parse.js";
+import { expected, parseBoolean, parseChoice, parseDuration } from "../base/parse.js";
 import { alternatives } from "../base/text.js";
 import { CATALOGUE, type Buses, type BusName, type DefaultBus } from "../buses/index.js";
 import type { CommonSettings } from "../device/api.js";
@@ -29,6 +29,8 @@ export interface SimulationOptions {
   readonly seed?: number;
   /** The CAN bus's, in kbit/s. A node set to another is deaf and mute. By default the bus suits every node. */
   readonly bitRate?: number;
+  /** On the CAN bus, frames last their bits, and the lowest identifier goes first. */
+  readonly wireTiming?: boolean;
   /** Hears what the nodes have to say, such as a warning about a malformed request. */
   readonly log?: Log;
 }
@@ -63,17 +65,19 @@ export class Simulation {
 
   /** @param buses Those that may be asked for by name, or by a model. @internal */
   constructor(
-    { time = "virtual", seed = 0, bitRate, log = silentLog }: SimulationOptions,
+    { time = "virtual", seed = 0, bitRate, wireTiming = false, log = silentLog }: SimulationOptions,
     private readonly buses: readonly Bus[] = [],
   ) {
     this.seed = at("seed", () => Quantity.seed(seed));
     this.log = log;
     if (bitRate !== undefined) at("bit rate", () => parseChoice(bitRate, CATALOGUE[0].bitRates));
+    const timesTheWire = at("wireTiming", () => parseBoolean(wireTiming));
     this.clock =
       at("time", () => parseChoice(time, ["virtual", "real"])) === "real"
         ? new RealClock()
         : new VirtualClock();
     if (bitRate !== undefined) this.setBitRate(bitRate);
+    if (timesTheWire) this.defaultWiring().network.timeTheWire?.();
   }
 
   /** They are typed as CANopen's. Ask `node` for one of another bus. */
@@ -88,8 +92,16 @@ export class Simulation {
 
   /** That of the buses in use. @internal */
   get language(): Language {
-    if (this.wirings.length === 0) this.wiring(this.busNamed(CATALOGUE[0].name));
+    if (this.wirings.length === 0) this.defaultWiring();
     return (this.spoken ??= new Language([...new Set(this.wirings.map(({ bus }) => bus))]));
+  }
+
+  /** @internal */
+  get virtualClock(): VirtualClock {
+    if (this.clock instanceof VirtualClock) return this.clock;
+    throw new UsageError(
+      "real time passes by itself; only virtual time can be advanced, so start with --time virtual",
+    );
   }
 
   /** The node is powered at once, so attach first to hear its boot-up. */
@@ -141,9 +153,7 @@ export class Simulation {
 
   /** Lets virtual time pass, and serves each timer at its moment. */
   advance(milliseconds: number): void {
-    if (!(this.clock instanceof VirtualClock))
-      throw new UsageError("real time passes by itself; only virtual time can be advanced");
-    this.clock.advance(fromMilliseconds(at("advance", () => parseDuration(milliseconds))));
+    this.virtualClock.advance(fromMilliseconds(at("advance", () => parseDuration(milliseconds))));
   }
 
   /** Runs a line of the command language on one node, or on all, and returns what it prints. */
@@ -151,21 +161,25 @@ export class Simulation {
     const order = this.language.read(line);
     const id = order.nodeId ?? nodeId;
     const nodes = id === undefined ? audienceOf(order, this.members) : [this.node(id)];
+    const company = {
+      size: id === undefined ? this.members.length : 1,
+      node: (other: number) => this.node(other),
+    };
+    if (order.advanceMs !== undefined) this.virtualClock.advance(fromMilliseconds(order.advanceMs));
     // Every node is checked before any is changed.
-    for (const node of nodes) order.check?.(node);
+    for (const node of nodes) order.check?.(node, company);
     const wirings = id === undefined ? this.wirings : nodes.map(({ wiring }) => wiring);
-    const among = id === undefined ? this.members.length : 1;
     const lines: (string | void)[] = [order.text];
     this.act(() => {
       for (const wiring of wirings) lines.push(order.onWiring?.(wiring));
-      for (const node of nodes) lines.push(order.onNode?.(node, among));
+      for (const node of nodes) lines.push(order.onNode?.(node, company));
     });
     return lines.filter((text) => typeof text === "string").join("\n");
   }
 
   /** The CAN bus's, in kbit/s, or `undefined` for a bus that suits every node. */
   setBitRate(bitRate: number | undefined): void {
-    this.wiring(this.busNamed(CATALOGUE[0].name)).network.setBitRate?.(bitRate);
+    this.defaultWiring().network.setBitRate?.(bitRate);
   }
 
   /** Switches the nodes off. A simulation on real time keeps the process alive until then. */
@@ -191,6 +205,8 @@ export class Simulation {
     const device = wiring.network.mount(settings, model, {
       id,
       clock,
+      bootTime: fromMilliseconds(settings.bootTime ?? 0),
+      answerTime: fromMilliseconds(settings.answerTime ?? 0),
       log: withFields(this.log, { node: id }),
       openStore:
         openStore && ((purpose, kind) => openStore(`node-${id}${purpose ? `-${purpose}` : ""}`, kind)),
@@ -205,6 +221,10 @@ export class Simulation {
   /** At one moment, and with no frame arriving in the middle of it. */
   private act(action: () => void): void {
     this.clock.instant(() => this.clock.serve(action));
+  }
+
+  private defaultWiring(): Wiring {
+    return this.wiring(this.busNamed(CATALOGUE[0].name));
   }
 
   private busNamed(name: string): Bus {

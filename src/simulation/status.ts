@@ -3,7 +3,7 @@ import type { Device } from "../device/device.js";
 import { listed } from "../device/view.js";
 import type { Channel } from "../encoder/channel.js";
 
-export function statusOf(id: number, bus: string, device: Device): CommonStatus {
+export function statusOf(id: number, bus: string, device: Device, follows: number | undefined): CommonStatus {
   const { encoder, model, sensor } = device;
   const { geometry } = model;
   const channelStatus = ({ position, axis }: Channel): ChannelStatus => ({
@@ -29,6 +29,7 @@ export function statusOf(id: number, bus: string, device: Device): CommonStatus 
       ? { length: geometry.length }
       : { range: Number(encoder.channels[0].range) }),
     channels: [shown, ...others.map(channelStatus)],
+    ...(follows !== undefined && { follows }),
     temperature: sensor.temperature,
     alarms: encoder.alarms,
     warnings: encoder.warnings,
@@ -50,6 +51,7 @@ export function describeStatus(status: CommonStatus, device: Device): string {
   return `node ${status.node}: ${[
     ...before,
     ...channels,
+    ...(status.follows === undefined ? [] : [`follows node ${status.follows}`]),
     `${status.temperature} °C`,
     ...listed("alarms", status.alarms),
     ...listed("warnings", status.warnings),

@@ -18,6 +18,10 @@ export class Eeprom {
     private readonly log: Log,
   ) {}
 
+  get isWriting(): boolean {
+    return this.underWay.size > 0;
+  }
+
   get defective(): boolean {
     return this.defects.size > 0;
   }

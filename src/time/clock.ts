@@ -22,6 +22,9 @@ export abstract class Clock {
   /** Every timer's callback and every command runs through this, so that no frame arrives in the middle of one. */
   serve: Guard = unguarded;
 
+  /** The Unix time of this clock's 0, for time stamps in logs. */
+  abstract readonly epoch: Micros;
+
   abstract now(): Micros;
 
   /** Runs `action` with time standing still, so that all it samples belongs to one moment. */

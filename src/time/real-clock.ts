@@ -7,7 +7,6 @@ import { ThreadAlarm } from "./thread-alarm.js";
 
 /** The system's monotonic time, which a change of the wall clock does not move. */
 export class RealClock extends Clock {
-  /** The Unix time of this clock's 0, for time stamps in logs. */
   readonly epoch: Micros = Date.now() * 1000;
   private readonly origin = monotonicMicros();
   private readonly alarm: Alarm = new (systemCallsAreSlow() ? LoopAlarm : ThreadAlarm)(() =>

@@ -2,6 +2,8 @@ import { Clock, type Micros } from "./clock.js";
 
 /** Time that passes only when told to. */
 export class VirtualClock extends Clock {
+  /** Every run has the same time stamps. */
+  readonly epoch: Micros = 0;
   private time: Micros = 0;
 
   now(): Micros {

@@ -49,7 +49,7 @@ const PARTS = {
   traces: () => traces(folder),
   async scale() {
     await manyNodes(probe);
-    virtualTime();
+    await virtualTime();
     await largeFiles();
   },
   async soak() {

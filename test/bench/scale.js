@@ -1,5 +1,6 @@
 // What grows with the number of nodes, with simulated time, and with the size of a file.
 import { once } from "node:events";
+import { connect } from "node:net";
 import { Readable } from "node:stream";
 import { createSimulation, readMotion } from "../../dist/index.js";
 import { FREE_PORTS, launch, MAIN, start } from "../support/command.js";
@@ -45,13 +46,41 @@ export async function manyNodes(program) {
   );
 }
 
-export function virtualTime() {
-  const simulation = createSimulation();
-  let frames = 0;
-  simulation.attach(() => frames++);
-  simulation.addNode({ rpm: 60, set: ["6200=1"], operational: true });
-  const factor = 600 / median([1, 2, 3, 4, 5].map(() => seconds(() => simulation.advance(600_000))));
-  printTable("virtual time: one node with a 1 ms TPDO", ["frames", "times real time"], [[frames, factor]]);
+export async function virtualTime() {
+  const timesRealTime = (wireTiming) => {
+    const simulation = createSimulation({ wireTiming });
+    simulation.attach(() => {});
+    simulation.addNode({ rpm: 60, set: ["6200=1"], operational: true });
+    return 600 / median([1, 2, 3, 4, 5].map(() => seconds(() => simulation.advance(600_000))));
+  };
+  const rows = [
+    ["in the library", timesRealTime(false)],
+    ["with wire timing", timesRealTime(true)],
+  ];
+  const node = await start([
+    "--bus",
+    "embedded",
+    ...FREE_PORTS,
+    "--time",
+    "virtual",
+    "--rpm",
+    "60",
+    "--set",
+    "6200=1",
+    "--operational",
+  ]);
+  const hour = async () => {
+    const began = performance.now();
+    await fetch(`http://127.0.0.1:${node.ports.http}/api/command`, { method: "POST", body: "advance 1h" });
+    return 3_600_000 / (performance.now() - began);
+  };
+  rows.push(["over HTTP", await hour()]);
+  const client = connect(node.ports.slcan, "127.0.0.1");
+  client.write("O\r");
+  await once(client, "data");
+  rows.push(["the same, with an SLCAN client that reads every frame", await hour()]);
+  await node.stop();
+  printTable("virtual time: one node with a 1 ms TPDO", ["", "times real time"], rows);
 }
 
 async function decode(frames) {

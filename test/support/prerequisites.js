@@ -20,6 +20,9 @@ export const anyVcan = () => hostVcan() || guestVcan();
 export const python = once(() =>
   ["/usr/bin/python3", "python3"].find((path) => works(path, "-c", "import can, serial")),
 );
+const pythonHas = (module) => once(() => python() && works(python(), "-c", `import ${module}`));
+export const pytest = pythonHas("pytest");
+export const pythonCanopen = pythonHas("canopen");
 export const scapy = once(() =>
   ["/usr/bin/python3", "python3"].find((path) => works(path, "-c", "import scapy")),
 );
@@ -35,6 +38,7 @@ const OPTIONAL = [
   [anyVcan, "the tests on a real vcan0", `apt install g++ make can-utils ${UML}, then npm ci`],
   [guestVcan, "the tests that take vcan0 down and away", `apt install ${UML}`],
   [python, "the tests with python-can", "apt install python3-can python3-serial"],
+  [pytest, "the pytest example", "apt install python3-pytest python3-can python3-serial"],
   [scapy, "the tests with scapy", "apt install python3-scapy"],
   [namespaces, "the tests on a veth pair", "apt install iproute2, and allow user namespaces"],
   [mbpoll, "the tests with mbpoll", "apt install mbpoll"],
@@ -48,5 +52,7 @@ export default function setup() {
     ([, what, remedy]) => `Left out: ${what} (${remedy}).`,
   );
   if (everything() && leftOut.length > 0) throw new Error(`VENCODER_TEST_ALL is set.\n${leftOut.join("\n")}`);
+  // Debian has no package of it, so a machine that reaches only Debian's cannot be asked for it.
+  if (!pythonCanopen()) leftOut.push("Left out: the tests with python-canopen (pip install canopen).");
   return () => leftOut.forEach((line) => console.warn(line));
 }

@@ -1,5 +1,5 @@
 /** The library's types for CANopen. */
-import type { CommonFault, CommonStatus, FaultLimits, InitialMotion, Led } from "../../device/api.js";
+import type { CommonFault, CommonStatus, Delays, FaultLimits, InitialMotion, Led } from "../../device/api.js";
 import type { ModelName, Nameplate } from "./models/nameplate.js";
 import type { NmtState } from "./stack/protocol.js";
 import type { Frame } from "./wire/frame.js";
@@ -15,7 +15,7 @@ export interface DeviceSettings extends Nameplate {
 }
 
 /** What an encoder is, and how it starts. */
-export interface NodeSettings extends DeviceSettings, InitialMotion {
+export interface NodeSettings extends DeviceSettings, InitialMotion, Delays {
   /** By default a DCF's, or else the lowest that is free. */
   readonly nodeId?: number | "unconfigured";
   /** In kbit/s. By default the bus's, or else 250. */
@@ -51,6 +51,8 @@ export interface NodeStatus extends CommonStatus<FaultName, Led["colour"]> {
   /** The EMCY codes of the errors that stand. */
   readonly errors: readonly number[];
   readonly errorRegister: number;
+  /** With wire timing: the share of the last second in which the bus was busy, in per cent. */
+  readonly busLoad?: number;
 }
 
 export interface CanopenTypes {

@@ -1,28 +1,46 @@
 import type { Surroundings } from "../../device/device.js";
 import { StandingFaults } from "../../device/faults/standing.js";
+import type { Micros } from "../../time/clock.js";
 import type { Link, Traffic } from "./stack/link.js";
 import type { CanopenNode } from "./stack/node.js";
+import type { Mailbox } from "./wire/arbiter.js";
 import type { CanBus, FilteredPort } from "./wire/bus.js";
 import type { Frame } from "./wire/frame.js";
+
+const MAILBOX: Mailbox = { room: 16 };
+const MAILBOXES: Partial<Record<Traffic, Mailbox>> = {
+  "boot-up": { ...MAILBOX, keepsItsPlace: true },
+  // Firmware feeds a block to its controller piece by piece, and so never loses a segment.
+  sdo: { room: 256 },
+};
 
 /** The cable between one node and the bus. */
 export class Cable implements Link {
   readonly faults: StandingFaults<Frame, Traffic>;
   private readonly port: FilteredPort;
+  private readonly answerTime: Micros;
   private node: CanopenNode | undefined;
+  private isAskedRemotely = false;
 
   /** @param busBitRate Gives `undefined` while the bus suits every node. */
   constructor(
-    bus: CanBus,
-    { clock, log }: Surroundings,
+    private readonly bus: CanBus,
+    { clock, log, answerTime }: Surroundings,
     private readonly busBitRate: () => number | undefined,
   ) {
-    this.faults = new StandingFaults(clock, log, (frame) => {
-      if (!this.wrongBitRate) this.port.send(frame);
+    this.answerTime = answerTime;
+    this.faults = new StandingFaults(clock, log, (frame, traffic) => {
+      if (this.wrongBitRate || this.port.send(frame, MAILBOXES[traffic] ?? MAILBOX)) return;
+      this.node?.controller.setOverflow(true);
     });
-    this.port = bus.attachFiltered((frame) => {
-      if (!this.wrongBitRate && this.faults.admits(frame)) this.node?.receive(frame);
-    });
+    this.port = bus.attachFiltered(
+      (frame) => this.receive(frame),
+      () => this.node?.controller.setOverflow(false),
+    );
+  }
+
+  get busLoad(): number | undefined {
+    return this.bus.load;
   }
 
   get wrongBitRate(): boolean {
@@ -47,10 +65,19 @@ export class Cable implements Link {
   }
 
   send(frame: Frame, traffic: Traffic): void {
-    this.faults.send(frame, traffic);
+    const isAnswer = traffic === "sdo" || traffic === "lss" || (this.isAskedRemotely && traffic !== "emcy");
+    this.faults.send(frame, traffic, isAnswer ? this.answerTime : 0);
   }
 
   discardUnsent(): void {
     this.faults.discardUnsent();
+    this.port.discardUnsent();
+  }
+
+  private receive(frame: Frame): void {
+    if (this.wrongBitRate || !this.faults.admits(frame)) return;
+    this.isAskedRemotely = frame.remote === true;
+    this.node?.receive(frame);
+    this.isAskedRemotely = false;
   }
 }

@@ -14,7 +14,7 @@ export interface DataSheet {
 
 /** Taken from a real node, so that it cannot differ from one. */
 export function dataSheetOf(model: Model, serial?: number): DataSheet {
-  const surroundings = { id: 1, clock: new VirtualClock(), log: silentLog };
+  const surroundings = { id: 1, clock: new VirtualClock(), log: silentLog, bootTime: 0, answerTime: 0 };
   const device = new CanNetwork(surroundings.clock, silentLog).mount({ serial }, model, surroundings);
   return {
     objects: device.node.dictionary.objects,

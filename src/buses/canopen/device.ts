@@ -52,7 +52,7 @@ export class CanopenDevice extends Device {
     const { clock, log, eeprom, encoder } = this;
     const identity = { ...model.identity, serial };
     const node = new CanopenNode(
-      { clock, log, eeprom, link: cable },
+      { clock, log, eeprom, link: cable, bootDelay: this.bootDelay },
       model.capabilities,
       identity,
       delivered,
@@ -113,6 +113,7 @@ export class CanopenDevice extends Device {
 
   status(): BusStatus & OwnStatus {
     const { node, model } = this;
+    const { busLoad } = this.cable;
     const running = this.powered && node.applicationRunning;
     return {
       nodeId: node.nodeId === UNCONFIGURED ? "unconfigured" : node.nodeId,
@@ -126,6 +127,7 @@ export class CanopenDevice extends Device {
       leds: { device: deviceLed(node, this.encoder), network: networkLed(node, this.cable.wrongBitRate) },
       errors: node.emergency.activeCodes,
       errorRegister: node.emergency.register,
+      ...(busLoad !== undefined && { busLoad }),
       ...this.equipment.reduce<Outputs>((all, part) => ({ ...all, ...(running && part.outputs?.()) }), {}),
     };
   }
@@ -138,18 +140,23 @@ export class CanopenDevice extends Device {
       ...(hasId && nodeId !== this.id ? [`node-ID ${nodeId}`] : []),
       ...(lss.state === "configuration" ? ["LSS configuration"] : []),
     ];
-    return [before, listed("errors", this.errorCodes())];
+    const { busLoad } = this.cable;
+    return [
+      before,
+      [...listed("errors", this.errorCodes()), ...(busLoad === undefined ? [] : [`bus load ${busLoad} %`])],
+    ];
   }
 
   facts(): Fact[] {
-    const { nmt, lss, nodeId, bitRate } = this.status();
+    const { nmt, lss, nodeId, bitRate, busLoad } = this.status();
     return [
       {
         name: "NMT",
-        text: nmt === "initialising" ? "no node-ID" : nmt.toUpperCase(),
+        text: nmt === "initialising" && !this.node.booting ? "no node-ID" : nmt.toUpperCase(),
         tone: nmt === "operational" ? "good" : nmt === "pre-operational" ? undefined : "bad",
       },
       { name: "LSS", text: `${lss}, ID ${nodeId}, ${bitRate} kbit/s` },
+      ...(busLoad === undefined ? [] : [{ name: "Bus load", text: `${busLoad} %` }]),
       listFact("Errors", this.errorCodes(), "bad"),
     ];
   }
@@ -171,8 +178,7 @@ export class CanopenDevice extends Device {
   }
 
   protected boot(loaded: () => void): void {
-    this.node.powerOn(loaded);
-    if (this.start.operational) this.node.startByItself();
+    this.node.powerOn(loaded, this.start.operational ?? false);
   }
 
   protected halt(): void {

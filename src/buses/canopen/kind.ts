@@ -48,6 +48,7 @@ const start: TableOf<Omit<NodeSettings, keyof DeviceSettings | keyof CommonSetti
 export const CAN_WIRE = {
   socketcandPort: port(`(default: ${CAN_PORTS.socketcand} on the embedded bus)`),
   slcanPort: port(`(default: ${CAN_PORTS.slcan} on the embedded bus)`),
+  wireTiming: toggle("on the embedded bus, frames last their bits, and the lowest identifier goes first"),
   canDriver: choice("driver", "for an interface: os or socketcan (default: the first that loads)", [
     "os",
     "socketcan",

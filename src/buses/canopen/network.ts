@@ -1,6 +1,7 @@
 import { at, UsageError } from "../../base/errors.js";
 import type { Log } from "../../base/log.js";
 import { parseChoice, parseInteger } from "../../base/parse.js";
+import { printable } from "../../base/text.js";
 import type { Attachment } from "../../device/api.js";
 import { EMBEDDED, type Network, type Opening, type Site } from "../../device/bus.js";
 import type { Surroundings } from "../../device/device.js";
@@ -18,6 +19,7 @@ import { MAX_NODE_ID, UNCONFIGURED } from "./stack/protocol.js";
 import { Narrator } from "./trace/narrator.js";
 import { CanBus } from "./wire/bus.js";
 import { isValid, type Frame } from "./wire/frame.js";
+import { OverloadWatch } from "./wire/load.js";
 import { LinkType, socketCanPacket } from "./wire/logs/packets.js";
 import { formatLogLine, parseFrame } from "./wire/notation.js";
 import { channelOf, joinOutsideBus } from "./wire/outside.js";
@@ -35,6 +37,9 @@ export class CanNetwork implements Network<CanopenDevice, Frame> {
   private bitRate: number | undefined;
   private readonly reported = new Set<string>();
 
+  private readonly rateOfWire = (): number =>
+    this.bitRate ?? this.devices[0]?.node.layer.activeBitRate ?? DEFAULT_BIT_RATE;
+
   readonly capture = {
     linkType: LinkType.socketCan,
     watch: (hear: (packet: Uint8Array) => void): void =>
@@ -46,6 +51,12 @@ export class CanNetwork implements Network<CanopenDevice, Frame> {
     private readonly log: Log,
   ) {
     this.bus = new CanBus(clock, log);
+    this.bus.overloadWatch = new OverloadWatch(clock, this.rateOfWire, (bitRate) => {
+      this.bus.overloadWatch = undefined;
+      log.warn("this traffic would not fit a real bus; see what it does there with --wire-timing", {
+        bitRate,
+      });
+    });
   }
 
   idFor(
@@ -93,6 +104,10 @@ export class CanNetwork implements Network<CanopenDevice, Frame> {
     this.bitRate = bitRate === undefined ? undefined : at("bit rate", () => parseBitRate(bitRate));
   }
 
+  timeTheWire(): void {
+    this.bus.timeTheWire(this.rateOfWire);
+  }
+
   watch(hear: (words: () => TraceEntry[]) => void): () => void {
     const narrator = new Narrator(() => this.devices.map(({ node }) => node));
     const port = this.bus.attach((frame) => {
@@ -108,12 +123,20 @@ export class CanNetwork implements Network<CanopenDevice, Frame> {
 
   async open(site: Site<ValuesOf<typeof CAN_WIRE>>): Promise<Opening> {
     const { wire, clock, log, bitRate, options } = site;
+    if (options.wireTiming && wire === EMBEDDED) this.timeTheWire();
+    else if (options.wireTiming && site.hasEntrances)
+      throw new UsageError(
+        `wire-timing is for the embedded bus, and the nodes are on ${printable(wire)}; give --bus embedded`,
+      );
     if (wire !== EMBEDDED) {
-      const transport = await joinOutsideBus(wire, this.bus, clock, log, {
+      // It may be a real bus, of any rate.
+      if (bitRate === undefined) this.bus.overloadWatch = undefined;
+      const transport = await joinOutsideBus(wire, this.bus, site.hostClock(), log, {
         bitRate,
         driver: options.canDriver,
       });
       site.onClose(() => transport.close());
+      site.waitFor(transport);
     }
     for (const protocol of [socketcand, slcan])
       await site.serve(protocol.name, busServer(protocol, this.bus, clock, log), CAN_PORTS[protocol.name]);

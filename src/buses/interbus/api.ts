@@ -3,6 +3,7 @@ import type {
   CommonFault,
   CommonNameplate,
   CommonStatus,
+  Delays,
   FaultLimits,
   InitialMotion,
 } from "../../device/api.js";
@@ -10,7 +11,7 @@ import type {
 export type InterbusProfile = "k1" | "k2" | "k3" | "tr";
 
 export interface InterbusSettings
-  extends Pick<CommonNameplate, "resolution" | "singleTurn" | "revolutions">, InitialMotion {
+  extends Pick<CommonNameplate, "resolution" | "singleTurn" | "revolutions">, InitialMotion, Delays {
   readonly model: "tr-ze-interbus";
   /** The lowest is next to the master. By default the lowest that is free. */
   readonly nodeId?: number;
@@ -22,7 +23,7 @@ export type InterbusFault = (CommonFault | { readonly name: "bad-checksum" }) & 
 
 export interface InterbusStatus extends CommonStatus<InterbusFault["name"]> {
   readonly bus: "interbus";
-  readonly state: "off" | "operation" | "parameters" | "service" | "malfunction";
+  readonly state: "off" | "booting" | "operation" | "parameters" | "service" | "malfunction";
   readonly profile: InterbusProfile;
   /** In the ring, from 1. */
   readonly place: number;

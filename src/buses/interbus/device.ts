@@ -31,6 +31,7 @@ export class InterbusDevice extends Device implements Participant {
   profile: Profile | undefined;
   inbox: Inbox | undefined;
   private latched: Latch | undefined;
+  private shiftedIn = 0;
   private isUnsure = false;
   private isLeaving = false;
 
@@ -46,17 +47,21 @@ export class InterbusDevice extends Device implements Participant {
   }
 
   get isAlive(): boolean {
-    return this.powered;
+    return this.powered && !this.bootDelay.pending;
   }
 
   latch(): Latch | undefined {
     this.latched = undefined;
-    if (this.powered && this.profile) this.faults.send({ value: this.profile.inputs }, "inputs");
+    if (this.isAlive && this.profile) this.faults.send({ value: this.profile.inputs }, "inputs");
     return this.latched;
   }
 
   take(outputs: number): void {
-    if (this.powered) this.inbox?.take(outputs);
+    if (!this.isAlive) return;
+    // The ring itself is hardware. What takes time is the handshake.
+    if (this.answerTime === 0) this.inbox?.take(outputs);
+    else if (outputs !== this.shiftedIn) this.faults.later(this.answerTime, () => this.inbox?.take(outputs));
+    this.shiftedIn = outputs;
   }
 
   override close(): void {
@@ -69,7 +74,7 @@ export class InterbusDevice extends Device implements Participant {
     const [brokenAt, digits] = [ring.brokenAt(), 4 * lengthOf(this.idWord)];
     const pattern = powered ? "on" : "off";
     return {
-      state: powered && profile ? profile.state : "off",
+      state: this.bootDelay.pending ? "booting" : powered && profile ? profile.state : "off",
       deviceName: `TR ZE ${model.profile.toUpperCase()}`,
       serial: FIRST_SERIAL + this.id,
       profile: model.profile,
@@ -137,8 +142,10 @@ export class InterbusDevice extends Device implements Participant {
       isUnsure: () => this.isUnsure,
     });
     this.inbox = new Inbox(this.profile, log);
+    this.shiftedIn = 0;
     loaded();
-    this.ring.powerChanged();
+    this.bootDelay.run(() => this.ring.powerChanged());
+    if (this.bootDelay.pending) this.ring.powerChanged();
   }
 
   protected halt(): void {

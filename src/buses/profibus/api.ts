@@ -3,13 +3,14 @@ import type {
   CommonFault,
   CommonNameplate,
   CommonStatus,
+  Delays,
   FaultLimits,
   InitialMotion,
 } from "../../device/api.js";
 import type { SlaveState } from "./stack/protocol.js";
 
 export interface ProfibusSettings
-  extends Pick<CommonNameplate, "productCode" | "serial" | "length" | "magnets">, InitialMotion {
+  extends Pick<CommonNameplate, "productCode" | "serial" | "length" | "magnets">, InitialMotion, Delays {
   readonly model: "tr-la-profibus";
   /** By default the address. */
   readonly nodeId?: number;
@@ -28,7 +29,7 @@ export type ProfibusFault = (
 
 export interface ProfibusStatus extends CommonStatus<ProfibusFault["name"]> {
   readonly bus: "profibus";
-  readonly state: SlaveState;
+  readonly state: SlaveState | "booting";
   readonly address: number;
   /** The master that has locked it. */
   readonly master?: number;

@@ -61,20 +61,21 @@ export class ProfibusDevice extends Device {
   }
 
   respond(request: Telegram, reply: Reply): void {
-    if (!this.powered || (request.destination !== BROADCAST && !this.faults.admits({}))) return;
+    if (this.slave.state === "off" || (request.destination !== BROADCAST && !this.faults.admits({}))) return;
     const carriesPositions =
       request.destinationSap === undefined && (request.control & Control.function) >= Ask.exchangeLow;
     // Positions are measured as they are read.
     if (!carriesPositions) this.rod.measure();
     const bytes = this.link.answer(request);
-    if (bytes) this.faults.send({ bytes, reply }, carriesPositions ? "positions" : "service");
+    if (bytes)
+      this.faults.send({ bytes, reply }, carriesPositions ? "positions" : "service", this.answerTime);
   }
 
   status(): BusStatus & Omit<ProfibusStatus, keyof CommonStatus> {
     const { slave, rod, address, serial } = this;
     if (this.powered) rod.measure();
     return {
-      state: slave.state,
+      state: this.bootDelay.pending ? "booting" : slave.state,
       deviceName: this.model.deviceName,
       serial,
       address,
@@ -91,10 +92,10 @@ export class ProfibusDevice extends Device {
   }
 
   summary(): [string[]] {
-    const { state, owner } = this.slave;
+    const { owner } = this.slave;
     return [
       [
-        state,
+        this.status().state,
         `address ${this.address}`,
         ...(owner === undefined ? [] : [`master ${owner}`]),
         ...this.refusals(),
@@ -110,7 +111,7 @@ export class ProfibusDevice extends Device {
     return [
       {
         name: "DP",
-        text: STATE_NAMES[state],
+        text: this.bootDelay.pending ? "booting" : STATE_NAMES[state],
         tone: state === "data-exchange" ? "good" : state === "off" ? "bad" : undefined,
       },
       {
@@ -145,7 +146,7 @@ export class ProfibusDevice extends Device {
   protected boot(loaded: () => void): void {
     this.rod.powerOn();
     loaded();
-    this.slave.restart("wait-prm");
+    this.bootDelay.run(() => this.slave.restart("wait-prm"));
   }
 
   protected halt(): void {

@@ -3,12 +3,13 @@ import type {
   CommonFault,
   CommonNameplate,
   CommonStatus,
+  Delays,
   FaultLimits,
   InitialMotion,
 } from "../../device/api.js";
 
 export interface ProfinetSettings
-  extends Omit<CommonNameplate, "hardwareVersion" | "magnets">, InitialMotion {
+  extends Omit<CommonNameplate, "hardwareVersion" | "magnets">, InitialMotion, Delays {
   readonly model: "tr-c582-profinet" | "heidenhain-profinet" | "heidenhain-gateway";
   /** Of a linear encoder behind a gateway. By default 31, or as many as its length needs. */
   readonly positionBits?: number;
@@ -48,7 +49,7 @@ export type ProfinetFault = (
 
 export interface ProfinetStatus extends CommonStatus<ProfinetFault["name"]> {
   readonly bus: "profinet";
-  readonly state: "off" | "no-encoder" | "no-name" | "waiting" | "start-up" | "data-exchange";
+  readonly state: "off" | "booting" | "no-encoder" | "no-name" | "waiting" | "start-up" | "data-exchange";
   readonly mac: string;
   /** Empty where it has none. */
   readonly stationName: string;

@@ -23,7 +23,7 @@ import { Rack } from "./models/rack.js";
 import { Addressing } from "./stack/addressing.js";
 import { Diagnosis } from "./stack/diagnosis.js";
 import type { Link, Traffic } from "./stack/link.js";
-import { Station } from "./stack/station.js";
+import { isAcyclic, Station } from "./stack/station.js";
 import { formatMac, formatSuite, type IpSuite } from "./wire/addresses.js";
 import { decodeFrame, type Mac } from "./wire/ethernet.js";
 import type { Segment } from "./wire/segment.js";
@@ -44,7 +44,7 @@ export class ProfinetDevice extends Device {
   readonly addressing: Addressing;
   override readonly terminals: Terminals;
   readonly endat = new EndatLine(this.encoder);
-  /** `undefined` without power, and in a gateway that has found no encoder. */
+  /** `undefined` without power, while it boots, and in a gateway that has found no encoder. */
   station: Station | undefined;
   private rack: Rack;
   private diagnosis = new Diagnosis();
@@ -81,7 +81,11 @@ export class ProfinetDevice extends Device {
 
   receive(bytes: Uint8Array): void {
     const frame = this.station && this.faults.admits(bytes) ? decodeFrame(bytes) : undefined;
-    if (frame) this.station?.receive(frame);
+    if (!frame) return;
+    // The request waits, and not the answer: else cyclic frames would come before the answer to their Connect.
+    if (this.answerTime > 0 && isAcyclic(frame))
+      this.faults.later(this.answerTime, () => this.station?.receive(frame));
+    else this.station?.receive(frame);
   }
 
   override commission(): void {
@@ -174,8 +178,10 @@ export class ProfinetDevice extends Device {
     if (this.awaitsEncoder)
       return log.warn("the gateway finds no encoder, and stays off the network until there is one");
     const parts = { clock, log, link, eeprom, addressing, diagnosis: this.diagnosis, application: this.rack };
-    this.station = new Station({ ...parts, bootTime: ++this.boots, forget: () => FORGOTTEN });
-    this.station.announce();
+    this.bootDelay.run(() => {
+      this.station = new Station({ ...parts, bootTime: ++this.boots, forget: () => FORGOTTEN });
+      this.station.announce();
+    });
   }
 
   protected halt(): void {
@@ -190,6 +196,7 @@ export class ProfinetDevice extends Device {
     const relation = this.station?.connections.relation;
     if (relation) return relation.phase === "data" ? "data-exchange" : "start-up";
     if (this.awaitsEncoder) return "no-encoder";
+    if (this.bootDelay.pending) return "booting";
     return this.station ? (this.addressing.name ? "waiting" : "no-name") : "off";
   }
 

@@ -68,9 +68,9 @@ export class ProfinetNetwork implements Network<ProfinetDevice, Uint8Array> {
   }
 
   async open(site: Site): Promise<Opening> {
-    const { wire, clock, log } = site;
+    const { wire, log } = site;
     if (wire !== EMBEDDED) {
-      const outside = new EthernetInterface(wire, this.segment, clock, log);
+      const outside = new EthernetInterface(wire, this.segment, site.hostClock(), log);
       site.onClose(() => outside.close());
     }
     await site.serve(

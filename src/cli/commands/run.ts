@@ -1,7 +1,10 @@
+import { UsageError } from "../../base/errors.js";
+import { Host } from "../../rig/host.js";
 import { planFrom, type Flags } from "../../rig/plan.js";
-import { Running } from "../../rig/running.js";
-import { suitEngineToHost } from "../engine.js";
-import { createLogger } from "../logger.js";
+import { Simulation } from "../../simulation/simulation.js";
+import { collectGarbage, suitEngineToHost } from "../engine.js";
+import { createLogger, type Logger } from "../logger.js";
+import { readCommands } from "../terminal.js";
 
 /** Runs until SIGINT or SIGTERM. */
 export async function run(flags: Flags): Promise<void> {
@@ -11,11 +14,28 @@ export async function run(flags: Flags): Promise<void> {
     ["SIGINT", "SIGTERM", "SIGHUP"].forEach((signal) => process.on(signal, resolve)),
   );
   suitEngineToHost();
-  const running = new Running(plan.process, createLogger());
+  const [log, { time = "real", seed }] = [createLogger(), plan.process];
+  const simulation = new Simulation({ time, seed, log });
+  const host = new Host(simulation, plan.process, log);
+  let stopReading = (): void => {};
   try {
-    await running.start(plan.nodes);
+    await host.start(plan.nodes, collectGarbage);
+    stopReading = readCommands((line) => obey(line, host, log));
     await stopped;
   } finally {
-    await running.stop();
+    stopReading();
+    simulation.close();
+    await host.stop();
+    log.close();
+  }
+}
+
+async function obey(line: string, host: Host, log: Logger): Promise<void> {
+  try {
+    const output = await host.perform(line);
+    if (output !== "") host.stdout.write(() => output);
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    log.error(error.message);
   }
 }

@@ -32,7 +32,7 @@ export class StandingFaults<Frame, Traffic> {
   constructor(
     private readonly clock: Clock,
     private readonly log: Log,
-    private readonly transmit: (frame: Frame) => void,
+    private readonly transmit: (frame: Frame, traffic: Traffic) => void,
   ) {}
 
   get names(): string[] {
@@ -70,8 +70,21 @@ export class StandingFaults<Frame, Traffic> {
     return true;
   }
 
-  send(frame: Frame, traffic: Traffic): void {
-    this.pass(frame, traffic, this.chain, 0);
+  send(frame: Frame, traffic: Traffic, delay: Micros = 0): void {
+    if (delay > 0) this.later(delay, () => this.send(frame, traffic));
+    else this.pass(frame, traffic, this.chain, 0);
+  }
+
+  /** Like a delayed frame, the action is lost with the power. */
+  later(delay: Micros, action: () => void): void {
+    if (this.delayed.size >= MOST_DELAYED_FRAMES)
+      return this.log.warn("too many frames are delayed, and more are lost", { limit: MOST_DELAYED_FRAMES });
+    const timer = new Timer(this.clock, () => {
+      this.delayed.delete(timer);
+      action();
+    });
+    this.delayed.add(timer);
+    timer.startIn(delay);
   }
 
   discardUnsent(): void {
@@ -95,24 +108,13 @@ export class StandingFaults<Frame, Traffic> {
   /** Takes a frame through the faults from `next` on, and onto the bus. */
   private pass(frame: Frame, traffic: Traffic, chain: typeof this.faults, next: number): void {
     const fault = chain[next];
-    if (!fault) return this.transmit(frame);
+    if (!fault) return this.transmit(frame, traffic);
     const passOn = (passed: Frame, delay?: Micros): void => {
       if (delay) this.later(delay, () => passOn(passed));
       else this.pass(passed, traffic, chain, next + 1);
     };
     if (fault.ended) passOn(frame);
     else if (fault.effect.outgoing?.(frame, traffic, passOn)) this.struck(fault);
-  }
-
-  private later(delay: Micros, action: () => void): void {
-    if (this.delayed.size >= MOST_DELAYED_FRAMES)
-      return this.log.warn("too many frames are delayed, and more are lost", { limit: MOST_DELAYED_FRAMES });
-    const timer = new Timer(this.clock, () => {
-      this.delayed.delete(timer);
-      action();
-    });
-    this.delayed.add(timer);
-    timer.startIn(delay);
   }
 
   private struck(fault: Standing<Frame, Traffic>): void {

@@ -71,16 +71,20 @@ export interface LiveBus {
   readonly hears: readonly RareKind[];
   /** The times without a connection. The list grows as they happen. */
   readonly outages: readonly Gap[];
+  /** The simulator is on virtual time, so the time that a script waits is none of its own. */
+  readonly standsStill: boolean;
   readonly steer: ((command: string) => Promise<string>) | undefined;
 }
 
 export function live(
   subject: Subject,
-  { bus, clock, allowChanges, sends, hears, outages, steer }: LiveBus,
+  { bus, clock, allowChanges, sends, hears, outages, standsStill, steer }: LiveBus,
 ): Venue {
   return async (testCase) => {
     if (steers(testCase) && !steer)
       return notRun("it steers the simulation; give the simulator's --http-port");
+    if (standsStill && measuresTime(testCase))
+      return notRun("it measures time, and the simulator's stands still; use advance, or real time");
     if (changesDevice(testCase, subject.nodeId) && !allowChanges)
       return notRun("it changes the device for good; allow that with --allow-changes");
     const unsent = kindsSent(testCase).find((kind) => !sends.includes(kind));

@@ -1,6 +1,12 @@
 import type { ControllerEvent } from "../wire/error-frame.js";
 import type { Capabilities } from "./capabilities.js";
-import { communicationError, ErrorCode, type Emergency, type ErrorCondition } from "./emergency.js";
+import {
+  communicationError,
+  ErrorCode,
+  ErrorRegister,
+  type Emergency,
+  type ErrorCondition,
+} from "./emergency.js";
 import type { Service } from "./service.js";
 
 type Trouble = "overrun" | "error-passive" | "bus-off";
@@ -11,11 +17,15 @@ const OWN_CODES: Readonly<Record<Trouble, number>> = {
   "bus-off": ErrorCode.recoveredFromBusOff,
 };
 
+/** CiA 301 does not count it among the errors on which 1029h acts. */
+const OVERFLOW: ErrorCondition = { code: ErrorCode.overrun, register: ErrorRegister.communication };
+
 /** Turns the troubles of the CAN controller into errors 81xxh. */
 export class ControllerErrors implements Service {
   /** What the driver has reported. Troubles that share a code are one error. */
   private readonly reported: Readonly<Record<Trouble, ErrorCondition>>;
   private reportedOffBus = false;
+  private hasOverflowed = false;
   /** What is known to persist, each with the number of its causes. */
   private readonly imposed: Readonly<Record<"errors" | "bus-off", { error: ErrorCondition; causes: number }>>;
 
@@ -60,6 +70,15 @@ export class ControllerErrors implements Service {
   /** A reset starts the controller anew. */
   stop(): void {
     this.reportedOffBus = false;
+    this.setOverflow(false);
+  }
+
+  /** It stands from the first frame for which the transmit queue had no room, until that is empty again. */
+  setOverflow(present: boolean): void {
+    if (present === this.hasOverflowed) return;
+    this.hasOverflowed = present;
+    if (present) this.emergency.raise(OVERFLOW);
+    else this.emergency.clear(OVERFLOW);
   }
 
   /** Adds or takes away one cause of a trouble. It stands for as long as it has any. */

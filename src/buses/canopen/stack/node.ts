@@ -1,6 +1,7 @@
 import type { Log } from "../../../base/log.js";
 import type { Eeprom } from "../../../storage/eeprom.js";
 import type { Clock } from "../../../time/clock.js";
+import type { Delay } from "../../../time/delay.js";
 import { controllerEventsOf } from "../wire/error-frame.js";
 import type { Frame } from "../wire/frame.js";
 import { formatFrame } from "../wire/notation.js";
@@ -30,6 +31,7 @@ export interface NodeSurroundings {
   readonly link: Link;
   readonly eeprom: Eeprom;
   readonly log: Log;
+  readonly bootDelay: Delay;
 }
 
 const NMT_STATES = new Map<number | undefined, NmtState>([
@@ -65,10 +67,11 @@ export class CanopenNode implements NodeContext {
   applicationRunning = true;
 
   private readonly link: Link;
+  private readonly bootDelay: Delay;
   private readonly services: Service[];
 
   constructor(
-    { clock, link, eeprom, log }: NodeSurroundings,
+    { clock, link, eeprom, log, bootDelay }: NodeSurroundings,
     readonly capabilities: Capabilities,
     readonly identity: Identity,
     delivered: DeliveredSettings,
@@ -76,6 +79,7 @@ export class CanopenNode implements NodeContext {
     this.clock = clock;
     this.log = log;
     this.link = link;
+    this.bootDelay = bootDelay;
     this.nodeId = delivered.nodeId;
     this.inbox = new Inbox(link);
     this.memory = new Memory(eeprom, this.inbox);
@@ -113,6 +117,10 @@ export class CanopenNode implements NodeContext {
     return this.state !== "off" && this.state !== "initialising";
   }
 
+  get booting(): boolean {
+    return this.bootDelay.pending;
+  }
+
   /** Adds the device's own services and fills the dictionary. `revise` has the last word on the objects. */
   install(services: readonly Service[], revise: (objects: ObjectDeclaration[]) => ObjectDeclaration[]): void {
     this.services.push(...services);
@@ -120,7 +128,7 @@ export class CanopenNode implements NodeContext {
   }
 
   receive(frame: Frame): void {
-    if (this.state === "off") return;
+    if (this.state === "off" || this.booting) return;
     if (!frame.error) return this.inbox.dispatch(frame);
     for (const event of controllerEventsOf(frame)) this.controller.report(event);
   }
@@ -130,14 +138,14 @@ export class CanopenNode implements NodeContext {
   }
 
   /** `prepare` runs when the stored values are loaded, before the bus hears of the node. */
-  powerOn(prepare?: () => void): void {
+  powerOn(prepare: () => void, operational: boolean): void {
     this.layer.powerOn();
     this.initialise("power");
-    prepare?.();
+    prepare();
     // It may have stored another node-ID or bit rate, and the first boot should be like every later one.
     this.layer.activeBitRate = this.layer.pendingBitRate;
     if (this.nodeId !== this.layer.pendingNodeId) this.initialise("node");
-    this.boot();
+    this.bootDelay.run(() => this.boot(operational));
   }
 
   powerOff(): void {
@@ -147,7 +155,7 @@ export class CanopenNode implements NodeContext {
 
   reset(scope: ResetScope): void {
     this.initialise(scope);
-    this.boot();
+    this.bootDelay.run(() => this.boot(false));
   }
 
   enter(state: NmtState): void {
@@ -174,14 +182,14 @@ export class CanopenNode implements NodeContext {
     for (const service of this.services) service.reset?.(scope);
   }
 
-  private boot(): void {
+  private boot(operational: boolean): void {
     if (this.nodeId === UNCONFIGURED) return;
     if (this.bootUpBase !== undefined) {
       this.send({ id: (this.bootUpBase + this.nodeId) & CAN_ID_MASK, data: new Uint8Array(1) }, "boot-up");
     }
     this.enter("pre-operational");
     for (const service of this.services) service.start?.();
-    if (this.startsByItself) this.startByItself();
+    if (this.startsByItself || operational) this.startByItself();
   }
 
   private obey(frame: Frame): void {

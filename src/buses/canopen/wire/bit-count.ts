@@ -58,3 +58,8 @@ export function bitsOf({ id, data, extended, remote, fd, error }: Frame): number
   const stuffBits = stuff(stuffByte(state, crc >> 7), crc, 7) >> 4;
   return leadBits + 8 * (bytes + length) + 15 + stuffBits + TRAILER_BITS;
 }
+
+/** The least that a frame can take. */
+export function unstuffedBitsOf({ data, extended, remote, error }: Frame): number {
+  return error ? 0 : (extended ? 54 : 34) + (remote ? 0 : 8 * data.length) + TRAILER_BITS;
+}

@@ -1,6 +1,8 @@
 import type { Log } from "../../../base/log.js";
 import type { Clock } from "../../../time/clock.js";
+import { Arbiter, LONGEST_CLIENT_QUEUE, type Mailbox, type Sender } from "./arbiter.js";
 import { isClassic, MAX_STANDARD_ID, type Frame } from "./frame.js";
+import type { OverloadWatch } from "./load.js";
 
 /** Two nodes can be configured to answer each other for ever. With no wire to slow them, that must end. */
 const LONGEST_CHAIN = 10_000;
@@ -14,7 +16,11 @@ export interface Port {
 }
 
 /** Hears error frames, and classic frames with the identifiers that it asked for. */
-export interface FilteredPort extends Port {
+export interface FilteredPort {
+  /** False if the frame is lost, which happens only with wire timing. */
+  send(frame: Frame, mailbox?: Mailbox): boolean;
+  discardUnsent(): void;
+  detach(): void;
   accept(id: number): void;
   reject(id: number): void;
 }
@@ -22,7 +28,7 @@ export interface FilteredPort extends Port {
 /** The identifiers that are worth bringing in from outside, or "all" while some station hears everything. */
 export type Demand = ReadonlySet<number> | "all";
 
-interface Station {
+interface Station extends Sender {
   readonly receive: Receiver;
 }
 
@@ -39,6 +45,8 @@ interface Pending {
  * independent of the number of nodes.
  */
 export class CanBus {
+  overloadWatch: OverloadWatch | undefined;
+  private arbiter: Arbiter<Station> | undefined;
   // The lists are replaced, never changed, so stations can come and go during a delivery.
   private monitors: readonly Station[] = [];
   private filtered: readonly Station[] = [];
@@ -57,13 +65,29 @@ export class CanBus {
     clock.addGuard((action) => this.atomically(action));
   }
 
-  /** Joins a station that hears everything. */
+  /** In per cent, with wire timing. */
+  get load(): number | undefined {
+    return this.arbiter?.load;
+  }
+
+  /** From now on frames take their time, and contend for the wire. `bitRate` gives kbit/s. */
+  timeTheWire(bitRate: () => number): void {
+    this.arbiter ??= new Arbiter(this.clock, bitRate, (frame, sender) => this.carry(frame, sender));
+    this.overloadWatch = undefined;
+  }
+
+  /** Joins a station that hears everything. What it has sent still goes out after it has left. */
   attach(receive: Receiver): Port {
-    const station = { receive };
+    const station = { receive, waiting: [] };
     this.monitors = [...this.monitors, station];
     this.announceDemand();
     return {
-      send: (frame) => this.post(frame, station),
+      send: (frame) => {
+        if (!this.post(frame, station))
+          this.log.warn("a client sends faster than the wire carries, and frames are lost", {
+            limit: LONGEST_CLIENT_QUEUE,
+          });
+      },
       detach: () => {
         this.monitors = without(this.monitors, station);
         this.announceDemand();
@@ -77,14 +101,16 @@ export class CanBus {
     return this.attach(receive);
   }
 
-  attachFiltered(receive: Receiver): FilteredPort {
-    const station = { receive };
+  /** `onDrained` hears when the last frame that waited for the wire has gone. */
+  attachFiltered(receive: Receiver, onDrained?: () => void): FilteredPort {
+    const station = { receive, waiting: [], onDrained };
     this.filtered = [...this.filtered, station];
     const reject = (id: number): void => {
       this.byId[id] = without(this.byId[id] ?? [], station);
     };
     return {
-      send: (frame) => this.post(frame, station),
+      send: (frame, mailbox) => this.post(frame, station, mailbox),
+      discardUnsent: () => this.arbiter?.discard(station),
       accept: (id) => {
         this.byId[id] = [...without(this.byId[id] ?? [], station), station];
         if (this.everAccepted.has(id)) return;
@@ -116,7 +142,15 @@ export class CanBus {
     this.onDemand?.(this.monitors.length > 1 ? "all" : this.everAccepted);
   }
 
-  private post(frame: Frame, sender: Station): void {
+  private post(frame: Frame, sender: Station, mailbox?: Mailbox): boolean {
+    // An error frame of SocketCAN is a controller's report, and was never on the wire.
+    if (this.arbiter && !frame.error) return this.arbiter.offer(frame, sender, mailbox);
+    this.overloadWatch?.count(frame);
+    this.carry(frame, sender);
+    return true;
+  }
+
+  private carry(frame: Frame, sender: Station): void {
     if (this.depth >= LONGEST_CHAIN && this.filtered.includes(sender)) {
       this.log.warn("nodes trigger each other without end; the chain was cut", { id: frame.id });
       return;

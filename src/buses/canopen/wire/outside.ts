@@ -1,7 +1,7 @@
 import type { Log } from "../../../base/log.js";
 import { EMBEDDED } from "../../../device/bus.js";
 import { interfaceState, isInterfaceName } from "../../../os/interfaces.js";
-import type { RealClock } from "../../../time/real-clock.js";
+import type { Clock } from "../../../time/clock.js";
 import type { CanBus } from "./bus.js";
 import { SocketCanTransport, type DriverName } from "./socketcan/transport.js";
 import { BusClient, parseBusUrl } from "./tcp/client.js";
@@ -14,7 +14,7 @@ import type { Transport } from "./transport.js";
 export async function joinOutsideBus(
   name: string,
   bus: CanBus,
-  clock: RealClock,
+  clock: Clock,
   log: Log,
   { bitRate, driver }: { readonly bitRate?: number; readonly driver?: DriverName } = {},
 ): Promise<Transport> {

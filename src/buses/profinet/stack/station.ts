@@ -97,9 +97,8 @@ export class Station {
   private dispatch(frame: Frame): void {
     const isOwn = frame.destination === this.parts.link.mac;
     if (frame.type === EtherType.profinet) {
-      const frameId = readBigEndian(frame.payload, 0, 2);
-      if (frameId === DcpFrameId.identify || frameId === DcpFrameId.getSet) this.dcp.receive(frame);
-      else if (isOwn) this.connections.relation?.receive(frameId, frame);
+      if (isDcpRequest(frame)) this.dcp.receive(frame);
+      else if (isOwn) this.connections.relation?.receive(readBigEndian(frame.payload, 0, 2), frame);
     } else if (frame.type === EtherType.ip) this.host.receiveIp(frame);
     else if (frame.type === EtherType.arp) this.host.receiveArp(frame);
     else if (frame.type === EtherType.lldp) this.lldp.receive(frame);
@@ -111,4 +110,14 @@ export class Station {
     this.client.receive(packet);
     this.server.receive(packet, peer);
   }
+}
+
+/** DCP, and all that goes over IP. */
+export function isAcyclic(frame: Frame): boolean {
+  return frame.type === EtherType.profinet ? isDcpRequest(frame) : frame.type === EtherType.ip;
+}
+
+function isDcpRequest({ payload }: Frame): boolean {
+  const frameId = readBigEndian(payload, 0, 2);
+  return frameId === DcpFrameId.identify || frameId === DcpFrameId.getSet;
 }

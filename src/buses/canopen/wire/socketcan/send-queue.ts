@@ -22,6 +22,10 @@ export class SendQueue {
     this.retry = new Timer(clock, () => this.flush());
   }
 
+  get fill(): number {
+    return this.waiting.length / SEND_QUEUE_LENGTH;
+  }
+
   send(frame: Frame): void {
     if (this.waiting.length === 0 && this.trySend(frame)) return;
     if (this.waiting.push(frame) > SEND_QUEUE_LENGTH) {

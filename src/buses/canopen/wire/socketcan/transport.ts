@@ -63,6 +63,10 @@ export class SocketCanTransport implements Transport {
     );
   }
 
+  fill(): number {
+    return this.queue.fill;
+  }
+
   close(): Promise<void> {
     this.port.detach();
     this.reopen.stop();

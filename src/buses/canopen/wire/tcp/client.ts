@@ -4,8 +4,7 @@ import { codeOf, UsageError } from "../../../../base/errors.js";
 import { withFields, type Log } from "../../../../base/log.js";
 import { expected } from "../../../../base/parse.js";
 import { quote } from "../../../../base/text.js";
-import { SECOND } from "../../../../time/clock.js";
-import type { RealClock } from "../../../../time/real-clock.js";
+import { SECOND, type Clock } from "../../../../time/clock.js";
 import type { CanBus } from "../bus.js";
 import type { Frame } from "../frame.js";
 import type { Transport } from "../transport.js";
@@ -51,7 +50,7 @@ export class BusClient implements Transport {
   constructor(
     private readonly url: BusUrl,
     private readonly bus: CanBus,
-    private readonly clock: RealClock,
+    private readonly clock: Clock,
     log: Log,
     private readonly bitRate?: number,
   ) {
@@ -89,6 +88,10 @@ export class BusClient implements Transport {
       const begin = (wire: Wire): Conversation => protocol.join(wire, channel, this.bitRate);
       this.connection = new Connection(socket, begin, this.bus, this.clock, events, this.pacer);
     });
+  }
+
+  fill(): number {
+    return this.pacer.fill;
   }
 
   async close(): Promise<void> {

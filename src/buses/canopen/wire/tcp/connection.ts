@@ -1,13 +1,11 @@
 import type { Socket } from "node:net";
 import { FirstBytes } from "../../../../net/opening.js";
-import type { RealClock } from "../../../../time/real-clock.js";
+import { MOST_UNSENT_BYTES } from "../../../../net/outflow.js";
+import type { Clock } from "../../../../time/clock.js";
 import type { CanBus, Port } from "../bus.js";
 import type { Frame } from "../frame.js";
 import type { Pacer } from "./pacer.js";
 import { PeerError, TICK_MS, type Conversation, type Wire } from "./protocol.js";
-
-/** What a peer may leave unread, beyond the kernel's buffers: about three seconds of a full bus. */
-const MOST_UNSENT_BYTES = 1024 * 1024;
 
 export interface ConnectionEvents {
   opened?(): void;
@@ -32,7 +30,7 @@ export class Connection implements Wire {
     private readonly socket: Socket,
     begin: (wire: Wire) => Conversation,
     bus: CanBus,
-    private readonly clock: RealClock,
+    private readonly clock: Clock,
     private readonly events: ConnectionEvents,
     private readonly pacer?: Pacer,
   ) {
@@ -48,6 +46,10 @@ export class Connection implements Wire {
     });
     this.port = bus.attach((frame) => this.forward(frame));
     this.conversation = begin(this);
+  }
+
+  get unwritten(): number {
+    return this.unsent.length;
   }
 
   write(text: string): void {

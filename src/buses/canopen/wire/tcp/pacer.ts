@@ -36,6 +36,10 @@ export class Pacer {
     return this.waiting.length === 0;
   }
 
+  get fill(): number {
+    return this.waiting.length / QUEUE_LENGTH;
+  }
+
   send(frame: Frame): void {
     this.waiting.push(frame);
     this.flush();

@@ -1,12 +1,12 @@
 import type { Log } from "../../../../base/log.js";
 import { quote } from "../../../../base/text.js";
 import { TcpServer } from "../../../../net/server.js";
-import type { RealClock } from "../../../../time/real-clock.js";
+import type { Clock } from "../../../../time/clock.js";
 import type { CanBus } from "../bus.js";
 import { Connection } from "./connection.js";
 import type { Protocol } from "./protocol.js";
 
-export function busServer(protocol: Protocol, bus: CanBus, clock: RealClock, log: Log): TcpServer {
+export function busServer(protocol: Protocol, bus: CanBus, clock: Clock, log: Log): TcpServer {
   return new TcpServer((socket, address) => {
     const client = { protocol: protocol.name, client: address };
     return new Connection(socket, (wire) => protocol.serve(wire), bus, clock, {

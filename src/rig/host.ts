@@ -1,45 +1,48 @@
-import { UsageError } from "../base/errors.js";
-import type { LogFields } from "../base/log.js";
-import { collectGarbage } from "../cli/engine.js";
-import type { Logger } from "../cli/logger.js";
-import { readCommands } from "../cli/terminal.js";
+import { at, UsageError } from "../base/errors.js";
+import type { Log, LogFields } from "../base/log.js";
+import { parseDuration } from "../base/parse.js";
 import { EMBEDDED, type Opening, type Site } from "../device/bus.js";
 import { fileError } from "../files/access.js";
 import type { Listener } from "../net/listen.js";
+import type { Outflow } from "../net/outflow.js";
+import type { Served } from "../panel/served.js";
 import { PanelServer } from "../panel/server.js";
-import { Simulation } from "../simulation/simulation.js";
+import type { Simulation } from "../simulation/simulation.js";
 import type { Wiring } from "../simulation/wiring.js";
 import { StateFolder } from "../storage/state-folder.js";
-import { formatSeconds, type Micros } from "../time/clock.js";
-import type { RealClock } from "../time/real-clock.js";
+import { formatSeconds, fromMilliseconds, type Micros } from "../time/clock.js";
+import { RealClock } from "../time/real-clock.js";
+import { LockStep } from "./lock-step.js";
 import { DEFAULT_HTTP_PORT, LOOPBACK, tokenFrom, type ProcessOptions } from "./options.js";
 import { Outlet } from "./outlet.js";
 import type { Plan, PlannedNode } from "./plan.js";
-import { mount, switchOn } from "./start.js";
+import { couple, mount, switchOn } from "./start.js";
 
 type OpenWire = Wiring & Opening;
 
-/** A simulation and everything that joins it to the world. */
-export class Running {
-  private readonly simulation: Simulation;
-  private readonly clock: RealClock;
-  private readonly stdout = new Outlet(process.stdout);
-  private readonly ports: Record<string, number> = {};
+/** Everything that joins a simulation to the world. */
+export class Host {
+  readonly ports: Record<string, number> = {};
+  readonly stdout = new Outlet(process.stdout);
+  private readonly lockStep: LockStep;
+  private readonly outflows: Iterable<Outflow>[] = [];
   private readonly busyDefaults: number[] = [];
   /** It is logged with the start's success, so that a refusal stays one line. */
   private readonly news: string[] = [];
   private readonly closers: (() => unknown)[] = [];
+  private stopping: Promise<void> | undefined;
+  private ownClock: RealClock | undefined;
 
   constructor(
+    private readonly simulation: Simulation,
     private readonly options: ProcessOptions,
-    private readonly log: Logger,
+    private readonly log: Log,
   ) {
-    this.simulation = new Simulation({ time: "real", seed: options.seed, log });
-    this.clock = this.simulation.clock as RealClock;
+    this.lockStep = new LockStep(() => this.outflows.flatMap((each) => [...each]), log);
   }
 
   /** All that can be refused comes before the first boot-up, so that a wrong start leaves the bus alone. */
-  async start(planned: Plan["nodes"]): Promise<void> {
+  async start(planned: Plan["nodes"], beforePower?: () => void): Promise<void> {
     const { simulation, options } = this;
     if (options.state !== undefined) await this.keepStateIn(options.state);
     const placed = this.layWires(planned);
@@ -49,12 +52,15 @@ export class Running {
       wires.push({ ...wiring, ...(await this.open(wiring, bitRateOf(wiring, nodes))) });
     }
     const panel = await this.servePanel(wires);
-    const nodes = placed.map(({ node, wiring }) => [mount(simulation, node, wiring), node] as const);
+    const nodes = couple(
+      simulation,
+      placed.map(({ node, wiring }) => [mount(simulation, node, wiring), node]),
+    );
+    if (options.trace) this.outflows.push([this.stdout]);
     if (options.trace) wires.forEach((wire) => this.trace(wire));
     if (options.capture !== undefined) await this.capture(options.capture, wires);
-    collectGarbage();
+    beforePower?.();
     for (const [node, each] of nodes) switchOn(node, each);
-    this.closers.push(readCommands((line) => this.obey(line)));
     for (const message of this.news) this.log.info(message);
     // Else a master or `ctl` on a default port would reach an older simulator, and nobody would know.
     if (this.busyDefaults.length > 0)
@@ -66,25 +72,54 @@ export class Running {
       ...(wires.length > 1 && { buses: wires.map(({ bus, wire }) => `${bus.name} on ${wire}`) }),
       nodes: simulation.members.map((node) => node.status().nodeId),
       ports: this.ports,
+      ...(options.time === "virtual" && { clock: "virtual" }),
       ...wires.reduce<LogFields>((all, { details }) => ({ ...all, ...details }), {}),
       panel,
     });
   }
 
-  async stop(): Promise<void> {
-    this.simulation.close();
+  async advance(milliseconds: number): Promise<void> {
+    const { lockStep, simulation } = this;
+    await lockStep.advance(
+      simulation.virtualClock,
+      fromMilliseconds(at("advance", () => parseDuration(milliseconds))),
+    );
+  }
+
+  get waitsForNobody(): boolean {
+    return this.lockStep.isIdle;
+  }
+
+  /** Runs a line of the command language, and returns what it prints. */
+  async perform(line: string, nodeId?: number): Promise<string> {
+    const { advanceMs } = this.simulation.language.read(line);
+    if (advanceMs === undefined) return this.simulation.command(line, nodeId);
+    await this.advance(advanceMs);
+    return "";
+  }
+
+  /** Call it once the simulation is closed. */
+  stop(): Promise<void> {
+    return (this.stopping ??= this.closeAll());
+  }
+
+  private async closeAll(): Promise<void> {
+    this.lockStep.close();
     for (const close of this.closers.reverse()) await close();
+    this.ownClock?.close();
     this.stdout.flush();
     if (this.stdout.dropped > 0)
       this.log.warn("stdout was not read fast enough, and lines were left out", {
         lines: this.stdout.dropped,
       });
-    this.log.close();
   }
 
   private async keepStateIn(path: string): Promise<void> {
     const folder = await StateFolder.open(path, this.log);
     this.closers.push(() => folder.close());
+    // A master waits for what it stores, and its answer must come at the same time in every run.
+    const { members } = this.simulation;
+    this.outflows.push([{ fill: () => (members.some(({ device }) => device.eeprom.isWriting) ? 1 : 0) }]);
     this.simulation.openStore = (name, device) => folder.openStore(name, device);
   }
 
@@ -99,7 +134,8 @@ export class Running {
   }
 
   private open({ bus, wire, network }: Wiring, bitRate: number | undefined): Promise<Opening> {
-    const { clock, log, options } = this;
+    const { log, options } = this;
+    const { clock } = this.simulation;
     const ofKind = this.simulation.wirings.filter((other) => other.bus === bus).map((other) => other.wire);
     const hasEntrances = wire === (ofKind.includes(EMBEDDED) ? EMBEDDED : ofKind[0]);
     const serve: Site["serve"] = async (service, server, defaultPort) => {
@@ -116,6 +152,8 @@ export class Running {
       clock,
       log,
       serve,
+      hostClock: () => (clock instanceof RealClock ? clock : (this.ownClock ??= new RealClock())),
+      waitFor: (outflow) => this.outflows.push([outflow]),
       onClose: (close) => this.closers.push(close),
     });
   }
@@ -123,7 +161,11 @@ export class Running {
   /** Returns the panel's address. */
   private async servePanel(wires: readonly OpenWire[]): Promise<string> {
     const { httpHost = LOOPBACK, httpPort, httpToken } = this.options;
-    const served = { simulation: this.simulation, epoch: this.clock.epoch, wires };
+    const served: Served = {
+      simulation: this.simulation,
+      wires,
+      perform: (line, id) => this.perform(line, id),
+    };
     await this.serve(
       "http",
       new PanelServer(served, tokenFrom(httpToken), this.log),
@@ -151,12 +193,12 @@ export class Running {
     const port = await server.listen(address);
     this.ports[service] = port;
     this.closers.push(() => server.close());
+    if (server.outflows) this.outflows.push(server.outflows);
     if (!address.named && port !== defaultPort) this.busyDefaults.push(defaultPort);
   }
 
   private trace({ network, channel }: OpenWire): void {
-    const now = (): Micros => this.clock.epoch + this.clock.now();
-    const print = (line: (time: Micros, channel: string) => string, time = now()): void =>
+    const print = (line: (time: Micros, channel: string) => string, time = this.unixTime()): void =>
       this.stdout.write(() => line(time, channel));
     if (network.watchInNotation) return network.watchInNotation(print);
     network.watch((words) =>
@@ -179,23 +221,19 @@ export class Running {
       throw fileError("write", path, error);
     }
     this.closers.push(() => file.close());
+    this.outflows.push([file]);
     for (const {
       network: { capture },
       channel,
     } of wires) {
       const write = capture && file.addInterface(channel, capture.linkType);
-      capture?.watch((frame) => write?.(this.clock.epoch + this.clock.now(), frame));
+      capture?.watch((frame) => write?.(this.unixTime(), frame));
     }
   }
 
-  private obey(line: string): void {
-    try {
-      const output = this.simulation.command(line);
-      if (output !== "") this.stdout.write(() => output);
-    } catch (error) {
-      if (!(error instanceof UsageError)) throw error;
-      this.log.error(error.message);
-    }
+  private unixTime(): Micros {
+    const { clock } = this.simulation;
+    return clock.epoch + clock.now();
   }
 }
 

@@ -1,0 +1,16 @@
+import type { Socket } from "node:net";
+import { loadLibc } from "./libc.js";
+
+const IPPROTO_TCP = 6;
+const TCP_QUICKACK = 12;
+const ON = new Uint8Array(Int32Array.of(1).buffer);
+
+/**
+ * A client without TCP_NODELAY holds a small frame back until the one before is acknowledged, and Linux puts that
+ * off by 40 ms. Node has neither this option nor a public way to the descriptor; without one, nothing is done.
+ */
+export function acknowledgeNow(socket: Socket): void {
+  const descriptor = (socket as { _handle?: { fd?: number } | null })._handle?.fd ?? -1;
+  if (process.platform === "linux" && descriptor >= 0)
+    loadLibc()?.setsockopt(descriptor, IPPROTO_TCP, TCP_QUICKACK, ON, ON.length);
+}

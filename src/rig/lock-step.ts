@@ -1,0 +1,84 @@
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import { UsageError } from "../base/errors.js";
+import type { Log } from "../base/log.js";
+import type { Outflow } from "../net/outflow.js";
+import type { Micros } from "../time/clock.js";
+import type { VirtualClock } from "../time/virtual-clock.js";
+
+/** Time pauses at this share of a limit, which leaves room for the most that one event can send. */
+const HIGH_WATER = 1 / 16;
+/** Then the process looks up, for a signal or a request. */
+const MOST_EVENTS_PER_TURN = 50_000;
+/** A client that never stops talking must not hold time for ever. */
+const MOST_TURNS_OF_LISTENING = 64;
+const PATIENCE_MS = 2000;
+
+/** Advances virtual time no faster than the world outside takes what happens in it. */
+export class LockStep {
+  private queue: Promise<unknown> = Promise.resolve();
+  private pending = 0;
+  private isClosed = false;
+
+  /** @param outflows Gives those of the moment, as clients come and go. */
+  constructor(
+    private readonly outflows: () => readonly Outflow[],
+    private readonly log: Log,
+  ) {}
+
+  /** Ends when all of that span has left the process. One waits for the other. */
+  advance(clock: VirtualClock, duration: Micros): Promise<void> {
+    this.pending++;
+    const done = this.queue.then(() => this.pass(clock, duration)).finally(() => this.pending--);
+    this.queue = done.catch(() => {});
+    return done;
+  }
+
+  get isIdle(): boolean {
+    return this.pending === 0 && this.outflows().length === 0;
+  }
+
+  close(): void {
+    this.isClosed = true;
+  }
+
+  private async pass(clock: VirtualClock, duration: Micros): Promise<void> {
+    await this.hearClients();
+    await this.drain();
+    const end = clock.now() + duration;
+    for (let more = true; more; await this.drain()) {
+      const outflows = this.outflows();
+      let events = 0;
+      do more = clock.step(end);
+      while (more && ++events < MOST_EVENTS_PER_TURN && !outflows.some(isHigh));
+    }
+  }
+
+  /** What a client sent before it asked for time to pass belongs before that time, whichever socket is read first. */
+  private async hearClients(): Promise<void> {
+    const gather = (): number => this.outflows().reduce((sum, outflow) => sum + (outflow.gather?.() ?? 1), 0);
+    for (
+      let [turns, before, heard] = [0, -1, gather()];
+      heard !== before && turns < MOST_TURNS_OF_LISTENING;
+      turns++
+    ) {
+      // The first may end before the event loop has looked at its sockets.
+      await nextTurn();
+      await nextTurn();
+      [before, heard] = [heard, gather()];
+    }
+  }
+
+  private async drain(): Promise<void> {
+    await nextTurn();
+    for (let waitedMs = 0; !this.isClosed && this.outflows().some((outflow) => outflow.fill() > 0);) {
+      if (++waitedMs === PATIENCE_MS)
+        this.log.warn("time stands still until a client reads what was sent to it");
+      await sleep(1);
+    }
+    if (this.isClosed) throw new UsageError("the simulator was closed before the time had passed");
+  }
+}
+
+function isHigh(outflow: Outflow): boolean {
+  return outflow.fill() > HIGH_WATER;
+}

@@ -1,0 +1,58 @@
+/** The library's types for a configuration. */
+import type { Log } from "../base/log.js";
+import type { Buses, BusName } from "../buses/index.js";
+
+type AnySettings = Buses[BusName]["settings"];
+type KeyOfAny<Each> = Each extends unknown ? keyof Each : never;
+type ValueIn<Each, Key> = Each extends unknown ? (Key extends keyof Each ? Each[Key] : never) : never;
+
+/** A number, or its text as a flag takes it: "1-4,9" for IDs, "20ms" for a time. */
+type Value<Key> =
+  ValueIn<AnySettings, Key> | (ValueIn<AnySettings, Key> & number extends never ? never : string);
+
+/** One node, or a range of them. Its keys are the flags of `vencoder run` in camelCase. */
+export type NodeConfiguration = { readonly [Key in Exclude<KeyOfAny<AnySettings>, "eds">]?: Value<Key> } & {
+  /** A path, as in a configuration file. */
+  readonly eds?: string;
+  readonly bus?: string;
+  readonly bitRate?: number;
+  /** A node-ID, or with a gear "NODE RATIO OFFSET". */
+  readonly follow?: number | string;
+  readonly motion?: string;
+  readonly motionNode?: number;
+  readonly motionChannel?: string;
+  readonly motionLoop?: boolean;
+  readonly motionTimeColumn?: string | number;
+  readonly motionColumn?: string | number;
+  readonly motionTimeUnit?: string;
+  readonly motionUnit?: string;
+  readonly motionDecimal?: "." | ",";
+  readonly motionDateOrder?: string;
+};
+
+/** A configuration in camelCase. What a node's keys say here holds for every node. A port of 0 is any free one. */
+export type SimulatorSettings = NodeConfiguration & {
+  readonly nodes?: readonly NodeConfiguration[];
+  /** A configuration file in place of `nodes`. The other settings win over it, as flags do. */
+  readonly config?: string;
+  /** By default real, as in the command. */
+  readonly time?: "real" | "virtual";
+  readonly wireTiming?: boolean;
+  readonly state?: string;
+  readonly seed?: number;
+  readonly trace?: boolean;
+  readonly capture?: string;
+  readonly busHost?: string;
+  readonly httpHost?: string;
+  readonly httpToken?: string;
+  readonly httpPort?: number;
+  readonly socketcandPort?: number;
+  readonly slcanPort?: number;
+  readonly serialPort?: number;
+  readonly ethernetPort?: number;
+  readonly modbusPort?: number;
+  readonly pty?: string;
+  readonly canDriver?: "os" | "socketcan";
+  /** By default nothing is logged. */
+  readonly log?: Log;
+};

@@ -1,0 +1,52 @@
+import { silentLog } from "../base/log.js";
+import { ALL_BUSES } from "../buses/all.js";
+import { Simulation } from "../simulation/simulation.js";
+import type { Host } from "./host.js";
+import type { SimulatorSettings } from "./simulator-settings.js";
+
+/** The ports that a simulator listens on. A bus's is there if the bus is, and was embedded or given the port. */
+export type Ports = { readonly http: number } & {
+  readonly [Service in "socketcand" | "slcan" | "serial" | "ethernet" | "modbus"]?: number;
+};
+
+/** A simulation that is joined to the world, as `vencoder run` makes one. */
+export class Simulator extends Simulation {
+  /** @internal */
+  host!: Host;
+
+  get ports(): Ports {
+    return { ...this.host.ports } as Ports;
+  }
+
+  /** Ends when every frame of that span has been written to the clients. A slow one holds time back. */
+  // eslint-disable-next-line @typescript-eslint/no-misused-promises -- A caller may still ignore the result.
+  override async advance(milliseconds: number): Promise<void> {
+    if (this.host.waitsForNobody) super.advance(milliseconds);
+    else await this.host.advance(milliseconds);
+  }
+
+  /** Switches the nodes off, and ends when their state is stored and every port, thread and link is gone. */
+  // eslint-disable-next-line @typescript-eslint/no-misused-promises -- As above.
+  override close(): Promise<void> {
+    super.close();
+    return this.host.stop();
+  }
+}
+
+/** Does all that `vencoder run` does, but read commands from stdin and heed signals. */
+export async function startSimulator(settings: SimulatorSettings = {}): Promise<Simulator> {
+  // A program that only calls `createSimulation` needs none of this.
+  const [{ Host }, { planOf }] = await Promise.all([import("./host.js"), import("./config-object.js")]);
+  const { log = silentLog, ...configuration } = settings;
+  const plan = await planOf(configuration);
+  const { time = "real", seed } = plan.process;
+  const simulator = new Simulator({ time, seed, log }, ALL_BUSES);
+  simulator.host = new Host(simulator, plan.process, log);
+  try {
+    await simulator.host.start(plan.nodes);
+    return simulator;
+  } catch (error) {
+    await simulator.close();
+    throw error;
+  }
+}
