@@ -86,7 +86,8 @@ export class Channel {
     const { plain, resolution } = this;
     if (!plain) return Number(this.position);
     const reading = this.sensor.reading(this.axis);
-    const [whole, { stepsPerUnit, revolutions }] = [Math.floor(reading), resolution];
+    const whole = Math.floor(reading);
+    const { stepsPerUnit, revolutions } = resolution;
     const count = whole * stepsPerUnit + this.stepsIn(reading - whole, reading) - plain.lostSteps;
     if (Math.abs(whole * stepsPerUnit) > plain.largestCount) return Number(this.position);
     const known = revolutions === 1 ? remainder(count, stepsPerUnit) : count;

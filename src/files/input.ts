@@ -37,7 +37,7 @@ export async function* unzipped(pieces: AsyncGenerator<Buffer>): AsyncGenerator<
   const head: Buffer[] = [];
   for (let size = 0; size < 2; size += head.at(-1)?.length ?? 0) {
     const next = await pieces.next();
-    if (next.done) return yield* head;
+    if (next.done) break;
     head.push(next.value);
   }
   async function* all(): AsyncGenerator<Buffer> {

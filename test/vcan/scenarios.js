@@ -1,6 +1,7 @@
 // Runs where there is a vcan0, and writes down what happened. vcan.test.ts judges it.
 // Usage: scenarios.js FOLDER bus|interface|bus,interface
 import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import { symlinkSync, writeFileSync } from "node:fs";
 import { execute, launch, MAIN, start, until, vencoder, whenReady } from "../support/command.js";
 
@@ -216,7 +217,39 @@ async function interfaceTrouble() {
   };
 }
 
+/** The bits that can-utils counts for 300 random frames, and those frames. */
+async function exactBits() {
+  const meter = launch("stdbuf", ["-oL", "canbusload", "-e", "vcan0@1000000"]);
+  await until(() => meter.output.stdout.includes("vcan0"));
+  const sum = (column) =>
+    [...meter.output.stdout.matchAll(/vcan0@\S+ +(\d+) +(\d+)/g)].reduce(
+      (all, row) => all + Number(row[column]),
+      0,
+    );
+  const frames = Array.from({ length: 300 }, (_, i) => {
+    const digits = createHash("sha256").update(`${i}`).digest("hex").toUpperCase();
+    const [id, data] = [
+      i % 3 ? `${i % 8}${digits.slice(0, 2)}` : `${i % 2}${digits.slice(0, 7)}`,
+      digits.slice(8, 8 + 2 * ((i % 11) % 9)),
+    ];
+    // Runs of like bits are where stuffing goes wrong.
+    return `${id}#${i % 25 ? data.replace(/[1-5]/g, "0").replace(/[A-E]/g, "F") : "R"}`;
+  });
+  for (let first = 0; first < frames.length; first += 100) {
+    shell(
+      frames
+        .slice(first, first + 100)
+        .map((frame) => `cansend vcan0 ${frame}`)
+        .join("\n"),
+    );
+    await until(() => sum(1) === first + 100);
+  }
+  await meter.stop();
+  return { frames, bits: sum(2) };
+}
+
 const results = {};
-if (part.includes("bus")) Object.assign(results, { bus: await bus(), drivers: await drivers() });
+if (part.includes("bus"))
+  Object.assign(results, { exact: await exactBits(), bus: await bus(), drivers: await drivers() });
 if (part.includes("interface")) results.interface = await interfaceTrouble();
 writeFileSync(`${folder}/results.json`, JSON.stringify(results));

@@ -2,6 +2,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
+import { createSimulation } from "../../src/index.js";
 import { execute, vencoder } from "../support/command.js";
 import { anyVcan, guestVcan, hostVcan, tshark } from "../support/prerequisites.js";
 import { scratchFile } from "../support/scratch.js";
@@ -38,6 +39,16 @@ const decoded = async (log: string) => {
 describe.runIf(anyVcan())("on a real vcan0", () => {
   test("the manual's script with cansend and candump passes", () => {
     expect(seen.bus.example).toMatchObject({ code: 0, stdout: expect.stringMatching(/^(ok \S+\n){5}$/) });
+  });
+
+  test("with wire timing, frames last the bits that canbusload -e counts", () => {
+    const simulation = createSimulation({ wireTiming: true, bitRate: 1000 });
+    let endMs = 0;
+    simulation.attach((_frame, timeMs) => (endMs = timeMs));
+    const sender = simulation.attach();
+    for (const frame of seen.exact.frames) sender.send(frame);
+    simulation.advance(1000);
+    expect(Math.round(1000 * endMs)).toBe(seen.exact.bits);
   });
 
   test("the node takes vcan0 by itself, and ends cleanly", () => {

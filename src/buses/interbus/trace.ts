@@ -32,8 +32,8 @@ export class RingNarrator {
   private tell(index: number, inputs: number, outputs: number, digits: number): TraceEntry[] {
     const [device, latest] = [this.devices[index], this.latest[index]];
     if (!device || !latest) return [];
-    const { tellAnswer, tellOutputs } = device.model.kind;
-    const answer = tellAnswer?.(inputs, latest.outputs);
+    const { kind } = device.model;
+    const answer = kind.tellAnswer?.(inputs, latest.outputs);
     const entries: TraceEntry[] = [];
     if (answer?.text !== latest.answer) {
       const frame = hex(inputs, digits);
@@ -47,7 +47,7 @@ export class RingNarrator {
       const frame = hex(outputs, digits);
       entries.push({
         frame,
-        text: `node ${device.id} OUT ${frame} ${tellOutputs?.(outputs)}`,
+        text: `node ${device.id} OUT ${frame} ${kind.tellOutputs?.(outputs)}`,
         tone: "service",
       });
     }

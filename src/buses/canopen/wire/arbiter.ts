@@ -106,7 +106,8 @@ export class Arbiter<S extends Sender> {
   }
 
   private retire(sender: S): void {
-    const [place, last] = [this.contenders.indexOf(sender), this.contenders.pop()];
+    const place = this.contenders.indexOf(sender);
+    const last = this.contenders.pop();
     if (last && last !== sender) this.contenders[place] = last;
   }
 }
@@ -119,12 +120,10 @@ function rankOf({ id, extended, remote }: Frame): number {
 
 function placeFor({ rank }: Waiting, waiting: readonly Waiting[], first: number): number {
   let place = waiting.length;
-  for (
-    let ahead = waiting[place - 1];
-    place > first && ahead && ahead.rank > rank && !ahead.keepsItsPlace;
-    ahead = waiting[place - 1]
-  )
-    place--;
+  for (; place > first; place--) {
+    const ahead = waiting[place - 1];
+    if (!ahead || ahead.rank <= rank || ahead.keepsItsPlace) break;
+  }
   return place;
 }
 

@@ -44,12 +44,15 @@ export function bitsOf({ id, data, extended, remote, fd, error }: Frame): number
     );
   const control = (remote ? 0x40 : 0) | data.length;
   // The header is cut so that whole bytes follow its first bits. SRR and IDE are recessive in an extended frame.
-  const [lead, leadBits, bytes] = extended ? [id >> 23, 7, 4] : [id >> 9, 3, 2];
+  const lead = id >> (extended ? 23 : 9);
+  const leadBits = extended ? 7 : 3;
+  const bytes = extended ? 4 : 2;
   const header = extended
     ? (((id >> 18) & 0x1f) << 27) | (3 << 25) | ((id & 0x3ffff) << 7) | control
     : (id << 7) | control;
   const length = remote ? 0 : data.length;
-  let [state, crc] = [stuff(NO_RUN, lead, leadBits), CRC_TABLE[lead] ?? 0];
+  let state = stuff(NO_RUN, lead, leadBits);
+  let crc = CRC_TABLE[lead] ?? 0;
   for (let i = -bytes; i < length; i++) {
     const byte = i < 0 ? (header >> (-8 * (i + 1))) & 0xff : (data[i] ?? 0);
     state = stuffByte(state, byte);

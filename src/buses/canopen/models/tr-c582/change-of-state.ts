@@ -16,7 +16,7 @@ export class ChangeOfState implements Equipment, EventPolicy {
   private readonly pdo: Tpdo | undefined;
   private readonly sampler: Sampler;
   /** What was last sent. Until something is, what there was when the PDO began to run. */
-  private last: { readonly position: bigint; readonly time: Micros } | undefined;
+  private last: { readonly position: number; readonly time: Micros } | undefined;
 
   constructor(
     private readonly node: CanopenNode,
@@ -50,7 +50,7 @@ export class ChangeOfState implements Equipment, EventPolicy {
   }
 
   sent(): void {
-    this.last = { position: this.channel.position, time: this.node.clock.now() };
+    this.last = { position: this.channel.steps, time: this.node.clock.now() };
   }
 
   restarted(): void {
@@ -69,6 +69,8 @@ export class ChangeOfState implements Equipment, EventPolicy {
 
   private moved(): boolean {
     const { channel, last } = this;
-    return last !== undefined && channel.distance(last.position, channel.position) > this.values.hysteresis;
+    return (
+      last !== undefined && channel.distance(BigInt(last.position), channel.position) > this.values.hysteresis
+    );
   }
 }
