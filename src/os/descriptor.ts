@@ -17,7 +17,7 @@ export interface Reader {
 export class Descriptor {
   /** Held, because a handle that is collected stops watching. */
   private poll: Poll | undefined;
-  private closed = false;
+  closed = false;
 
   constructor(
     readonly libc: Libc,
@@ -27,10 +27,14 @@ export class Descriptor {
   /** A stream gives all that it has in one read. A socket gives one frame, and under load the next is there already. */
   watch(buffer: Uint8Array, reader: Reader, kind: "stream" | "frames"): void {
     const mostReads = kind === "stream" ? 1 : MOST_READS_PER_TURN;
+    this.whenReadable((status) => (status < 0 ? this.fail(reader) : this.drain(buffer, reader, mostReads)));
+  }
+
+  /** `status` is negative if the descriptor has failed. */
+  whenReadable(serve: (status: number) => void): void {
     this.poll = this.libc.poll(this.number, { readable: true }, (status) => {
       try {
-        if (status < 0) this.fail(reader);
-        else this.drain(buffer, reader, mostReads);
+        serve(status);
       } catch (error) {
         // Thrown from here it would stay pending inside `koffi`.
         setImmediate(() => {

@@ -34,11 +34,16 @@ const PROTOTYPES = {
   cfgetospeed: "uint32_t cfgetospeed(const void *)",
   cfsetspeed: "int cfsetspeed(void *, uint32_t)",
   cfmakeraw: "void cfmakeraw(void *)",
+  timerfd_create: "int timerfd_create(int, int)",
+  timerfd_settime: "int timerfd_settime(int, int, const void *, void *)",
+  sched_setscheduler: "int sched_setscheduler(int, int, const void *)",
+  mlockall: "int mlockall(int)",
 };
+const LINUX_ONLY = /^(timerfd|sched)_/;
 
 type Calls = Record<
   Exclude<keyof typeof PROTOTYPES, "ptsname">,
-  (...args: (number | Uint8Array)[]) => number
+  (...args: (number | Uint8Array | null)[]) => number
 >;
 
 export interface Libc extends Calls {
@@ -67,7 +72,9 @@ function load(): Libc | undefined {
   try {
     const koffi = createRequire(import.meta.url)("koffi") as Koffi;
     const own = koffi.load(null);
-    const calls = Object.entries(PROTOTYPES).map(([name, prototype]) => [name, own.func(prototype)]);
+    const calls = Object.entries(PROTOTYPES)
+      .filter(([name]) => process.platform === "linux" || !LINUX_ONLY.test(name))
+      .map(([name, prototype]) => [name, own.func(prototype)]);
     return {
       ...(Object.fromEntries(calls) as Libc),
       errno: () => koffi.errno(),

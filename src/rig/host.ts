@@ -5,6 +5,7 @@ import { EMBEDDED, type Opening, type Site } from "../device/bus.js";
 import { fileError } from "../files/access.js";
 import type { Listener } from "../net/listen.js";
 import type { Outflow } from "../net/outflow.js";
+import { askForRealTime } from "../os/realtime.js";
 import type { Served } from "../panel/served.js";
 import { PanelServer } from "../panel/server.js";
 import type { Simulation } from "../simulation/simulation.js";
@@ -44,6 +45,8 @@ export class Host {
   /** All that can be refused comes before the first boot-up, so that a wrong start leaves the bus alone. */
   async start(planned: Plan["nodes"], beforePower?: () => void): Promise<void> {
     const { simulation, options } = this;
+    if (options.realtime && options.time === "virtual")
+      throw new UsageError("realtime is for real time; virtual time would hold a core while it is advanced");
     if (options.state !== undefined) await this.keepStateIn(options.state);
     const placed = this.layWires(planned);
     const wires: OpenWire[] = [];
@@ -61,6 +64,8 @@ export class Host {
     if (options.capture !== undefined) await this.capture(options.capture, wires);
     beforePower?.();
     for (const [node, each] of nodes) switchOn(node, each);
+    for (const { what, needs } of options.realtime ? askForRealTime() : [])
+      this.log.warn(`${what} was refused, so it goes on without`, { needs });
     for (const message of this.news) this.log.info(message);
     // Else a master or `ctl` on a default port would reach an older simulator, and nobody would know.
     if (this.busyDefaults.length > 0)

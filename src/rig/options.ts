@@ -78,6 +78,7 @@ export const HOST_OPTIONS = {
     "real",
     "virtual",
   ] as const),
+  realtime: toggle("ask Linux for real-time scheduling and locked memory"),
   seed: setting("n", "for noise (default: 0)", Quantity.seed),
   trace: toggle("print all traffic: CAN as candump -L does, other buses in words"),
   capture: path("file", "write the traffic of CAN and PROFINET as pcapng, for Wireshark"),

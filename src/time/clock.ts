@@ -75,14 +75,14 @@ export class Timer {
 
 /** A wake-up this late is the host's jitter, or a timer of Windows, which ticks every 15.6 ms. Later is a stall. */
 const LONGEST_HICCUP: Micros = 20 * MILLISECOND;
-/** So many wake-ups in a row, each so late, show that the host's timers are coarse. */
-const COARSE = { wakeUps: 3, delay: 5 * MILLISECOND };
-const LONGEST_BACKLOG: Micros = COARSE.wakeUps * LONGEST_HICCUP;
+/** After so many late wake-ups without a return to the grid, the host is too busy or too coarse to keep ticks apart. */
+const LATE_WAKE_UPS = 3;
+const LONGEST_BACKLOG: Micros = LATE_WAKE_UPS * LONGEST_HICCUP;
 
 /**
  * Calls back on a fixed grid, so lateness never adds up. Ticks that a hiccup put off are made up for, at
  * least half a period apart; those missed in a stall are skipped. So the mean holds, and there is no burst.
- * Coarse timers cannot keep short periods apart, so there each wake-up serves the ticks that fell due.
+ * Where keeping them apart would only add to the backlog, each wake-up serves the ticks that fell due.
  */
 export class Ticker {
   private readonly timer: Timer;
@@ -121,12 +121,14 @@ export class Ticker {
     const { period, deadline } = this;
     const delay = now - deadline;
     const backlog = now - this.onGrid;
-    if (now !== this.wokeAt) this.lateWakeUps = delay > COARSE.delay ? this.lateWakeUps + 1 : 0;
+    const spacing = Math.ceil(period / 2);
+    if (now !== this.wokeAt)
+      this.lateWakeUps = backlog <= spacing ? 0 : this.lateWakeUps + Number(delay > spacing / 2);
     this.wokeAt = now;
     const stalled = delay > LONGEST_HICCUP || backlog > LONGEST_BACKLOG;
     this.onGrid += period * (stalled ? Math.round(backlog / period) + 1 : 1);
-    const spacedFrom = !stalled && this.lateWakeUps >= COARSE.wakeUps ? deadline : now;
-    this.wakeAt(Math.max(this.onGrid, spacedFrom + Math.ceil(period / 2)));
+    const spacedFrom = !stalled && this.lateWakeUps >= LATE_WAKE_UPS ? deadline : now;
+    this.wakeAt(Math.max(this.onGrid, spacedFrom + spacing));
   }
 
   private wakeAt(deadline: Micros): void {

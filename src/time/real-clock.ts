@@ -1,17 +1,19 @@
+import { KernelTimer } from "../os/timer.js";
 import type { Alarm } from "./alarm.js";
 import { Clock, type Micros } from "./clock.js";
 import type { Scheduled } from "./deadline-queue.js";
-import { LoopAlarm } from "./loop-alarm.js";
-import { monotonicMicros, systemCallsAreSlow } from "./monotonic.js";
+import { monotonicMicros } from "./monotonic.js";
 import { ThreadAlarm } from "./thread-alarm.js";
 
 /** The system's monotonic time, which a change of the wall clock does not move. */
 export class RealClock extends Clock {
   readonly epoch: Micros = Date.now() * 1000;
   private readonly origin = monotonicMicros();
-  private readonly alarm: Alarm = new (systemCallsAreSlow() ? LoopAlarm : ThreadAlarm)(() =>
-    this.serveDeadlines(),
-  );
+  private readonly ring = (): void => {
+    this.alarmDeadline = Infinity;
+    this.instant(this.serveDeadlines);
+  };
+  private readonly alarm: Alarm = KernelTimer.open(this.ring) ?? new ThreadAlarm(this.ring);
   private alarmDeadline: Micros = Infinity;
   private inInstant = false;
   /** Read when first asked for: most frames need no time, and on some hosts reading it is a system call. */
@@ -45,20 +47,17 @@ export class RealClock extends Clock {
     this.alarm.close();
   }
 
-  private serveDeadlines(): void {
-    this.alarmDeadline = Infinity;
-    this.instant(() => {
-      const now = this.now();
-      for (let due = this.deadlines.takeDue(now); due; due = this.deadlines.takeDue(now))
-        this.serve(due.expire);
-    });
-  }
+  private readonly serveDeadlines = (): void => {
+    const now = this.now();
+    for (let due = this.deadlines.takeDue(now); due; due = this.deadlines.takeDue(now))
+      this.serve(due.expire);
+  };
 
   /** A deadline that was put off leaves the alarm as it is: one idle wake-up costs less than many resets. */
   private setAlarm(): void {
     const { earliest } = this.deadlines;
     if (earliest >= this.alarmDeadline) return;
     this.alarmDeadline = earliest;
-    this.alarm.set(this.origin + earliest, earliest - this.now());
+    this.alarm.set(this.origin + earliest);
   }
 }

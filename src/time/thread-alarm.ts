@@ -1,5 +1,10 @@
 import { Worker, type MessagePort } from "node:worker_threads";
-import { LONGEST_TIMEOUT_MS, type Alarm } from "./alarm.js";
+import { clamp } from "../base/math.js";
+import type { Alarm } from "./alarm.js";
+import { monotonicMicros } from "./monotonic.js";
+
+/** Node's own timers take no more. */
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
 /** Times are in monotonic microseconds. */
 interface Shared {
@@ -10,7 +15,7 @@ interface Shared {
   readonly wakesAt: Float64Array;
 }
 
-/** A second thread does the sleeping, to within microseconds. The event loop stays free, and nothing spins. */
+/** Where there is no kernel timer to be had, a second thread does the sleeping. The event loop stays free, and nothing spins. */
 export class ThreadAlarm implements Alarm {
   private readonly shared: Shared = {
     version: new Int32Array(new SharedArrayBuffer(4)),
@@ -34,11 +39,12 @@ export class ThreadAlarm implements Alarm {
       .on("error", () => heard(false));
   }
 
-  set(deadline: number, delay: number): void {
+  set(deadline: number): void {
     if (this.closed) return;
     clearTimeout(this.timeout);
     if (!this.threadRuns) {
-      this.timeout = setTimeout(this.ring, Math.min(delay / 1000, LONGEST_TIMEOUT_MS));
+      const delayMs = (deadline - monotonicMicros()) / 1000;
+      this.timeout = setTimeout(this.ring, clamp(delayMs, 0, LONGEST_TIMEOUT_MS));
       return;
     }
     const { shared } = this;

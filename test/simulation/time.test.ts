@@ -1,6 +1,6 @@
-import { expect, test, vi } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { Ticker } from "../../src/time/clock.js";
-import { LoopAlarm } from "../../src/time/loop-alarm.js";
+import { KernelTimer } from "../../src/os/timer.js";
 import { monotonicMicros } from "../../src/time/monotonic.js";
 import { ThreadAlarm } from "../../src/time/thread-alarm.js";
 import { RealClock } from "../../src/time/real-clock.js";
@@ -45,21 +45,51 @@ test.each([1, 10, 20])("a stall on coarse timers makes no burst of %i ms ticks",
   expect(Math.max(...perWakeUp.values())).toBeLessThanOrEqual(Math.ceil(17 / ms));
 });
 
-test.each([LoopAlarm, ThreadAlarm])(
-  "%o rings for each deadline, also one that is brought forward",
-  async (Kind) => {
+test.each([
+  ["0.7 ms late each time", () => 700],
+  ["4 ms late each third time", (wakeUp) => (wakeUp % 3 ? 20 : 4000)],
+  ["10 ms late each tenth time", (wakeUp) => (wakeUp % 10 ? 300 : 10_000)],
+])("a busy host that wakes %s costs no period of 1 ms", (_what, lateness) => {
+  const clock = new VirtualClock();
+  let ticks = 0;
+  new Ticker(clock, () => ticks++).start(1000);
+  for (let wakeUp = 0; clock.time < 60e6; wakeUp++) {
+    clock.time = clock.deadlines.earliest + lateness(wakeUp);
+    clock.advance(0);
+  }
+  // The latest hiccups are still owed.
+  expect(Math.floor(clock.time / 1000) - ticks).toBeLessThanOrEqual(30);
+});
+
+describe.each([
+  ["the thread", (ring) => new ThreadAlarm(ring)],
+  ...(process.platform === "linux" ? [["the kernel's timer", (ring) => KernelTimer.open(ring)]] : []),
+])("%s", (_name, open) => {
+  test("rings for each deadline, also one that is brought forward or has passed", async () => {
     let deadline = monotonicMicros();
     let rings = 0;
-    const alarm = new Kind(() => {
+    const alarm = open(() => {
       if (monotonicMicros() >= deadline) deadline += ++rings % 2 ? 900 : 3000;
-      alarm.set(deadline + 3.6e9, 3.6e9);
-      alarm.set(deadline, deadline - monotonicMicros());
+      alarm.set(deadline + 3.6e9);
+      alarm.set(deadline);
     });
-    alarm.set(deadline, 0);
+    alarm.set(deadline - 1000);
     await expect.poll(() => rings).toBeGreaterThan(200);
     alarm.close();
-  },
-);
+  });
+
+  test("does not go on ringing when it is not set again, nor once it is closed", async () => {
+    const rings = { open: 0, closed: 0 };
+    const [kept, closed] = [open(() => rings.open++), open(() => rings.closed++)];
+    closed.close();
+    for (const alarm of [kept, closed]) alarm.set(monotonicMicros());
+    await expect.poll(() => rings.open).toBeGreaterThan(0);
+    await new Promise((resolve) => setTimeout(resolve, 200));
+    // The thread also rings when it has started.
+    expect([rings.open <= 3, rings.closed]).toEqual([true, 0]);
+    kept.close();
+  });
+});
 
 test("a change of the wall clock does not move real time", () => {
   const clock = new RealClock();

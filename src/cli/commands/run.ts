@@ -2,7 +2,7 @@ import { UsageError } from "../../base/errors.js";
 import { Host } from "../../rig/host.js";
 import { planFrom, type Flags } from "../../rig/plan.js";
 import { Simulation } from "../../simulation/simulation.js";
-import { collectGarbage, suitEngineToHost } from "../engine.js";
+import { collectGarbage } from "../engine.js";
 import { createLogger, type Logger } from "../logger.js";
 import { readCommands } from "../terminal.js";
 
@@ -13,7 +13,6 @@ export async function run(flags: Flags): Promise<void> {
   const stopped = new Promise((resolve) =>
     ["SIGINT", "SIGTERM", "SIGHUP"].forEach((signal) => process.on(signal, resolve)),
   );
-  suitEngineToHost();
   const [log, { time = "real", seed }] = [createLogger(), plan.process];
   const simulation = new Simulation({ time, seed, log });
   const host = new Host(simulation, plan.process, log);

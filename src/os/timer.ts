@@ -1,0 +1,54 @@
+import { constants } from "node:fs";
+import { Descriptor } from "./descriptor.js";
+import { loadLibc, O_CLOEXEC } from "./libc.js";
+
+const CLOCK_MONOTONIC = 1;
+const TFD_TIMER_ABSTIME = 1;
+/** The processors on which `struct itimerspec` is four little-endian words of 64 bits. */
+const KNOWN_LAYOUT = ["x64", "arm64", "riscv64", "loong64"];
+const SECONDS = 4;
+const NANOSECONDS = 6;
+
+/** A timerfd of Linux, watched by the event loop. It has none of the slack that the kernel gives a sleep. */
+export class KernelTimer {
+  private readonly setting = new Uint32Array(new ArrayBuffer(32));
+  private readonly bytes = new Uint8Array(this.setting.buffer);
+  private hasExpired = false;
+
+  /** `undefined` on other systems, and where `koffi` does not load. */
+  static open(expire: () => void): KernelTimer | undefined {
+    const libc = process.platform === "linux" && KNOWN_LAYOUT.includes(process.arch) ? loadLibc() : undefined;
+    const number = libc?.timerfd_create(CLOCK_MONOTONIC, O_CLOEXEC | constants.O_NONBLOCK) ?? -1;
+    return libc && number >= 0 ? new KernelTimer(new Descriptor(libc, number), expire) : undefined;
+  }
+
+  private constructor(
+    private readonly descriptor: Descriptor,
+    expire: () => void,
+  ) {
+    // Setting it clears it as a read would, so a period takes one system call.
+    descriptor.whenReadable(() => {
+      this.hasExpired = true;
+      try {
+        expire();
+      } finally {
+        if (this.hasExpired) this.set(0);
+      }
+    });
+  }
+
+  /** In microseconds, on the scale of `process.hrtime`. 0 stops it. */
+  set(deadline: number): void {
+    const { descriptor, setting } = this;
+    if (descriptor.closed) return;
+    const seconds = Math.floor(deadline / 1e6);
+    setting[SECONDS] = Math.min(seconds, 2 ** 32 - 1);
+    setting[NANOSECONDS] = (deadline - seconds * 1e6) * 1000;
+    descriptor.libc.timerfd_settime(descriptor.number, TFD_TIMER_ABSTIME, this.bytes, null);
+    this.hasExpired = false;
+  }
+
+  close(): void {
+    this.descriptor.close();
+  }
+}
