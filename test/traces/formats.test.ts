@@ -146,6 +146,9 @@ test("a table that a spreadsheet has saved reads like the tool's own", () => {
       .replaceAll(",", ";")
       .replaceAll(".", ",");
   for (const text of [PYTHON_CSV, SAVVYCAN]) expect(read(saved(text))).toEqual(read(text));
+  expect(read(SAVVYCAN.replace(/^(\d)000/gm, '"$1,000"'))).toEqual(read(SAVVYCAN));
+  expect(read(SAVVYCAN.replaceAll(",", ";").replace(/^(\d)000/gm, "$1.000"))).toEqual(read(SAVVYCAN));
+  expect(read(BUSMASTER.replace("START DATE", "START\u00a0DATE"))).toEqual(read(BUSMASTER));
   expect(read(SAVVYCAN.replace(/,(Dir|Rx|Tx)/g, "").replace(/\b0+(?=\w)/g, ""))).toEqual(read(SAVVYCAN));
 });
 

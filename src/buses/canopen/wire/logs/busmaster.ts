@@ -20,7 +20,12 @@ class BusmasterReader implements LineReader {
     const words = wordsOf(line);
     const [stamp = "", , channel = "", id = "", type = "", code] = words;
     if (stamp === "" || stamp.startsWith("***"))
-      return this.header(line.replaceAll("*", "").trim().toUpperCase());
+      return this.header(
+        line
+          .replace(/[*\s]+/g, " ")
+          .trim()
+          .toUpperCase(),
+      );
     const time = this.timeOf(stamp);
     const [, form, remote, fd] = FRAME_TYPE.exec(type) ?? [];
     if (!form) return time >= 0 && /\bERR/i.test(line) ? "event" : "unreadable";
@@ -50,12 +55,13 @@ class BusmasterReader implements LineReader {
       span + (this.mode === "SYSTEM" ? this.midnight : this.mode === "ABSOLUTE" ? this.start : this.latest));
   }
 
-  private header(text: string): "blank" {
+  private header(text: string): "blank" | "unreadable" {
     if (text === "HEX" || text === "DEC") this.base = text === "HEX" ? 16 : 10;
     this.mode = /^(SYSTEM|ABSOLUTE|RELATIVE) MODE/.exec(text)?.[1] ?? this.mode;
     const [day = 0, month = 0, year, hours = 0, minutes = 0, seconds = 0, milliseconds = 0] =
       START.exec(text)?.slice(1).map(Number) ?? [];
-    if (year === undefined) return "blank";
+    if (year === undefined)
+      return text.includes("DATE AND TIME") && !text.includes("END") ? "unreadable" : "blank";
     this.midnight = localTime([year, month, day]);
     this.latest = this.start = localTime([year, month, day, hours, minutes, seconds + milliseconds / 1000]);
     return "blank";

@@ -21,7 +21,7 @@ function table(
     reader() {
       let [separator, read]: [string, ReturnType<typeof rows> | undefined] = [",", undefined];
       const cellsOf = (line: string): string[] =>
-        (line.includes('"') || line.includes(" ") ? line.replace(/[" ]/g, "") : line).split(separator);
+        line.includes('"') || line.includes(" ") ? unquoted(line, separator) : line.split(separator);
       return {
         read(line) {
           const content = read?.(cellsOf(line)) ?? "unreadable";
@@ -34,6 +34,15 @@ function table(
       };
     },
   };
+}
+
+/** A separator between quotes belongs to its cell. */
+function unquoted(line: string, separator: string): string[] {
+  const parts = line.replaceAll(" ", "").split('"');
+  return parts
+    .map((part, i) => (i % 2 ? part : part.replaceAll(separator, "\n")))
+    .join("")
+    .split("\n");
 }
 
 export const pythonCanCsv = table(
@@ -58,8 +67,8 @@ export const savvyCanCsv = table("SavvyCAN CSV", /^timestampidextended(dir)?bus(
   /** Its clock may begin below 0. */
   let lead: Micros | undefined;
   return (cells) => {
-    const [stamp, length] = [timeIn(cells[0], 1), wholeIn(cells[bus + 1], 10)];
-    if (Number.isNaN(stamp)) return "unreadable";
+    const [stamp, length] = [timeIn(ungrouped(cells[0] ?? ""), 1), wholeIn(cells[bus + 1], 10)];
+    if (Number.isNaN(stamp) || !/^(true|false|[01])$/i.test(cells[2] ?? "")) return "unreadable";
     lead ??= Math.max(0, -stamp);
     const kind = { extended: /^(true|1)$/i.test(cells[2] ?? ""), fd: length > 8 };
     // A spreadsheet drops leading zeros, and then a last byte of one digit is whole.
@@ -71,6 +80,11 @@ export const savvyCanCsv = table("SavvyCAN CSV", /^timestampidextended(dir)?bus(
     );
   };
 });
+
+/** SavvyCAN writes whole microseconds, so a mark before three digits is a spreadsheet's grouping. */
+function ungrouped(stamp: string): string {
+  return /^-?\d{1,3}([.,'\s]\d{3})+$/.test(stamp) ? stamp.replace(/[.,'\s]/g, "") : stamp;
+}
 
 function hexIn(text: string): number {
   return wholeIn(text[1] === "x" || text[1] === "X" ? text.slice(2) : text, 16);
