@@ -19,10 +19,10 @@ RUN export npm_config_nodedir="$(node -p 'path.resolve(process.execPath, "../.."
 
 FROM ${BASE}
 COPY --from=build /app /app
-RUN ln -s /app/dist/cli/main.js /usr/local/bin/vencoder && install -d -o 10001 -g 10001 /state
+RUN ln -s /app/dist/cli/main.js /usr/local/bin/vencoder && install -d -m 775 -o 10001 -g 10001 /state
 USER 10001:10001
 VOLUME /state
-EXPOSE 8406 29536 29537
+EXPOSE 8406 29536 29537 29538 29539 29540
 # Docker reserves the exit code 2, which is ours for a simulator that does not answer.
 HEALTHCHECK --interval=30s --timeout=10s --start-period=10s CMD vencoder ctl status || exit 1
 ENTRYPOINT ["vencoder"]

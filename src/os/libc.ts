@@ -37,7 +37,7 @@ const PROTOTYPES = {
   timerfd_create: "int timerfd_create(int, int)",
   timerfd_settime: "int timerfd_settime(int, int, const void *, void *)",
   sched_setscheduler: "int sched_setscheduler(int, int, const void *)",
-  mlockall: "int mlockall(int)",
+  mlock: "int mlock(uintptr_t, size_t)",
 };
 const LINUX_ONLY = /^(timerfd|sched)_/;
 

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { loadLibc, type Libc } from "./libc.js";
 
 const SCHED_FIFO = 1;
@@ -6,9 +6,9 @@ const SCHED_FIFO = 1;
 const SCHED_RESET_ON_FORK = 0x40000000;
 /** Above every usual process, and below the threads that serve interrupts, which have 50. */
 const PRIORITY = 20;
-/** MCL_CURRENT, MCL_FUTURE and MCL_ONFAULT. Without the last, all that V8 has reserved would be filled. */
-const LOCK_WHAT_IS_USED = 1 | 2 | 4;
-const CAP_IPC_LOCK = 1n << 14n;
+const MAPS = "/proc/self/maps";
+/** What is readable and has a name: the program, its libraries, the stack and the C heap. */
+const LOCKABLE = /^(\w+)-(\w+) r.* (?:\/.*|\[heap\]|\[stack\])$/gm;
 
 export interface Refusal {
   readonly what: string;
@@ -39,19 +39,11 @@ export function askForRealTime(): Refusal[] {
   return refusals;
 }
 
-/** Under any limit, a later allocation could fail and end the process. */
+/** Not `mlockall`: V8 gives pages of its own heap back with `madvise`, and aborts when a lock forbids that. */
 function lockMemory(libc: Libc): boolean {
-  const capabilities = /^CapEff:\s*(\w+)/m.exec(aboutSelf("status"))?.[1] ?? "0";
-  const isUnlimited =
-    (BigInt(`0x${capabilities}`) & CAP_IPC_LOCK) !== 0n ||
-    /^Max locked memory +unlimited/m.test(aboutSelf("limits"));
-  return isUnlimited && libc.mlockall(LOCK_WHAT_IS_USED) === 0;
-}
-
-function aboutSelf(file: string): string {
-  try {
-    return readFileSync(`/proc/self/${file}`, "utf8");
-  } catch {
-    return ""; // Without /proc there is no telling, and so no locking.
-  }
+  if (!existsSync(MAPS)) return false;
+  return [...readFileSync(MAPS, "utf8").matchAll(LOCKABLE)].every(([, from = "", to = ""]) => {
+    const start = parseInt(from, 16);
+    return libc.mlock(start, parseInt(to, 16) - start) === 0;
+  });
 }

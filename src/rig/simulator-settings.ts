@@ -37,7 +37,7 @@ export type SimulatorSettings = NodeConfiguration & {
   readonly config?: string;
   /** By default real, as in the command. */
   readonly time?: "real" | "virtual";
-  /** It holds for the calling thread and the whole process's memory, also after `close`. */
+  /** It holds for the calling thread, also after `close`. */
   readonly realtime?: boolean;
   readonly wireTiming?: boolean;
   readonly state?: string;

@@ -1,5 +1,6 @@
 // Stands for a PLC's cyclic side. It answers each PROFINET input frame with an output frame, and times the inputs.
-// Usage: cyclic INTERFACE OUTPUT_FRAME_HEX PERIOD_US SECONDS   It measures once a line has come on stdin.
+// Usage: cyclic INTERFACE OUTPUT_FRAME_HEX PERIOD_US SECONDS [FIRST_FRAME_HEX]...
+// It sends the first frames, a second apart, and says "ready". It measures once a line has come on stdin.
 #include <arpa/inet.h>
 #include <linux/if_packet.h>
 #include <math.h>
@@ -33,9 +34,14 @@ static double receive(int wire, unsigned char *frame, size_t size) {
 
 static int ascending(const void *a, const void *b) { return (*(float *)a > *(float *)b) - (*(float *)a < *(float *)b); }
 
+static size_t unhex(const char *text, unsigned char *bytes) {
+  for (size_t i = 0; text[2 * i]; i++) sscanf(text + 2 * i, "%2hhx", bytes + i);
+  return strlen(text) / 2;
+}
+
 int main(int argc, char **argv) {
   unsigned char output[1500], input[2048];
-  size_t length = strlen(argv[2]) / 2, count = 0;
+  size_t length = unhex(argv[2], output), count = 0, silences = 0;
   double period = atof(argv[3]), span = 1e6 * atof(argv[4]), began = INFINITY, last[256] = {0}, longest = 0;
   float *errors = malloc(MOST_FRAMES * sizeof *errors);
   int wire = socket(AF_PACKET, SOCK_RAW, 0), on = 1, room = 1 << 22;
@@ -43,7 +49,8 @@ int main(int argc, char **argv) {
   if (bind(wire, (struct sockaddr *)&address, sizeof address)) return perror(argv[1]), 1;
   setsockopt(wire, SOL_SOCKET, SO_TIMESTAMPNS, &on, sizeof on);
   setsockopt(wire, SOL_SOCKET, SO_RCVBUF, &room, sizeof room);
-  for (size_t i = 0; i < length; i++) sscanf(argv[2] + 2 * i, "%2hhx", output + i);
+  for (int i = 5; i < argc; i++) send(wire, input, unhex(argv[i], input), 0), sleep(1);
+  fputs("ready\n", stderr);
 
   struct pollfd sources[] = {{wire, POLLIN}, {STDIN_FILENO, POLLIN}};
   while (now() < began + span && count < MOST_FRAMES) {
@@ -57,11 +64,12 @@ int main(int argc, char **argv) {
     send(wire, output, length, 0);
     if (time > began && time < began + span) {
       errors[count++] = fabs(time - *before - period);
+      silences += time - *before > 3 * period;
       longest = fmax(longest, time - *before);
     }
     *before = time;
   }
   qsort(errors, count, sizeof *errors, ascending);
-  printf("{\"frames\": %zu, \"median\": %.1f, \"p99\": %.1f, \"longest\": %.0f}\n", count, errors[count / 2],
-         errors[count * 99 / 100], longest);
+  printf("{\"frames\": %zu, \"median\": %.1f, \"p99\": %.1f, \"longest\": %.0f, \"silences\": %zu}\n", count,
+         errors[count / 2], errors[count * 99 / 100], longest, silences);
 }

@@ -1,4 +1,5 @@
-// npm run bench -- [--only vcan|embedded|profibus|profinet|interbus|traces|scale|soak]... [--peer [NAME=]COMMAND]...
+// npm run bench -- [--only vcan|embedded|profibus|profinet|interbus|traces|scale|soak|watchdog]...
+//   [--peer [NAME=]COMMAND]... [--profinet-peer COMMAND]
 // A peer is a command that runs a CANopen node with the ID 1 on vcan0. See docs/performance.md.
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
@@ -13,10 +14,15 @@ import { month, realMinutes } from "./soak.js";
 import { traces } from "./traces.js";
 
 const list = (initial) => ({ type: "string", multiple: true, default: initial });
-const { only, peer } = parseArgs({
+const {
+  only,
+  peer,
+  "profinet-peer": profinetPeer,
+} = parseArgs({
   options: {
     only: list(["vcan", "embedded", "profibus", "profinet", "interbus", "traces", "scale"]),
     peer: list([]),
+    "profinet-peer": list([]),
   },
 }).values;
 const folder = mkdtempSync(join(tmpdir(), "vencoder-"));
@@ -32,6 +38,19 @@ const timing = [
   probe,
 ];
 
+function onVeth(...args) {
+  if (!namespaces()) return console.log("\nPROFINET: left out, as no network namespace can be made");
+  // In a user namespace, even root gets no real-time scheduling.
+  run(
+    "unshare",
+    process.getuid() === 0 ? "-n" : "-rn",
+    process.execPath,
+    "test/bench/profinet.js",
+    cyclic,
+    ...args,
+  );
+}
+
 const PARTS = {
   vcan() {
     if (!hostVcan() && !guestVcan())
@@ -41,10 +60,8 @@ const PARTS = {
   },
   embedded: () => run(...timing, "embedded"),
   profibus: () => profibus(roundTrip, folder),
-  profinet() {
-    if (!namespaces()) return console.log("\nPROFINET: left out, as no network namespace can be made");
-    run("unshare", "-rn", process.execPath, "test/bench/profinet.js", cyclic);
-  },
+  profinet: () => onVeth("cyclic", ...profinetPeer),
+  watchdog: () => onVeth("watchdog"),
   interbus: () => interbus(roundTrip),
   traces: () => traces(folder),
   async scale() {

@@ -3,6 +3,7 @@
  * Usage: probe vcan0|SLCAN_PORT MEASURE COUNT...     Prints one JSON object, with times in microseconds.
  *   sdo N, sync N       round trips of node 1
  *   heartbeat N, tpdo N periods at 1 ms
+ *   busy N              periods of the heartbeat beside a process that never sleeps
  *   nodes N             from a SYNC to the last of N answers
  *   flood N             requests that go unanswered in N seconds of 8000 foreign frames a second
  *   slow N, fast N      the share of the only CPU that N seconds of a 100 ms or a 1 ms heartbeat take
@@ -21,6 +22,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/prctl.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -151,6 +153,14 @@ static void periods(int count, int id) {
   print_quantiles(count);
 }
 
+static void beside_busy_process(int count) {
+  pid_t busy = fork();
+  if (busy == 0)
+    for (prctl(PR_SET_PDEATHSIG, SIGKILL);;) {}
+  periods(count, 0x701);
+  kill(busy, SIGKILL);
+}
+
 static void flood(int seconds) {
   int asked = 0, answered = 0;
   double start = now();
@@ -217,6 +227,7 @@ int main(int argc, char **argv) {
     if (!strcmp(measure, "sync")) start_second_pdo(1, 0), round_trips(count, 0x80, 0, "", 0x281, 1);
     if (!strcmp(measure, "nodes")) round_trips(1000, 0x80, 0, "", 0x281, count);
     if (!strcmp(measure, "heartbeat")) set(0x1017, 0, 2, 1), periods(count, 0x701), set(0x1017, 0, 2, 0);
+    if (!strcmp(measure, "busy")) set(0x1017, 0, 2, 1), beside_busy_process(count), set(0x1017, 0, 2, 0);
     if (!strcmp(measure, "tpdo")) start_second_pdo(254, 1), periods(count, 0x281), set(0x1801, 5, 2, 0);
     if (!strcmp(measure, "flood")) flood(count);
     if (!strcmp(measure, "slow")) share_taken(count, 100);

@@ -1,4 +1,5 @@
-// unshare -rn node test/bench/profinet.js CYCLIC   It makes a veth pair, so it needs a namespace of its own.
+// unshare -n node test/bench/profinet.js CYCLIC cyclic|watchdog [PEER]
+// It makes veth pairs, so it needs a namespace of its own. A peer serves the modules of p-net's sample on enc0.
 import { execFileSync } from "node:child_process";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
@@ -6,24 +7,62 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { networkInterfaces, tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { chromium as playwright } from "playwright-core";
 import { launch, start } from "../support/command.js";
+import { chromium } from "../support/prerequisites.js";
 import * as pn from "../support/profinet.js";
 import { inTurns, loadOf, median, memoryOf, printTable } from "./measure.js";
 
-const [cyclic] = process.argv.slice(2);
+const [cyclic, part, peerCommand] = process.argv.slice(2);
 const MODULES = pn.withTelegram(83);
 const RPC_PORT = 34964;
-const SECONDS = 10;
+const PEER_MODULES = [
+  { ...pn.ACCESS_POINT, submodules: pn.ACCESS_POINT.submodules.slice(0, 3) },
+  { api: 0, slot: 1, ident: 0x32, submodules: [pn.submodule(1, 0x132, 1, 1)] },
+];
 /** In ms. Long, so that a stall shows as lost frames, and does not end the run. */
 const WATCHDOG = 192;
 
 if (Object.keys(networkInterfaces()).length > 0) throw new Error("this is not a fresh network namespace");
-for (const words of [
-  "link add plc0 address 02:00:00:00:00:99 type veth peer name enc0",
-  "address add 192.168.0.1/24 dev plc0",
-  ...["lo", "plc0", "enc0"].map((name) => `link set ${name} up`),
-])
-  execFileSync("ip", words.split(" "));
+const ip = (...lines) => lines.forEach((words) => execFileSync("ip", words.split(" ")));
+ip("link set lo up");
+
+/** A fresh cable, whose far end `enc0` lies in that process's namespace. */
+function plugInto(pid) {
+  ip(
+    `link add plc0 address 02:00:00:00:00:99 type veth peer name enc0 ${pid === process.pid ? "" : "address 02:76:65:00:00:01 "}netns ${pid}`,
+    "address add 192.168.0.1/24 dev plc0",
+    "link set plc0 up",
+  );
+}
+
+async function vencoder(devices, ...flags) {
+  const folder = mkdtempSync(join(tmpdir(), "vencoder-"));
+  plugInto(process.pid);
+  ip("link set enc0 up");
+  const nodes = `--model tr-c582-profinet --node-id 1-${devices} --station-name enc --ip 192.168.0.10/24 --rpm 60`;
+  const running = await start([
+    ...`${nodes} --bus enc0 --http-port 0 --state ${folder}`.split(" "),
+    ...flags,
+  ]);
+  void running.ended.then(() => rmSync(folder, { recursive: true }));
+  return { ...running, devices, modules: MODULES, outputs: "0400 2000", first: [] };
+}
+
+/** p-net's sample rewrites the address and the name of its host, so it gets namespaces of its own. */
+async function peer() {
+  const setUp = "echo; read _; ip link set enc0 up; ip address add 192.168.0.10/24 dev enc0";
+  const running = launch("unshare", ["-nu", "bash", "-c", `${setUp}; exec ${peerCommand}`]);
+  await once(running.child.stdout, "data");
+  plugInto(running.child.pid);
+  running.child.stdin.write("\n");
+  await sleep(2000);
+  const first = [
+    ["0202", `0000${pn.ascii("enc")}`],
+    ["0102", `0000${pn.DEVICE.ip}FFFFFF0000000000`],
+  ].map((block) => pn.dcp(4, [block]));
+  return { ...running, devices: 1, modules: PEER_MODULES, outputs: "00", first };
+}
 
 const server = createSocket("udp4").on("message", (call, { port, address }) => {
   const answer = pn.readyAnswer(pn.dissect(pn.ip(17, pn.udp(pn.hex(call)))).rpc);
@@ -43,38 +82,34 @@ async function call(device, operation, blocks) {
   return 1000 * (performance.now() - began);
 }
 
-async function measure(devices, updateMs, meanwhile = async () => ({})) {
-  const folder = mkdtempSync(join(tmpdir(), "vencoder-"));
-  const running = await start(
-    `--model tr-c582-profinet --bus enc0 --node-id 1-${devices} --station-name enc --ip 192.168.0.10/24 --rpm 60 --http-port 0 --state ${folder}`.split(
-      " ",
-    ),
-  );
-  const probe = launch(cyclic, [
-    "plc0",
-    pn.outputFrame(MODULES, ["0400 2000"]),
-    `${1000 * updateMs}`,
-    `${SECONDS}`,
-  ]);
-  for (let device = 0; device < devices; device++) {
-    await call(
-      device,
-      0,
-      pn.join(Object.values(pn.connectBlocks(MODULES, { ratio: updateMs, hold: WATCHDOG / updateMs }))),
-    );
-    await call(device, 4, pn.controlBlock(0x0110, 1));
+async function measure(
+  begin,
+  { updateMs, seconds = 10, watchdogMs = WATCHDOG, meanwhile = async () => ({}) },
+) {
+  const running = await begin();
+  const { devices, modules, outputs, first } = running;
+  const args = ["plc0", pn.outputFrame(modules, [outputs]), `${1000 * updateMs}`, `${seconds}`, ...first];
+  // A PLC is never kept waiting by the machine's other work.
+  const probe = part === "watchdog" ? launch("chrt", ["-f", "30", cyclic, ...args]) : launch(cyclic, args);
+  try {
+    await once(probe.child.stderr, "data");
+    for (let device = 0; device < devices; device++) {
+      const blocks = pn.connectBlocks(modules, { ratio: updateMs, hold: watchdogMs / updateMs });
+      await call(device, 0, pn.join(Object.values(blocks)));
+      await call(device, 4, pn.controlBlock(0x0110, 1));
+    }
+    // A watchdog is watching from the first frame on.
+    if (part !== "watchdog") await sleep(3000);
+    probe.child.stdin.write("\n");
+    const [load, more] = await Promise.all([loadOf(running.child.pid, seconds - 1), meanwhile()]);
+    const aborts = running.output.stderr.split("aborted").length - 1;
+    const memory = memoryOf(running.child.pid, "VmHWM");
+    const { frames, ...errors } = JSON.parse((await probe.ended).stdout);
+    return { sent: (frames * updateMs) / (10 * seconds * devices), ...errors, load, memory, aborts, ...more };
+  } finally {
+    ip("link delete plc0");
+    await Promise.all([running.stop("SIGKILL"), probe.stop()]);
   }
-  await sleep(3000);
-  probe.child.stdin.write("\n");
-  const [load, more] = await Promise.all([loadOf(running.child.pid, SECONDS - 1), meanwhile()]);
-  const [aborts, memory] = [
-    running.output.stderr.split("aborted").length - 1,
-    memoryOf(running.child.pid, "VmHWM"),
-  ];
-  const { frames, ...errors } = JSON.parse((await probe.ended).stdout);
-  await running.stop();
-  rmSync(folder, { recursive: true });
-  return { sent: (frames * updateMs) / (10 * SECONDS * devices), ...errors, load, memory, aborts, ...more };
 }
 
 async function repeated(operation, blocksFor) {
@@ -88,17 +123,43 @@ const storing = () =>
   );
 const reading = () => repeated(2, () => pn.recordHeader(9, [0, 0, 1], 0xaff0, 1024));
 
-const results = await inTurns({
-  "1 device at 1 ms": () => measure(1, 1),
-  "while it is read": () => measure(1, 1, reading),
-  "while it stores": () => measure(1, 1, storing),
-  "32 devices at 4 ms": () => measure(32, 4),
-});
+const one = () => vencoder(1);
+const PARTS = {
+  cyclic: () =>
+    inTurns({
+      "1 device at 1 ms": () => measure(one, { updateMs: 1 }),
+      ...(peerCommand && { "the peer": () => measure(peer, { updateMs: 1 }) }),
+      "while it is read": () => measure(one, { updateMs: 1, meanwhile: reading }),
+      ...(peerCommand && { "the peer, read": () => measure(peer, { updateMs: 1, meanwhile: reading }) }),
+      "while it stores": () => measure(one, { updateMs: 1, meanwhile: storing }),
+      "32 devices at 4 ms": () => measure(() => vencoder(32), { updateMs: 4 }),
+    }),
+  async watchdog() {
+    const browser = await playwright.launch({
+      executablePath: chromium(),
+      args: ["--disable-background-networking"],
+    });
+    const withPanel = async () => {
+      const running = await vencoder(1, "--realtime");
+      if (running.output.stderr.includes("refused")) console.log(running.output.stderr);
+      await (await browser.newPage()).goto(running.panel);
+      return running;
+    };
+    const seconds = Number(process.env.BENCH_SECONDS ?? 600);
+    const figures = await measure(withPanel, { updateMs: 2, watchdogMs: 6, seconds }).finally(() =>
+      browser.close(),
+    );
+    return { [`${seconds} s at 2 ms, --realtime, panel open`]: figures };
+  },
+};
+
+const results = await PARTS[part]();
 const FIGURES = {
   sent: "% of the frames sent",
   median: "interval error, median",
   p99: "interval error, p99",
   longest: "longest interval",
+  silences: "intervals of more than 3 cycles",
   call: "a call, median",
   load: "% of a core",
   memory: "peak MiB",
@@ -112,4 +173,16 @@ printTable(
     ...Object.values(results).map((figures) => figures[key]?.toFixed(key === "sent" ? 2 : 0)),
   ]),
 );
+if (peerCommand && part === "cyclic") {
+  const ratio = (ours, theirs, figure) => results[ours][figure] / results[theirs][figure];
+  printTable(
+    "PROFINET at 1 ms, over the peer",
+    ["", "ratio", "target"],
+    [
+      ["frames sent", ratio("1 device at 1 ms", "the peer", "sent"), "1"],
+      ["median interval error", ratio("1 device at 1 ms", "the peer", "median"), "2, or 20 µs"],
+      ["a record read", ratio("while it is read", "the peer, read", "call"), "1"],
+    ],
+  );
+}
 client.close();

@@ -48,10 +48,8 @@ async function using(begin, measure) {
 }
 
 // The candidates take turns, so that a slow spell of the machine meets them all.
-// A peer's position stands still, so the node is measured like that too.
 const candidates = [
   ["vencoder", vencoder],
-  ...(peers.length > 0 ? [["at rest", () => vencoder("--rpm", "0")]] : []),
   ...(embedded ? [] : [["socketcan driver", () => vencoder("--can-driver", "socketcan")]]),
   ["bare echo", echo],
   ...peers.map(peer),
@@ -64,7 +62,7 @@ for (let round = 0; round < ROUNDS; round++) {
       3000,
       "sync",
       3000,
-      ...(hasNoTimers ? [] : ["heartbeat", 2000, "tpdo", 2000]),
+      ...(hasNoTimers ? [] : ["heartbeat", 2000, "busy", 4000, "tpdo", 2000]),
       ...(guest ? ["slow", 2, "fast", 2] : []),
     ];
     results.get(name).push(await using(begin, (node) => probe(program, node.bus, ...measures(node))));
@@ -79,6 +77,7 @@ const rows = [
   ["SYNC to TPDO, p99", "sync", "p99"],
   ["1 ms heartbeat, mean period", "heartbeat", "mean"],
   ["1 ms heartbeat, median error", "heartbeat", "median"],
+  ["1 ms heartbeat, mean beside a busy process", "busy", "mean"],
   ["1 ms TPDO, mean period", "tpdo", "mean"],
   ["1 ms TPDO, median error", "tpdo", "median"],
   ...(guest

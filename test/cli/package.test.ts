@@ -1,7 +1,8 @@
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { AFTER_THREE_REVOLUTIONS, MACHINE, STEPPED, turnThriceAndRead } from "../machine/five.js";
 import { execute, FREE_PORTS, launch, slcanMaster, whenReady } from "../support/command.js";
 import { everything } from "../support/prerequisites.js";
 
@@ -48,8 +49,24 @@ describe.runIf(everything())("the package", { timeout: 900_000 }, () => {
     }
   }
 
+  /** Where the tests run as root, the command runs as nobody, on a copy of Node that nobody can reach. */
+  async function expectFivePositions(cwd: string) {
+    cpSync(MACHINE, join(cwd, "machine.yaml"));
+    cpSync(process.execPath, join(root, "node"));
+    const user = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {};
+    const args = ["node_modules/.bin/vencoder", "--config", "machine.yaml", ...STEPPED];
+    const { ports, stop } = await whenReady(launch(join(root, "node"), args, { cwd, ...user }));
+    expect(await turnThriceAndRead(ports).finally(stop)).toEqual(AFTER_THREE_REVOLUTIONS);
+  }
+
+  async function installWithoutCompiler(name: string, what: string) {
+    env.CXX = "false";
+    return install(name, what).finally(() => delete env.CXX);
+  }
+
   beforeAll(async () => {
     root = mkdtempSync(join(tmpdir(), "vencoder-"));
+    chmodSync(root, 0o755);
     source = join(root, "source");
     const files = (await run(".", "git", "ls-files", "--cached", "--others", "--exclude-standard"))
       .split("\n")
@@ -131,16 +148,14 @@ describe.runIf(everything())("the package", { timeout: 900_000 }, () => {
     );
   });
 
-  test("installs from a git URL", async () => {
-    await expectToRun(await install("cloned", `git+file://${source}`), "node_modules/.bin/vencoder", "run");
+  test("installs from a git URL with no compiler, and each encoder gives its position", async () => {
+    await expectFivePositions(await installWithoutCompiler("cloned", `git+file://${source}`));
   });
 
-  test("works with no compiler, and only the socketcan driver is then missing", async () => {
-    env.CXX = "false";
-    const project = await install("no-compiler", join(source, tarball.filename)).finally(
-      () => delete env.CXX,
-    );
+  test("so does the tarball, and only the socketcan driver is then missing", async () => {
+    const project = await installWithoutCompiler("no-compiler", join(source, tarball.filename));
     await expectToRun(project, "node_modules/.bin/vencoder", "run");
+    await expectFivePositions(project);
     const refused = await execute(
       "node_modules/.bin/vencoder",
       ["--bus", "vcan0", "--can-driver", "socketcan"],

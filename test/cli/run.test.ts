@@ -142,7 +142,7 @@ test("importing the library opens nothing, loads no addon, and exports only what
     console.log(JSON.stringify([Object.keys(library), addons, process.getActiveResourcesInfo().filter((name) => !/Req|Pipe/.test(name))]));`;
   const { stdout } = await execute(process.execPath, ["--input-type=module", "-e", program]);
   expect(JSON.parse(stdout)).toEqual([
-    ["UsageError", "createSimulation", "formatFrame", "parseFrame", "readMotion"],
+    ["UsageError", "createSimulation", "formatFrame", "parseFrame", "readMotion", "startSimulator"],
     [],
     [],
   ]);

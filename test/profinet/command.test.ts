@@ -1,7 +1,7 @@
-import { cpSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { connection, MAIN, start, until, vencoder } from "../support/command.js";
+import { connection, MAIN, start, until, vencoder, whenReady } from "../support/command.js";
 import { namespace } from "../support/namespace.js";
 import { namespaces, scapy, tshark } from "../support/prerequisites.js";
 import * as pn from "../support/profinet.js";
@@ -77,6 +77,15 @@ describe.runIf(namespaces())("on a veth pair", () => {
       expect(await ours("pn_rt.frame_id == 0x8001", "vlan.priority", "pn_rt.ds")).toEqual(["6 0x35"]);
     },
   );
+
+  test.runIf(scapy())("NET_RAW is the only right that it needs, as in Compose", async () => {
+    const { space, controller } = await withController("--lines", "1");
+    const rights = ["setpriv", "--bounding-set=-all,+net_raw", "--inh-caps=-all"];
+    const flags = ["--bus", "enc0", "--shaft", "1", "--state", scratchFolder()];
+    const { child } = await whenReady(space.begin(...rights, process.execPath, MAIN, ...MODEL, ...flags));
+    expect((await controller.ended).stdout).toContain("encoder-1: 8192\n");
+    expect(readFileSync(`/proc/${child.pid}/status`, "utf8")).toMatch(/CapEff:\s0+2000\n/);
+  });
 
   test.runIf(scapy() && tshark())(
     "scapy starts all three models in one process, and tshark finds nothing wrong",
