@@ -1,5 +1,6 @@
 import { constants } from "node:os";
-import type { Libc, Poll } from "./libc.js";
+import type { Libc } from "./libc.js";
+import { Watcher } from "./watcher.js";
 
 /** Then timers and other descriptors get their turn. */
 const MOST_READS_PER_TURN = 32;
@@ -16,7 +17,7 @@ export interface Reader {
 /** A descriptor that never blocks, read on the event loop. */
 export class Descriptor {
   /** Held, because a handle that is collected stops watching. */
-  private poll: Poll | undefined;
+  private stopWatching: (() => void) | undefined;
   closed = false;
 
   constructor(
@@ -32,17 +33,7 @@ export class Descriptor {
 
   /** `status` is negative if the descriptor has failed. */
   whenReadable(serve: (status: number) => void): void {
-    this.poll = this.libc.poll(this.number, { readable: true }, (status) => {
-      try {
-        serve(status);
-      } catch (error) {
-        // Thrown from here it would stay pending inside `koffi`.
-        setImmediate(() => {
-          throw error;
-        });
-      }
-      runWhatIsQueued();
-    });
+    this.stopWatching = Watcher.of(this.libc).watch(this.number, serve);
   }
 
   drain(buffer: Uint8Array, reader: Reader, mostReads = MOST_READS_PER_TURN): void {
@@ -68,7 +59,7 @@ export class Descriptor {
   close(): void {
     if (this.closed) return;
     this.closed = true;
-    this.poll?.close();
+    this.stopWatching?.();
     this.libc.close(this.number);
   }
 
@@ -76,12 +67,4 @@ export class Descriptor {
     this.close();
     reader.failed();
   }
-}
-
-let turn: NodeJS.Immediate | undefined;
-const endTurn = (): void => (turn = undefined);
-
-/** `koffi` calls back without Node's knowledge, so promises and `nextTick` would wait for some other event. */
-function runWhatIsQueued(): void {
-  turn ??= setImmediate(endTurn);
 }

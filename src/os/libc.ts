@@ -38,20 +38,27 @@ const PROTOTYPES = {
   timerfd_settime: "int timerfd_settime(int, int, const void *, void *)",
   sched_setscheduler: "int sched_setscheduler(int, int, const void *)",
   mlock: "int mlock(uintptr_t, size_t)",
+  poll: "int poll(void *, unsigned long, int)",
+  uv_default_loop: "void *uv_default_loop()",
+  uv_backend_fd: "int uv_backend_fd(void *)",
+  uv_backend_timeout: "int uv_backend_timeout(void *)",
 };
-const LINUX_ONLY = /^(timerfd|sched)_/;
+const LINUX_ONLY = /^(timerfd|sched|uv)_/;
 
 type Calls = Record<
-  Exclude<keyof typeof PROTOTYPES, "ptsname">,
-  (...args: (number | Uint8Array | null)[]) => number
+  Exclude<keyof typeof PROTOTYPES, "ptsname" | `uv_${string}`>,
+  (...args: (number | Uint8Array | Int32Array | null)[]) => number
 >;
 
 export interface Libc extends Calls {
   ptsname(descriptor: number): string;
+  uv_default_loop?(): unknown;
+  uv_backend_fd(loop: unknown): number;
+  uv_backend_timeout(loop: unknown): number;
   /** Why the last call failed. */
   errno(): number;
   /** Has the event loop watch a descriptor. `koffi` does not document this, which is why its version is pinned. */
-  readonly poll: Koffi["node"]["poll"];
+  readonly watch: Koffi["node"]["poll"];
 }
 
 let loaded: { readonly libc: Libc | undefined } | undefined;
@@ -78,7 +85,7 @@ function load(): Libc | undefined {
     return {
       ...(Object.fromEntries(calls) as Libc),
       errno: () => koffi.errno(),
-      poll: koffi.node.poll,
+      watch: koffi.node.poll,
     };
   } catch {
     return undefined;

@@ -1,6 +1,7 @@
 import { constants } from "node:fs";
 import { Descriptor } from "./descriptor.js";
 import { loadLibc, O_CLOEXEC } from "./libc.js";
+import { SHORT_WAIT, Watcher } from "./watcher.js";
 
 const CLOCK_MONOTONIC = 1;
 const TFD_TIMER_ABSTIME = 1;
@@ -13,6 +14,8 @@ const NANOSECONDS = 6;
 export class KernelTimer {
   private readonly setting = new Uint32Array(new ArrayBuffer(32));
   private readonly bytes = new Uint8Array(this.setting.buffer);
+  private readonly watcher: Watcher;
+  private deadline = 0;
   private hasExpired = false;
 
   /** `undefined` on other systems, and where `koffi` does not load. */
@@ -26,6 +29,7 @@ export class KernelTimer {
     private readonly descriptor: Descriptor,
     expire: () => void,
   ) {
+    this.watcher = Watcher.of(descriptor.libc);
     // Setting it clears it as a read would, so a period takes one system call.
     descriptor.whenReadable(() => {
       this.hasExpired = true;
@@ -45,10 +49,13 @@ export class KernelTimer {
     setting[SECONDS] = Math.min(seconds, 2 ** 32 - 1);
     setting[NANOSECONDS] = (deadline - seconds * 1e6) * 1000;
     descriptor.libc.timerfd_settime(descriptor.number, TFD_TIMER_ABSTIME, this.bytes, null);
+    this.watcher.deadlineIsNear = this.hasExpired && deadline > 0 && deadline - this.deadline <= SHORT_WAIT;
+    this.deadline = deadline;
     this.hasExpired = false;
   }
 
   close(): void {
+    this.watcher.deadlineIsNear = false;
     this.descriptor.close();
   }
 }

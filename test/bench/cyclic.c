@@ -62,7 +62,7 @@ int main(int argc, char **argv) {
     memcpy(output, input + 6, 6);
     if (!++output[length - 3]) output[length - 4]++; // The cycle counter has to move on.
     send(wire, output, length, 0);
-    if (time > began && time < began + span) {
+    if (*before > 0 && time > began && time < began + span) {
       errors[count++] = fabs(time - *before - period);
       silences += time - *before > 3 * period;
       longest = fmax(longest, time - *before);

@@ -93,14 +93,15 @@ async function measure(
   const probe = part === "watchdog" ? launch("chrt", ["-f", "30", cyclic, ...args]) : launch(cyclic, args);
   try {
     await once(probe.child.stderr, "data");
+    const beginMeasuring = () => probe.child.stdin.write("\n");
+    // A watchdog is watching from the first frame on.
+    if (part === "watchdog") beginMeasuring();
     for (let device = 0; device < devices; device++) {
       const blocks = pn.connectBlocks(modules, { ratio: updateMs, hold: watchdogMs / updateMs });
       await call(device, 0, pn.join(Object.values(blocks)));
       await call(device, 4, pn.controlBlock(0x0110, 1));
     }
-    // A watchdog is watching from the first frame on.
-    if (part !== "watchdog") await sleep(3000);
-    probe.child.stdin.write("\n");
+    if (part !== "watchdog") await sleep(3000).then(beginMeasuring);
     const [load, more] = await Promise.all([loadOf(running.child.pid, seconds - 1), meanwhile()]);
     const aborts = running.output.stderr.split("aborted").length - 1;
     const memory = memoryOf(running.child.pid, "VmHWM");

@@ -40,10 +40,10 @@ test("entries that name the same files share what was read", async () => {
   const nodes = [...entries, { "node-id": 21, "motion-column": "speed", "vendor-id": 7, serial: 9 }];
   const config = scratchFile("bus.json", JSON.stringify({ motion: SAMPLE, eds: EDS, nodes }));
   const planned = (await planFrom({ config })).nodes;
-  expect(new Set(planned.map(({ motion }) => motion.recording)).size).toBe(2);
+  expect(new Set(planned.map(({ motion }) => motion.source().recording)).size).toBe(2);
   expect(new Set(planned.map(({ model }) => model)).size).toBe(2);
   expect(new Set(planned.map(({ settings }) => settings.eds)).size).toBe(1);
-  expect(planned[20].motion.recording.unit).toBe("rpm");
+  expect(planned[20].motion.source().recording.unit).toBe("rpm");
   expect(planned[20]).toMatchObject({ model: { identity: { vendorId: 7 } }, settings: { serial: 9 } });
 });
 

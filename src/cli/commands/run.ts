@@ -2,7 +2,7 @@ import { UsageError } from "../../base/errors.js";
 import { Host } from "../../rig/host.js";
 import { planFrom, type Flags } from "../../rig/plan.js";
 import { Simulation } from "../../simulation/simulation.js";
-import { collectGarbage } from "../engine.js";
+import { collectGarbage, keepHeapSteady } from "../engine.js";
 import { createLogger, type Logger } from "../logger.js";
 import { readCommands } from "../terminal.js";
 
@@ -14,6 +14,7 @@ export async function run(flags: Flags): Promise<void> {
     ["SIGINT", "SIGTERM", "SIGHUP"].forEach((signal) => process.on(signal, resolve)),
   );
   const [log, { time = "real", seed }] = [createLogger(), plan.process];
+  if (time === "real") keepHeapSteady();
   const simulation = new Simulation({ time, seed, log });
   const host = new Host(simulation, plan.process, log);
   let stopReading = (): void => {};
