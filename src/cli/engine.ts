@@ -2,13 +2,21 @@
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 
-/**
- * Left alone, V8 grows its young generation to 48 MiB while nodes are made. Some seconds later it shrinks the
- * quiet heap in a pause of many periods, which it can begin only as an incremental collection.
- */
+/** V8 compiles a function at its first call, which would be in the middle of the first cycle or request. */
+export async function compiledInFull<T>(load: () => Promise<T>): Promise<T> {
+  setFlagsFromString("--no-lazy");
+  return load().finally(() => setFlagsFromString("--lazy"));
+}
+
 export function keepHeapSteady(): void {
+  // The young generation would grow by 30 MiB while nodes are made.
   setFlagsFromString("--semi-space-growth-factor=1");
+  // V8 shrinks a quiet heap in a pause of many periods, which it can begin only as an incremental collection.
   setFlagsFromString("--no-incremental-marking");
+  // A collection would wait for helper threads, which a busy machine keeps waiting in turn.
+  setFlagsFromString("--no-parallel-scavenge");
+  // Code that has not run for a while would have to be compiled again.
+  setFlagsFromString("--no-flush-bytecode");
 }
 
 /** Else what loading has left behind is collected a moment after the boot-up, in one long pause. */

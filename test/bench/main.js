@@ -26,7 +26,7 @@ const {
   },
 }).values;
 const folder = mkdtempSync(join(tmpdir(), "vencoder-"));
-const PROGRAMS = ["probe", "round-trip", "cyclic"];
+const PROGRAMS = ["probe", "round-trip", "cyclic", "stalls"];
 const [probe, roundTrip, cyclic] = PROGRAMS.map((name) => join(folder, name));
 const run = (command, ...args) =>
   execFileSync(command, args, { stdio: "inherit", env: { VCAN_SECONDS: "3600", ...process.env } });

@@ -4,11 +4,11 @@ import { execFileSync } from "node:child_process";
 import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { mkdtempSync, rmSync } from "node:fs";
-import { networkInterfaces, tmpdir } from "node:os";
-import { join } from "node:path";
+import { cpus, networkInterfaces, tmpdir } from "node:os";
+import { dirname, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { chromium as playwright } from "playwright-core";
-import { launch, start } from "../support/command.js";
+import { execute, launch, start } from "../support/command.js";
 import { chromium } from "../support/prerequisites.js";
 import * as pn from "../support/profinet.js";
 import { inTurns, loadOf, median, memoryOf, printTable } from "./measure.js";
@@ -64,9 +64,12 @@ async function peer() {
   return { ...running, devices: 1, modules: PEER_MODULES, outputs: "00", first };
 }
 
+// ApplicationReady comes in either byte order, and its answer has the same shape.
 const server = createSocket("udp4").on("message", (call, { port, address }) => {
-  const answer = pn.readyAnswer(pn.dissect(pn.ip(17, pn.udp(pn.hex(call)))).rpc);
-  server.send(Buffer.from(pn.cut(answer, 42), "hex"), port, address);
+  const [typeAndFlags, status, block] = [1, 80, 100];
+  call.set([2, 0], typeAndFlags);
+  call.fill(0, status, status + 4).write(pn.controlBlock(0x8112, 8), block, "hex");
+  server.send(call, port, address);
 });
 server.bind(RPC_PORT).unref();
 const client = createSocket("udp4");
@@ -96,11 +99,14 @@ async function measure(
     const beginMeasuring = () => probe.child.stdin.write("\n");
     // A watchdog is watching from the first frame on.
     if (part === "watchdog") beginMeasuring();
-    for (let device = 0; device < devices; device++) {
+    const connect = async (device) => {
       const blocks = pn.connectBlocks(modules, { ratio: updateMs, hold: watchdogMs / updateMs });
       await call(device, 0, pn.join(Object.values(blocks)));
       await call(device, 4, pn.controlBlock(0x0110, 1));
-    }
+    };
+    for (let device = 0; device < devices; device++) await connect(device);
+    if (part === "watchdog")
+      running.child.stderr.on("data", (log) => log.includes("aborted") && connect(0).catch(() => {}));
     if (part !== "watchdog") await sleep(3000).then(beginMeasuring);
     const [load, more] = await Promise.all([loadOf(running.child.pid, seconds - 1), meanwhile()]);
     const aborts = running.output.stderr.split("aborted").length - 1;
@@ -147,7 +153,16 @@ const PARTS = {
       return running;
     };
     const seconds = Number(process.env.BENCH_SECONDS ?? 600);
-    const figures = await measure(withPanel, { updateMs: 2, watchdogMs: 6, seconds }).finally(() =>
+    const stallsOf = (core) =>
+      execute(
+        "taskset",
+        `-c ${core} chrt -f 40 ${join(dirname(cyclic), "stalls")} 5000 ${seconds - 1}`.split(" "),
+      );
+    const meanwhile = async () => {
+      const counts = await Promise.all(cpus().map((_, core) => stallsOf(core)));
+      return { stalls: counts.reduce((sum, { stdout }) => sum + Number(stdout), 0) };
+    };
+    const figures = await measure(withPanel, { updateMs: 2, watchdogMs: 6, seconds, meanwhile }).finally(() =>
       browser.close(),
     );
     return { [`${seconds} s at 2 ms, --realtime, panel open`]: figures };
@@ -161,6 +176,7 @@ const FIGURES = {
   p99: "interval error, p99",
   longest: "longest interval",
   silences: "intervals of more than 3 cycles",
+  stalls: "the machine's own stalls of 4 ms, on all cores",
   call: "a call, median",
   load: "% of a core",
   memory: "peak MiB",

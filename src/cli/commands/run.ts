@@ -2,14 +2,14 @@ import { UsageError } from "../../base/errors.js";
 import { Host } from "../../rig/host.js";
 import { planFrom, type Flags } from "../../rig/plan.js";
 import { Simulation } from "../../simulation/simulation.js";
-import { collectGarbage, keepHeapSteady } from "../engine.js";
+import { collectGarbage, compiledInFull, keepHeapSteady } from "../engine.js";
 import { createLogger, type Logger } from "../logger.js";
 import { readCommands } from "../terminal.js";
 
 /** Runs until SIGINT or SIGTERM. */
 export async function run(flags: Flags): Promise<void> {
   // Until the files are read there is nothing to tidy, and a signal ends even a long read at once.
-  const plan = await planFrom(flags);
+  const plan = await compiledInFull(() => planFrom(flags));
   const stopped = new Promise((resolve) =>
     ["SIGINT", "SIGTERM", "SIGHUP"].forEach((signal) => process.on(signal, resolve)),
   );
