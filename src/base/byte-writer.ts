@@ -1,4 +1,4 @@
-import { ByteSink, writeBigEndian } from "./bytes.js";
+import { ByteSink } from "./bytes.js";
 import { fromByteString } from "./text.js";
 
 /** Builds a message from the front. Numbers are cut to their width, and go high byte first unless it is told otherwise. */
@@ -12,7 +12,7 @@ export class ByteWriter {
   }
 
   u8(...values: number[]): this {
-    return this.bytes(Uint8Array.from(values));
+    return this.integers(1, values);
   }
 
   u16(...values: number[]): this {
@@ -24,12 +24,8 @@ export class ByteWriter {
   }
 
   integers(size: number, values: readonly (number | bigint)[]): this {
-    const bytes = new Uint8Array(size * values.length);
-    values.forEach((value, index) => {
-      writeBigEndian(bytes, size * index, size, value);
-      if (this.littleEndian) bytes.subarray(size * index, size * (index + 1)).reverse();
-    });
-    return this.bytes(bytes);
+    for (const value of values) this.sink.appendInteger(size, value, this.littleEndian);
+    return this;
   }
 
   bytes(...parts: Uint8Array[]): this {
@@ -43,7 +39,7 @@ export class ByteWriter {
   }
 
   zeros(count: number): this {
-    return this.bytes(new Uint8Array(Math.max(0, count)));
+    return count > 0 ? this.bytes(new Uint8Array(count)) : this;
   }
 
   /** Fills with zeros until the length, and what will stand before it, is a multiple of `size`. */
@@ -64,5 +60,11 @@ export class ByteWriter {
 }
 
 export function joined(parts: readonly Uint8Array[]): Uint8Array {
-  return parts.reduce((writer, part) => writer.bytes(part), new ByteWriter()).finish();
+  const whole = new Uint8Array(parts.reduce((size, { length }) => size + length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
 }

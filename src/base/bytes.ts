@@ -34,7 +34,8 @@ export function writeBigEndian(
 
 /** At least one, even of no bytes. */
 export function pieces(bytes: Uint8Array, size: number): Uint8Array[] {
-  const count = Math.max(1, Math.ceil(bytes.length / size));
+  if (bytes.length <= size) return [bytes];
+  const count = Math.ceil(bytes.length / size);
   return Array.from({ length: count }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
 }
 
@@ -59,19 +60,41 @@ export function byteAt(bytes: Uint8Array, offset: number): number {
 /** Collects bytes in amortised linear time. */
 export class ByteSink {
   length = 0;
-  private buffer = new Uint8Array(64);
+  private buffer = scratch(256);
 
   append(bytes: Uint8Array): void {
-    if (this.length + bytes.length > this.buffer.length) {
-      const larger = new Uint8Array(2 * (this.length + bytes.length));
-      larger.set(this.buffer);
-      this.buffer = larger;
-    }
-    this.buffer.set(bytes, this.length);
-    this.length += bytes.length;
+    const start = this.grow(bytes.length);
+    this.buffer.set(bytes, start);
+  }
+
+  /** The low `size` bytes of its two's complement. */
+  appendInteger(size: number, value: number | bigint, littleEndian: boolean): void {
+    const start = this.grow(size);
+    if (littleEndian && size <= 4 && typeof value === "number")
+      return writeUint(this.buffer, start, size, value);
+    writeBigEndian(this.buffer, start, size, value);
+    if (littleEndian) this.buffer.subarray(start, this.length).reverse();
   }
 
   toBytes(): Uint8Array {
     return this.buffer.slice(0, this.length);
   }
+
+  /** Returns where the new room begins. */
+  private grow(size: number): number {
+    const start = this.length;
+    this.length += size;
+    if (this.length > this.buffer.length) {
+      const larger = scratch(2 * this.length);
+      larger.set(this.buffer);
+      this.buffer = larger;
+    }
+    return start;
+  }
+}
+
+/** Not cleared. It comes from Node's pool, as an array with memory of its own costs more than a whole message. */
+function scratch(size: number): Uint8Array {
+  const { buffer, byteOffset } = Buffer.allocUnsafe(size);
+  return new Uint8Array(buffer, byteOffset, size);
 }

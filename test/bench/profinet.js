@@ -121,7 +121,12 @@ async function measure(
 
 async function repeated(operation, blocksFor) {
   const times = [];
-  for (let i = 0; i < 200; i++) times.push(await call(0, operation, blocksFor(i)).finally(() => sleep(20)));
+  for (let i = 0; i < 200; i++) {
+    times.push(await call(0, operation, blocksFor(i)));
+    await sleep(20);
+    // A device may look for requests once a cycle, so they come evenly spread over it.
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, (i % 20) / 20);
+  }
   return { call: median(times) };
 }
 const storing = () =>

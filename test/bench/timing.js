@@ -62,7 +62,7 @@ for (let round = 0; round < ROUNDS; round++) {
       3000,
       "sync",
       3000,
-      ...(hasNoTimers ? [] : ["heartbeat", 2000, "busy", 4000, "tpdo", 2000]),
+      ...(hasNoTimers ? [] : ["heartbeat", 5000, "busy", 5000, "tpdo", 2000]),
       ...(guest ? ["slow", 2, "fast", 2] : []),
     ];
     results.get(name).push(await using(begin, (node) => probe(program, node.bus, ...measures(node))));
@@ -70,6 +70,8 @@ for (let round = 0; round < ROUNDS; round++) {
 }
 
 const others = candidates.slice(1).map(([name]) => name);
+const figureOf = (name, measure, figure) =>
+  median(results.get(name).map((result) => result[measure]?.[figure]));
 const rows = [
   ["SDO round trip, median", "sdo", "median"],
   ["SDO round trip, p99", "sdo", "p99"],
@@ -87,7 +89,7 @@ const rows = [
       ]
     : []),
 ].map(([title, measure, figure]) => {
-  const of = (name) => median(results.get(name).map((result) => result[measure]?.[figure]));
+  const of = (name) => figureOf(name, measure, figure);
   return [
     title,
     of("vencoder"),
@@ -99,6 +101,27 @@ printTable(
   ["", "vencoder", ...others.flatMap((name) => [name, "ratio"])],
   rows,
 );
+
+if (peers.length > 0) {
+  const overBest = (...which) =>
+    figureOf("vencoder", ...which) /
+    Math.min(...others.slice(-peers.length).map((name) => figureOf(name, ...which)));
+  const percentOff = (measure) => Math.abs(figureOf("vencoder", measure, "mean") - 1000) / 10;
+  const targets = [
+    ["SDO round trip, median, over the best peer's", overBest("sdo", "median"), 1],
+    ["the same, p99", overBest("sdo", "p99"), 1.25],
+    ["SYNC to TPDO, median", overBest("sync", "median"), 1],
+    ["1 ms heartbeat, median error", overBest("heartbeat", "median"), 2],
+    ...(guest ? [["CPU with that heartbeat", overBest("fast", "percent"), 1]] : []),
+    ["its mean period, % off", percentOff("heartbeat"), 0.1],
+    ["the same beside a busy process", percentOff("busy"), 0.1],
+  ];
+  printTable(
+    `${transport}: the targets`,
+    ["", "figure", "at most", ""],
+    targets.map((row) => [...row, row[1] <= row[2] ? "holds" : "MISSED"]),
+  );
+}
 
 const load = (...set) =>
   using(

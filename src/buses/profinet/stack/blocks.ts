@@ -68,6 +68,9 @@ export function readUuid(reader: ByteReader): Uuid {
 }
 
 export function writeUuid(writer: ByteWriter, uuid: Uuid): ByteWriter {
-  const fields = new ByteReader(hexToBytes(uuid));
-  return writer.u32(fields.u32()).u16(fields.u16(), fields.u16()).bytes(fields.bytes());
+  const field = (from: number, to: number): number => parseInt(uuid.slice(from, to), 16);
+  return writer
+    .u32(field(0, 8))
+    .u16(field(8, 12), field(12, 16))
+    .bytes(hexToBytes(uuid.slice(16)));
 }

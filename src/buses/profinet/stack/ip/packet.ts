@@ -61,9 +61,9 @@ export function encodeIp({ source, destination, protocol, id, payload }: Datagra
 }
 
 /** RFC 1071. Over bytes that hold their checksum it is 0. */
-export function checksum(bytes: Uint8Array): number {
-  let sum = 0;
-  for (let i = 0; i < bytes.length; i += 2) sum += readBigEndian(bytes, i, 2);
+export function checksum(bytes: Uint8Array, sumBefore = 0): number {
+  let sum = sumBefore;
+  for (let i = 0; i < bytes.length; i += 2) sum += ((bytes[i] ?? 0) << 8) | (bytes[i + 1] ?? 0);
   while (sum > 0xffff) sum = (sum % 0x10000) + Math.floor(sum / 0x10000);
   return sum ^ 0xffff;
 }
@@ -94,7 +94,7 @@ export function encodeUdp(
 ): Uint8Array {
   const length = UDP_HEADER_SIZE + data.length;
   const bytes = new ByteWriter().u16(sourcePort, destinationPort, length, 0).bytes(data).finish();
-  const covered = new ByteWriter().u32(source, destination).u16(Protocol.udp, length).bytes(bytes);
-  writeBigEndian(bytes, 6, 2, checksum(covered.finish()) || 0xffff);
+  // Carries are folded in, so the addresses of the pseudo-header may be added whole.
+  writeBigEndian(bytes, 6, 2, checksum(bytes, source + destination + Protocol.udp + length) || 0xffff);
   return bytes;
 }
