@@ -44,8 +44,7 @@ export async function* unzipped(pieces: AsyncGenerator<Buffer>): AsyncGenerator<
     yield* head;
     yield* pieces;
   }
-  if (!isGzip(Buffer.concat(head))) return yield* all();
-  yield* gunzipped(all());
+  yield* isGzip(Buffer.concat(head)) ? gunzipped(all()) : all();
 }
 
 /** By hand, as a stream that fails throws away what it has unpacked and not yet handed on. */

@@ -41,7 +41,7 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
       wires.map(({ bus }) => [bus.name, { ...bus.panel, faults: listOf(bus.faults) }]),
     ),
   }),
-  "GET /api/nodes": ({ simulation }) => simulation.members.map((node) => node.status()),
+  "GET /api/nodes": ({ simulation }) => simulation.statuses,
   "GET /api/nodes/N": ({ node }) => node().status(),
   "GET /api/nodes/N/dictionary": ({ node }) => node().dictionary(),
   "GET /api/events"({ response, query, ...served }) {

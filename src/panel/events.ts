@@ -29,7 +29,7 @@ export function streamEvents(
   };
   let lastNodes = "";
   const sendNodes = (): void => {
-    const json = JSON.stringify(simulation.members.map((each) => each.status()));
+    const json = JSON.stringify(simulation.statuses);
     if (json !== lastNodes) send("nodes", (lastNodes = json));
   };
   const tap = trace ? new TraceTap(served) : undefined;

@@ -4,7 +4,7 @@ import { sequence } from "../base/math.js";
 import { expected, parseBoolean, parseChoice, parseDuration } from "../base/parse.js";
 import { alternatives } from "../base/text.js";
 import { CATALOGUE, type Buses, type BusName, type DefaultBus } from "../buses/index.js";
-import type { CommonSettings } from "../device/api.js";
+import type { CommonSettings, CommonStatus } from "../device/api.js";
 import { EMBEDDED, type Bus, type Network } from "../device/bus.js";
 import type { Device } from "../device/device.js";
 import type { EncoderModel } from "../device/model.js";
@@ -88,6 +88,11 @@ export class Simulation {
   /** Milliseconds since the simulation began. */
   get now(): number {
     return this.clock.now() / MILLISECOND;
+  }
+
+  /** All of one moment, so that coupled shafts agree. @internal */
+  get statuses(): CommonStatus[] {
+    return this.clock.instant(() => this.members.map((node) => node.status()));
   }
 
   /** That of the buses in use. @internal */

@@ -21,6 +21,12 @@ test("one shaft reads the same on all four buses at one instant", async () => {
   expect(await turnThriceAndRead(running.ports)).toEqual(AFTER_THREE_REVOLUTIONS);
 });
 
+test("on real time too, the statuses of coupled shafts are of one moment", async () => {
+  const { ports } = await simulator("--node-id", "1-20", "--follow", "1", "--rpm", "1000000");
+  const nodes = await (await fetch(`http://127.0.0.1:${ports.http}/api/nodes`)).json();
+  expect([nodes[0].speed, new Set(nodes.map(({ position }) => position)).size]).toEqual([1e6, 1]);
+});
+
 describe("virtual time", () => {
   test("stands still until ctl, HTTP or stdin advance it", async () => {
     const { child, output, ports } = await simulator("--time", "virtual", "--trace", "--set", "1017=1000");

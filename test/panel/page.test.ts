@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { chromium as browsers } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { MACHINE, post, STEPPED } from "../machine/five.js";
 import { chromium } from "../support/prerequisites.js";
 import { scratchFile, simulator } from "../support/scratch.js";
 
@@ -33,6 +34,22 @@ describe.runIf(chromium())("the panel in Chromium", () => {
     if (!args.includes("--http-token")) await text("#position").toMatch(/\d/);
     return { running, page, text };
   }
+
+  test("a mixed rig shows all its encoders at once, also on a phone, and a tile chooses one", async () => {
+    const { page, running, text } = await open(["--config", MACHINE, ...STEPPED], {
+      width: 390,
+      height: 844,
+    });
+    await post(running.ports.http, "node 1 set 3");
+    await text("#rig").toMatch(
+      /tr-c58212288.*c582-profinet24576.*heidenhain-profinet8192.*profibus11500.*interbus12288/,
+    );
+    await page.click("#rig button:nth-child(4)");
+    await text("#position").toBe("11500");
+    await text("#facts").toContain("Followsnode 1");
+    await text("#rig [aria-pressed=true]").toContain("4 · tr-la-profibus");
+    expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(390);
+  });
 
   test("a newcomer sees frames with one click, and can filter, pause and download them", async () => {
     const { page, text } = await open(["--shaft", "2.5"]);

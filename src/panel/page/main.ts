@@ -9,6 +9,7 @@ import { byId, onSubmit, show, valueOf } from "./dom.js";
 import { showLayout } from "./layout.js";
 import { Plot } from "./plot.js";
 import { showReadings } from "./readings.js";
+import { RigOverview } from "./rig.js";
 import { Rod } from "./rod.js";
 import { forgetResults, selected } from "./selection.js";
 import { call, follow, useToken, type Connection } from "./server.js";
@@ -16,6 +17,10 @@ import { Trace } from "./trace.js";
 
 const [dial, rod, plot, trace] = [new Dial(), new Rod(), new Plot(), new Trace()];
 const chooser = byId<HTMLSelectElement>("node");
+const rig = new RigOverview((node) => {
+  chooser.value = node;
+  followChosen();
+});
 let layouts: Overview["buses"] = {};
 let closeUp: { readonly node: string; readonly stream: AbortController } | undefined;
 
@@ -47,11 +52,13 @@ function listNodes(nodes: readonly CommonStatus[]): void {
       `${name} · ${state}${alarms.length + faults.length > 0 ? " · error" : ""}`,
     );
   });
+  rig.update(nodes);
   followChosen();
 }
 
 /** The chosen node has a stream of its own, so that choosing another leaves no gap in the trace. */
 function followChosen(): void {
+  rig.mark(chooser.value);
   if (closeUp?.node === chooser.value) return;
   closeUp?.stream.abort();
   closeUp = { node: chooser.value, stream: new AbortController() };
