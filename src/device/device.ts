@@ -56,7 +56,7 @@ export abstract class Device {
   readonly terminals: Terminals = {};
   powered = false;
   protected readonly bootDelay: Delay;
-  protected readonly answerTime: Micros;
+  readonly answerTime: Micros;
 
   constructor(
     readonly model: EncoderModel,
@@ -123,6 +123,9 @@ export abstract class Device {
   /** Throws a `UsageError` for a name that cannot be one of its entries. */
   abstract read(object: string): Value;
   abstract describe(): DescriptionFile;
+
+  /** Takes back the frames that wait for the wire, on a bus where they can wait. */
+  withdrawFrames(): void {}
 
   /** Calls `loaded` once the stored values are in effect, and goes onto the bus after `bootDelay`. */
   protected abstract boot(loaded: () => void): void;

@@ -1,6 +1,9 @@
 import { at } from "../base/errors.js";
 import { parseChoice } from "../base/parse.js";
+import { patiently } from "../time/patience.js";
+import type { Attachment } from "./api.js";
 import type { Network, NodeRequest } from "./bus.js";
+import type { Device } from "./device.js";
 import type { MasterRow } from "./view.js";
 
 /** Serves the buttons of a panel's master. `operate` returns what to show, or throws a `UsageError`. */
@@ -30,5 +33,23 @@ export function sendOnce(network: Pick<Network, "attach">, frame: string): void 
     station.send(frame);
   } finally {
     station.detach();
+  }
+}
+
+/** Sends a request, and gives the first frame that `isAnswer`, or `undefined` if none comes. */
+export async function answerTo<Frame>(
+  request: Frame,
+  device: Device,
+  network: { attach(receive: (frame: Frame) => void): Attachment<Frame> },
+  isAnswer: (frame: Frame) => boolean = () => true,
+): Promise<Frame | undefined> {
+  let station: Attachment<Frame> | undefined;
+  try {
+    return await patiently(device, (done) => {
+      station = network.attach((frame) => isAnswer(frame) && done(frame));
+      station.send(request);
+    });
+  } finally {
+    station?.detach();
   }
 }

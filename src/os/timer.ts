@@ -1,4 +1,5 @@
 import { constants } from "node:fs";
+import { isMainThread } from "node:worker_threads";
 import { Descriptor } from "./descriptor.js";
 import { loadLibc, O_CLOEXEC } from "./libc.js";
 import { SHORT_WAIT, Watcher } from "./watcher.js";
@@ -18,9 +19,10 @@ export class KernelTimer {
   private deadline = 0;
   private hasExpired = false;
 
-  /** `undefined` on other systems, and where `koffi` does not load. */
+  /** `undefined` on other systems, where `koffi` does not load, and in a worker, whose sudden end it does not survive. */
   static open(expire: () => void): KernelTimer | undefined {
-    const libc = process.platform === "linux" && KNOWN_LAYOUT.includes(process.arch) ? loadLibc() : undefined;
+    const isPossible = isMainThread && process.platform === "linux" && KNOWN_LAYOUT.includes(process.arch);
+    const libc = isPossible ? loadLibc() : undefined;
     const number = libc?.timerfd_create(CLOCK_MONOTONIC, O_CLOEXEC | constants.O_NONBLOCK) ?? -1;
     return libc && number >= 0 ? new KernelTimer(new Descriptor(libc, number), expire) : undefined;
   }

@@ -75,6 +75,9 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
   },
 };
 
+/** A device serves one transfer at a time, so the requests for it wait for each other. */
+const latestRequests = new WeakMap<object, Promise<unknown>>();
+
 /** What the buses in use add. */
 function routesOf({ wires }: Served): typeof ROUTES {
   const routeFor =
@@ -83,7 +86,15 @@ function routesOf({ wires }: Served): typeof ROUTES {
       const { id, device, wiring } = node();
       const own = wiring.bus.requests?.[name];
       if (!own) throw new HttpError(404, `the bus of node ${id} has no such route`);
-      return own.serve(await readFields(request, own.textField), device, wiring.network);
+      const fields = await readFields(request, own.textField);
+      const served = (latestRequests.get(device) ?? Promise.resolve()).then(() =>
+        own.serve(fields, device, wiring.network),
+      );
+      latestRequests.set(
+        device,
+        served.catch(() => {}),
+      );
+      return served;
     };
   const names = wires.flatMap(({ bus }) => Object.keys(bus.requests ?? {}));
   return Object.fromEntries(names.map((name) => [`POST /api/nodes/N/${name}`, routeFor(name)]));

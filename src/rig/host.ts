@@ -91,10 +91,6 @@ export class Host {
     );
   }
 
-  get waitsForNobody(): boolean {
-    return this.lockStep.isIdle;
-  }
-
   /** Runs a line of the command language, and returns what it prints. */
   async perform(line: string, nodeId?: number): Promise<string> {
     const { advanceMs } = this.simulation.language.read(line);

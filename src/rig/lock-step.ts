@@ -27,14 +27,16 @@ export class LockStep {
 
   /** Ends when all of that span has left the process. One waits for the other. */
   advance(clock: VirtualClock, duration: Micros): Promise<void> {
+    if (this.pending === 0 && !this.isClosed && this.outflows().length === 0) {
+      // With nobody to wait for, a short step is done at once.
+      const end = clock.now() + duration;
+      if (!this.takeTurn(clock, end)) return Promise.resolve();
+      duration = end - clock.now();
+    }
     this.pending++;
     const done = this.queue.then(() => this.pass(clock, duration)).finally(() => this.pending--);
     this.queue = done.catch(() => {});
     return done;
-  }
-
-  get isIdle(): boolean {
-    return this.pending === 0 && this.outflows().length === 0;
   }
 
   close(): void {
@@ -45,12 +47,15 @@ export class LockStep {
     await this.hearClients();
     await this.drain();
     const end = clock.now() + duration;
-    for (let more = true; more; await this.drain()) {
-      const outflows = this.outflows();
-      let events = 0;
-      do more = clock.step(end);
-      while (more && ++events < MOST_EVENTS_PER_TURN && !outflows.some(isHigh));
-    }
+    for (let more = true; more; await this.drain()) more = this.takeTurn(clock, end);
+  }
+
+  /** Returns whether there is more to do. */
+  private takeTurn(clock: VirtualClock, end: Micros): boolean {
+    const outflows = this.outflows();
+    for (let events = 1; clock.step(end); events++)
+      if (events === MOST_EVENTS_PER_TURN || outflows.some(isHigh)) return true;
+    return false;
   }
 
   /** What a client sent before it asked for time to pass belongs before that time, whichever socket is read first. */

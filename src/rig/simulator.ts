@@ -1,3 +1,4 @@
+import { UsageError } from "../base/errors.js";
 import { silentLog } from "../base/log.js";
 import { ALL_BUSES } from "../buses/all.js";
 import { Simulation } from "../simulation/simulation.js";
@@ -20,9 +21,8 @@ export class Simulator extends Simulation {
 
   /** Ends when every frame of that span has been written to the clients. A slow one holds time back. */
   // eslint-disable-next-line @typescript-eslint/no-misused-promises -- A caller may still ignore the result.
-  override async advance(milliseconds: number): Promise<void> {
-    if (this.host.waitsForNobody) super.advance(milliseconds);
-    else await this.host.advance(milliseconds);
+  override advance(milliseconds: number): Promise<void> {
+    return this.host.advance(milliseconds);
   }
 
   /** Switches the nodes off, and ends when their state is stored and every port, thread and link is gone. */
@@ -38,6 +38,8 @@ export async function startSimulator(settings: SimulatorSettings = {}): Promise<
   // A program that only calls `createSimulation` needs none of this.
   const [{ Host }, { planOf }] = await Promise.all([import("./host.js"), import("./config-object.js")]);
   const { log = silentLog, ...configuration } = settings;
+  if (typeof log?.info !== "function" || typeof log.warn !== "function")
+    throw new UsageError("log: expected an object with the functions info and warn");
   const plan = await planOf(configuration);
   const { time = "real", seed } = plan.process;
   const simulator = new Simulator({ time, seed, log }, ALL_BUSES);

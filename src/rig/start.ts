@@ -30,7 +30,7 @@ export function couple(simulation: Simulation, nodes: readonly Mounted[]): Mount
       follow?.leader === node.id && nodes.some(([other, each]) => other !== node && each.follow === follow);
     if (follow && !leadsTheOthers)
       atPlace(planned, () =>
-        at("follow", () => node.shaft.follow(simulation.node(follow.leader).shaft, follow)),
+        at("follow", () => node.shaft.follow(simulation.node(follow.leader).shaft, follow.gear)),
       );
   }
   const depthOf = ([node]: Mounted): number => node.device.sensor.axes[0].leaders.length;

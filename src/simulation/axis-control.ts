@@ -118,7 +118,10 @@ export class AxisControl {
   }
 
   /** Stands at `ratio` × the leader's position + `offset`, until another motion takes over. Each keeps its own unit. */
-  follow(leader: AxisControl, { ratio = 1, offset = 0 }: { ratio?: number; offset?: number } = {}): void {
+  follow(leader: AxisControl, options: { ratio?: number; offset?: number } = {}): void {
+    const { ratio = 1, offset = 0, ...others } = { ...options };
+    if (typeof options !== "object" || Object.keys(others).length > 0)
+      throw expected("a gear such as { ratio: 2, offset: 10 }", options);
     const gear = {
       ratio: at("ratio", () => Quantity.ratio(ratio)),
       offset: at("offset", () => Quantity.position(offset)),

@@ -39,12 +39,12 @@ export type Commands = Readonly<Record<string, Command<Order>>>;
 
 function steer(steering: Steering, axisOf: (node: AnyNode) => AxisControl): Order {
   if (typeof steering === "function") return { check: axisOf, onNode: (node) => steering(axisOf(node)) };
-  const { leader, ratio } = steering;
+  const { leader, gear } = steering;
   return {
     isChoosy: true,
     concerns: (node) => node.id !== leader || axisOf(node) !== node.shaft,
-    check: (node, company) => axisOf(node).checkLeader(company.node(leader).shaft, ratio),
-    onNode: (node, company) => axisOf(node).follow(company.node(leader).shaft, steering),
+    check: (node, company) => axisOf(node).checkLeader(company.node(leader).shaft, gear.ratio),
+    onNode: (node, company) => axisOf(node).follow(company.node(leader).shaft, gear),
   };
 }
 

@@ -7,14 +7,15 @@ export const COUPLING_USAGE = "NODE [RATIO [OFFSET]]";
 
 export interface Coupling {
   readonly leader: number;
-  readonly ratio?: number;
-  readonly offset?: number;
+  readonly gear: { readonly ratio?: number; readonly offset?: number };
 }
 
 export function readCoupling(words: Words): Coupling {
   return {
     leader: words.take("NODE", (word) => parseInteger(word, 1, 0xffff)),
-    ratio: words.optional("RATIO", Quantity.ratio),
-    offset: words.optional("OFFSET", Quantity.position),
+    gear: {
+      ratio: words.optional("RATIO", Quantity.ratio),
+      offset: words.optional("OFFSET", Quantity.position),
+    },
   };
 }

@@ -127,3 +127,8 @@ test.each([
   const ports = { httpPort: 0, socketcandPort: 0, slcanPort: 0 };
   await expect(startSimulator({ bus: "embedded", ...ports, nodes })).rejects.toThrow(cause);
 });
+
+test.each([2, { ration: 2 }])("the gear %j is refused", (gear) => {
+  const { leader, node } = pair();
+  expect(() => node.shaft.follow(leader.shaft, gear)).toThrow("expected a gear");
+});

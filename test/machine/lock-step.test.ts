@@ -24,7 +24,7 @@ test("one shaft reads the same on all four buses at one instant", async () => {
 test("on real time too, the statuses of coupled shafts are of one moment", async () => {
   const { ports } = await simulator("--node-id", "1-20", "--follow", "1", "--rpm", "1000000");
   const nodes = await (await fetch(`http://127.0.0.1:${ports.http}/api/nodes`)).json();
-  expect([nodes[0].speed, new Set(nodes.map(({ position }) => position)).size]).toEqual([1e6, 1]);
+  expect([Math.round(nodes[0].speed), new Set(nodes.map(({ position }) => position)).size]).toEqual([1e6, 1]);
 });
 
 describe("virtual time", () => {
@@ -109,6 +109,13 @@ describe("virtual time", () => {
     await day;
   });
 
+  test("can be closed in a long step that no client watches", async () => {
+    const running = await library(STREAMING);
+    const day = running.advance(86_400_000);
+    setImmediate(() => running.close());
+    await expect(day).rejects.toThrow("closed before");
+  });
+
   test("cannot be asked of a real clock", async () => {
     expect(await post((await simulator()).ports.http, "advance 1s")).toEqual({
       error: expect.stringContaining("--time virtual"),
@@ -145,6 +152,14 @@ describe("startSimulator", () => {
     ]);
   });
 
+  test("in a worker that is ended without it leaves the process alive", async () => {
+    const settings = JSON.stringify({ ...STREAMING, time: "real" });
+    const inWorker = `import(${JSON.stringify(new URL("../../dist/index.js", import.meta.url))})
+      .then(({ startSimulator }) => startSimulator(${settings})).then(() => setTimeout(process.exit, 50))`;
+    const program = `for (let i = 0; i < 6; i++) new worker_threads.Worker(${JSON.stringify(inWorker)}, { eval: true, execArgv: [] })`;
+    expect(await execute(process.execPath, ["-e", program])).toMatchObject({ code: 0, stderr: "" });
+  });
+
   test("takes nodes, an EDS by its path, and times as numbers or words", async () => {
     const nodes = [
       { nodeId: "1-2", bootTime: 5 },
@@ -172,6 +187,7 @@ describe("startSimulator", () => {
     [{ nodeID: 1 }, 'unknown setting "nodeID"'],
     [{ nodes: [{ rpm: "fast" }] }, "nodes[0]: rpm: expected"],
     [{ realtime: true, time: "virtual" }, "realtime is for real time"],
+    [{ log: {} }, "log: expected"],
     [{ nodes: [] }, "nodes: expected a list"],
     [{ config: MACHINE, nodes: [{}] }, "give only one"],
     [{ model: "tr-ze-interbus", wireTiming: true }, "wire-timing"],

@@ -131,3 +131,12 @@ test.each([
     undefined,
   ]);
 });
+
+test.each(["fault bus-off", "fault mute", "power off"])(
+  "after %s nothing that was queued is sent",
+  (command) => {
+    const { steer, wait } = rig({ set: ["1017=1"] }, { wireTiming: true, bitRate: 10 });
+    wait(500);
+    expect([steer(command), wait(500)]).toEqual([[], []]);
+  },
+);

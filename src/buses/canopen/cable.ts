@@ -71,6 +71,10 @@ export class Cable implements Link {
 
   discardUnsent(): void {
     this.faults.discardUnsent();
+    this.withdrawFrames();
+  }
+
+  withdrawFrames(): void {
     this.port.discardUnsent();
   }
 

@@ -177,6 +177,10 @@ export class CanopenDevice extends Device {
     return { name: `${this.model.edsFile ? "encoder" : this.model.name}.eds`, content: this.eds };
   }
 
+  override withdrawFrames(): void {
+    this.cable.withdrawFrames();
+  }
+
   protected boot(loaded: () => void): void {
     this.node.powerOn(loaded, this.start.operational ?? false);
   }

@@ -4,8 +4,9 @@ import { hex } from "../../base/hex.js";
 import { parseText } from "../../base/parse.js";
 import { formatValue } from "../../base/value.js";
 import type { NodeRequest } from "../../device/bus.js";
-import { masterRequest, sendOnce } from "../../device/master.js";
+import { answerTo, masterRequest, sendOnce } from "../../device/master.js";
 import type { MasterRow } from "../../device/view.js";
+import { noAnswerFrom } from "../../time/patience.js";
 import type { CanopenDevice } from "./device.js";
 import type { CanNetwork } from "./network.js";
 import { describeAbort } from "./stack/abort.js";
@@ -15,8 +16,8 @@ import { parseValue } from "./stack/dictionary/value-text.js";
 import { CobId, NmtCommand, UNCONFIGURED } from "./stack/protocol.js";
 import { BadAnswer, download, Refusal, upload, type Exchange } from "./stack/sdo/client.js";
 import { mayAnswer } from "./stack/sdo/frames.js";
+import type { Frame } from "./wire/frame.js";
 
-const ANSWER_TIMEOUT_MS = 1000;
 const NMT_BUTTONS: Readonly<Record<keyof typeof NmtCommand, string>> = {
   start: "Start",
   stop: "Stop",
@@ -105,10 +106,11 @@ interface SdoResult {
 /** A real transfer over the bus, so it shows in the trace and meets every check and fault. With no `value` it reads. */
 async function transfer(
   network: CanNetwork,
-  { node }: CanopenDevice,
+  device: CanopenDevice,
   object: string,
   value: string | undefined,
 ): Promise<SdoResult> {
+  const { node } = device;
   if (node.nodeId === UNCONFIGURED)
     throw new UsageError("a node without an ID has no SDO server; give it one by LSS");
   const address = parseAddress(object);
@@ -116,7 +118,7 @@ async function transfer(
   const bytes =
     value === undefined ? undefined : type ? type.encode(parseValue(type, value)) : new Uint8Array(4);
   try {
-    const exchange = exchangeWith(network, node.nodeId);
+    const exchange = exchangeWith(network, device);
     if (bytes) await download(exchange, address, bytes);
     return {
       ok: true,
@@ -130,20 +132,16 @@ async function transfer(
   }
 }
 
-function exchangeWith(network: CanNetwork, nodeId: number): Exchange {
-  return (request) =>
-    new Promise((resolve, reject) => {
-      const timeout = setTimeout(() => {
-        station.detach();
-        reject(new BadAnswer("no answer"));
-      }, ANSWER_TIMEOUT_MS);
-      const station = network.attach(({ id, data, remote }) => {
-        if (id !== CobId.sdoResponse + nodeId || remote || !mayAnswer(request, data)) return;
-        clearTimeout(timeout);
-        station.detach();
-        // By way of the event loop, so that a long transfer holds up no timer.
-        setImmediate(resolve, data);
-      });
-      station.send({ id: CobId.sdoRequest + nodeId, data: request });
-    });
+function exchangeWith(network: CanNetwork, device: CanopenDevice): Exchange {
+  const { nodeId } = device.node;
+  return async (request) => {
+    const answer = await answerTo<Frame>(
+      { id: CobId.sdoRequest + nodeId, data: request },
+      device,
+      network,
+      ({ id, data, remote }) => id === CobId.sdoResponse + nodeId && !remote && mayAnswer(request, data),
+    );
+    if (!answer) throw new BadAnswer(noAnswerFrom(device));
+    return answer.data;
+  };
 }

@@ -60,8 +60,13 @@ export class InterbusDevice extends Device implements Participant {
     if (!this.isAlive) return;
     // The ring itself is hardware. What takes time is the handshake.
     if (this.answerTime === 0) this.inbox?.take(outputs);
-    else if (outputs !== this.shiftedIn) this.faults.later(this.answerTime, () => this.inbox?.take(outputs));
+    else if (outputs !== this.shiftedIn) this.afterAnswerTime(() => this.inbox?.take(outputs));
     this.shiftedIn = outputs;
+  }
+
+  afterAnswerTime(action: () => void): void {
+    if (this.answerTime === 0) action();
+    else this.faults.later(this.answerTime, action);
   }
 
   override close(): void {

@@ -5,6 +5,7 @@ import { bytesToHex } from "../../base/hex.js";
 import { expected, parseHex, parseText } from "../../base/parse.js";
 import { masterRequest } from "../../device/master.js";
 import type { MasterRow } from "../../device/view.js";
+import { noAnswerFrom, patiently } from "../../time/patience.js";
 import { HEADER_SIZE } from "./coupler/connection.js";
 import { Service } from "./coupler/modbus.js";
 import { Register } from "./coupler/registers.js";
@@ -48,6 +49,8 @@ export const master = masterRequest(
           .u8(4)
           .u32(word),
       );
+      const isTaken = await patiently<true>(device, (done) => device.afterAnswerTime(() => done(true)));
+      if (!isTaken) throw new UsageError(noAnswerFrom(device));
       await new Promise<void>((resolve) => device.inbox?.settled(resolve));
       answers.push(read());
     }

@@ -3,8 +3,9 @@ import { ByteWriter } from "../../base/byte-writer.js";
 import { at, UsageError } from "../../base/errors.js";
 import { sequence } from "../../base/math.js";
 import { parseInteger } from "../../base/parse.js";
-import { masterRequest } from "../../device/master.js";
+import { answerTo, masterRequest } from "../../device/master.js";
 import type { MasterRow } from "../../device/view.js";
+import { noAnswerFrom } from "../../time/patience.js";
 import type { ProfibusDevice } from "./device.js";
 import { defaultsOf } from "./models/declaration.js";
 import { magnetAfter, TR_EXTENDED, widthOf } from "./models/modules.js";
@@ -36,49 +37,52 @@ export const MASTER_ROWS: readonly MasterRow[] = [
 
 export const master = masterRequest(
   MASTER_ROWS,
-  (action, fields, device: ProfibusDevice, network: ProfibusNetwork) => {
-    const ask = (sap: number | undefined, data?: Uint8Array): Uint8Array =>
-      request(network, device.address, sap, data);
-    const setPrm = (wish: number): unknown => {
+  async (action, fields, device: ProfibusDevice, network: ProfibusNetwork) => {
+    const ask = (sap: number | undefined, data?: Uint8Array): Promise<Uint8Array> =>
+      request(network, device, sap, data);
+    const setPrm = (wish: number): Promise<unknown> => {
       const standard = new ByteWriter().u8(wish, 1, 1, 0).u16(device.model.ident).u8(0, 0);
       return ask(Sap.Set_Prm, standard.bytes(defaultsOf(TR_EXTENDED)).finish());
     };
-    const exchange = (outputs = 0): string =>
-      `positions ${positionsIn(ask(undefined, new ByteWriter().u32(outputs).finish()), widthOf(TR_EXTENDED)).join(", ")}`;
-    const diagnose = (): string => tellDiagnosis(ask(Sap.Slave_Diag)).text;
+    const exchange = async (outputs = 0): Promise<string> =>
+      `positions ${positionsIn(await ask(undefined, new ByteWriter().u32(outputs).finish()), widthOf(TR_EXTENDED)).join(", ")}`;
+    const diagnose = async (): Promise<string> => tellDiagnosis(await ask(Sap.Slave_Diag)).text;
 
-    if (action === "unlock") setPrm(Wish.unlock);
+    if (action === "unlock") await setPrm(Wish.unlock);
     if (action === "unlock" || action === "diagnose") return diagnose();
     if (action === "preset")
-      exchange(PRESET_BIT + at("value", () => parseInteger(fields.value, 0, PRESET_BIT - 1)));
+      await exchange(PRESET_BIT + at("value", () => parseInteger(fields.value, 0, PRESET_BIT - 1)));
     if (action === "quick-start") {
       const magnets = sequence(2, device.model.geometry.magnets).map(() => magnetAfter(TR_EXTENDED));
-      setPrm(Wish.lock);
-      ask(
+      await setPrm(Wish.lock);
+      await ask(
         Sap.Chk_Cfg,
         Uint8Array.from([TR_EXTENDED, ...magnets], ({ identifier }) => identifier),
       );
-      diagnose();
+      await diagnose();
     }
     return exchange();
   },
 );
 
-function request(
+async function request(
   network: ProfibusNetwork,
-  destination: number,
+  device: ProfibusDevice,
   sap: number | undefined,
   data: Uint8Array = new Uint8Array(),
-): Uint8Array {
-  const answers: Uint8Array[] = [];
-  const station = network.attach((answer) => answers.push(answer));
+): Promise<Uint8Array> {
   const saps = sap === undefined ? {} : { destinationSap: sap, sourceSap: MASTER_SAP };
-  station.send(
-    encode({ destination, source: OWN_ADDRESS, control: IS_REQUEST | Ask.exchangeHigh, ...saps, data }),
-  );
-  station.detach();
-  const { frame } = frameAt(answers[0] ?? new Uint8Array());
-  if (!frame) throw new UsageError(`${serviceName(sap)}: no sound answer came in time`);
+  const telegram = {
+    destination: device.address,
+    source: OWN_ADDRESS,
+    control: IS_REQUEST | Ask.exchangeHigh,
+    ...saps,
+    data,
+  };
+  const answer = await answerTo(encode(telegram), device, network);
+  if (!answer) throw new UsageError(`${serviceName(sap)}: ${noAnswerFrom(device)}`);
+  const { frame } = frameAt(answer);
+  if (!frame) throw new UsageError(`${serviceName(sap)}: the answer is damaged`);
   if (frame.kind !== "telegram") return new Uint8Array();
   if (frame.control !== Answer.refused) return frame.data;
   throw new UsageError(

@@ -1,9 +1,9 @@
 /** The panel's buttons: what an engineering tool does by DCP. They send real frames, which show in the trace and meet the faults. */
 import { ByteWriter } from "../../base/byte-writer.js";
 import { at, UsageError } from "../../base/errors.js";
-import { masterRequest } from "../../device/master.js";
+import { answerTo, masterRequest } from "../../device/master.js";
 import type { MasterRow } from "../../device/view.js";
-import { SECOND, Timer } from "../../time/clock.js";
+import { noAnswerFrom } from "../../time/patience.js";
 import type { ProfinetDevice } from "./device.js";
 import { parseName } from "./kind.js";
 import type { ProfinetNetwork } from "./network.js";
@@ -24,6 +24,8 @@ const OWN_MAC = 0x0276_65ff_ffff;
 const PERMANENTLY = 1;
 const FLASH_ONCE = 0x0100;
 const COMMUNICATION = 4;
+/** So that a late answer is not taken for that to the next request. */
+const latestXids = new WeakMap<ProfinetDevice, number>();
 
 export const TOOL_ROWS: readonly MasterRow[] = [
   {
@@ -72,27 +74,23 @@ export const master = masterRequest(
 );
 
 /** Returns the answer in words. That to a Set waits for the memory. */
-function ask(
+async function ask(
   network: ProfinetNetwork,
   device: ProfinetDevice,
   request: Pick<DcpMessage, "frameId" | "service" | "blocks">,
 ): Promise<string> {
   const { mac } = device.delivery;
-  return new Promise((resolve, reject) => {
-    const finish = (settle: () => void): void => {
-      patience.stop();
-      station.detach();
-      settle();
-    };
-    const patience = new Timer(device.clock, () => finish(() => reject(new UsageError("no answer"))));
-    const station = network.attach((bytes) => {
-      const frame = decodeFrame(bytes);
-      if (frame?.source !== mac || frame.destination !== OWN_MAC) return;
-      const { text, tone } = tellDcp(decodeDcp(frame.payload));
-      finish(() => (tone === "bad" ? reject(new UsageError(text)) : resolve(text)));
-    });
-    patience.startIn(SECOND);
-    const payload = encodeDcp({ ...request, type: DcpType.request, xid: 1, spread: 0 });
-    station.send(encodeFrame({ destination: mac, source: OWN_MAC, type: EtherType.profinet, payload }));
-  });
+  const xid = (latestXids.get(device) ?? 0) + 1;
+  latestXids.set(device, xid);
+  const payload = encodeDcp({ ...request, type: DcpType.request, xid, spread: 0 });
+  const messageIn = (bytes: Uint8Array | undefined): DcpMessage | undefined => {
+    const frame = bytes && decodeFrame(bytes);
+    return frame?.source === mac && frame.destination === OWN_MAC ? decodeDcp(frame.payload) : undefined;
+  };
+  const frame = encodeFrame({ destination: mac, source: OWN_MAC, type: EtherType.profinet, payload });
+  const answer = messageIn(await answerTo(frame, device, network, (bytes) => messageIn(bytes)?.xid === xid));
+  if (!answer) throw new UsageError(noAnswerFrom(device));
+  const { text, tone } = tellDcp(answer);
+  if (tone === "bad") throw new UsageError(text);
+  return text;
 }

@@ -27,7 +27,10 @@ export function commonFaults<Target extends Device, Frame, Traffic>(
           encoder.channels.forEach((channel) => channel.addJump(BigInt(present ? steps : -steps))),
         ),
     ),
-    mute: kind("", "the node hears and acts, but sends nothing", {}, () => ({ outgoing: () => true })),
+    mute: kind("", "the node hears and acts, but sends nothing", {}, (device) => ({
+      begin: () => device.withdrawFrames(),
+      outgoing: () => true,
+    })),
   };
 }
 

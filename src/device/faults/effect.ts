@@ -1,4 +1,4 @@
-import { expected, parseDuration } from "../../base/parse.js";
+import { expected, parseDuration, parseNumber } from "../../base/parse.js";
 import type { Micros } from "../../time/clock.js";
 
 export type Pass<Frame> = (frame: Frame, delay?: Micros) => void;
@@ -85,7 +85,7 @@ export function optional<T>(parameter: Parameter<T>): Parameter<T | undefined> {
 }
 
 export function parseDelay(value: unknown): number {
-  const delay = parseDuration(value);
+  const delay = typeof value === "number" ? parseNumber(value, 0, LONGEST_DELAY_MS) : parseDuration(value);
   if (delay > LONGEST_DELAY_MS) throw expected("a delay of at most 60s", value);
   return delay;
 }

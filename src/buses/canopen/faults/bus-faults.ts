@@ -45,10 +45,14 @@ function delayOf(traffic: "sdo" | "pdo", about: string): FaultKind<CanopenDevice
 }
 
 export const BUS_FAULTS = {
-  "bus-off": kind("", "deaf and mute; its EMCY follows when it is back", {}, ({ node }) => {
+  "bus-off": kind("", "deaf and mute; its EMCY follows when it is back", {}, (device) => {
+    const { node } = device;
     let waiting: Frame[] = [];
     return {
-      begin: () => node.controller.impose("bus-off", true),
+      begin() {
+        device.withdrawFrames();
+        node.controller.impose("bus-off", true);
+      },
       incoming: () => true,
       outgoing(frame, traffic) {
         if (traffic === "emcy" && waiting.length < MOST_WAITING_EMCYS) waiting.push(frame);
