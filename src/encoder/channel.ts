@@ -24,6 +24,8 @@ export class Channel {
   private frozen: { readonly count: bigint; causes: number } | undefined;
   /** `undefined` while a fault holds the count, or a number is too large. */
   private plain: PlainScaling | undefined;
+  /** One cycle often asks more than once. */
+  private readonly latest = { reading: NaN, steps: 0 };
 
   constructor(
     private readonly sensor: Sensor,
@@ -83,16 +85,14 @@ export class Channel {
 
   /** The same as a number, for a cyclic path: where doubles are exact, it leaves no big integers behind. */
   get steps(): number {
-    const { plain, resolution } = this;
+    const { plain, latest } = this;
     if (!plain) return Number(this.position);
     const reading = this.sensor.reading(this.axis);
-    const whole = Math.floor(reading);
-    const { stepsPerUnit, revolutions } = resolution;
-    const count = whole * stepsPerUnit + this.stepsIn(reading - whole, reading) - plain.lostSteps;
-    if (Math.abs(whole * stepsPerUnit) > plain.largestCount) return Number(this.position);
-    const known = revolutions === 1 ? remainder(count, stepsPerUnit) : count;
-    const steps = plain.start + plain.sign * Math.floor((known * plain.multiplier) / plain.divisor);
-    return plain.range === undefined ? steps : remainder(steps, plain.range);
+    if (reading !== latest.reading) {
+      latest.reading = reading;
+      latest.steps = this.plainSteps(reading, plain);
+    }
+    return latest.steps;
   }
 
   /** Output steps with no offset and no wrap, even on a single-turn element: what a counter of increments sees. */
@@ -177,6 +177,16 @@ export class Channel {
     return travel;
   }
 
+  private plainSteps(reading: number, plain: PlainScaling): number {
+    const whole = Math.floor(reading);
+    const { stepsPerUnit, revolutions } = this.resolution;
+    const count = whole * stepsPerUnit + this.stepsIn(reading - whole, reading) - plain.lostSteps;
+    if (Math.abs(whole * stepsPerUnit) > plain.largestCount) return Number(this.position);
+    const known = revolutions === 1 ? remainder(count, stepsPerUnit) : count;
+    const steps = plain.start + plain.sign * Math.floor((known * plain.multiplier) / plain.divisor);
+    return plain.range === undefined ? steps : remainder(steps, plain.range);
+  }
+
   private changed(): void {
     this.replan();
     this.onChange();
@@ -184,6 +194,7 @@ export class Channel {
 
   private replan(): void {
     const shift = this.offset + this.jump;
+    this.latest.reading = NaN;
     this.plain = this.frozen
       ? undefined
       : plainScaling(this.scaling, shift, this.lost, this.resolution.stepsPerUnit);

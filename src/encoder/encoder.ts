@@ -35,7 +35,11 @@ export class Encoder {
   }
 
   get alarms(): Alarm[] {
-    return (["position", "memory"] as const).filter((alarm) => this.causes[alarm].size > 0);
+    return (["position", "memory"] as const).filter((alarm) => this.hasAlarm(alarm));
+  }
+
+  hasAlarm(alarm: Alarm): boolean {
+    return this.causes[alarm].size > 0;
   }
 
   get warnings(): Warning[] {

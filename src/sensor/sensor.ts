@@ -47,16 +47,17 @@ export class Sensor {
   survey(): { readonly axes: readonly Axis[]; readonly crowded: boolean } {
     if (this.geometry.kind === "rotary") return { axes: this.axes, crowded: false };
     const { length } = this.geometry;
-    const found = this.axes
-      .map((axis) => ({ axis, position: axis.present ? axis.position : NaN }))
-      .filter(({ position }) => position >= -ROUNDING && position <= length + ROUNDING)
-      .sort((a, b) => a.position - b.position);
-    const gapBefore = (position: number, i: number): number =>
-      position - (found[i - 1]?.position ?? -Infinity);
-    return {
-      axes: found.map(({ axis }) => axis),
-      crowded: found.some(({ position }, i) => gapBefore(position, i) < LEAST_MAGNET_DISTANCE - ROUNDING),
-    };
+    const axes = this.axes.filter(
+      ({ present, position }) => present && position >= -ROUNDING && position <= length + ROUNDING,
+    );
+    const gapBefore = (axis: Axis, i: number): number =>
+      i === 0 ? Infinity : axis.position - (axes[i - 1]?.position ?? 0);
+    const isCrowded = (): boolean =>
+      axes.some((axis, i) => gapBefore(axis, i) < LEAST_MAGNET_DISTANCE - ROUNDING);
+    // As a rule they are in order and apart, which spares each cycle the sorting.
+    if (!isCrowded()) return { axes, crowded: false };
+    axes.sort((a, b) => a.position - b.position);
+    return { axes, crowded: isCrowded() };
   }
 
   /** A rod sees a magnet beyond its ends at that end, and a missing one at 0. */

@@ -38,7 +38,7 @@ export class DeadlineQueue {
   /** Moves `entry` from the hole at `start` up or down to where it belongs. */
   private settle(entry: Scheduled, start: number): void {
     let slot = start;
-    for (;;) {
+    while (slot > 0 || this.heap.length > 1) {
       const neighbour = this.laterParent(entry, slot) ?? this.earlierChild(entry, slot);
       if (!neighbour) break;
       const vacated = neighbour.slot;

@@ -1,6 +1,5 @@
 import { once } from "node:events";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { launch, start } from "../support/command.js";
 import { LOCK, request, SAP, USER_DATA } from "../support/profibus.js";
 import { inTurns, loadOf, memoryOf, printTable, probe } from "./measure.js";
@@ -61,7 +60,6 @@ export async function profibus(program, folder) {
     ...Array.from({ length: 32 }, (_, i) => startUp(3 + i)).flat(),
     ...EXCHANGE,
   );
-  await sleep(15_000); // V8 tidies up once, some seconds after the work.
   const figures = [memoryOf(many.child.pid, "VmHWM"), await loadOf(many.child.pid, 10)];
   printTable("PROFIBUS: 32 slaves in data exchange", ["peak MiB", "% of a core when idle"], [figures]);
   await many.stop();

@@ -51,7 +51,7 @@ export async function virtualTime() {
     const simulation = createSimulation({ wireTiming });
     simulation.attach(() => {});
     simulation.addNode({ rpm: 60, set: ["6200=1"], operational: true });
-    return 600 / median([1, 2, 3, 4, 5].map(() => seconds(() => simulation.advance(600_000))));
+    return 600 / median(Array.from({ length: 15 }, () => seconds(() => simulation.advance(600_000))));
   };
   const rows = [
     ["in the library", timesRealTime(false)],

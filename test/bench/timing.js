@@ -126,8 +126,7 @@ if (peers.length > 0) {
 const load = (...set) =>
   using(
     () => vencoder("--operational", ...set.flatMap((assignment) => ["--set", assignment])),
-    // V8 tidies up once, some seconds after the start.
-    (node) => sleep(15_000).then(() => loadOf(node.child.pid, 10)),
+    (node) => sleep(3000).then(() => loadOf(node.child.pid, 10)),
   );
 const loads = async () => [
   ["% of a core, idle", await load()],

@@ -60,7 +60,7 @@ export class Rod implements Application {
   }
 
   get failing(): boolean {
-    return this.parts.encoder.alarms.includes("position");
+    return this.parts.encoder.hasAlarm("position");
   }
 
   powerOn(): void {
@@ -92,8 +92,7 @@ export class Rod implements Application {
     const width = widthOf(this.modules[0]);
     const bytes = new Uint8Array(width * this.modules.length);
     const magnets = this.measure().slice(0, this.modules.length);
-    if (!this.failing)
-      magnets.forEach(({ position }, i) => writeBigEndian(bytes, width * i, width, position));
+    if (!this.failing) magnets.forEach(({ steps }, i) => writeBigEndian(bytes, width * i, width, steps));
     return bytes;
   }
 

@@ -43,15 +43,23 @@ export function encode({
 }: Telegram): Uint8Array {
   const length =
     Length.header + Number(destinationSap !== undefined) + Number(sourceSap !== undefined) + data.length;
-  const bytes = length === Length.header ? [Start.noData] : [Start.variable, length, length, Start.variable];
-  const first = bytes.length;
-  bytes.push(destinationSap === undefined ? destination : destination | HAS_SAP);
-  bytes.push(sourceSap === undefined ? source : source | HAS_SAP, control);
-  if (destinationSap !== undefined) bytes.push(destinationSap);
-  if (sourceSap !== undefined) bytes.push(sourceSap);
-  for (const byte of data) bytes.push(byte);
-  bytes.push(sumOf(bytes, first, length), END);
-  return new Uint8Array(bytes);
+  const first = length === Length.header ? 1 : 4;
+  const bytes = new Uint8Array(first + length + 2);
+  bytes[0] = first === 1 ? Start.noData : Start.variable;
+  if (first > 1) {
+    bytes[1] = bytes[2] = length;
+    bytes[3] = Start.variable;
+  }
+  let next = first;
+  bytes[next++] = destinationSap === undefined ? destination : destination | HAS_SAP;
+  bytes[next++] = sourceSap === undefined ? source : source | HAS_SAP;
+  bytes[next++] = control;
+  if (destinationSap !== undefined) bytes[next++] = destinationSap;
+  if (sourceSap !== undefined) bytes[next++] = sourceSap;
+  bytes.set(data, next);
+  bytes[first + length] = sumOf(bytes, first, length);
+  bytes[first + length + 1] = END;
+  return bytes;
 }
 
 export function frameAt(bytes: Uint8Array, offset = 0): Finding {

@@ -86,8 +86,12 @@ export class PdoMapping {
 
   /** The mapped values as they are now. Empty while the mapping is disabled. */
   sample(): Uint8Array {
-    const data = new Uint8Array(this.length);
-    for (const field of this.fields) {
+    const { fields, length } = this;
+    const first = fields[0];
+    // A number is encoded into new bytes, which need no copy if they are all of it.
+    if (first?.size === length && first.entry.target.type.size === length) return first.entry.encode();
+    const data = new Uint8Array(length);
+    for (const field of fields) {
       const bytes = field.entry.encode();
       for (let i = 0; i < field.size; i++) data[field.offset + i] = bytes[i] ?? 0;
     }
