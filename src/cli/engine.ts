@@ -8,11 +8,12 @@ export async function compiledInFull<T>(load: () => Promise<T>): Promise<T> {
   return load().finally(() => setFlagsFromString("--lazy"));
 }
 
-export function keepHeapSteady(): void {
+/** A full collection is either rare and long, or comes now and then in short steps, which suits a tight watchdog. */
+export function keepHeapSteady(pauses: "rare" | "short"): void {
   // The young generation would grow by 30 MiB while nodes are made.
   setFlagsFromString("--semi-space-growth-factor=1");
-  // V8 shrinks a quiet heap in a pause of many periods, which it can begin only as an incremental collection.
-  setFlagsFromString("--no-incremental-marking");
+  // V8 also collects a quiet heap to shrink it, but only if it may do so in steps. Compacting is the longest of those.
+  setFlagsFromString(pauses === "rare" ? "--no-incremental-marking" : "--no-compact");
   // A collection would wait for helper threads, which a busy machine keeps waiting in turn.
   setFlagsFromString("--no-parallel-scavenge");
   // Code that has not run for a while would have to be compiled again.

@@ -14,7 +14,7 @@ export async function run(flags: Flags): Promise<void> {
     ["SIGINT", "SIGTERM", "SIGHUP"].forEach((signal) => process.on(signal, resolve)),
   );
   const [log, { time = "real", seed }] = [createLogger(), plan.process];
-  if (time === "real") keepHeapSteady();
+  if (time === "real") keepHeapSteady(plan.process.realtime ? "short" : "rare");
   const simulation = new Simulation({ time, seed, log });
   const host = new Host(simulation, plan.process, log);
   let stopReading = (): void => {};
