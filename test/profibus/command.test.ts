@@ -201,7 +201,7 @@ test("ctl, HTTP and a recorded motion work as on CAN", async () => {
   expect(await post("/nodes/7/master", { action: "quick-start" })).toEqual({ output: "positions 12000" });
   await ctl("--node", "7", "fault", "no-answer");
   expect(await post("/nodes/7/master", { action: "exchange" })).toEqual({
-    error: "Data_Exchange: no sound answer came in time",
+    error: "Data_Exchange: no answer",
   });
   expect(JSON.parse(await ctl("status", "--json"))).toMatchObject([
     { node: 7, bus: "profibus", state: "data-exchange", master: 1, position: 12000, faults: ["no-answer"] },
