@@ -68,6 +68,11 @@ export function loadLibc(): Libc | undefined {
   return (loaded ??= { libc: load() }).libc;
 }
 
+/** For the calls that only Linux has. */
+export function loadLinuxLibc(): Libc | undefined {
+  return process.platform === "linux" ? loadLibc() : undefined;
+}
+
 /** Passes on the result of a call, or throws its error as Node would. */
 export function checked(libc: Libc, call: string, result: number): number {
   if (result >= 0) return result;

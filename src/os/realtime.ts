@@ -1,5 +1,5 @@
 import { existsSync, readFileSync } from "node:fs";
-import { loadLibc, type Libc } from "./libc.js";
+import { loadLinuxLibc, type Libc } from "./libc.js";
 
 const SCHED_FIFO = 1;
 /** Threads that begin later, such as those that write files, get the usual scheduling. */
@@ -17,19 +17,13 @@ export interface Refusal {
 
 /** Asks for real-time scheduling of the calling thread, and for locked memory. Returns what it did not get. */
 export function askForRealTime(): Refusal[] {
-  const libc = process.platform === "linux" ? loadLibc() : undefined;
+  const libc = loadLinuxLibc();
   if (!libc)
     return [
       { what: "real-time scheduling and locked memory", needs: "Linux, and the optional package koffi" },
     ];
   const refusals = [];
-  if (
-    libc.sched_setscheduler(
-      0,
-      SCHED_FIFO | SCHED_RESET_ON_FORK,
-      new Uint8Array(Int32Array.of(PRIORITY).buffer),
-    ) < 0
-  )
+  if (libc.sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, Int32Array.of(PRIORITY)) < 0)
     refusals.push({
       what: "real-time scheduling",
       needs: `CAP_SYS_NICE or ulimit -r ${PRIORITY}, and a control group that has real-time runtime`,

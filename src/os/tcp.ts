@@ -1,9 +1,9 @@
 import type { Socket } from "node:net";
-import { loadLibc } from "./libc.js";
+import { loadLinuxLibc } from "./libc.js";
 
 const IPPROTO_TCP = 6;
 const TCP_QUICKACK = 12;
-const ON = new Uint8Array(Int32Array.of(1).buffer);
+const ON = Int32Array.of(1);
 
 /**
  * A client without TCP_NODELAY holds a small frame back until the one before is acknowledged, and Linux puts that
@@ -11,6 +11,5 @@ const ON = new Uint8Array(Int32Array.of(1).buffer);
  */
 export function acknowledgeNow(socket: Socket): void {
   const descriptor = (socket as { _handle?: { fd?: number } | null })._handle?.fd ?? -1;
-  if (process.platform === "linux" && descriptor >= 0)
-    loadLibc()?.setsockopt(descriptor, IPPROTO_TCP, TCP_QUICKACK, ON, ON.length);
+  if (descriptor >= 0) loadLinuxLibc()?.setsockopt(descriptor, IPPROTO_TCP, TCP_QUICKACK, ON, ON.byteLength);
 }

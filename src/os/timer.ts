@@ -1,7 +1,7 @@
 import { constants } from "node:fs";
 import { isMainThread } from "node:worker_threads";
 import { Descriptor } from "./descriptor.js";
-import { loadLibc, O_CLOEXEC } from "./libc.js";
+import { loadLinuxLibc, O_CLOEXEC } from "./libc.js";
 import { SHORT_WAIT, Watcher } from "./watcher.js";
 
 const CLOCK_MONOTONIC = 1;
@@ -21,8 +21,8 @@ export class KernelTimer {
 
   /** `undefined` on other systems, where `koffi` does not load, and in a worker, whose sudden end it does not survive. */
   static open(expire: () => void): KernelTimer | undefined {
-    const isPossible = isMainThread && process.platform === "linux" && KNOWN_LAYOUT.includes(process.arch);
-    const libc = isPossible ? loadLibc() : undefined;
+    const isPossible = isMainThread && KNOWN_LAYOUT.includes(process.arch);
+    const libc = isPossible ? loadLinuxLibc() : undefined;
     const number = libc?.timerfd_create(CLOCK_MONOTONIC, O_CLOEXEC | constants.O_NONBLOCK) ?? -1;
     return libc && number >= 0 ? new KernelTimer(new Descriptor(libc, number), expire) : undefined;
   }

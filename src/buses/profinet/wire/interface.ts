@@ -4,7 +4,7 @@ import { expected } from "../../../base/parse.js";
 import type { StreamEnd } from "../../../net/stream.js";
 import type { Descriptor, Reader } from "../../../os/descriptor.js";
 import { interfaceState, isInterfaceName } from "../../../os/interfaces.js";
-import { loadLibc, type Libc } from "../../../os/libc.js";
+import { loadLinuxLibc, type Libc } from "../../../os/libc.js";
 import { openPacketSocket } from "../../../os/packet-socket.js";
 import { MILLISECOND, Timer, type Clock } from "../../../time/clock.js";
 import type { Segment } from "./segment.js";
@@ -36,7 +36,7 @@ export class EthernetInterface {
     private readonly log: Log,
   ) {
     if (!isInterfaceName(name)) throw expected("as bus a network interface such as eth1, or embedded", name);
-    const libc = process.platform === "linux" ? loadLibc() : undefined;
+    const libc = loadLinuxLibc();
     if (!libc)
       throw new UsageError(
         `cannot open ${name}: that needs Linux, and the optional package koffi; ${USE_EMBEDDED}`,
