@@ -63,7 +63,11 @@ export class ProfinetDevice extends Device {
     this.faults = new StandingFaults(this.clock, this.log, (frame) => segment.send(frame));
     this.link = {
       mac: delivery.mac,
-      send: (frame, traffic) => this.faults.send(frame, traffic),
+      octets: { received: 0, sent: 0 },
+      send: (frame, traffic) => {
+        this.link.octets.sent += frame.length;
+        this.faults.send(frame, traffic);
+      },
       afterWaitingFrames: (action) => segment.afterWaitingFrames(action),
     };
     this.addressing = new Addressing(this.eeprom, delivery);
@@ -82,6 +86,7 @@ export class ProfinetDevice extends Device {
   receive(bytes: Uint8Array): void {
     const frame = this.station && this.faults.admits(bytes) ? decodeFrame(bytes) : undefined;
     if (!frame) return;
+    this.link.octets.received += bytes.length;
     // The request waits, and not the answer: else cyclic frames would come before the answer to their Connect.
     if (this.answerTime > 0 && isAcyclic(frame))
       this.faults.later(this.answerTime, () => this.station?.receive(frame));
@@ -169,6 +174,7 @@ export class ProfinetDevice extends Device {
   protected boot(loaded: () => void): void {
     const { clock, log, link, eeprom, addressing } = this;
     addressing.load();
+    link.octets.received = link.octets.sent = 0;
     this.diagnosis = new Diagnosis();
     this.rack = this.newRack();
     loaded();

@@ -39,6 +39,7 @@ export interface Slot {
 export interface Iocr {
   readonly direction: number;
   readonly reference: number;
+  readonly rtClass: number;
   readonly frameId: number;
   readonly dataLength: number;
   /** By so much the cycle counter advances. */
@@ -64,6 +65,7 @@ export interface ConnectRequest {
   readonly mac: Mac;
   readonly object: Uuid;
   readonly name: string;
+  readonly properties: number;
   readonly advanced: boolean;
   /** How long the controller may be silent while nothing cyclic shows that it lives. */
   readonly timeout: Micros;
@@ -105,6 +107,7 @@ export function readConnect(bytes: Uint8Array): ConnectRequest {
     mac,
     object,
     name,
+    properties,
     advanced,
     timeout: Math.max(1, timeoutFactor) * TIMEOUT_UNIT,
   };
@@ -200,6 +203,7 @@ function readIocr(body: ByteReader, expectedAt: ReadonlyMap<string, Expected>): 
   return {
     direction,
     reference,
+    rtClass,
     frameId: askedId === DEVICE_PICKS ? firstId + 0x10 * direction : askedId,
     dataLength,
     ticks,

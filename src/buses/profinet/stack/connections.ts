@@ -34,6 +34,10 @@ export class Connections {
     private readonly addressing: Addressing,
   ) {}
 
+  get all(): ConnectRequest[] {
+    return [this.relation ?? [], ...this.forAccess.values()].flat().map(({ request }) => request);
+  }
+
   /** Returns the blocks of the answer. */
   connect(request: ConnectRequest, peer: Peer): Uint8Array {
     const { type, uuid, sessionKey, io } = request;

@@ -17,6 +17,8 @@ export class Consumer {
   valid = false;
   /** `undefined` before the first frame. */
   running: boolean | undefined;
+  /** The latest frame, from its data on. */
+  latest: Uint8Array = new Uint8Array();
   private readonly consumers: readonly (Slot & { readonly submodule: Submodule })[];
   private readonly watchdog: Timer;
   private deadline: Micros = 0;
@@ -41,6 +43,7 @@ export class Consumer {
     if (payload.length < end + TRAILER_SIZE || transferStatus !== 0) return;
     const isFirst = this.running === undefined;
     this.running = (status & DataStatus.run) !== 0;
+    this.latest = payload.slice(FRAME_ID_SIZE);
     this.excused = false;
     this.watchdog.startAt((this.deadline = this.context.clock.now() + this.iocr.watchdog));
     if (isFirst) this.events.first();

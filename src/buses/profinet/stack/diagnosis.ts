@@ -38,6 +38,10 @@ export class Diagnosis {
     }
   }
 
+  hasFault(place: Place): boolean {
+    return this.findings.some((finding) => samePlace(finding, place));
+  }
+
   /** The record of the findings that `within` takes. With none it is empty. */
   record(within: (place: Place) => boolean): Uint8Array {
     const blockOf = (finding: Finding): Uint8Array =>

@@ -49,6 +49,8 @@ export function decodeLldp({ payload, source }: Frame): Neighbour | undefined {
 export class Lldp {
   /** The form of PROFINET 2.2, which a controller may ask for: the port's name stands alone. */
   legacyForm = false;
+  /** A controller may make the port a boundary, which no announcement crosses. */
+  isBoundary = false;
   private heard: (Neighbour & { readonly until: Micros }) | undefined;
   private readonly ticker: Ticker;
 
@@ -92,6 +94,7 @@ export class Lldp {
   }
 
   private send(): void {
+    if (this.isBoundary) return;
     const { link } = this.context;
     const { name, ip } = this.addressing;
     const frame = new ByteWriter();

@@ -1,33 +1,43 @@
-/** Tells a controller where the device is not what it expects. That is no error: the rest of it runs. */
+/** Tells a controller where the device is not what it expects, or has a fault. That is no error: the rest of it runs. */
 import type { ByteWriter } from "../../../base/byte-writer.js";
 import { groupBy } from "../../../base/collections.js";
 import { fits, type Fitting, type Place } from "./application.js";
 import { block, BlockType, RESPONSE } from "./blocks.js";
+import type { Diagnosis } from "./diagnosis.js";
 
 const ModuleState = { missing: 0, wrong: 1, proper: 2 };
-const SubmoduleState = { wrong: 0x9000, missing: 0x9800 };
+const SubmoduleState = { proper: 0x8000, wrong: 0x9000, missing: 0x9800 };
+/** In a submodule's state: a diagnosis stands, which the controller should read. */
+const FAULT = 0x0040;
 
 export function misfitsAmong(expected: readonly Fitting[], real: readonly Fitting[]): Fitting[] {
   return expected.filter((each) => !real.some((other) => fits(each, other)));
 }
 
-/** No bytes where all fits. */
-export function moduleDifference(misfits: readonly Fitting[], real: readonly Fitting[]): Uint8Array {
-  if (misfits.length === 0) return new Uint8Array();
+/** It names the submodules that do not fit, and those that have a fault. With neither it has no bytes. */
+export function moduleDifference(
+  expected: readonly Fitting[],
+  real: readonly Fitting[],
+  diagnosis: Diagnosis,
+): Uint8Array {
+  const misfits = misfitsAmong(expected, real);
+  const differing = expected.filter((each) => misfits.includes(each) || diagnosis.hasFault(each));
+  if (differing.length === 0) return new Uint8Array();
   return block(BlockType.expected | RESPONSE, (writer) =>
-    writeTree(writer, misfits, (inSlot) => {
+    writeTree(writer, differing, (inSlot) => {
       const [{ api, slot, moduleIdent }] = inSlot;
       const module = real.find((each) => each.slot === slot);
       const isProper = module?.moduleIdent === moduleIdent && module.api === api;
       writer
         .u32(module?.moduleIdent ?? 0)
         .u16(isProper ? ModuleState.proper : module ? ModuleState.wrong : ModuleState.missing);
-      writer.list(module ? inSlot : [], ({ subslot }) => {
-        const found = real.find((each) => each.slot === slot && each.subslot === subslot);
+      writer.list(module ? inSlot : [], (submodule) => {
+        const found = real.find((each) => each.slot === slot && each.subslot === submodule.subslot);
+        const state = misfits.includes(submodule) ? SubmoduleState.wrong : SubmoduleState.proper;
         writer
-          .u16(subslot)
+          .u16(submodule.subslot)
           .u32(found?.ident ?? 0)
-          .u16(found ? SubmoduleState.wrong : SubmoduleState.missing);
+          .u16(found ? state | (diagnosis.hasFault(found) ? FAULT : 0) : SubmoduleState.missing);
       });
     }),
   );

@@ -25,6 +25,7 @@ export class Provider {
   /** Hears of a submodule whose inputs are good again. */
   onReturn: (submodule: Submodule) => void = () => {};
   private readonly blank: Uint8Array;
+  private sent: Uint8Array | undefined;
   private readonly provided: readonly Provided[];
   private readonly consumed: readonly number[];
   private readonly ticker: Ticker;
@@ -55,6 +56,11 @@ export class Provider {
     this.ticker = new Ticker(context.clock, () => this.send());
   }
 
+  /** The latest frame, from its data on. */
+  get latest(): Uint8Array {
+    return (this.sent ?? this.blank).subarray(DATA_START);
+  }
+
   start(): void {
     this.ticker.start(this.iocr.cycle);
   }
@@ -68,7 +74,7 @@ export class Provider {
   }
 
   private send(): void {
-    const frame = this.blank.slice();
+    const frame = (this.sent = this.blank.slice());
     const end = DATA_START + this.iocr.dataLength;
     if (this.valid) this.fill(frame);
     this.counter = (this.counter + this.iocr.ticks) & 0xffff;

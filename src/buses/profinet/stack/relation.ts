@@ -42,8 +42,10 @@ export function controlBlock(
 /** One connection with cyclic data, from Connect to its end. */
 export class Relation {
   phase: Phase = "parameters";
+  /** From PrmEnd until the device calls ApplicationReady. */
+  isApplyingParameters = false;
   readonly misfits: readonly Fitting[];
-  private readonly provider: Provider;
+  readonly provider: Provider;
   readonly consumer: Consumer;
   private readonly alarms: Alarms;
   /** Runs for as long as the cyclic watchdog does not, or the start-up is not through. */
@@ -91,7 +93,7 @@ export class Relation {
   }
 
   get difference(): Uint8Array {
-    return moduleDifference(this.misfits, this.parts.application.submodules);
+    return moduleDifference(this.io.expected, this.parts.application.submodules, this.parts.diagnosis);
   }
 
   /** The controller has shown that it lives. */
@@ -110,6 +112,7 @@ export class Relation {
   endParameters(): void {
     if (this.phase !== "parameters") throw new Refusal(Cause.wrongState, "PrmEnd came a second time");
     this.phase = "ready";
+    this.isApplyingParameters = true;
     this.parts.application.parameterEnd();
     this.provider.valid = this.consumer.valid = true;
     this.provider.hasProblem = this.parts.diagnosis.findings.length > 0;
@@ -133,6 +136,7 @@ export class Relation {
 
   private reportReady(): void {
     const { parts, request } = this;
+    this.isApplyingParameters = false;
     const blocks = joined([
       controlBlock(BlockType.applicationReady, request, ControlCommand.applicationReady),
       this.difference,
