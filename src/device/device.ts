@@ -77,7 +77,7 @@ export abstract class Device {
       surroundings.openStore !== undefined,
     );
     this.eeprom.onOutcome = (failed) => this.encoder.setAlarm("memory", "storing", failed);
-    this.eeprom.onOutcome(this.eeprom.store.damaged);
+    this.eeprom.onOutcome(this.eeprom.damaged);
   }
 
   /** `prepare` runs when the stored values are loaded, before the bus hears of the device. */

@@ -11,6 +11,8 @@ export interface EncoderModel {
   readonly nominalResolution?: Resolution;
   /** Of a linear one, what else its stored values depend on. It is written into state files. */
   readonly storedScale?: string;
+  /** Of a rod, the length and step in which its offset counts. State that was stored with others is refused. */
+  readonly rodScale?: string;
   readonly ratings: Ratings;
   /** Which of the settings that not every model has mean something for it. */
   readonly variants: readonly string[];

@@ -1,5 +1,7 @@
+import { UsageError } from "../base/errors.js";
 import type { Log } from "../base/log.js";
 import { shortWay } from "../base/math.js";
+import { quote } from "../base/text.js";
 import type { Resolution } from "../encoder/channel.js";
 import type { Encoder } from "../encoder/encoder.js";
 import { OperatingTime } from "../encoder/operating-time.js";
@@ -7,11 +9,13 @@ import { Sampler } from "../encoder/sampler.js";
 import { steady } from "../sensor/motion.js";
 import type { Eeprom } from "../storage/eeprom.js";
 import type { Changes, Json } from "../storage/store.js";
+import { numberIn } from "../storage/stored.js";
 import { SECOND } from "../time/clock.js";
 import type { EncoderModel } from "./model.js";
 
 /** The travel without power that the C__582's manual, 9.2.2, promises to recover with any gear. */
 const SAFE_REVOLUTIONS = 512;
+const ROD_SCALE = "rodScale";
 
 /** What an encoder keeps without being told to: where its shaft is, its count, and its operating time. */
 export class Retention {
@@ -34,6 +38,7 @@ export class Retention {
     private readonly durable: boolean,
   ) {
     const { store } = eeprom;
+    checkRodScale(store.get(ROD_SCALE), model);
     const nominal = model.nominalResolution ?? model.resolution;
     const positions = store.get("axes");
     encoder.sensor.axes.forEach((axis, i) => {
@@ -50,7 +55,7 @@ export class Retention {
       () => this.save(),
     );
     // An offset is only right together with the shaft position that it was worked out for.
-    eeprom.alongside = () => this.records();
+    eeprom.alongside = () => ({ ...this.records(), ...(model.rodScale && { [ROD_SCALE]: model.rodScale }) });
     this.sampler = new Sampler(encoder, () => this.save(), SECOND);
   }
 
@@ -125,6 +130,10 @@ export class Retention {
   }
 }
 
-export function numberIn(record: Json | undefined): number | undefined {
-  return typeof record === "number" && Math.abs(record) <= Number.MAX_SAFE_INTEGER ? record : undefined;
+/** State that names no scale opens with any: it is older than that record, or no master has stored a value in it. */
+function checkRodScale(stored: Json | undefined, { rodScale }: EncoderModel): void {
+  if (typeof stored !== "string" || rodScale === undefined || stored === rodScale) return;
+  throw new UsageError(
+    `its state was stored by a rod of ${quote(stored)}, and would mean other positions on this one of ${quote(rodScale)}; start it as before, or use another --state folder`,
+  );
 }

@@ -1,8 +1,9 @@
 import type { Log } from "../base/log.js";
-import type { Changes, Store, Written } from "./store.js";
+import type { Changes, Json, Store, Written } from "./store.js";
+import { Stored, type Decode, type NonVolatile } from "./stored.js";
 
 /** A device's non-volatile memory, as a master meets it: a write ends once it is durable, or fails. */
-export class Eeprom {
+export class Eeprom implements NonVolatile {
   /** While there is any, every write fails. Each hears of the writes that it spoils. */
   readonly defects = new Set<() => void>();
   /** Hears how each write ended, unless a defect ended it: whoever adds one also reports it. */
@@ -26,7 +27,20 @@ export class Eeprom {
     return this.defects.size > 0;
   }
 
-  commit(changes: Changes, done: Written = () => {}, store: Store = this.store): void {
+  get damaged(): boolean {
+    return this.store.damaged;
+  }
+
+  get(key: string): Json | undefined {
+    return this.store.get(key);
+  }
+
+  stored<T extends Json | undefined>(key: string, decode: Decode<T>): Stored<T> {
+    return new Stored(this, key, decode);
+  }
+
+  /** For a stack that changes several records at once. */
+  commit(changes: Changes, done: Written, store: Store = this.store): void {
     const defects = [...this.defects];
     const write = { store, done };
     const finish: Written = (error) => {

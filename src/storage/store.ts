@@ -32,11 +32,6 @@ export class Store {
     return this.records[key];
   }
 
-  /** What it will hold once the commits that are under way have ended. */
-  latest(key: string): Json | undefined {
-    return withChanges(this.records, [...this.writing, ...this.waiting])[key];
-  }
-
   commit(changes: Changes, done: Written): void {
     if (this.rehearsing) {
       this.records = withChanges(this.records, [{ changes, done }]);

@@ -152,12 +152,12 @@ describe("a preset by the outputs", () => {
     expect(second.positions()).toEqual([7, 10007]);
   });
 
-  test("under eeprom-error it acts, and is lost with the power", () => {
+  test("under eeprom-error it changes nothing", () => {
     const { node, positions, start, steer } = rig();
     start();
     steer("fault eeprom-error count 1");
     positions("80000007");
-    expect([positions(), node.status().faults]).toEqual([[7, 10007], []]);
+    expect([positions(), node.status().faults]).toEqual([[25000, 35000], []]);
     steer("power cycle");
     start();
     expect(positions()).toEqual([25000, 35000]);

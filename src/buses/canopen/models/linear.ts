@@ -58,6 +58,7 @@ export function linear(nameplate: Nameplate): Model {
     capabilities: fullCapabilities(transmitLayout(magnets), nameplate),
     geometry,
     resolution: { stepsPerUnit: STEPS_PER_MILLIMETRE },
+    rodScale: `${length} mm`,
     ratings: { topSpeed: 10_000, temperatures: [0, 70] },
     variants: ["length", "magnets"],
     equip: (parts) => [

@@ -1,6 +1,7 @@
 /** Profile K3 of ENCOM, with TR's reading back. The manual, 2.4.3 and 3. */
 import type { Row } from "../../../device/table.js";
 import { rotaryScaling } from "../../../encoder/scaling.js";
+import type { Stored } from "../../../storage/stored.js";
 import {
   deliveredSet,
   fittingShift,
@@ -18,7 +19,7 @@ import {
   wordOf,
   type K3Set,
 } from "./k3-parameters.js";
-import { gray, has, storedLike, type Profile, type ProfileKind, type ProfileParts } from "./profile.js";
+import { gray, has, setIn, type Profile, type ProfileKind, type ProfileParts } from "./profile.js";
 
 const Control = { enable: 0x8000_0000, zeroShift: 0x4000_0000 };
 const Status = { invalid: 0x8000_0000, parameters: 0x4000_0000 };
@@ -31,13 +32,12 @@ const MALFUNCTIONS = [
   "unknown parameter number",
   "the memory is defective",
 ];
-const STORED = "k3";
 
 const numberIn = (word: number): number => (word >>> NUMBER_SHIFT) & 0x0f;
 const nameOf = (number: number): string => keyOfNumber(number) ?? `unknown parameter ${number}`;
 
 class K3Profile implements Profile {
-  private active: K3Set;
+  private readonly stored: Stored<K3Set>;
   /** What has been written since the last enable, and an unknown number among it. */
   private pending: { readonly set: K3Set; readonly unknown?: number } | undefined;
   private malfunction: number;
@@ -48,10 +48,16 @@ class K3Profile implements Profile {
   constructor(private readonly parts: ProfileParts) {
     const { channel, eeprom } = parts;
     const delivered = deliveredSet(channel.resolution);
-    const stored = storedLike(eeprom, STORED, delivered);
-    this.active = stored && !flawOfSet(stored, channel.resolution) ? stored : delivered;
-    this.malfunction = eeprom.store.damaged && !stored ? Malfunction.memory : Malfunction.none;
-    this.activate(this.active);
+    this.stored = eeprom.stored("k3", (record) => {
+      const set = setIn(record, delivered);
+      return set && !flawOfSet(set, channel.resolution) ? set : delivered;
+    });
+    this.malfunction = eeprom.damaged && this.active === delivered ? Malfunction.memory : Malfunction.none;
+    this.activate();
+  }
+
+  private get active(): K3Set {
+    return this.stored.value;
   }
 
   get state(): Profile["state"] {
@@ -156,20 +162,19 @@ class K3Profile implements Profile {
   }
 
   private store(set: K3Set, done: (malfunction: number) => void): void {
-    this.parts.eeprom.commit({ [STORED]: set }, (error) => {
-      if (!error) this.activate(set);
+    this.stored.write(set, (error) => {
+      this.activate();
       done(error ? Malfunction.memory : Malfunction.none);
     });
   }
 
-  private activate(set: K3Set): void {
-    const { channel } = this.parts;
+  private activate(): void {
+    const [{ channel }, set] = [this.parts, this.active];
     const gear = {
       range: BigInt(rangeOf(set)),
       numerator: BigInt(set.revolutions),
       denominator: BigInt(set.divisor),
     };
-    this.active = set;
     channel.setScaling(rotaryScaling(gear, channel.resolution.stepsPerUnit, isReversed(set)));
     channel.setOffset(BigInt(set.shift));
   }

@@ -3,12 +3,12 @@ import type { Log } from "../../../base/log.js";
 import type { Row } from "../../../device/table.js";
 import type { TraceEntry } from "../../../device/view.js";
 import type { Channel } from "../../../encoder/channel.js";
-import type { Eeprom } from "../../../storage/eeprom.js";
+import type { Json, NonVolatile } from "../../../storage/stored.js";
 import type { InterbusStatus } from "../api.js";
 
 export interface ProfileParts {
   readonly channel: Channel;
-  readonly eeprom: Eeprom;
+  readonly eeprom: NonVolatile;
   readonly log: Log;
   /** Whether the sensor has a position error. */
   isUnsure(): boolean;
@@ -40,14 +40,13 @@ export interface ProfileKind {
 export const gray = (value: number): number => value ^ (value >>> 1);
 export const has = (word: number, bit: number): boolean => (word & bit) !== 0;
 
-/** A record of the memory, if it has a whole number for each key of `like`. */
-export function storedLike<Set extends Record<string, number>>(
-  { store }: Eeprom,
-  key: string,
+/** The set in a record of the memory, if that has a whole number for each key of `like`. */
+export function setIn<Set extends Record<string, number>>(
+  record: Json | undefined,
   like: Set,
 ): Set | undefined {
-  const record = Object(store.latest(key)) as Readonly<Record<string, unknown>>;
-  const entries = Object.keys(like).map((name) => [name, record[name]] as const);
+  const values = Object(record) as Readonly<Record<string, unknown>>;
+  const entries = Object.keys(like).map((name) => [name, values[name]] as const);
   return entries.every(([, value]) => Number.isSafeInteger(value))
     ? (Object.fromEntries(entries) as Set)
     : undefined;

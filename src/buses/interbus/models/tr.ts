@@ -2,11 +2,10 @@
 import { namesOf } from "../../../base/bytes.js";
 import { hex } from "../../../base/hex.js";
 import { kebabCase } from "../../../base/text.js";
-import { numberIn } from "../../../device/retention.js";
 import type { Row } from "../../../device/table.js";
 import { rotaryScaling } from "../../../encoder/scaling.js";
-import type { Changes } from "../../../storage/store.js";
-import { gray, has, storedLike, type Profile, type ProfileKind, type ProfileParts } from "./profile.js";
+import { wholeOrZero, type Json, type Stored } from "../../../storage/stored.js";
+import { gray, has, setIn, type Profile, type ProfileKind, type ProfileParts } from "./profile.js";
 import {
   checkTrSet,
   deliveredTrSet,
@@ -21,7 +20,6 @@ const Bit = { service: 0x8000_0000, write: 0x4000_0000, error: 0x2000_0000 };
 const Service = { preset: 6, dataCheck: 8 };
 const Code = { reversed: 0x0001, gray: 0x0100 };
 const DATA_BITS = 0xff_ffff;
-const Stored = { written: "trWritten", active: "trActive", shift: "trShift" };
 
 const serviceIn = (word: number): number => (word >>> 24) & 0x1f;
 const labelsOf = (failures: number): string => namesOf(TrFailure, failures).map(kebabCase).join(", ");
@@ -34,9 +32,13 @@ function nameOf(service: number): string {
 }
 
 class TrProfile implements Profile {
-  private written: TrSet;
+  /** The set that was last in effect holds after a power-on at which the written one is unsound. */
+  private readonly stored: {
+    readonly written: Stored<TrSet>;
+    readonly lastActive: Stored<TrSet>;
+    readonly shift: Stored<number>;
+  };
   private active: TrSet;
-  private shift: number;
   /** Those since the last data check. */
   private failures: number;
   /** The written set has failed its check. */
@@ -47,14 +49,22 @@ class TrProfile implements Profile {
   constructor(private readonly parts: ProfileParts) {
     const { channel, eeprom } = parts;
     const delivered = deliveredTrSet(channel.resolution);
-    const [written, active] = [Stored.written, Stored.active].map((key) => this.load(key, delivered));
-    this.written = written ?? delivered;
-    this.active = active && !checkTrSet(active, channel.resolution) ? active : delivered;
-    this.shift = Math.trunc(numberIn(eeprom.store.latest(Stored.shift)) ?? 0);
-    this.failures = eeprom.store.damaged && !written ? TrFailure.reading : 0;
+    const decode = (record: Json | undefined): TrSet => correctedSetIn(record, delivered) ?? delivered;
+    this.stored = {
+      written: eeprom.stored("trWritten", decode),
+      lastActive: eeprom.stored("trActive", decode),
+      shift: eeprom.stored("trShift", wholeOrZero),
+    };
+    const lastActive = this.stored.lastActive.value;
+    this.active = checkTrSet(lastActive, channel.resolution) ? delivered : lastActive;
+    this.failures = eeprom.damaged && this.written === delivered ? TrFailure.reading : 0;
     this.apply();
     // 4.2.5: what was written takes effect at power-on too.
     this.check(() => {});
+  }
+
+  private get written(): TrSet {
+    return this.stored.written.value;
   }
 
   get state(): Profile["state"] {
@@ -109,7 +119,7 @@ class TrProfile implements Profile {
         name: "Shift of the presets",
         type: "integer",
         access: "stored",
-        value: this.shift,
+        value: this.stored.shift.value,
         default: 0,
       },
     ];
@@ -134,12 +144,12 @@ class TrProfile implements Profile {
         ...this.written,
         [key]: this.corrected(service, data, TR_PARAMETERS[key].corrected(data)),
       };
-      return this.store({ [Stored.written]: written }, () => (this.written = written), done);
+      return this.store(this.stored.written, written, done);
     }
     if (service === Service.preset) {
       const position = this.corrected(service, data, Math.min(data, this.active.steps));
       const shift = Number(this.parts.channel.offsetFor(BigInt(position)));
-      return this.store({ [Stored.shift]: shift }, () => (this.shift = shift), done);
+      return this.store(this.stored.shift, shift, done);
     }
     this.fail(service === Service.dataCheck ? TrFailure.readOnly : TrFailure.unknownService, service);
     done();
@@ -158,17 +168,12 @@ class TrProfile implements Profile {
     // The written set is stored already, so it holds even if its copy is not.
     this.active = written;
     this.apply();
-    this.store(
-      { [Stored.active]: written },
-      () => {},
-      () => done(0),
-    );
+    this.store(this.stored.lastActive, written, () => done(0));
   }
 
-  private store(changes: Changes, adopt: () => void, done: () => void): void {
-    this.parts.eeprom.commit(changes, (error) => {
+  private store<T extends Json>(stored: Stored<T>, value: T, done: () => void): void {
+    stored.write(value, (error) => {
       if (error) this.failures |= TrFailure.writing;
-      else adopt();
       this.apply();
       done();
     });
@@ -183,14 +188,7 @@ class TrProfile implements Profile {
       denominator: BigInt(denominator),
     };
     channel.setScaling(rotaryScaling(gear, channel.resolution.stepsPerUnit, has(code, Code.reversed)));
-    channel.setOffset(BigInt(this.shift));
-  }
-
-  private load(key: string, like: TrSet): TrSet | undefined {
-    const set = storedLike(this.parts.eeprom, key, like);
-    return set && TR_KEYS.every((each) => TR_PARAMETERS[each].corrected(set[each] & DATA_BITS) === set[each])
-      ? set
-      : undefined;
+    channel.setOffset(BigInt(this.stored.shift.value));
   }
 
   private corrected(service: number, written: number, taken: number): number {
@@ -210,6 +208,14 @@ class TrProfile implements Profile {
       cause: `${labelsOf(failure)}; a data check, 88000000h, clears the error bit`,
     });
   }
+}
+
+/** A write corrects its value, so a set with any other was not stored by this device. */
+function correctedSetIn(record: Json | undefined, like: TrSet): TrSet | undefined {
+  const set = setIn(record, like);
+  return set && TR_KEYS.every((each) => TR_PARAMETERS[each].corrected(set[each] & DATA_BITS) === set[each])
+    ? set
+    : undefined;
 }
 
 function tellService(word: number): string {

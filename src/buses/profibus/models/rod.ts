@@ -1,12 +1,11 @@
 import { readBigEndian, writeBigEndian } from "../../../base/bytes.js";
 import type { Log } from "../../../base/log.js";
 import { sequence } from "../../../base/math.js";
-import { numberIn } from "../../../device/retention.js";
 import type { Channel } from "../../../encoder/channel.js";
 import type { Encoder } from "../../../encoder/encoder.js";
 import type { OperatingTime } from "../../../encoder/operating-time.js";
 import { Sampler } from "../../../encoder/sampler.js";
-import type { Eeprom } from "../../../storage/eeprom.js";
+import { wholeOrZero, type NonVolatile, type Stored } from "../../../storage/stored.js";
 import { MILLISECOND, Timer, type Micros } from "../../../time/clock.js";
 import type { Application } from "../stack/application.js";
 import { modulesIn, settingsIn, type Settings } from "./checks.js";
@@ -22,7 +21,7 @@ const MEASURING_CYCLE = 2 * MILLISECOND;
 export interface RodParts {
   readonly model: RodModel;
   readonly encoder: Encoder;
-  readonly eeprom: Eeprom;
+  readonly eeprom: NonVolatile;
   readonly operatingTime: OperatingTime;
   readonly serial: number;
   readonly log: Log;
@@ -35,10 +34,9 @@ export class Rod implements Application {
   setPrm: Uint8Array | undefined;
   settings: Settings;
   modules: readonly [Module, ...Module[]] = [TR_EXTENDED];
-  /** One for all magnets. */
-  offset = 0;
   /** So that an error which comes and goes between two requests is still reported. */
   readonly sampler: Sampler;
+  private readonly storedOffset: Stored<number>;
   private presetBit = false;
   private tenthsOfHours = 0;
   private readonly pulse: Timer;
@@ -47,6 +45,7 @@ export class Rod implements Application {
   constructor(private readonly parts: RodParts) {
     const { model, encoder, operatingTime } = parts;
     this.ident = model.ident;
+    this.storedOffset = parts.eeprom.stored("offset", wholeOrZero);
     this.settings = this.unset();
     this.sampler = new Sampler(encoder, () => this.measure(), MEASURING_CYCLE);
     this.pulse = new Timer(encoder.sensor.clock, () => this.presetByInput());
@@ -59,16 +58,20 @@ export class Rod implements Application {
     return Uint8Array.from(this.modules, ({ identifier }) => identifier);
   }
 
+  /** One for all magnets. */
+  get offset(): number {
+    return this.storedOffset.value;
+  }
+
   get failing(): boolean {
     return this.parts.encoder.hasAlarm("position");
   }
 
   powerOn(): void {
-    const { model, eeprom } = this.parts;
+    const { model } = this.parts;
     this.setPrm = undefined;
     this.settings = this.unset();
     this.modules = [TR_EXTENDED, ...sequence(2, model.geometry.magnets).map(() => magnetAfter(TR_EXTENDED))];
-    this.offset = Math.trunc(numberIn(eeprom.store.get("offset")) ?? 0);
     this.rescale();
   }
 
@@ -147,9 +150,9 @@ export class Rod implements Application {
     if (!class2) return this.ignore("class 2 is off; turn it on in the parameters");
     if (value > range) return this.ignore(`its value is ${value}, expected 0 to ${range}`);
     if (!first || this.failing) return this.ignore("there is a position error");
-    this.offset = Number(first.offsetFor(BigInt(value)));
-    this.rescale();
-    this.parts.eeprom.commit({ offset: this.offset });
+    this.storedOffset.write(Number(first.offsetFor(BigInt(value))), (error) =>
+      error ? this.ignore("its offset could not be stored") : this.rescale(),
+    );
   }
 
   private ignore(cause: string): void {

@@ -30,6 +30,7 @@ export function trLa(nameplate: Omit<ProfibusSettings, "model">): RodModel {
     ident: at("product-code", () => parseInteger(productCode, 0, 0xffff)),
     geometry,
     resolution: { stepsPerUnit },
+    rodScale: `${geometry.length} mm in steps of ${step} mm`,
     steps: floorTolerant(geometry.length * stepsPerUnit),
     // The manual, 8.2.2.18: it has no warnings.
     ratings: { topSpeed: Infinity, temperatures: [-Infinity, Infinity] },

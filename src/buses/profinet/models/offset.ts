@@ -1,4 +1,4 @@
-import { numberIn } from "../../../device/retention.js";
+import { numberIn } from "../../../storage/stored.js";
 import type { Row } from "../../../device/table.js";
 import type { Channel } from "../../../encoder/channel.js";
 import type { Eeprom } from "../../../storage/eeprom.js";
@@ -8,13 +8,13 @@ export class Offset {
   value: number;
 
   constructor(private readonly eeprom: Eeprom) {
-    this.value = Math.trunc(numberIn(eeprom.store.latest("offset")) ?? 0);
+    this.value = Math.trunc(numberIn(eeprom.get("offset")) ?? 0);
   }
 
   preset(channel: Channel, position: bigint): void {
     this.value = Number(channel.offsetFor(position));
     channel.setOffset(BigInt(this.value));
-    this.eeprom.commit({ offset: this.value });
+    this.eeprom.commit({ offset: this.value }, () => {});
   }
 
   get row(): Row {

@@ -47,7 +47,7 @@ export class Station {
   private stopped = false;
 
   constructor(private readonly parts: StationParts) {
-    const { application, addressing, diagnosis, eeprom, link, log, bootTime } = parts;
+    const { application, addressing, diagnosis, link, log, bootTime } = parts;
     const { identity } = application;
     const from = (port: number) => (to: Peer, packet: Uint8Array) => {
       if (!this.stopped) this.host.sendUdp(to, port, packet);
@@ -67,7 +67,7 @@ export class Station {
         return connections.relation !== undefined;
       },
       abort: (ending, cause) => connections.end(ending, cause),
-      forgetData: (done) => eeprom.commit({ ...Maintenance.FORGOTTEN, ...parts.forget() }, done),
+      dataToForget: { ...Maintenance.FORGOTTEN, ...parts.forget() },
     });
     this.dcp = new DcpServer(parts, identity, addressing, this.setter, () => this.lldp.alias);
     this.host.onUdp = (peer, port, data) =>

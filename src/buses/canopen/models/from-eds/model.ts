@@ -37,6 +37,7 @@ export function modelFromEds(content: Uint8Array | string, nameplate: Nameplate)
     description: description.info("productname") ?? base.identity.deviceName,
     identity: typeHolds ? { ...base.identity, deviceType: statedType } : base.identity,
     capabilities,
+    rodScale: base.rodScale && `${base.rodScale} in steps of ${file.measuringStep || DEFAULT_STEP} nm`,
     revise: (objects) => new Overlay(file, corrections).on(objects),
     edsFile: (objects) =>
       amendEds(

@@ -54,7 +54,7 @@ export class ParameterSets {
   }
 
   stored(): ParameterSet | undefined {
-    const record = this.eeprom.store.latest(STORED) as Readonly<Record<string, Json>> | undefined;
+    const record = this.eeprom.get(STORED) as Readonly<Record<string, Json>> | undefined;
     if (typeof record !== "object" || record === null) return undefined;
     const entries = Object.entries(this.defaults).map(([key, initial]) => [
       key,

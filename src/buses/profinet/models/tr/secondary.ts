@@ -1,5 +1,5 @@
 import type { Outputs } from "../../../../device/outputs.js";
-import { numberIn } from "../../../../device/retention.js";
+import { numberIn } from "../../../../storage/stored.js";
 import { saturated, type Channel } from "../../../../encoder/channel.js";
 import { IncrementalOutput } from "../../../../encoder/incremental.js";
 import { ssiWord } from "../../../../encoder/ssi.js";
@@ -25,7 +25,7 @@ export class SecondaryInterface {
     private readonly channel: Channel,
     private readonly eeprom: Eeprom,
   ) {
-    this.tracks.origin = numberIn(eeprom.store.latest("zeroPulse")) ?? 0;
+    this.tracks.origin = numberIn(eeprom.get("zeroPulse")) ?? 0;
   }
 
   activate(): void {
@@ -42,7 +42,7 @@ export class SecondaryInterface {
   setZeroPulse(pulses: number): boolean {
     if (pulses > this.tracks.pulses) return false;
     this.tracks.origin = this.tracks.originFor(this.channel.axis.position, pulses);
-    this.eeprom.commit({ zeroPulse: this.tracks.origin });
+    this.eeprom.commit({ zeroPulse: this.tracks.origin }, () => {});
     return true;
   }
 

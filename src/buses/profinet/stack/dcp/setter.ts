@@ -1,6 +1,6 @@
 import { readBigEndian } from "../../../../base/bytes.js";
 import { quote, toByteString } from "../../../../base/text.js";
-import type { Written } from "../../../../storage/store.js";
+import type { Changes, Written } from "../../../../storage/store.js";
 import { SECOND, type Micros } from "../../../../time/clock.js";
 import { flawOfSuite, formatSuite, isStationName, NAME_RULE, NO_IP } from "../../wire/addresses.js";
 import type { Addressing } from "../addressing.js";
@@ -16,8 +16,8 @@ const SIGNAL_TIME = 3 * SECOND;
 export interface Resettable {
   readonly connected: boolean;
   abort(ending: number, cause: string): void;
-  /** Forgets what the application has stored, I&M too. */
-  forgetData(done: Written): void;
+  /** The changes that take back what the application has stored, I&M too. */
+  readonly dataToForget: Changes;
 }
 
 export function unsupported(item: number): number {
@@ -61,13 +61,19 @@ export class DcpSetter {
   private rename(name: string, permanent: boolean, done: Written): void {
     if (name !== "" && !isStationName(name))
       throw new Refusal(DcpError.notSet, `expected ${NAME_RULE}, got ${quote(name)}`);
-    if (name !== this.addressing.name)
-      this.station.abort(
-        Ending.renamed,
-        "the device was renamed; give it the name in the PLC's project again",
-      );
-    this.context.log.info("the station name was set", { name, permanent });
-    this.addressing.setName(name, permanent, done);
+    const isAnother = name !== this.addressing.name;
+    this.addressing.set(
+      { name },
+      permanent,
+      onSuccess(done, () => {
+        if (isAnother)
+          this.station.abort(
+            Ending.renamed,
+            "the device was renamed; give it the name in the PLC's project again",
+          );
+        this.context.log.info("the station name was set", { name, permanent });
+      }),
+    );
   }
 
   private readdress(value: Uint8Array, permanent: boolean, done: Written): void {
@@ -80,33 +86,38 @@ export class DcpSetter {
         DcpError.inOperation,
         "a controller is connected; stop it before the address is changed",
       );
-    this.context.log.info("the IP address was set", { ip: formatSuite(ip), permanent });
-    this.addressing.setIp(ip, permanent, done);
+    this.addressing.set(
+      { ip },
+      permanent,
+      onSuccess(done, () =>
+        this.context.log.info("the IP address was set", { ip: formatSuite(ip), permanent }),
+      ),
+    );
   }
 
   private reset(mode: number, done: Written): void {
     const { addressing, station } = this;
     if (!Object.values(ResetMode).includes(mode))
       throw new Refusal(DcpError.suboption, `there is no reset of mode ${mode}`);
-    const steps: ((done: Written) => void)[] = [];
-    if (mode !== ResetMode.communication) steps.push((next) => station.forgetData(next));
-    if (mode !== ResetMode.application && mode !== ResetMode.engineering)
-      steps.push(
-        (next) => addressing.setName("", true, next),
-        (next) => addressing.setIp(NO_IP, true, next),
-      );
-    station.abort(Ending.factoryReset, "the device was reset to its factory settings; name it again");
-    this.context.log.info("the device was reset to its factory settings", { mode });
-    let [open, failure] = [steps.length, undefined as Error | undefined];
-    for (const step of steps)
-      step((error) => {
-        failure ??= error;
-        if (--open === 0) done(failure);
-      });
+    const keepsAddress = mode === ResetMode.application || mode === ResetMode.engineering;
+    const finish = onSuccess(done, () => {
+      station.abort(Ending.factoryReset, "the device was reset to its factory settings; name it again");
+      this.context.log.info("the device was reset to its factory settings", { mode });
+    });
+    const data = mode === ResetMode.communication ? {} : station.dataToForget;
+    addressing.set(keepsAddress ? {} : { name: "", ip: NO_IP }, true, finish, data);
   }
 
   private signal(): void {
     this.signalEnds = this.context.clock.now() + SIGNAL_TIME;
     this.context.log.info("a tool makes the device's LED flash");
   }
+}
+
+/** A Set that cannot be stored changes nothing, so the rest of its effect waits for the memory too. */
+function onSuccess(done: Written, effect: () => void): Written {
+  return (error) => {
+    if (!error) effect();
+    done(error);
+  };
 }

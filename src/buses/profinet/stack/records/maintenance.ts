@@ -29,7 +29,7 @@ export class Maintenance {
     const number = index - IM0;
     if (number === 0) return this.nameplate();
     const layout = WRITABLE[number - 1];
-    const stored = this.eeprom.store.get(`im${number}`);
+    const stored = this.eeprom.get(`im${number}`);
     if (!layout) return undefined;
     const isSound = typeof stored === "string" && isHexBytes(stored) && stored.length === 2 * layout.size;
     return block(BlockType.im0 + number, (writer) =>
