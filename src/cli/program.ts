@@ -1,12 +1,13 @@
 import { Command, Option } from "commander";
 import { createRequire } from "node:module";
 import { at } from "../base/errors.js";
+import { parseDuration } from "../base/parse.js";
 import { alternatives, kebabCase } from "../base/text.js";
 import { canopen } from "../buses/canopen/kind.js";
 import { CATALOGUE } from "../buses/index.js";
 import type { BusKind } from "../device/bus.js";
 import { HIGHEST_NODE_ID } from "../device/nameplate.js";
-import { choice, pairs, port, text, toggle, whole, type Table } from "../device/setting.js";
+import { choice, pairs, pick, port, setting, text, toggle, whole, type Table } from "../device/setting.js";
 import {
   asOptions,
   DEFAULT_HTTP_PORT,
@@ -59,14 +60,49 @@ const TEST_OPTIONS = {
 const CTL_OPTIONS = {
   node: whole("the ID that the node was started with (default: all nodes)", 1, 0xffff),
   json: toggle("print the status as JSON"),
+  wait: setting(
+    "time",
+    "first wait for the simulator to be ready, at most so long, such as 30s",
+    parseDuration,
+  ),
   ...REMOTE_OPTIONS,
   httpPort: port(`of the running simulator (default: ${DEFAULT_HTTP_PORT})`),
 };
 
-function addOptions(command: Command, table: Table, group: string): Command {
+const RUN_OPTIONS = {
+  Options: { ...CONFIG, ...WIRE_OPTIONS, ...HOST_OPTIONS },
+  Nodes: asOptions({
+    nodeId: NODE_ID,
+    ...DEVICE_SETTINGS,
+    ...DELAY_SETTINGS,
+    ...MOTION_SETTINGS,
+    ...DRIVE_OPTIONS,
+  }),
+  ...byBus((kind) => ({ ...nodeSettingsOf(kind), ...kind.wire })),
+};
+const DESCRIBE_OPTIONS = {
+  Options: asOptions({
+    nodeId: { ...NODE_ID, help: "as for run; beside --config, which of its nodes" },
+    ...CONFIG,
+    out: text("folder", "write it there, under the name that those tools demand"),
+    ...DEVICE_SETTINGS,
+  }),
+  ...byBus(({ nameplate }) => nameplate),
+};
+/** `describe` takes them too, so that one command line serves both. */
+const ONLY_FOR_RUN: Table = Object.fromEntries(
+  Object.values<Table>(RUN_OPTIONS)
+    .flatMap((table) => Object.entries(table))
+    .filter(([key]) => !Object.values<Table>(DESCRIBE_OPTIONS).some((table) => key in table)),
+);
+
+/** Flags without a group are left out of the help. */
+function addOptions(command: Command, table: Table, group?: string): Command {
   for (const [key, { argument, help, parse, addsUp }] of Object.entries(table)) {
     const flag = `--${kebabCase(key)}`;
-    const option = new Option(argument ? `${flag} <${argument}>` : flag, help).helpGroup(`${group}:`);
+    const option = new Option(argument ? `${flag} <${argument}>` : flag, help);
+    if (group === undefined) option.hideHelp();
+    else option.helpGroup(`${group}:`);
     if (argument) {
       option.argParser((word, earlier: unknown) => {
         const value = at(flag, () => parse(word));
@@ -99,30 +135,17 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
       program.command(usage, { isDefault }).description(about),
     );
 
-  define(
-    "run",
-    "start encoders on a bus; this is the default command",
-    {
-      Options: { ...CONFIG, ...WIRE_OPTIONS, ...HOST_OPTIONS },
-      Nodes: asOptions({
-        nodeId: NODE_ID,
-        ...DEVICE_SETTINGS,
-        ...DELAY_SETTINGS,
-        ...MOTION_SETTINGS,
-        ...DRIVE_OPTIONS,
-      }),
-      ...byBus((kind) => ({ ...nodeSettingsOf(kind), ...kind.wire })),
-    },
-    true,
-  ).action(async (flags: Flags) => (await import("./commands/run.js")).run(flags));
-  define("describe", "print the file that describes an encoder to its bus's tools", {
-    Options: {
-      ...ONE_NODE,
-      out: text("folder", "write it there, under the name that those tools demand"),
-      ...DEVICE_SETTINGS,
-    },
-    ...byBus(({ nameplate }) => nameplate),
-  }).action(async (flags: Flags) => (await import("./commands/describe.js")).describe(flags));
+  define("run", "start encoders on a bus; this is the default command", RUN_OPTIONS, true).action(
+    async (flags: Flags) => (await import("./commands/run.js")).run(flags),
+  );
+  addOptions(
+    define("describe", "print the file that describes an encoder to its bus's tools", DESCRIBE_OPTIONS),
+    ONLY_FOR_RUN,
+  )
+    .addHelpText("after", "\nThe other flags of run are taken too, and have no effect on the file.")
+    .action(async (flags: Flags) =>
+      (await import("./commands/describe.js")).describe(flags, Object.keys(pick(flags, ONLY_FOR_RUN))),
+    );
   define("eds", "print the EDS of a CANopen encoder", { Options: { ...ONE_NODE, ...CANOPEN_DEVICE } }).action(
     async (flags: Flags) => (await import("./commands/eds.js")).eds(flags),
   );

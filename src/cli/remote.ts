@@ -48,7 +48,9 @@ export class Remote {
           { host, port, path, agent, headers, method: body ? "POST" : "GET", timeout },
           resolve,
         );
-        sent.on("error", reject).on("timeout", () => sent.destroy(new Error("no answer")));
+        sent
+          .on("error", reject)
+          .on("timeout", () => sent.destroy(Object.assign(new Error("no answer"), { code: "ETIMEDOUT" })));
         sent.end(body && JSON.stringify(body));
       });
       status = response.statusCode;
@@ -58,6 +60,7 @@ export class Remote {
         error instanceof SyntaxError ? "another program does" : (codeOf(error) ?? messageOf(error));
       throw new UsageError(
         `no vencoder answers at ${host}:${port} (${cause}); start one, or give the --http-port from its "ready" line`,
+        { cause: error },
       );
     }
     if (status === 401)

@@ -5,6 +5,7 @@ import { EMBEDDED, type Opening, type Site } from "../device/bus.js";
 import { fileError } from "../files/access.js";
 import type { Listener } from "../net/listen.js";
 import type { Outflow } from "../net/outflow.js";
+import { CaptureFile } from "../net/pcapng.js";
 import { askForRealTime } from "../os/realtime.js";
 import type { Served } from "../panel/served.js";
 import { PanelServer } from "../panel/server.js";
@@ -54,6 +55,7 @@ export class Host {
       const nodes = placed.filter((each) => each.wiring === wiring).map(({ node }) => node);
       wires.push({ ...wiring, ...(await this.open(wiring, bitRateOf(wiring, nodes))) });
     }
+    // Nothing is awaited after this, so whoever gets an answer over HTTP finds the simulator ready.
     const panel = await this.servePanel(wires);
     const nodes = couple(
       simulation,
@@ -61,7 +63,7 @@ export class Host {
     );
     if (options.trace) this.outflows.push([this.stdout]);
     if (options.trace) wires.forEach((wire) => this.trace(wire));
-    if (options.capture !== undefined) await this.capture(options.capture, wires);
+    if (options.capture !== undefined) this.capture(options.capture, wires);
     beforePower?.();
     for (const [node, each] of nodes) switchOn(node, each);
     for (const { what, needs } of options.realtime ? askForRealTime() : [])
@@ -211,10 +213,9 @@ export class Host {
     );
   }
 
-  private async capture(path: string, wires: readonly OpenWire[]): Promise<void> {
+  private capture(path: string, wires: readonly OpenWire[]): void {
     if (!wires.some(({ network }) => network.capture))
       throw new UsageError("capture: none of these buses has a form in pcapng; use --trace");
-    const { CaptureFile } = await import("../net/pcapng.js");
     let file;
     try {
       file = new CaptureFile(path, this.log);

@@ -1,4 +1,5 @@
-import { at, UsageError } from "../../base/errors.js";
+import { setTimeout as sleep } from "node:timers/promises";
+import { at, codeOf, messageOf, UsageError } from "../../base/errors.js";
 import { printable } from "../../base/text.js";
 import { ALL_BUSES } from "../../buses/all.js";
 import type { ValuesOf } from "../../device/setting.js";
@@ -7,7 +8,16 @@ import { Language } from "../../simulation/language.js";
 import { helpFor } from "../../simulation/usage.js";
 import { Remote, type REMOTE_OPTIONS } from "../remote.js";
 
-type Flags = ValuesOf<typeof REMOTE_OPTIONS> & { readonly node?: number; readonly json?: boolean };
+type Flags = ValuesOf<typeof REMOTE_OPTIONS> & {
+  readonly node?: number;
+  readonly json?: boolean;
+  readonly wait?: number;
+};
+
+const RETRY_MS = 50;
+const TRY_MS = 2000;
+/** What a port gives while its simulator starts. A proxy such as Docker's accepts, and then hangs up. */
+const NOT_YET = new Set(["ECONNREFUSED", "ECONNRESET", "EPIPE", "ETIMEDOUT"]);
 
 const LANGUAGE = new Language(ALL_BUSES);
 
@@ -23,6 +33,7 @@ export async function ctl(words: readonly string[], flags: Flags): Promise<void>
   try {
     if (command !== "-") LANGUAGE.read(command); // A slip is named even while no simulator runs.
     if (flags.json && command !== "status") throw new UsageError("--json goes only with the command status");
+    if (flags.wait !== undefined) await waitUntilReady(remote, flags.wait);
     if (flags.json)
       console.log(
         JSON.stringify(await remote.call(`/api/nodes${flags.node === undefined ? "" : `/${flags.node}`}`)),
@@ -31,6 +42,20 @@ export async function ctl(words: readonly string[], flags: Flags): Promise<void>
     else await send(command);
   } finally {
     remote.close();
+  }
+}
+
+/** Only a question is repeated, so that no command can arrive twice. */
+async function waitUntilReady(remote: Remote, limitMs: number): Promise<void> {
+  const deadline = performance.now() + limitMs;
+  for (; ; await sleep(RETRY_MS)) {
+    try {
+      return void (await remote.call("/api", undefined, TRY_MS));
+    } catch (error) {
+      if (!NOT_YET.has(codeOf((error as Error).cause) ?? "")) throw error;
+      if (performance.now() >= deadline)
+        throw new UsageError(`after ${limitMs / 1000} s, ${messageOf(error)}`);
+    }
   }
 }
 
