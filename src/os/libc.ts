@@ -36,14 +36,30 @@ const PROTOTYPES = {
   cfmakeraw: "void cfmakeraw(void *)",
   timerfd_create: "int timerfd_create(int, int)",
   timerfd_settime: "int timerfd_settime(int, int, const void *, void *)",
-  sched_setscheduler: "int sched_setscheduler(int, int, const void *)",
+  pthread_self: "uintptr_t pthread_self()",
+  pthread_setschedparam: "int pthread_setschedparam(uintptr_t, int, const void *)",
   mlock: "int mlock(uintptr_t, size_t)",
   poll: "int poll(void *, unsigned long, int)",
   uv_default_loop: "void *uv_default_loop()",
   uv_backend_fd: "int uv_backend_fd(void *)",
   uv_backend_timeout: "int uv_backend_timeout(void *)",
 };
-const LINUX_ONLY = /^(timerfd|sched|uv)_/;
+const LINUX_ONLY = /^(timerfd|pthread|uv)_/;
+
+/** Those with mangled names are `v8::Isolate::GetCurrent`, and the hooks that node.h offers to addons. */
+const CLEANUP_PROTOTYPES = {
+  currentIsolate: "uintptr_t _ZN2v87Isolate10GetCurrentEv()",
+  addHook:
+    "void _ZN4node25AddEnvironmentCleanupHookEPN2v87IsolateEPFvPvES3_(uintptr_t, uintptr_t, uintptr_t)",
+  removeHook:
+    "void _ZN4node28RemoveEnvironmentCleanupHookEPN2v87IsolateEPFvPvES3_(uintptr_t, uintptr_t, uintptr_t)",
+  dlsym: "uintptr_t dlsym(intptr_t, const char *)",
+  strdup: "uintptr_t strdup(const char *)",
+  free: "void free(uintptr_t)",
+};
+
+type Address = number | bigint;
+export type Cleanup = Record<keyof typeof CLEANUP_PROTOTYPES, (...args: (Address | string)[]) => Address>;
 
 type Calls = Record<
   Exclude<keyof typeof PROTOTYPES, "ptsname" | `uv_${string}`>,
@@ -62,6 +78,7 @@ export interface Libc extends Calls {
 }
 
 let loaded: { readonly libc: Libc | undefined } | undefined;
+let loadedCleanup: { readonly cleanup: Cleanup | undefined } | undefined;
 
 /** `undefined` on Windows, and where `koffi` is not installed. */
 export function loadLibc(): Libc | undefined {
@@ -73,6 +90,13 @@ export function loadLinuxLibc(): Libc | undefined {
   return process.platform === "linux" ? loadLibc() : undefined;
 }
 
+/** Apart from the rest, so that a runtime without these hooks loses nothing else. */
+export function loadCleanup(): Cleanup | undefined {
+  return (loadedCleanup ??= {
+    cleanup: bind(Object.entries(CLEANUP_PROTOTYPES))?.calls as Cleanup | undefined,
+  }).cleanup;
+}
+
 /** Passes on the result of a call, or throws its error as Node would. */
 export function checked(libc: Libc, call: string, result: number): number {
   if (result >= 0) return result;
@@ -81,17 +105,19 @@ export function checked(libc: Libc, call: string, result: number): number {
 }
 
 function load(): Libc | undefined {
+  const bound = bind(
+    Object.entries(PROTOTYPES).filter(([name]) => process.platform === "linux" || !LINUX_ONLY.test(name)),
+  );
+  return (
+    bound && { ...(bound.calls as Libc), errno: () => bound.koffi.errno(), watch: bound.koffi.node.poll }
+  );
+}
+
+function bind(prototypes: readonly [name: string, string][]): { koffi: Koffi; calls: object } | undefined {
   try {
     const koffi = createRequire(import.meta.url)("koffi") as Koffi;
     const own = koffi.load(null);
-    const calls = Object.entries(PROTOTYPES)
-      .filter(([name]) => process.platform === "linux" || !LINUX_ONLY.test(name))
-      .map(([name, prototype]) => [name, own.func(prototype)]);
-    return {
-      ...(Object.fromEntries(calls) as Libc),
-      errno: () => koffi.errno(),
-      watch: koffi.node.poll,
-    };
+    return { koffi, calls: Object.fromEntries(prototypes.map(([name, text]) => [name, own.func(text)])) };
   } catch {
     return undefined;
   }

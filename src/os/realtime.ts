@@ -23,7 +23,9 @@ export function askForRealTime(): Refusal[] {
       { what: "real-time scheduling and locked memory", needs: "Linux, and the optional package koffi" },
     ];
   const refusals = [];
-  if (libc.sched_setscheduler(0, SCHED_FIFO | SCHED_RESET_ON_FORK, Int32Array.of(PRIORITY)) < 0)
+  // Not `sched_setscheduler`, which musl answers with ENOSYS. This makes the same system call, and returns its error.
+  const policy = SCHED_FIFO | SCHED_RESET_ON_FORK;
+  if (libc.pthread_setschedparam(libc.pthread_self(), policy, Int32Array.of(PRIORITY)) !== 0)
     refusals.push({
       what: "real-time scheduling",
       needs: `CAP_SYS_NICE or ulimit -r ${PRIORITY}, and a control group that has real-time runtime`,
