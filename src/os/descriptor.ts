@@ -1,5 +1,6 @@
 import { constants } from "node:os";
 import type { Libc } from "./libc.js";
+import { closeAtThreadEnd } from "./thread-end.js";
 import { Watcher } from "./watcher.js";
 
 /** Then timers and other descriptors get their turn. */
@@ -18,12 +19,15 @@ export interface Reader {
 export class Descriptor {
   /** Held, because a handle that is collected stops watching. */
   private stopWatching: (() => void) | undefined;
+  private readonly withdrawCleanup: () => void;
   closed = false;
 
   constructor(
     readonly libc: Libc,
     readonly number: number,
-  ) {}
+  ) {
+    this.withdrawCleanup = closeAtThreadEnd(number);
+  }
 
   /** A stream gives all that it has in one read. A socket gives one frame, and under load the next is there already. */
   watch(buffer: Uint8Array, reader: Reader, kind: "stream" | "frames"): void {
@@ -60,6 +64,7 @@ export class Descriptor {
     if (this.closed) return;
     this.closed = true;
     this.stopWatching?.();
+    this.withdrawCleanup();
     this.libc.close(this.number);
   }
 

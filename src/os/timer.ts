@@ -19,7 +19,7 @@ export class KernelTimer {
   private deadline = 0;
   private hasExpired = false;
 
-  /** `undefined` on other systems, where `koffi` does not load, and in a worker, whose sudden end it does not survive. */
+  /** `undefined` on other systems, where `koffi` does not load, and in a worker, which would see it up to a millisecond late. */
   static open(expire: () => void): KernelTimer | undefined {
     const isPossible = isMainThread && KNOWN_LAYOUT.includes(process.arch);
     const libc = isPossible ? loadLinuxLibc() : undefined;

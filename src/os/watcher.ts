@@ -1,5 +1,6 @@
 import { isMainThread } from "node:worker_threads";
 import type { Libc } from "./libc.js";
+import { pollInWorker } from "./worker-poll.js";
 
 /** A deadline this near is waited for without a turn of the event loop. In microseconds. */
 export const SHORT_WAIT = 2000;
@@ -40,6 +41,7 @@ export class Watcher {
 
   /** `serve` gets a negative status if the descriptor has failed. Returns how to stop, which must be kept. */
   watch(number: number, serve: (status: number) => void): () => void {
+    if (!isMainThread) return pollInWorker(this.libc, number, serve);
     const entry = { number, serve };
     const poll = this.libc.watch(number, { readable: true }, (status) => {
       try {

@@ -3,6 +3,7 @@ import { codeOf, messageOf, UsageError } from "../../../base/errors.js";
 import type { Log } from "../../../base/log.js";
 import { loadLibc } from "../../../os/libc.js";
 import { Pty } from "../../../os/pty.js";
+import { removeAtThreadEnd } from "../../../os/thread-end.js";
 import type { Line } from "./line.js";
 
 const CAUSES = new Map([
@@ -30,6 +31,7 @@ export function openPty(link: string, line: Line, log: Log): () => void {
     pty.close();
     throw error;
   }
+  const removeLink = removeAtThreadEnd(link, () => targetOf(link) === pty.path);
   const end = line.connect((bytes) => pty.write(bytes));
   pty.listen(
     (bytes) => end.receive(bytes),
@@ -37,7 +39,7 @@ export function openPty(link: string, line: Line, log: Log): () => void {
   );
   return () => {
     end.close();
-    if (targetOf(link) === pty.path) rmSync(link);
+    removeLink();
     pty.close();
   };
 }
