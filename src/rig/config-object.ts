@@ -1,5 +1,6 @@
 /** A configuration that a program gives as an object. */
 import { at, UsageError } from "../base/errors.js";
+import { checkNesting } from "../base/nesting.js";
 import { expected } from "../base/parse.js";
 import { alternatives, quote } from "../base/text.js";
 import { path, pick, type Setting, type Table } from "../device/setting.js";
@@ -42,6 +43,7 @@ function checked(settings: unknown, table: Table, others: readonly string[] = []
 
 /** Where the command takes a word, a program may give a number, and for pairs a map. */
 function parsed(value: unknown, { parse, argument, addsUp }: Setting): unknown {
+  checkNesting(value);
   if (addsUp && typeof value === "object" && value !== null && !Array.isArray(value))
     return parse(Object.entries(value).map(([name, each]) => `${name}=${String(each)}`));
   return parse(typeof value === "number" && argument !== "time" ? `${value}` : value);

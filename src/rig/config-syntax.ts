@@ -1,30 +1,30 @@
 /** The YAML or JSON of a configuration file, as a tree whose parts know their place. */
 import {
+  Composer,
+  CST,
   isAlias,
   isScalar,
+  Lexer,
   LineCounter,
-  parseDocument,
+  Parser,
   visit,
   type Alias,
   type Node,
-  type YAMLError,
 } from "yaml";
 import { UsageError } from "../base/errors.js";
+import { DEEPEST_NESTING, TOO_DEEP } from "../base/nesting.js";
 
 const NULL = /^(null|Null|NULL|~)$/;
 /** A string, which stays, or one of the comments that editors allow in JSON. */
 const STRING_OR_COMMENT =
   /"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|(?<=^|[\s,{}[\]"])\/\/.*|(?<=^|[\s,{}[\]"])\/\*[^]*?(?:\*\/|$)/g;
-const PLAINER_MESSAGES: Readonly<Partial<Record<YAMLError["code"], string>>> = {
-  MULTIPLE_DOCS:
-    'a second document begins here, and the file must hold one; list different nodes under "nodes"',
-  RESOURCE_EXHAUSTION: "it is nested too deeply",
-};
+const SECOND_DOCUMENT =
+  'a second document begins here, and the file must hold one; list different nodes under "nodes"';
 
 export class ConfigTree {
   readonly root: Node | undefined;
   private readonly lines = new LineCounter();
-  private readonly errors: readonly YAMLError[];
+  private readonly error: { readonly offset: number; readonly message: string } | undefined;
   private readonly anchored = new Map<Alias, Node | undefined>();
 
   constructor(
@@ -33,11 +33,13 @@ export class ConfigTree {
   ) {
     // Every value stays text for our own parsers, so that a version 1.10 does not become 1.1.
     // The parser's own search for repeated keys, like that for anchors, takes quadratic time.
-    const options = { schema: "failsafe", uniqueKeys: false, prettyErrors: false, lineCounter: this.lines };
-    const document = parseDocument(withoutComments(text), options);
-    this.root = document.contents ?? undefined;
-    this.errors = document.errors;
-    if (this.errors.length > 0) return;
+    const composer = new Composer({ schema: "failsafe", uniqueKeys: false });
+    const [document, second] = composer.compose(this.tokensOf(withoutComments(text)), true, text.length);
+    const error = document?.errors[0];
+    this.root = document?.contents ?? undefined;
+    if (error) this.error = { offset: error.pos[0], message: error.message };
+    else if (second) this.error = { offset: second.range[0], message: SECOND_DOCUMENT };
+    if (!document || this.error) return;
     const anchors = new Map<string, Node>();
     visit(document, {
       Node: (_key, node) => {
@@ -48,9 +50,7 @@ export class ConfigTree {
   }
 
   checkSyntax(): void {
-    const [error] = this.errors;
-    if (error)
-      throw new UsageError(`${this.place(error.pos[0])}: ${PLAINER_MESSAGES[error.code] ?? error.message}`);
+    if (this.error) throw new UsageError(`${this.place(this.error.offset)}: ${this.error.message}`);
     for (const [alias, node] of this.anchored)
       if (!node) throw new UsageError(`${this.placeOf(alias)}: no anchor of that name stands above it`);
   }
@@ -61,6 +61,19 @@ export class ConfigTree {
 
   placeOf(node: Node | undefined): string {
     return this.place(node?.range?.[0] ?? 0);
+  }
+
+  /** The depth is watched while parsing, because composing recurses, and Node may abort where the stack runs out. */
+  private *tokensOf(text: string): Generator<CST.Token> {
+    const parser = new Parser(this.lines.addNewLine);
+    this.lines.addNewLine(0);
+    for (const lexeme of new Lexer().lex(text)) {
+      yield* parser.next(lexeme);
+      if (parser.stack.length <= DEEPEST_NESTING) continue;
+      const tooDeep = parser.stack.filter(CST.isCollection)[DEEPEST_NESTING];
+      if (tooDeep) throw new UsageError(`${this.place(tooDeep.offset)}: ${TOO_DEEP}`);
+    }
+    yield* parser.end();
   }
 
   private place(offset: number): string {
