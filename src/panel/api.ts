@@ -8,7 +8,7 @@ import type { FaultTable } from "../simulation/faults.js";
 import type { AnyNode } from "../simulation/node.js";
 import { VirtualClock } from "../time/virtual-clock.js";
 import { streamEvents } from "./events.js";
-import { HttpError, readFields, sendJson } from "./http.js";
+import { departureOf, HttpError, readFields, sendJson } from "./http.js";
 import type { Served } from "./served.js";
 
 export interface Overview {
@@ -59,6 +59,7 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
       output: await perform(
         at("command", () => parseText(command)),
         nodeIdIn(node ?? query.get("node")),
+        departureOf(request),
       ),
     };
   },
@@ -87,9 +88,10 @@ function routesOf({ wires }: Served): typeof ROUTES {
       const own = wiring.bus.requests?.[name];
       if (!own) throw new HttpError(404, `the bus of node ${id} has no such route`);
       const fields = await readFields(request, own.textField);
-      const served = (latestRequests.get(device) ?? Promise.resolve()).then(() =>
-        own.serve(fields, device, wiring.network),
-      );
+      const served = (latestRequests.get(device) ?? Promise.resolve()).then(() => {
+        departureOf(request).throwIfAborted();
+        return own.serve(fields, device, wiring.network);
+      });
       latestRequests.set(
         device,
         served.catch(() => {}),

@@ -4,7 +4,7 @@ import type { Wiring } from "../simulation/wiring.js";
 
 export interface Served {
   readonly simulation: Simulation;
-  /** Runs a line of the command language. It ends when the bus's clients have all that came of it. */
-  readonly perform: (line: string, nodeId?: number) => Promise<string>;
+  /** Runs a line of the command language. It ends when the bus's clients have all that came of it, or `signal` is aborted. */
+  readonly perform: (line: string, nodeId?: number, signal?: AbortSignal) => Promise<string>;
   readonly wires: readonly (Wiring & Opening)[];
 }

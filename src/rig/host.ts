@@ -85,19 +85,20 @@ export class Host {
     });
   }
 
-  async advance(milliseconds: number): Promise<void> {
+  async advance(milliseconds: number, signal?: AbortSignal): Promise<void> {
     const { lockStep, simulation } = this;
     await lockStep.advance(
       simulation.virtualClock,
       fromMilliseconds(at("advance", () => parseDuration(milliseconds))),
+      signal,
     );
   }
 
   /** Runs a line of the command language, and returns what it prints. */
-  async perform(line: string, nodeId?: number): Promise<string> {
+  async perform(line: string, nodeId?: number, signal?: AbortSignal): Promise<string> {
     const { advanceMs } = this.simulation.language.read(line);
     if (advanceMs === undefined) return this.simulation.command(line, nodeId);
-    await this.advance(advanceMs);
+    await this.advance(advanceMs, signal);
     return "";
   }
 
@@ -107,7 +108,7 @@ export class Host {
   }
 
   private async closeAll(): Promise<void> {
-    this.lockStep.close();
+    await this.lockStep.close();
     for (const close of this.closers.reverse()) await close();
     this.ownClock?.close();
     this.stdout.flush();
@@ -167,7 +168,7 @@ export class Host {
     const served: Served = {
       simulation: this.simulation,
       wires,
-      perform: (line, id) => this.perform(line, id),
+      perform: (line, id, signal) => this.perform(line, id, signal),
     };
     await this.serve(
       "http",

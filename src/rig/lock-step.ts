@@ -25,8 +25,8 @@ export class LockStep {
     private readonly log: Log,
   ) {}
 
-  /** Ends when all of that span has left the process. One waits for the other. */
-  advance(clock: VirtualClock, duration: Micros): Promise<void> {
+  /** Ends when all of that span has left the process. One waits for the other. Once `signal` is aborted, time stays where it is. */
+  advance(clock: VirtualClock, duration: Micros, signal?: AbortSignal): Promise<void> {
     if (this.pending === 0 && !this.isClosed && this.outflows().length === 0) {
       // With nobody to wait for, a short step is done at once.
       const end = clock.now() + duration;
@@ -34,27 +34,30 @@ export class LockStep {
       duration = end - clock.now();
     }
     this.pending++;
-    const done = this.queue.then(() => this.pass(clock, duration)).finally(() => this.pending--);
+    const done = this.queue.then(() => this.pass(clock, duration, signal)).finally(() => this.pending--);
     this.queue = done.catch(() => {});
     return done;
   }
 
-  close(): void {
+  /** Ends when every advance has been given up. */
+  async close(): Promise<void> {
     this.isClosed = true;
+    await this.queue;
   }
 
-  private async pass(clock: VirtualClock, duration: Micros): Promise<void> {
+  private async pass(clock: VirtualClock, duration: Micros, signal?: AbortSignal): Promise<void> {
+    this.checkWanted(signal);
     await this.hearClients();
-    await this.drain();
+    await this.drain(signal);
     const end = clock.now() + duration;
-    for (let more = true; more; await this.drain()) more = this.takeTurn(clock, end);
+    for (let more = true; more; await this.drain(signal)) more = this.takeTurn(clock, end);
   }
 
   /** Returns whether there is more to do. */
   private takeTurn(clock: VirtualClock, end: Micros): boolean {
     const outflows = this.outflows();
     for (let events = 1; clock.step(end); events++)
-      if (events === MOST_EVENTS_PER_TURN || outflows.some(isHigh)) return true;
+      if (events === MOST_EVENTS_PER_TURN || this.isClosed || outflows.some(isHigh)) return true;
     return false;
   }
 
@@ -73,14 +76,22 @@ export class LockStep {
     }
   }
 
-  private async drain(): Promise<void> {
+  private async drain(signal?: AbortSignal): Promise<void> {
     await nextTurn();
-    for (let waitedMs = 0; !this.isClosed && this.outflows().some((outflow) => outflow.fill() > 0);) {
+    this.checkWanted(signal);
+    for (let waitedMs = 0; this.outflows().some((outflow) => outflow.fill() > 0);) {
       if (++waitedMs === PATIENCE_MS)
         this.log.warn("time stands still until a client reads what was sent to it");
       await sleep(1);
+      this.checkWanted(signal);
     }
+  }
+
+  private checkWanted(signal: AbortSignal | undefined): void {
     if (this.isClosed) throw new UsageError("the simulator was closed before the time had passed");
+    if (!signal?.aborted) return;
+    this.log.info("an advance was given up, as its caller has gone");
+    signal.throwIfAborted();
   }
 }
 

@@ -14,6 +14,7 @@ export type Ports = { readonly http: number } & {
 export class Simulator extends Simulation {
   /** @internal */
   host!: Host;
+  private readonly advances = new Set<Promise<void>>();
 
   get ports(): Ports {
     return { ...this.host.ports } as Ports;
@@ -22,12 +23,16 @@ export class Simulator extends Simulation {
   /** Ends when every frame of that span has been written to the clients. A slow one holds time back. */
   // eslint-disable-next-line @typescript-eslint/no-misused-promises -- A caller may still ignore the result.
   override advance(milliseconds: number): Promise<void> {
-    return this.host.advance(milliseconds);
+    const done = this.host.advance(milliseconds).finally(() => this.advances.delete(done));
+    this.advances.add(done);
+    return done;
   }
 
   /** Switches the nodes off, and ends when their state is stored and every port, thread and link is gone. */
   // eslint-disable-next-line @typescript-eslint/no-misused-promises -- As above.
   override close(): Promise<void> {
+    // Who awaits an advance hears that it was cut short. One that nobody awaits must not end the process.
+    for (const advance of this.advances) advance.catch(() => {});
     super.close();
     return this.host.stop();
   }
