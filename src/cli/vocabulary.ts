@@ -10,8 +10,9 @@ import { Decoder } from "../buses/canopen/trace/decoder.js";
 import { numbersIn } from "../buses/canopen/trace/narrator.js";
 import { Vocabulary } from "../buses/canopen/trace/vocabulary.js";
 import { readUpTo } from "../files/access.js";
+import { checkOutputs, fileUse, STDOUT } from "../files/overlap.js";
 import { parseNodeEds } from "../rig/options.js";
-import { planFrom, printRemarks, type Flags } from "../rig/plan.js";
+import { inputsOf, planFrom, printRemarks, type Flags } from "../rig/plan.js";
 import { mount, switchOn } from "../rig/start.js";
 import { Simulation } from "../simulation/simulation.js";
 import { isCanopen, planCanopenNode, type PlannedCanopenNode } from "./canopen.js";
@@ -22,10 +23,13 @@ type Introduction = Parameters<Decoder["introduce"]>;
 /** Gives a maker of decoders, since each bus needs its own. */
 export async function decodersFor({ nodeEds = [], ...flags }: DecoderFlags): Promise<() => Decoder> {
   const { config, ...device } = flags;
-  const known = config === undefined ? [] : (await planFrom(flags)).nodes.filter(isCanopen);
+  const configured = config === undefined ? [] : (await planFrom(flags)).nodes;
+  const known = configured.filter(isCanopen);
   const isNamed = (device.model ?? device.eds) !== undefined;
   // Beside a file, flags that name no device only amend the file's nodes.
   const other = await planCanopenNode(config === undefined || isNamed ? device : {});
+  const sheets = nodeEds.flatMap((pair) => fileUse("--node-eds", parseNodeEds(pair).file));
+  checkOutputs([...inputsOf([...configured, other]), ...sheets], [STDOUT]);
   printRemarks([...known, other]);
   const [candidates, introductions] = [
     candidatesFor(other.model, isNamed),

@@ -6,6 +6,7 @@ import type { Bus } from "../device/bus.js";
 import type { EncoderModel } from "../device/model.js";
 import { pick } from "../device/setting.js";
 import { readUpTo } from "../files/access.js";
+import { fileUse, type FileUse } from "../files/overlap.js";
 import type { Coupling } from "../simulation/coupling.js";
 import { checkFit, DEVICE_SETTINGS, kindOf, modelFor, NODE_SETTINGS } from "../simulation/settings.js";
 import type { Config } from "./config-file.js";
@@ -28,6 +29,8 @@ export interface PlannedNode {
   readonly follow?: Coupling;
   /** Where a configuration file describes it. */
   readonly place?: string;
+  /** Every file that was read for its plan, whose nodes share the list. */
+  readonly inputs: readonly FileUse[];
 }
 
 export interface Plan {
@@ -38,6 +41,7 @@ export interface Plan {
 export type Flags = NodeOptions & ProcessOptions & { readonly config?: string };
 
 const MODEL_FILES = Object.keys(NODE_OPTIONS).filter((key) => NODE_OPTIONS[key]?.modelFile);
+const PATHS = Object.keys(NODE_OPTIONS).filter((key) => NODE_OPTIONS[key]?.isPath);
 const LISTS = Object.keys(NODE_OPTIONS).filter((key) => NODE_OPTIONS[key]?.enumerates);
 
 /** Flags win over a node's keys, and those over the file's top level. */
@@ -61,13 +65,15 @@ export async function planFrom(flags: Flags, made?: Config): Promise<Plan> {
   tenants.checkUse(process);
   const shelf = new Shelf();
   const nodes: PlannedNode[] = [];
+  const inputs = fileUse("--config", flags.config);
   for (const { place, options, kind, bus } of groups) {
     const plan = async (): Promise<PlannedNode[]> => {
       if ("follow" in options && movesItself(options))
         throw new UsageError("follow leaves no room for shaft, rpm or motion; give only one of them");
       const own = merged([tenants.share(config.common, kind), options, tenants.share(given, kind)]);
       const wiring = tenants.wireFor({ kind, bus }, [givenForProcess, options, config.process]);
-      return (await planGroup(bus, own, shelf)).map((node) => ({ ...node, ...wiring, place }));
+      inputs.push(...PATHS.flatMap((key) => fileUse(`--${kebabCase(key)}`, own[key] as string | undefined)));
+      return (await planGroup(bus, own, shelf)).map((node) => ({ ...node, ...wiring, place, inputs }));
     };
     nodes.push(...(await (place === undefined ? plan() : atLater(place, plan()))));
   }
@@ -86,6 +92,10 @@ export async function planOne({ nodeId, ...flags }: OneNodeFlags): Promise<Plann
   if (!chosen)
     throw new UsageError(`${flags.config} describes several nodes; choose one of them with --node-id`);
   return nodeId === undefined ? chosen : { ...chosen, settings: { ...chosen.settings, nodeId } };
+}
+
+export function inputsOf(nodes: readonly PlannedNode[]): FileUse[] {
+  return [...new Set(nodes.flatMap(({ inputs }) => inputs))];
 }
 
 /** For the commands that keep no log. */
@@ -122,7 +132,11 @@ function movesItself({ rpm, motion, shaft }: NodeOptions): boolean {
   return (rpm ?? motion ?? shaft) !== undefined;
 }
 
-async function planGroup(bus: Bus, options: NodeOptions, shelf: Shelf): Promise<PlannedNode[]> {
+async function planGroup(
+  bus: Bus,
+  options: NodeOptions,
+  shelf: Shelf,
+): Promise<Omit<PlannedNode, "inputs">[]> {
   const shared = pick(options, NODE_SETTINGS);
   checkFit(shared);
   const key = MODEL_FILES.find((name) => shared[name] !== undefined);

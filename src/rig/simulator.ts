@@ -41,11 +41,16 @@ export class Simulator extends Simulation {
 /** Does all that `vencoder run` does, but read commands from stdin and heed signals. */
 export async function startSimulator(settings: SimulatorSettings = {}): Promise<Simulator> {
   // A program that only calls `createSimulation` needs none of this.
-  const [{ Host }, { planOf }] = await Promise.all([import("./host.js"), import("./config-object.js")]);
+  const [{ Host }, { planOf }, { checkOutputsOf }] = await Promise.all([
+    import("./host.js"),
+    import("./config-object.js"),
+    import("./outputs.js"),
+  ]);
   const { log = silentLog, ...configuration } = settings;
   if (typeof log?.info !== "function" || typeof log.warn !== "function")
     throw new UsageError("log: expected an object with the functions info and warn");
   const plan = await planOf(configuration);
+  checkOutputsOf(plan);
   const { time = "real", seed } = plan.process;
   const simulator = new Simulator({ time, seed, log }, ALL_BUSES);
   simulator.host = new Host(simulator, plan.process, log);

@@ -14,6 +14,7 @@ import { Channels } from "../../buses/canopen/wire/logs/channels.js";
 import type { LogEntry, Whereabouts } from "../../buses/canopen/wire/logs/format.js";
 import { formatFrame } from "../../buses/canopen/wire/notation.js";
 import { LogFile } from "../../files/logs.js";
+import { checkOutputs, recordingUse, STDERR, STDOUT } from "../../files/overlap.js";
 import { formatSeconds, SECOND } from "../../time/clock.js";
 import { decodersFor, type DecoderFlags } from "../vocabulary.js";
 
@@ -45,6 +46,7 @@ type Flags = DecoderFlags & { readonly json?: boolean; readonly summary?: boolea
 export async function decode(path: string, { json, summary, bitRate, ...flags }: Flags): Promise<void> {
   if (bitRate !== undefined && !summary)
     throw new UsageError("--bit-rate is for the load that --summary gives");
+  checkOutputs(recordingUse(path), [STDOUT, STDERR]);
   const [newDecoder, log] = [await decodersFor(flags), new LogFile(path)];
   if (!summary) return tellFrames(log, newDecoder, json ? JSON_LINES : TEXT);
   const buses = new Channels(() => new BusSummary(newDecoder()));

@@ -3,7 +3,8 @@ import { UsageError } from "../../base/errors.js";
 import { kebabCase, printable, toByteString } from "../../base/text.js";
 import type { DescriptionFile } from "../../device/device.js";
 import { writeFile } from "../../files/access.js";
-import { planFrom, printRemarks, type Flags, type PlannedNode } from "../../rig/plan.js";
+import { checkOutputs, fileUse, STDOUT } from "../../files/overlap.js";
+import { inputsOf, planFrom, printRemarks, type Flags, type PlannedNode } from "../../rig/plan.js";
 import { mount } from "../../rig/start.js";
 import { Simulation } from "../../simulation/simulation.js";
 
@@ -30,6 +31,8 @@ export async function describe({ out, ...flags }: DescribeFlags, withoutEffect: 
       throw new UsageError(`${flags.config} describes several nodes; choose one of them with --node-id`);
     files.set(key, file);
   }
+  const written = [...files.keys()].flatMap((name) => fileUse("--out", out && join(out, name)));
+  checkOutputs(inputsOf(selection.nodes), [...written, STDOUT]);
   if (withoutEffect.length > 0)
     remark(`no effect on the description: ${withoutEffect.map((key) => `--${kebabCase(key)}`).join(", ")}`);
   for (const { name, content } of files.values()) {

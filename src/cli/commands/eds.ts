@@ -1,9 +1,11 @@
 import { dataSheetOf } from "../../buses/canopen/data-sheet.js";
+import { checkOutputs, STDOUT } from "../../files/overlap.js";
 import { printRemarks, type OneNodeFlags } from "../../rig/plan.js";
 import { planCanopenNode } from "../canopen.js";
 
 export async function eds(flags: OneNodeFlags): Promise<void> {
   const planned = await planCanopenNode(flags);
+  checkOutputs(planned.inputs, [STDOUT]);
   printRemarks([planned]);
   process.stdout.write(dataSheetOf(planned.model, planned.settings.serial).eds);
 }

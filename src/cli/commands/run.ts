@@ -1,5 +1,7 @@
 import { UsageError } from "../../base/errors.js";
+import { STDERR, STDIN } from "../../files/overlap.js";
 import { Host } from "../../rig/host.js";
+import { checkOutputsOf } from "../../rig/outputs.js";
 import { planFrom, type Flags } from "../../rig/plan.js";
 import { Simulation } from "../../simulation/simulation.js";
 import { collectGarbage, compiledInFull, keepHeapSteady } from "../engine.js";
@@ -10,6 +12,7 @@ import { readCommands } from "../terminal.js";
 export async function run(flags: Flags): Promise<void> {
   // Until the files are read there is nothing to tidy, and a signal ends even a long read at once.
   const plan = await compiledInFull(() => planFrom(flags));
+  checkOutputsOf(plan, [STDIN], [STDERR]);
   const stopped = new Promise((resolve) =>
     ["SIGINT", "SIGTERM", "SIGHUP"].forEach((signal) => process.on(signal, resolve)),
   );

@@ -5,6 +5,7 @@ import { UsageError } from "../../base/errors.js";
 import { printable } from "../../base/text.js";
 import { vocabularyFor } from "../../buses/canopen/trace/candidates.js";
 import { readUpTo, writeFile } from "../../files/access.js";
+import { checkOutputs, fileUse, recordingUse, STDERR, STDOUT } from "../../files/overlap.js";
 import { printRemarks, type OneNodeFlags } from "../../rig/plan.js";
 import { describeResult, junitReport, summarise, type Paint, type Result } from "../../scripts/report.js";
 import type { Venue } from "../../scripts/runner/venues.js";
@@ -26,9 +27,16 @@ export async function test(paths: readonly string[], flags: Flags): Promise<bool
   const planned = await planCanopenNode(flags);
   printRemarks([planned]);
   const vocabulary = vocabularyFor(planned.model);
-  const cases = [...shipped, ...paths]
-    .flatMap(scriptsIn)
-    .flatMap((file) => parseScript(file, readUpTo(file, LARGEST_SCRIPT), vocabulary));
+  const scripts = [...shipped, ...paths].flatMap(scriptsIn);
+  checkOutputs(
+    [
+      ...planned.inputs,
+      ...scripts.flatMap((file) => fileUse("the script", file)),
+      ...recordingUse(flags.log),
+    ],
+    [...fileUse("--junit", junit), STDOUT, STDERR],
+  );
+  const cases = scripts.flatMap((file) => parseScript(file, readUpTo(file, LARGEST_SCRIPT), vocabulary));
   // A report that cannot be written should show before a long run, and an old one must not outlive a broken run.
   if (junit !== undefined) writeFile(junit, "");
   const { venue, close } = await openVenue(flags, planned, vocabulary);
