@@ -1,11 +1,12 @@
 """A PROFINET controller on scapy. It names and starts each encoder that it finds, and prints the positions.
 
-    sudo python3 profinet_controller.py [--lines N]
+    sudo python3 profinet_controller.py [--lines N] [vencoder run --bus enc0 ...]
 
 It moves into a network namespace of its own, and leaves the interface enc0 behind as its cable.
 """
 
 import argparse
+import atexit
 import ctypes
 import itertools
 import os
@@ -47,6 +48,14 @@ def enter_own_namespace():
         "ip link set plc0 up",
     ]:
         subprocess.run(command.split(), check=True)
+    return home
+
+
+def start_encoder(command, home):
+    """Runs the command at the other end of the cable, for as long as this program lasts."""
+    process = subprocess.Popen(["nsenter", f"--net={home}", *command])
+    atexit.register(lambda: (process.terminate(), process.wait()))
+    return process
 
 
 def wire():
@@ -203,18 +212,22 @@ def answer_application_ready(server):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--lines", type=int, help="release the encoders after so many lines of positions")
-    lines = parser.parse_args().lines
+    parser.add_argument("command", nargs=argparse.REMAINDER, help="what to run once enc0 is there")
+    arguments = parser.parse_args()
 
-    enter_own_namespace()
+    home = enter_own_namespace()
+    process = start_encoder(arguments.command, home) if arguments.command else None
     print("waiting for an encoder on enc0", flush=True)
-    while not identify_all():
-        pass
+    while not (answers := identify_all()):
+        if process and process.poll() is not None:
+            raise SystemExit(f"{arguments.command[0]} has ended")
     server, running = socket.socket(type=socket.SOCK_DGRAM), {}
     server.bind((ADDRESS, RPC_PORT))
     for task, argument in [(send_outputs, running), (read_inputs, running), (answer_application_ready, server)]:
         threading.Thread(target=task, args=[argument], daemon=True).start()
 
-    for number, answer in enumerate(sorted(identify_all(), key=lambda each: each.src), 1):
+    found = {answer.src: answer for answer in answers + identify_all()}
+    for number, (_mac, answer) in enumerate(sorted(found.items()), 1):
         encoder = Encoder(answer, number)
         encoder.baptise()
         encoder.connect()
@@ -226,11 +239,12 @@ def main():
     try:
         while any(encoder.position is None for encoder in running.values()):
             time.sleep(0.1)
-        for _ in itertools.islice(itertools.count(), lines):
+        for _ in itertools.islice(itertools.count(), arguments.lines):
             time.sleep(0.2)
             print(*(f"{each.name}: {each.position}" for each in running.values()), sep="  ", flush=True)
     except KeyboardInterrupt:
-        pass
+        if process:
+            return  # Ctrl-C has ended the encoders too.
     for encoder in running.values():
         encoder.call(1, io.IODControlReq(**encoder.session, ControlCommand_Release=1))
 

@@ -95,14 +95,15 @@ describe.runIf(everything())("the package", { timeout: 900_000 }, () => {
   });
   afterAll(() => rmSync(root, { recursive: true, force: true }));
 
-  test("holds the build, the EDS files, the panel and the script suite, and nothing else", () => {
+  test("holds the build, the EDS files, the panel, the script suite and the manual, and nothing else", () => {
     const paths = tarball.files.map(({ path }) => path);
     const allowed =
-      /^(dist\/.*\.(js|d\.ts|html|css|svg)|eds\/.*\.eds|test\/scripts\/.*\.cantest|package\.json|README\.md|LICENSE)$/;
+      /^(dist\/.*\.(js|d\.ts|html|css|svg)|eds\/.*\.eds|docs\/.*\.(md|png|py|sh|ts|csv|conf|yaml)|test\/scripts\/.*\.cantest|package\.json|README\.md|LICENSE)$/;
     expect(paths.filter((path) => !allowed.test(path))).toEqual([]);
     expect(paths).toEqual(
       expect.arrayContaining([
         "eds/tr-c582.eds",
+        "docs/canopen.md",
         "dist/panel/assets/index.html",
         "test/scripts/generic/1-nmt.cantest",
       ]),

@@ -23,6 +23,7 @@ export const python = once(() =>
 const pythonHas = (module) => once(() => python() && works(python(), "-c", `import ${module}`));
 export const pytest = pythonHas("pytest");
 export const pythonCanopen = pythonHas("canopen");
+export const pyprofibus = pythonHas("pyprofibus");
 export const scapy = once(() =>
   ["/usr/bin/python3", "python3"].find((path) => works(path, "-c", "import scapy")),
 );
@@ -54,5 +55,6 @@ export default function setup() {
   if (everything() && leftOut.length > 0) throw new Error(`VENCODER_TEST_ALL is set.\n${leftOut.join("\n")}`);
   // Debian has no package of it, so a machine that reaches only Debian's cannot be asked for it.
   if (!pythonCanopen()) leftOut.push("Left out: the tests with python-canopen (pip install canopen).");
+  if (!pyprofibus()) leftOut.push("Left out: the recipe with pyprofibus (pip install pyprofibus).");
   return () => leftOut.forEach((line) => console.warn(line));
 }
