@@ -1,3 +1,4 @@
+import { UsageError } from "../base/errors.js";
 import type { Log } from "../base/log.js";
 import type { Value } from "../base/value.js";
 import { Encoder } from "../encoder/encoder.js";
@@ -123,6 +124,12 @@ export abstract class Device {
   /** Throws a `UsageError` for a name that cannot be one of its entries. */
   abstract read(object: string): Value;
   abstract describe(): DescriptionFile;
+
+  /** A user's write of an entry, with the checks that a master would meet. It throws what can be refused beforehand. */
+  prepareWrite(object: string, _value: string): () => void {
+    this.read(object);
+    throw new UsageError(`${object}: only the device's master can set it`);
+  }
 
   /** Takes back the frames that wait for the wire, on a bus where they can wait. */
   withdrawFrames(): void {}

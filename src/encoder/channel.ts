@@ -112,13 +112,18 @@ export class Channel {
     return Math.abs(Number(this.range ? shortWay(to - from, this.range) : to - from));
   }
 
-  /** In units per second, signed like the output: the whole steps counted over `window`, or at 0 the true speed. */
-  speed(window: Micros): number {
+  /**
+   * In units per second, signed like the output: the whole steps counted over `window`, or at 0 the true speed.
+   * The steps are the element's own, or those of a scaling to `stepsPerUnit`.
+   */
+  speed(window: Micros, stepsPerUnit = this.resolution.stepsPerUnit): number {
     if (window === 0) return this.directed(this.axis.velocity);
     const reading = this.axis.sensedPosition;
     const part = reading - Math.floor(reading);
-    const steps = this.stepsIn(part, reading) - this.stepsIn(part - this.axis.travelOver(window), reading);
-    return this.directed((steps * SECOND) / window / this.resolution.stepsPerUnit);
+    const stepsAt = (place: number): number =>
+      Math.floor((this.stepsIn(place, reading) * stepsPerUnit) / this.resolution.stepsPerUnit);
+    const steps = stepsAt(part) - stepsAt(part - this.axis.travelOver(window));
+    return this.directed((steps * SECOND) / window / stepsPerUnit);
   }
 
   /** The same from the exact travel, for a device that measures finer than its steps. */

@@ -91,6 +91,23 @@ export const STEERING: Commands = {
   }),
 };
 
+export const WRITING: Commands = {
+  write: command("OBJECT VALUE", "write an object or a PNU, with the checks that a master would meet", (words) => {
+    const [, object, quoted] = /^([^\s=]+)\s*[\s=]\s*(.+)$/.exec(words.rest().join(" ")) ?? [];
+    if (object === undefined || quoted === undefined)
+      throw new UsageError("expected an object and its value, such as 6200 100");
+    const value = quoted.replace(/^"(.*)"$/, "$1");
+    return {
+      concerns: (node) => succeeds(() => node.read(object)),
+      check(node) {
+        if (!node.device.powered) throw new UsageError(`node ${node.id} has no power`);
+        naming(node, () => node.device.prepareWrite(object, value));
+      },
+      onNode: (node) => naming(node, () => node.device.prepareWrite(object, value)()),
+    };
+  }),
+};
+
 export const TIME: Commands = {
   advance: command("TIME", "let that much time pass, with --time virtual", (words) => ({
     advanceMs: words.take("TIME", parseDuration),
@@ -170,6 +187,14 @@ export function commandsOf(bus: Bus): Commands {
     return [name, command(usage, about, readOrder)] as const;
   });
   return Object.fromEntries(entries);
+}
+
+function naming<T>({ id }: AnyNode, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw error instanceof UsageError ? new UsageError(`node ${id}, ${error.message}`) : error;
+  }
 }
 
 function succeeds(action: () => unknown): boolean {

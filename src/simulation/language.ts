@@ -3,7 +3,7 @@ import { parseInteger } from "../base/parse.js";
 import { Words } from "../base/words.js";
 import type { Bus } from "../device/bus.js";
 import { command } from "../device/command.js";
-import { commandsOf, faultCommands, LOOKING, STEERING, TIME, type Commands, type Order } from "./commands.js";
+import { commandsOf, faultCommands, LOOKING, STEERING, TIME, WRITING, type Commands, type Order } from "./commands.js";
 import { faultsOf, type FaultTable } from "./faults.js";
 import type { AnyNode } from "./node.js";
 import { helpFor, readFrom } from "./usage.js";
@@ -22,6 +22,7 @@ export class Language {
       ...faultCommands(this.faults),
       ...TIME,
       ...LOOKING,
+      ...WRITING,
       ...Object.fromEntries(buses.flatMap((bus) => Object.entries(commandsOf(bus)))),
       help: command("[faults]", "list the commands, or the faults", (words) => ({
         text: helpFor(words.skip("faults") ? this.faults : this.commands),

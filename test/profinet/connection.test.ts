@@ -170,12 +170,6 @@ describe("a module difference", () => {
       "only slots 0 and 1",
     ],
     [
-      "the secondary interface alone",
-      inSlot(0, 1, 0x200, submodule(1, 0x200), submodule(3, 0x204)),
-      "00000000 0001 0001 00000200 0002 0001 0003 00000000 9800",
-      "beside a submodule with data",
-    ],
-    [
       "a position twice",
       inSlot(0, 1, 0x200, submodule(2, 0x201, 4), submodule(3, 0x201, 4)),
       "00000000 0001 0001 00000200 0002 0001 0003 00000000 9800",
@@ -395,9 +389,12 @@ describe("cyclic data", () => {
 
   test("a submodule whose status bytes are left out has none", () => {
     const { connect, endParameters, wait } = rig();
-    connect([{ ...ACCESS_POINT, submodules: [submodule(1, 1), submodule(0x8000, 0x8000, 0, 0, 0x20)] }]);
+    connect([
+      { ...ACCESS_POINT, submodules: [submodule(1, 1), submodule(0x8000, 0x8000, 0, 0, 0x20)] },
+      { api: PROFILE, slot: 1, ident: 0x100, submodules: [submodule(2, 87, 4, 4)] },
+    ]);
     endParameters();
-    expect(cut(cyclic(wait(8))[0].payload, 2, 4)).toBe("00800000");
+    expect(cut(cyclic(wait(8))[0].payload, 2, 9)).toBe(join("00 80 00005000 80 80 00"));
   });
 
   test.each([

@@ -9,6 +9,7 @@ describe.each([
   { model: "heidenhain-profinet", ident: 0x102, recordOf: heidenhainRecord, word: "06" },
   { model: "heidenhain-gateway", ident: 0x102, recordOf: heidenhainRecord, word: "06" },
 ])("$model", ({ model, ident, recordOf, word }) => {
+  const isTr = model.startsWith("tr");
   const running = (telegram = 81, record?: object, settings = {}, openStore = undefined) =>
     started(telegram, record && recordOf(record), { model, ...settings }, openStore);
 
@@ -72,7 +73,8 @@ describe.each([
   });
 
   test.each([
-    ["04", [65000, 925]],
+    // TR 8.3.3.13 has no exception for 971 and 972, as Heidenhain's table 81 does.
+    ["04", isTr ? [65000, 925, 971, 972] : [65000, 925]],
     ["20", [65005, 971]],
     ["40", [972]],
   ])("with byte 27 = %s, %j are read-only", (control, numbers) => {
@@ -136,7 +138,8 @@ describe.each([
       answers("0400 3000", `0200 3000 ${first} 000003E8`);
       set(65000, be(-1001, 4));
       answers(RUN, `0200 2000 ${first} 000003E8`);
-      answers("0400 3800", `0200 3000 ${second} 01FFFFFF`);
+      // TR's XIST1 counts on below 0, until the power comes again.
+      answers("0400 3800", `0200 3000 ${isTr && functions === "22" ? "FFFFFFFF" : second} 01FFFFFF`);
       running(81, { functions }, {}, disk.open).answers(RUN, `0200 2000 ${second} 01FFFFFF`);
     },
   );

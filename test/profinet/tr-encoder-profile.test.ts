@@ -252,10 +252,10 @@ describe("the sign of life", () => {
 
   test("one wrong count is tolerated; a second within ten right ones is 0F02h, with TR's own alarm", () => {
     const { counts, plc } = counting();
-    expect(counts(1, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 15, 1).at(-1).slice(1)).toBe(
+    expect(counts(1, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 12, 14).at(-1).slice(1)).toBe(
       join("200 2000 00005000 00005000"),
     );
-    expect(counts(3, 4).map((inputs) => inputs.slice(1))).toEqual([
+    expect(counts(14, 1).map((inputs) => inputs.slice(1))).toEqual([
       `${join("208 8000 00005000 00000F02")} BAD`,
       `${join("200 8000 00005000 00000F02")} BAD`,
     ]);

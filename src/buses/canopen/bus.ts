@@ -1,4 +1,3 @@
-import { UsageError } from "../../base/errors.js";
 import { EMBEDDED, type Bus } from "../../device/bus.js";
 import { command } from "../../device/command.js";
 import type { FaultKind } from "../../device/faults/effect.js";
@@ -11,7 +10,6 @@ import { canopen, parseBitRate } from "./kind.js";
 import { MASTER_ROWS, REQUESTS } from "./master.js";
 import { modelOf } from "./models/catalogue.js";
 import { CanNetwork } from "./network.js";
-import { parseAssignment } from "./pairs.js";
 import { isCanWire } from "./wire/outside.js";
 
 const DEFAULT_INTERFACE = "vcan0";
@@ -35,15 +33,6 @@ export const bus: Bus<CanopenDevice, CanNetwork> = {
     "bit-rate": command("KBIT/S|any", "set the CAN bit rate; nodes at another are deaf and mute", (words) => {
       const rate = words.skip("any") ? undefined : parseBitRate(words.next());
       return { onNetwork: (network) => network.setBitRate(rate) };
-    }),
-    write: command("OBJECT VALUE", "write an object, with the checks that a master would meet", (words) => {
-      const [, object, value] = /^([^\s=]+)\s*[\s=]\s*(.+)$/.exec(words.rest().join(" ")) ?? [];
-      if (value === undefined) throw new UsageError("expected an object and its value, such as 6200 100");
-      const assignment = parseAssignment(`${object}=${value.replace(/^"(.*)"$/, "$1")}`);
-      return {
-        check: (device) => device.prepareWrite(assignment),
-        onDevice: (device) => device.prepareWrite(assignment)(),
-      };
     }),
   },
   panel: {

@@ -20,7 +20,7 @@ import { withBindings } from "./models/bindings.js";
 import { deviceLed, networkLed } from "./models/leds.js";
 import { justObjects, type Equipment, type Model } from "./models/model.js";
 import { diagnostics } from "./models/profile/diagnostics.js";
-import type { Assignment } from "./pairs.js";
+import { parseAssignment } from "./pairs.js";
 import { preconfigure } from "./preconfigure.js";
 import type { PdoLayout } from "./stack/capabilities.js";
 import { formatAddress, parseAddress, type Address } from "./stack/dictionary/address.js";
@@ -102,10 +102,9 @@ export class CanopenDevice extends Device {
     if (set.length > 0) preconfigure(this.node, set);
   }
 
-  /** Throws what can be refused beforehand, and returns the write. */
-  prepareWrite(assignment: Assignment): () => void {
-    const place = `node ${this.id}, ${formatAddress(assignment.address)}`;
-    if (!this.powered) throw new UsageError(`node ${this.id} has no power`);
+  override prepareWrite(object: string, value: string): () => void {
+    const assignment = parseAssignment(`${object}=${value}`);
+    const place = formatAddress(assignment.address);
     const write = at(place, () => prepareWrite(this.node, assignment));
     // A failure to store comes later. It is logged, and raises the alarm.
     return () => at(place, () => write(() => {}));

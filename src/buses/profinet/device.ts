@@ -16,9 +16,10 @@ import type { Changes } from "../../storage/store.js";
 import { MILLISECOND, Timer } from "../../time/clock.js";
 import type { ProfinetStatus } from "./api.js";
 import { MODULE_SLOT, type ProfinetModel } from "./models/declaration.js";
+import { reportIgnoredPreset } from "./models/errors.js";
 import { gsdmlOf } from "./models/gsdml/file.js";
 import { EndatLine } from "./models/heidenhain/endat.js";
-import { ParameterSets } from "./models/profile/parameter-sets.js";
+import { STORED_PARAMETERS } from "./models/profile/parameter-sets.js";
 import { Rack } from "./models/rack.js";
 import { Addressing } from "./stack/addressing.js";
 import { Diagnosis } from "./stack/diagnosis.js";
@@ -118,7 +119,7 @@ export class ProfinetDevice extends Device {
       signals: Object.fromEntries(
         wordsOf(rack).map(({ signal, value }) => [signal.name, hex(value, 2 * signal.size)]),
       ),
-      errors: rack.module.errors.latched.map(kebabCase),
+      errors: rack.errors.latched.map(kebabCase),
       leds: this.leds(),
       position: Number(rack.module.position),
       ...(this.model.geometry.kind === "rotary" && { range: Number(rack.module.range) }),
@@ -167,6 +168,11 @@ export class ProfinetDevice extends Device {
     return readRow(this.rack.module.rows(), object);
   }
 
+  override prepareWrite(object: string, value: string): () => void {
+    const { module } = this.rack;
+    return module.prepareWrite?.(object, value) ?? super.prepareWrite(object, value);
+  }
+
   describe(): DescriptionFile {
     return gsdmlOf(this.model);
   }
@@ -175,11 +181,10 @@ export class ProfinetDevice extends Device {
     const { clock, log, link, eeprom, addressing } = this;
     addressing.load();
     link.octets.received = link.octets.sent = 0;
+    // The count may move on by what went unseen, and the rack loads XIST1 from it.
+    loaded();
     this.diagnosis = new Diagnosis();
     this.rack = this.newRack();
-    loaded();
-    // The count may have moved on by what went unseen, and the counter of increments is loaded from it.
-    this.rack.plug([]);
     this.awaitsEncoder = this.endat.isDead;
     if (this.awaitsEncoder)
       return log.warn("the gateway finds no encoder, and stays off the network until there is one");
@@ -195,7 +200,7 @@ export class ProfinetDevice extends Device {
     this.awaitsEncoder = false;
     this.station?.stop();
     this.station = undefined;
-    this.rack.module.stop?.();
+    this.rack.stop();
   }
 
   private get state(): ProfinetStatus["state"] {
@@ -209,7 +214,7 @@ export class ProfinetDevice extends Device {
   private newRack(): Rack {
     const { model, clock, addressing, encoder, eeprom, diagnosis, log } = this;
     const { mac, serial } = this.delivery;
-    const parts = { model, clock, addressing, mac, encoder, eeprom, diagnosis, log };
+    const parts = { model, clock, addressing, mac, encoder, eeprom, log };
     return new Rack(
       {
         ...parts,
@@ -217,6 +222,7 @@ export class ProfinetDevice extends Device {
         positionDetails: () => this.endat.extendedTypes,
         restart: () => this.restart.startIn(0),
       },
+      diagnosis,
       serial,
     );
   }
@@ -224,13 +230,12 @@ export class ProfinetDevice extends Device {
   private pulse(input: number): void {
     const { module } = this.rack;
     if (module.presetInput) module.presetInput(input);
-    else
-      this.log.warn("a preset was not carried out", { cause: "the module in slot 1 has no preset inputs" });
+    else reportIgnoredPreset(this.log, "the module in slot 1 has no preset inputs");
   }
 
   private leds(): CommonStatus["leds"] {
     const { station, state, model } = this;
-    const { errors } = this.rack.module;
+    const { errors } = this.rack;
     // A bad preset is mended by writing a good one, and its light goes out with that.
     const shown = errors.latched.filter((name) => name !== "preset" || errors.caused.includes(name));
     const signs = shown.map((name) => model.errorLeds[name]);
@@ -253,4 +258,4 @@ export class ProfinetDevice extends Device {
 }
 
 /** What a reset to the factory's settings takes from the models' memory. */
-const FORGOTTEN: Changes = { ...ParameterSets.FORGOTTEN, offset: undefined, zeroPulse: undefined };
+const FORGOTTEN: Changes = { [STORED_PARAMETERS]: undefined, offset: undefined, zeroPulse: undefined };

@@ -5,13 +5,13 @@ import type { Outputs } from "../../../device/outputs.js";
 import type { Row } from "../../../device/table.js";
 import type { Encoder } from "../../../encoder/encoder.js";
 import type { OperatingTime } from "../../../encoder/operating-time.js";
-import type { Eeprom } from "../../../storage/eeprom.js";
+import type { NonVolatile } from "../../../storage/stored.js";
 import type { Clock } from "../../../time/clock.js";
 import type { Addressing } from "../stack/addressing.js";
 import { ACCESS_POINT, INTERFACE_SUBSLOT, type Identity, type Submodule } from "../stack/application.js";
-import type { Diagnosis } from "../stack/diagnosis.js";
 import type { Mac } from "../wire/ethernet.js";
 import type { ErrorName, Errors } from "./errors.js";
+import type { Offset } from "./offset.js";
 import type { RecordLayout } from "./record.js";
 
 /** One word of cyclic data. */
@@ -49,8 +49,7 @@ export interface ModuleKind {
   readonly limitation?: string;
   /** For the reference. */
   readonly pnus?: readonly object[];
-  /** Puts it to work, with the submodules of these keys. */
-  create(parts: Parts, plugged: readonly string[]): Module;
+  create(parts: Parts): Module;
 }
 
 export interface ProfinetModel extends EncoderModel {
@@ -69,15 +68,17 @@ export interface ProfinetModel extends EncoderModel {
   readonly errorLeds: Readonly<Partial<Record<ErrorName, "red" | "orange" | "blinking">>>;
 }
 
+/** What the modules of a device share, from power-on until the power goes. */
 export interface Parts {
   readonly model: ProfinetModel;
   readonly clock: Clock;
   readonly addressing: Pick<Addressing, "name" | "ip">;
   readonly mac: Mac;
   readonly encoder: Encoder;
-  readonly eeprom: Eeprom;
+  readonly eeprom: NonVolatile;
   readonly operatingTime: OperatingTime;
-  readonly diagnosis: Diagnosis;
+  readonly errors: Errors;
+  readonly offset: Offset;
   readonly log: Log;
   /** What the position error consists of at present, as extended error types. */
   positionDetails(): readonly number[];
@@ -96,15 +97,18 @@ export interface Behaviour extends Pick<Submodule, "readRecord" | "writeRecord">
   sent?(): void;
 }
 
-/** A module at work, from one Connect to the next. */
+/** A module at work. It lasts until the power goes, while connections come and go. */
 export interface Module {
-  readonly errors: Errors;
   /** In steps. It may differ from what the channel has. */
   readonly position: bigint;
   readonly range: bigint;
+  /** A start-up begins, with the submodules of these keys. `fits` is false where the controller expects others. */
+  plug(keys: readonly string[], fits: boolean): void;
   behaviourOf(submodule: SubmoduleKind): Behaviour;
   parameterEnd(): void;
   rows(): Row[];
+  /** For a user's write of one of its rows. It throws what can be refused beforehand, and returns the write. */
+  prepareWrite?(object: string, value: string): () => void;
   outputs?(): Outputs;
   presetInput?(input: number): void;
   stop?(): void;

@@ -10,7 +10,13 @@ export type AlarmForm = Omit<Finding, keyof Place>;
 /** The submodule that alarms come from. */
 const SOURCE = { slot: 1, subslot: 1 };
 
-/** An error stays after its cause has gone, until it is acknowledged. */
+/** How the module that is plugged tells of errors. */
+export interface Reporting {
+  readonly api: number;
+  alarmsFor(name: ErrorName): readonly AlarmForm[];
+}
+
+/** The device's errors. One stays after its cause has gone, through any connection, until it is acknowledged. */
 export class Errors {
   /** Oldest first. */
   latched: readonly ErrorName[] = [];
@@ -25,15 +31,24 @@ export class Errors {
     latched: [],
   };
   private suspended = false;
+  private reporting: Reporting = { api: 0, alarmsFor: () => [] };
 
-  constructor(
-    private readonly diagnosis: Diagnosis,
-    private readonly api: number,
-    private readonly alarmsFor: (name: ErrorName) => readonly AlarmForm[],
-  ) {}
+  constructor(private readonly diagnosis: Diagnosis) {}
+
+  /** A module has been plugged. */
+  reportAs(reporting: Reporting, canBeAcknowledged: boolean): void {
+    this.reporting = reporting;
+    this.endWithTheirCause = !canBeAcknowledged;
+    if (canBeAcknowledged) this.update();
+    else this.acknowledge();
+  }
 
   has(name: ErrorName): boolean {
     return this.latched.includes(name);
+  }
+
+  hasCause(name: ErrorName): boolean {
+    return this.causes.has(name);
   }
 
   /** Those whose cause lasts. */
@@ -60,6 +75,12 @@ export class Errors {
     this.update(this.caused);
   }
 
+  /** Ends errors together with their causes, so that they need no acknowledgement. */
+  withdraw(...names: ErrorName[]): void {
+    for (const name of names) this.causes.delete(name);
+    this.update(this.latched.filter((name) => !names.includes(name)));
+  }
+
   /** While it lasts there are none. A cause that persists then raises its error anew. */
   suspend(suspended: boolean): void {
     this.suspended = suspended;
@@ -71,13 +92,13 @@ export class Errors {
   update(kept = this.latched): void {
     this.latched = this.suspended ? [] : [...new Set([...kept, ...this.causes])];
     const findings = this.latched
-      .flatMap(this.alarmsFor)
+      .flatMap((name) => this.reporting.alarmsFor(name))
       .flatMap((form) =>
         form.usi === Usi.extendedChannel
           ? this.details.latched.map((extendedType) => ({ ...form, extendedType }))
           : form,
       )
-      .map((form) => ({ api: this.api, ...SOURCE, ...form }));
+      .map((form) => ({ api: this.reporting.api, ...SOURCE, ...form }));
     this.alarming = findings.length > 0;
     this.diagnosis.replace(findings);
   }
@@ -88,4 +109,8 @@ export function reportBadParameters(log: Log, flaw: string): void {
   log.warn("there is a parameter error, and the defaults apply", {
     cause: `${flaw}; change that in the PLC's project`,
   });
+}
+
+export function reportIgnoredPreset(log: Log, cause: string): void {
+  log.warn("a preset was not carried out", { cause });
 }

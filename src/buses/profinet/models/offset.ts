@@ -1,20 +1,39 @@
-import { numberIn } from "../../../storage/stored.js";
 import type { Row } from "../../../device/table.js";
 import type { Channel } from "../../../encoder/channel.js";
-import type { Eeprom } from "../../../storage/eeprom.js";
+import { wholeOrZero, type NonVolatile, type Stored, type Written } from "../../../storage/stored.js";
 
-/** What presets have added to the position. It is stored at once, and kept through changes of scaling. */
+/** What presets have added to the position. It is kept through changes of scaling. */
 export class Offset {
-  value: number;
+  private readonly stored: Stored<number>;
+  private applies = true;
 
-  constructor(private readonly eeprom: Eeprom) {
-    this.value = Math.trunc(numberIn(eeprom.get("offset")) ?? 0);
+  constructor(
+    eeprom: NonVolatile,
+    private readonly channel: Channel,
+  ) {
+    this.stored = eeprom.stored("offset", wholeOrZero);
   }
 
-  preset(channel: Channel, position: bigint): void {
-    this.value = Number(channel.offsetFor(position));
-    channel.setOffset(BigInt(this.value));
-    this.eeprom.commit({ offset: this.value }, () => {});
+  get value(): number {
+    return this.stored.value;
+  }
+
+  get isWriting(): boolean {
+    return this.stored.isWriting;
+  }
+
+  /** Without class 4 it is kept, but not added. */
+  apply(applies: boolean): void {
+    this.applies = applies;
+    this.channel.setOffset(BigInt(applies ? this.value : 0));
+  }
+
+  /** The offset is worked out where the shaft is now. The position changes once it is stored. */
+  preset(position: bigint, done: Written): void {
+    this.stored.write(Number(this.channel.offsetFor(position)), (error) => {
+      this.apply(this.applies);
+      done(error);
+    });
   }
 
   get row(): Row {

@@ -9,6 +9,8 @@ import {
   type Identity,
   type Submodule,
 } from "../stack/application.js";
+import type { Diagnosis } from "../stack/diagnosis.js";
+import { misfitsAmong } from "../stack/module-difference.js";
 import {
   MODULE_SLOT,
   sizeOf,
@@ -18,6 +20,8 @@ import {
   type Parts,
   type SubmoduleKind,
 } from "./declaration.js";
+import { Errors } from "./errors.js";
+import { Offset } from "./offset.js";
 
 export interface Plugged extends Submodule {
   readonly kind: SubmoduleKind;
@@ -26,43 +30,91 @@ export interface Plugged extends Submodule {
   outputs: Uint8Array | undefined;
 }
 
-/** The device's two slots. The second takes on the module that a controller expects there. */
+/**
+ * The device's two slots, from power-on until the power goes. The second takes on the module that a controller
+ * expects there.
+ */
 export class Rack implements Application {
   readonly identity: Identity;
   submodules: readonly Plugged[] = [];
-  module: Module;
+  readonly errors: Errors;
+  private readonly parts: Parts;
+  private readonly modules = new Map<ModuleKind, Module>();
   private kind: ModuleKind;
+  private hasData = true;
 
   constructor(
-    private readonly parts: Parts,
+    parts: Omit<Parts, "errors" | "offset">,
+    diagnosis: Diagnosis,
     readonly serial: number,
   ) {
     this.identity = parts.model.identity;
+    this.errors = new Errors(diagnosis);
+    this.parts = { ...parts, errors: this.errors, offset: new Offset(parts.eeprom, parts.encoder.channels[0]) };
     [this.kind] = parts.model.modules;
-    this.module = this.assemble([]);
+    this.reset();
+  }
+
+  /** That in slot 1. */
+  get module(): Module {
+    return this.moduleOf(this.kind);
   }
 
   plug(expected: readonly Fitting[]): void {
-    const { modules } = this.parts.model;
+    const { accessPoint, modules } = this.parts.model;
     const inSlot = expected.filter(({ slot }) => slot === MODULE_SLOT);
     const kind = modules.find(({ api, ident }) =>
       inSlot.some((each) => each.api === api && each.moduleIdent === ident),
     );
-    this.module.stop?.();
     this.kind = kind ?? modules[0];
-    this.module = this.assemble(kind ? inSlot : []);
+    const placed = placeIn(this.kind, kind ? inSlot : []);
+    this.submodules = [
+      ...[...placeIn(accessPoint, [])].map(([subslot, each]) =>
+        plugged(accessPoint, ACCESS_POINT.slot, subslot, each, {}),
+      ),
+      ...[...placed].map(([subslot, each]) =>
+        plugged(this.kind, MODULE_SLOT, subslot, each, this.module.behaviourOf(each)),
+      ),
+    ];
+    this.hasData = expected.some(({ inputSize, outputSize }) => inputSize + outputSize > 0);
+    const fits = expected.length === 0 || (this.hasData && misfitsAmong(expected, this.submodules).length === 0);
+    this.module.plug(
+      [...placed.values()].map(({ key }) => key),
+      fits,
+    );
   }
 
-  parameterEnd(): void {
+  /** TR 8.1 and Heidenhain's table 5: a project without a submodule that has data does not start. */
+  parameterEnd(): string | undefined {
+    const { kind } = this;
+    const withData = kind.submodules.filter(({ inputs }) => inputs).map(({ name }) => name);
+    if (!this.hasData)
+      return `the project has no submodule with data; put ${kind.name} into slot 1, with ${alternatives(withData)}`;
+    this.errors.withdraw("parameter");
     this.module.parameterEnd();
+    return undefined;
   }
 
-  /** The encoder's own alarms are causes of the module's errors. */
-  followAlarms(module = this.module): void {
+  /** All that was written or latched is forgotten, as at power-on. */
+  reset(): void {
+    this.stop();
+    this.modules.clear();
+    this.errors.withdraw(...this.errors.latched);
+    this.errors.suspend(false);
+    // The first module counts from now on, even while a controller uses another.
+    this.plug([]);
+    this.followAlarms();
+  }
+
+  stop(): void {
+    for (const module of this.modules.values()) module.stop?.();
+  }
+
+  /** The encoder's own alarms are causes of errors. */
+  followAlarms(): void {
     const { alarms } = this.parts.encoder;
-    module.errors.setDetails(this.parts.positionDetails());
-    for (const alarm of ["position", "memory"] as const)
-      module.errors.setCause(alarm, alarms.includes(alarm));
+    this.errors.setDetails(this.parts.positionDetails());
+    for (const alarm of ["position", "memory"] as const) this.errors.setCause(alarm, alarms.includes(alarm));
   }
 
   adviceOn({ api, slot, subslot, moduleIdent, ident }: Fitting): string {
@@ -90,22 +142,9 @@ export class Rack implements Application {
     return `subslot ${subslot} takes ${alternatives(candidates.map(label))}${limitation}${remedy(candidates[0].key, ident)}`;
   }
 
-  private assemble(expected: readonly Fitting[]): Module {
-    const { accessPoint } = this.parts.model;
-    const placed = placeIn(this.kind, expected);
-    const module = this.kind.create(
-      this.parts,
-      [...placed.values()].map(({ key }) => key),
-    );
-    this.submodules = [
-      ...[...placeIn(accessPoint, [])].map(([subslot, kind]) =>
-        plugged(accessPoint, ACCESS_POINT.slot, subslot, kind, {}),
-      ),
-      ...[...placed].map(([subslot, kind]) =>
-        plugged(this.kind, MODULE_SLOT, subslot, kind, module.behaviourOf(kind)),
-      ),
-    ];
-    this.followAlarms(module);
+  private moduleOf(kind: ModuleKind): Module {
+    const module = this.modules.get(kind) ?? kind.create(this.parts);
+    this.modules.set(kind, module);
     return module;
   }
 }
@@ -149,7 +188,7 @@ function plugged(
     outputSize: sizeOf(outputs),
     outputs: undefined,
     readRecord: (index) => behaviour.readRecord?.(index),
-    writeRecord: (index, data, isStartUp) => behaviour.writeRecord?.(index, data, isStartUp),
+    writeRecord: (...write) => behaviour.writeRecord?.(...write),
     provide(frame, offset) {
       behaviour.inputs?.().forEach((value, i) => {
         const size = inputs[i]?.size ?? 0;

@@ -105,6 +105,7 @@ export const bitsOfFloat = (value: number): number => new Uint32Array(Float32Arr
 /** A record as a start-up has left it. One that was not written holds the defaults. */
 export class WrittenRecord<Key extends string> {
   values: Values<Key>;
+  isWritten = false;
 
   constructor(readonly layout: RecordLayout<Key>) {
     this.values = defaultValues(layout);
@@ -126,6 +127,7 @@ export class WrittenRecord<Key extends string> {
         `it has ${data.length} bytes, expected ${layout.size}; use the GSDML of vencoder describe`,
       );
     this.values = decodeRecord(layout, data);
+    this.isWritten = true;
     return true;
   }
 

@@ -1,5 +1,6 @@
 /** What the stack needs of the device behind it. */
 import { hex } from "../../../base/hex.js";
+import type { Written } from "../../../storage/store.js";
 
 export interface Place {
   readonly api: number;
@@ -23,7 +24,8 @@ export interface Submodule extends Fitting {
   consume?(outputs: Uint8Array | undefined): void;
   /** Both give `undefined` for an index that is not theirs, and throw a `Refusal`. */
   readRecord?(index: number): Uint8Array | undefined;
-  writeRecord?(index: number, data: Uint8Array, isStartUp: boolean): true | undefined;
+  /** One that has to wait for the memory returns "later", and then calls `done`. */
+  writeRecord?(index: number, data: Uint8Array, isStartUp: boolean, done: Written): true | "later" | undefined;
 }
 
 export interface Identity {
@@ -45,7 +47,10 @@ export interface Application {
   plug(expected: readonly Fitting[]): void;
   /** What it could have been instead of a fitting that it is not, for the log. */
   adviceOn(expected: Fitting): string;
-  parameterEnd(): void;
+  /** Returns why the device cannot start, if it cannot. */
+  parameterEnd(): string | undefined;
+  /** Its stored data have been reset to the factory's. */
+  reset(): void;
 }
 
 export const samePlace = (a: Place, b: Place): boolean =>

@@ -50,6 +50,8 @@ export class Relation {
   private readonly alarms: Alarms;
   /** Runs for as long as the cyclic watchdog does not, or the start-up is not through. */
   private readonly silence: Timer;
+  /** Why the device never says that it is ready. */
+  private obstacle: string | undefined;
 
   constructor(
     private readonly parts: RelationParts,
@@ -75,7 +77,7 @@ export class Relation {
       aborted: (status) => parts.end(undefined, controllersCause(status), status),
     });
     this.silence = new Timer(parts.clock, () =>
-      parts.end(Ending.startUpTimeout, `${AWAITED[this.phase]} within ${request.timeout / MILLISECOND} ms`),
+      parts.end(Ending.startUpTimeout, this.obstacle ?? `${AWAITED[this.phase]} within ${request.timeout / MILLISECOND} ms`),
     );
     this.provider.start();
     this.heard();
@@ -113,7 +115,8 @@ export class Relation {
     if (this.phase !== "parameters") throw new Refusal(Cause.wrongState, "PrmEnd came a second time");
     this.phase = "ready";
     this.isApplyingParameters = true;
-    this.parts.application.parameterEnd();
+    this.obstacle = this.parts.application.parameterEnd();
+    if (this.obstacle) return this.parts.log.warn("the device does not start", { cause: this.obstacle });
     this.provider.valid = this.consumer.valid = true;
     this.provider.hasProblem = this.parts.diagnosis.findings.length > 0;
     // A controller wants to have seen good inputs by the time of the call.

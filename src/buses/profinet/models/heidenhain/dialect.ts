@@ -70,6 +70,9 @@ export function heidenhainDialect(element: Element, isGateway: boolean, hasSignO
   return {
     telegrams,
     record: recordFor(element, speedUnits, telegrams.includes(WITH_ACCELERATION)),
+    recordSetsControl: false,
+    // Tables 34 and 38.
+    unsupportedBits: { STW2_ENC: 0x0080, G1_STW: 0x00ff },
     nameplate: element,
     flawOfScaling: isRotary
       ? (units, range) =>
@@ -83,6 +86,8 @@ export function heidenhainDialect(element: Element, isGateway: boolean, hasSignO
     unparking: 500 * MILLISECOND,
     speedUnits,
     finestSpeed: isRotary ? 2 ** 19 : Infinity,
+    // The last note of 8.13.
+    scalesSpeed: true,
     signOfLife: { isWatched: hasSignOfLife, neverChecked: [0xffff], isRecordedInV42: true },
     errors: {
       position: error(0x0001, 0x9100, 0x01, isGateway ? Usi.extendedChannel : Usi.channel),
@@ -106,6 +111,10 @@ export function heidenhainDialect(element: Element, isGateway: boolean, hasSignO
         revolutions: "nameplate",
         size: 11,
       },
+      // Table 81.
+      unprotected: [971, 972, 65005],
+      // 7.4.19 has this one, although V4.2 has more elements.
+      statusHeader: 0x000c_0101,
       refusedReset: 0,
       showsAlarmChannel: true,
       hasOperatingTime: true,

@@ -6,8 +6,12 @@ import type { Telegram } from "./telegrams.js";
 /** All in which one vendor's encoder profile differs from another's. */
 export interface Dialect {
   readonly telegrams: readonly [Telegram, ...Telegram[]];
-  /** Its keys are `ParameterName`s. Without a preset value in it, the stored one is loaded at each start-up. */
+  /** Its keys are `ParameterName`s. Without a preset value in it, the stored one is loaded at power-on. */
   readonly record: RecordLayout;
+  /** Whether the record sets PNU 65005 even where the other values come from memory. */
+  readonly recordSetsControl: boolean;
+  /** The bits of the control words that raise the command error. */
+  readonly unsupportedBits?: { readonly STW2_ENC: number; readonly G1_STW: number };
   /** What holds without scaling. On a linear scale, `units` is the step in nanometres. */
   readonly nameplate: { readonly units: number; readonly range: number };
   /** Why a range cannot go with that many units, each being within its limits. Without it there is no scaling. */
@@ -23,6 +27,8 @@ export interface Dialect {
   readonly speedUnits: Readonly<Record<number, SpeedUnit>>;
   /** The most steps in a revolution that a speed counts. */
   readonly finestSpeed: number;
+  /** Whether, with scaling, a speed is the difference of two scaled positions, and so as coarse as they are. */
+  readonly scalesSpeed: boolean;
   readonly signOfLife: {
     /** As in isochronous mode. */
     readonly isWatched: boolean;
@@ -54,11 +60,15 @@ export interface PnuDialect {
   readonly sensorFormat: {
     readonly header: number;
     readonly type: number;
-    /** The bits of the type that a parameter error clears. */
+    /** The bits of the type that a wrong configuration or a parameter error clears. */
     readonly validBits: number;
     readonly revolutions: "scaled" | "nameplate";
     readonly size: number;
   };
+  /** The PNUs that bits 2 to 4 of 65005 do not protect. */
+  readonly unprotected: readonly number[];
+  /** 65001[0]. */
+  readonly statusHeader: number;
   /** What 972 reads after a value that it does not know. */
   readonly refusedReset: number;
   /** Whether 65001[1] shows the alarm channel as on outside V3.1 mode, where it always is. */

@@ -1,9 +1,21 @@
 import { isPowerOfTwo, modulo } from "../../../../base/math.js";
 import type { Channel } from "../../../../encoder/channel.js";
+import type { Written } from "../../../../storage/stored.js";
 import type { Parts } from "../declaration.js";
-import { Offset } from "../offset.js";
+import type { Offset } from "../offset.js";
 import type { Dialect } from "./dialect.js";
 import type { ParameterSets } from "./parameter-sets.js";
+
+/** An XIST1 that is loaded with the absolute position, and then only counts (TR 8.3.1.10). */
+interface Counter {
+  /** The scaling and the offset that it goes with. With any other it is loaded again. */
+  readonly scaling: string;
+  readonly offset: number;
+  /** What it is ahead of the travel. */
+  readonly lead: bigint;
+  /** What presets add to that, where they affect XIST1. */
+  readonly shift: bigint;
+}
 
 /** The positions, by the parameters in effect. */
 export class Measurement {
@@ -15,17 +27,15 @@ export class Measurement {
   /** After this the count starts again. Where it is more than the range, the position waits at the range's end. */
   private cycle = 1n;
   private highest = 0n;
-  /** What XIST1 is ahead of the travel. */
-  private lead = 0n;
+  private counter: Counter = { scaling: "", offset: 0, lead: 0n, shift: 0n };
 
   constructor(
-    { encoder, eeprom }: Parts,
+    { encoder, offset }: Parts,
     private readonly dialect: Dialect,
     private readonly sets: ParameterSets,
   ) {
     [this.channel] = encoder.channels;
-    this.offset = new Offset(eeprom);
-    this.rescale();
+    this.offset = offset;
   }
 
   get position(): bigint {
@@ -35,8 +45,10 @@ export class Measurement {
 
   /** The position that the parameters may keep presets out of. */
   get xist1(): bigint {
-    if (this.dialect.xist1 === "counts-on") return this.channel.travel + this.lead;
-    return this.loadedXist1();
+    const { class4, presetSparesXist1 } = this.sets.active;
+    if (this.dialect.xist1 === "wraps") return class4 && presetSparesXist1 ? this.withoutOffset : this.position;
+    const { lead, shift } = this.counter;
+    return this.channel.travel + lead + (class4 && !presetSparesXist1 ? shift : 0n);
   }
 
   rescale(): void {
@@ -52,23 +64,36 @@ export class Measurement {
       range: this.cycle,
       reversed: class4 === 1 && counterClockwise === 1,
     });
-    channel.setOffset(BigInt(class4 ? this.offset.value : 0));
-    this.lead = this.loadedXist1() - channel.travel;
+    this.offset.apply(class4 === 1);
+    this.loadCounterIfStale();
   }
 
   accepts(value: number, isRelative: boolean): boolean {
     return isRelative ? Math.abs(value) < this.range : value >= 0 && value < this.range;
   }
 
-  preset(value: number, isRelative: boolean): void {
+  /** An absolute one loads the counter, and a relative one shifts it. */
+  preset(value: number, isRelative: boolean, done: Written): void {
+    const { channel, counter, offset } = this;
     const target = modulo(BigInt(value) + (isRelative ? this.position : 0n), BigInt(this.range));
-    this.offset.preset(this.channel, target);
-    if (!this.sets.active.presetSparesXist1) this.lead = target - this.channel.travel;
+    const shift = isRelative ? counter.shift + BigInt(value) : target - channel.travel - counter.lead;
+    offset.preset(target, (error) => {
+      if (!error && this.counter === counter) this.counter = { ...counter, offset: offset.value, shift };
+      this.loadCounterIfStale();
+      done(error);
+    });
   }
 
-  private loadedXist1(): bigint {
-    const { class4, presetSparesXist1 } = this.sets.active;
-    if (!class4 || !presetSparesXist1) return this.position;
-    return modulo(this.channel.position - BigInt(this.offset.value), this.cycle);
+  private get withoutOffset(): bigint {
+    return modulo(this.channel.position - BigInt(this.sets.active.class4 ? this.offset.value : 0), this.cycle);
+  }
+
+  private loadCounterIfStale(): void {
+    const { channel, counter, withoutOffset } = this;
+    const [scaling, offset] = [[this.units, this.range, channel.reversed].join(), this.offset.value];
+    if (scaling === counter.scaling && offset === counter.offset) return;
+    const shift = modulo(withoutOffset + BigInt(offset), this.cycle) - withoutOffset;
+    const lead = scaling === counter.scaling ? counter.lead : withoutOffset - channel.travel;
+    this.counter = { scaling, offset, lead, shift };
   }
 }

@@ -1,19 +1,20 @@
 import { toByteString } from "../../../../base/text.js";
 import type { Row } from "../../../../device/table.js";
 import type { Behaviour, Module, ModuleKind, Parts, SubmoduleKind } from "../declaration.js";
-import { Errors, reportBadParameters, type AlarmForm } from "../errors.js";
+import { reportBadParameters, type AlarmForm } from "../errors.js";
 import { fieldsOf, WrittenRecord, type Values } from "../record.js";
 import type { Dialect, ErrorForm } from "./dialect.js";
 import { Measurement } from "./measurement.js";
 import { ParameterAccess } from "./parameter-access.js";
 import { ParameterSets } from "./parameter-sets.js";
 import { completed } from "./parameters.js";
+import { preparePnuWrite } from "./pnu-command.js";
 import { presentPnus, type Pnu, type PnuParts } from "./pnu.js";
 import { pnusOf } from "./pnus.js";
 import { Presets } from "./presets.js";
 import { SensorInterface } from "./sensor-interface.js";
 import { PROFILE_ID } from "./status-pnus.js";
-import { signalsOf, type Telegram } from "./telegrams.js";
+import { hasControlWord, signalsOf, type Telegram } from "./telegrams.js";
 
 const keyOf = ({ number }: Telegram): string => `telegram-${number}`;
 
@@ -44,37 +45,28 @@ export function encoderProfile(ident: number, dialect: Dialect): ModuleKind {
     api: PROFILE_ID,
     submodules: [access, ...telegrams],
     pnus,
-    create: (parts, plugged) =>
-      new Profile(
-        parts,
-        dialect,
-        pnus,
-        dialect.telegrams.find((each) => plugged.includes(keyOf(each))) ?? dialect.telegrams[0],
-      ),
+    create: (parts) => new Profile(parts, dialect, pnus),
   };
 }
 
 class Profile implements Module {
-  readonly errors: Errors;
   private readonly parts: PnuParts;
-  private readonly record: WrittenRecord<string>;
   private readonly words: SensorInterface;
-  private readonly access: ParameterAccess;
+  /** These two are all that belongs to a connection. */
+  private record: WrittenRecord<string>;
+  private access: ParameterAccess;
 
-  constructor(base: Parts, dialect: Dialect, pnus: readonly Pnu[], telegram: Telegram) {
+  constructor(base: Parts, dialect: Dialect, pnus: readonly Pnu[]) {
     const sets = new ParameterSets(dialect, base.eeprom);
     const measurement = new Measurement(base, dialect, sets);
-    const errors = (this.errors = new Errors(base.diagnosis, PROFILE_ID, (name) =>
-      alarmsOf(dialect.errors[name], sets),
-    ));
-    const parts = { ...base, dialect, telegram, sets, measurement, errors };
-    this.parts = { ...parts, presets: new Presets(parts), pnus, resetOutcome: 0 };
+    const parts = { ...base, dialect, telegram: dialect.telegrams[0], configurationFits: true, sets, measurement };
+    this.parts = Object.assign(parts, { presets: new Presets(parts), pnus, resetOutcome: 0 });
     this.words = new SensorInterface(parts, this.parts.presets);
     this.record = new WrittenRecord(dialect.record);
     this.access = new ParameterAccess(this.parts);
     sets.onActive = () => {
       measurement.rescale();
-      errors.update();
+      base.errors.update();
     };
   }
 
@@ -86,37 +78,55 @@ class Profile implements Module {
     return BigInt(this.parts.measurement.range);
   }
 
+  plug(keys: readonly string[], fits: boolean): void {
+    const { parts } = this;
+    const { dialect, errors, measurement, sets } = parts;
+    parts.telegram = dialect.telegrams.find((each) => keys.includes(keyOf(each))) ?? dialect.telegrams[0];
+    parts.configurationFits = fits;
+    this.record = new WrittenRecord(dialect.record);
+    this.access = new ParameterAccess(parts);
+    measurement.rescale();
+    errors.reportAs(
+      { api: PROFILE_ID, alarmsFor: (name) => alarmsOf(dialect.errors[name], sets) },
+      hasControlWord(parts.telegram),
+    );
+  }
+
   behaviourOf({ records }: SubmoduleKind): Behaviour {
-    const { access } = this;
-    const [record, words] = records ? [this.record, undefined] : [undefined, this.words];
+    const words = records ? undefined : this.words;
     return {
       inputs: () => words?.inputs() ?? [],
       isGood: () => words?.isGood() ?? true,
       outputs: (values) => words?.outputs(values),
       sent: () => words?.sent(),
-      readRecord: (index) => access.read(index) ?? record?.read(index),
+      readRecord: (index) => this.access.read(index) ?? (records && this.record.read(index)),
       writeRecord: (index, data, isStartUp) =>
-        access.write(index, data) ?? record?.write(index, data, isStartUp),
+        this.access.write(index, data) ?? (records && this.record.write(index, data, isStartUp)),
     };
   }
 
   parameterEnd(): void {
-    const { sets, log } = this.parts;
-    const flaw = sets.startFrom(completed(this.record.values));
+    const { errors, log, presets, sets } = this.parts;
+    const flaw = sets.startFrom(this.record.isWritten ? completed(this.record.values) : undefined);
     if (flaw) reportBadParameters(log, flaw);
-    this.errors.setCause("parameter", flaw !== undefined);
+    errors.setCause("parameter", flaw !== undefined);
+    presets.checkValue();
+  }
+
+  prepareWrite(object: string, value: string): () => void {
+    return preparePnuWrite(this.parts, object, value);
   }
 
   rows(): Row[] {
     const { parts, record } = this;
-    const [active, stored]: Values<string>[] = [parts.sets.active, parts.sets.stored() ?? record.values];
+    const [active, stored]: Values<string>[] = [parts.sets.active, parts.sets.stored ?? record.values];
     const unsaved = fieldsOf(record.layout).map(
       ([key]) => active?.[key] !== stored?.[key] && key !== "tolerated",
     );
     const recordRows = record.rows(active).map((row, i) => ({ ...row, unsaved: unsaved[i] }));
     return [
       ...recordRows,
-      parts.measurement.offset.row,
+      parts.offset.row,
       ...presentPnus(parts).flatMap((each) => rowsOf(each, parts)),
     ];
   }

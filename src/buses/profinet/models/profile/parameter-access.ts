@@ -18,6 +18,7 @@ import {
   type PnuRequest,
 } from "./pnu-message.js";
 import {
+  checkWritable,
   LARGEST_MESSAGE,
   PNU_TYPES,
   PnuError,
@@ -128,19 +129,17 @@ export class ParameterAccess {
     done: (refusal?: PnuRefusal) => void,
   ): "later" | void {
     const { declared } = this.find(address);
-    const { name, type, protectedBy = "protectsAll" } = declared;
+    const { type } = declared;
     const formats = [PNU_TYPES[type].format, FORMATS_BY_SIZE[PNU_TYPES[type].size] ?? []].flat();
     const [word = 0n] = values;
-    if (!declared.write) throw new PnuRefusal("readOnly", `${name} can only be read`);
-    if (this.parts.sets.active[protectedBy])
-      throw new PnuRefusal("readOnly", `${name} is write-protected by PNU 65005`);
+    checkWritable(this.parts, declared);
     if (!formats.includes(format))
       throw new PnuRefusal(
         "type",
         `its format is ${hex(format, 2)}h, expected ${alternatives(formats.map((each) => `${hex(each, 2)}h`))}`,
       );
     if (values.length !== 1) throw new PnuRefusal("count", `it has ${values.length} values, expected 1`);
-    return declared.write(this.parts, valueOf(type, word), done);
+    return declared.write?.(this.parts, valueOf(type, word), done);
   }
 
   private find({ attribute, elements, number, subIndex }: PnuAddress): {

@@ -1,10 +1,17 @@
-import type { Eeprom } from "../../../../storage/eeprom.js";
-import type { Changes, Json, Written } from "../../../../storage/store.js";
+import type { Json, NonVolatile, Stored, Written } from "../../../../storage/stored.js";
 import { defaultValues, fieldsOf, flawAmong } from "../record.js";
 import type { Dialect } from "./dialect.js";
-import { completed, flawOfReference, type ParameterSet } from "./parameters.js";
+import { completed, CONTROL, flawOfReference, packed, unpacked, type ParameterSet } from "./parameters.js";
 
-const STORED = "parameters";
+type Some = Partial<ParameterSet>;
+
+/** What a start-up begins with. Values that were written by PNU outlast it, unless it `brings` its own. */
+interface Source {
+  readonly values: ParameterSet;
+  readonly brings: readonly string[];
+}
+
+export const STORED_PARAMETERS = "parameters";
 
 /** The three sets of parameters: those written, those in effect, and those stored by PNU 971. */
 export class ParameterSets {
@@ -12,56 +19,51 @@ export class ParameterSets {
   active: ParameterSet;
   onActive: () => void = () => {};
   private readonly defaults: ParameterSet;
+  private readonly memory: Stored<ParameterSet | undefined>;
+  /** What has been written by PNU since the power came, and how much of that is in effect. */
+  private byPnu: { readonly written: Some; readonly active: Some } = { written: {}, active: {} };
 
   constructor(
     private readonly dialect: Dialect,
-    private readonly eeprom: Eeprom,
+    eeprom: NonVolatile,
   ) {
     this.written = this.active = this.defaults = completed(defaultValues(dialect.record));
+    this.memory = eeprom.stored(STORED_PARAMETERS, (record) => this.decode(record));
+    // Heidenhain 8.9: where no record has the preset value, the stored one is loaded when the power comes.
+    if (this.stored && !dialect.record.fields.preset)
+      this.write({ preset: this.stored.preset, presetHigh: this.stored.presetHigh });
   }
 
   get isV31(): boolean {
     return !this.active.newerThanV31;
   }
 
-  /** Returns what was wrong with the record, whose place the defaults then take. */
-  startFrom(record: ParameterSet): string | undefined {
-    const { defaults, dialect } = this;
-    const stored = this.stored();
-    const fromMemory = record.fromMemory === 1 || stored?.fromMemory === 1;
-    const flaw = fromMemory ? undefined : this.flawOf(record);
-    const setsTolerance = !record.newerThanV31 || (record.isV42 && dialect.signOfLife.isRecordedInV42);
-    if (fromMemory) this.written = { ...(stored ?? defaults), fromMemory: 1 };
-    else if (flaw) this.written = defaults;
-    else this.written = { ...record, tolerated: (setsTolerance ? record : defaults).tolerated };
-    if (stored && !dialect.record.fields.preset)
-      this.write({ preset: stored.preset, presetHigh: stored.presetHigh });
-    this.activate();
+  get stored(): ParameterSet | undefined {
+    return this.memory.value;
+  }
+
+  /** `record` is `undefined` where the start-up had none. Returns what was wrong, in which case the defaults apply. */
+  startFrom(record: ParameterSet | undefined): string | undefined {
+    const source = this.sourceFor(record);
+    const flaw = (record && this.flawOfControl(record)) ?? this.adopt(source);
+    if (flaw) this.adopt({ values: this.defaults, brings: this.recorded() });
+    this.onActive();
     return flaw;
   }
 
-  write(changes: Partial<ParameterSet>): void {
+  write(changes: Some): void {
     this.written = { ...this.written, ...changes };
+    this.byPnu = { ...this.byPnu, written: { ...this.byPnu.written, ...changes } };
   }
 
   activate(): void {
     this.active = this.written;
+    this.byPnu = { ...this.byPnu, active: this.byPnu.written };
     this.onActive();
   }
 
   store(done: Written): void {
-    this.eeprom.commit({ [STORED]: this.written }, done);
-  }
-
-  stored(): ParameterSet | undefined {
-    const record = this.eeprom.get(STORED) as Readonly<Record<string, Json>> | undefined;
-    if (typeof record !== "object" || record === null) return undefined;
-    const entries = Object.entries(this.defaults).map(([key, initial]) => [
-      key,
-      typeof record[key] === "number" ? record[key] : initial,
-    ]);
-    const set = Object.fromEntries(entries) as ParameterSet;
-    return this.flawOf(set) ? undefined : set;
+    this.memory.write(this.written, done);
   }
 
   scales({ class4, scaling } = this.active): boolean {
@@ -81,6 +83,50 @@ export class ParameterSets {
     );
   }
 
-  /** The changes that take all back that was stored here. */
-  static readonly FORGOTTEN: Changes = { [STORED]: undefined };
+  private sourceFor(record: ParameterSet | undefined): Source {
+    const { defaults, dialect, stored } = this;
+    const setsControl = record !== undefined && dialect.recordSetsControl;
+    // TR 8.3.2: once the stored 65005 protects itself, the record is the only way left to change it.
+    const storedAsks = stored?.fromMemory === 1 && !(setsControl && stored.protectsStoring);
+    if (storedAsks || record?.fromMemory === 1) {
+      const control = setsControl ? unpacked(CONTROL, packed(CONTROL, record)) : {};
+      return { values: { ...(stored ?? defaults), ...control, fromMemory: 1 }, brings: this.recorded() };
+    }
+    if (!record) return { values: defaults, brings: [] };
+    const setsTolerance = !record.newerThanV31 || (record.isV42 && dialect.signOfLife.isRecordedInV42);
+    if (setsTolerance) return { values: record, brings: this.recorded() };
+    const brings = this.recorded().filter((key) => key !== "tolerated");
+    return { values: { ...record, tolerated: defaults.tolerated }, brings };
+  }
+
+  /** Returns what is wrong with the set that would be in effect, and then changes nothing. */
+  private adopt({ values, brings }: Source): string | undefined {
+    const outlasting = (some: Some): Some =>
+      Object.fromEntries(Object.entries(some).filter(([key]) => !brings.includes(key)));
+    const byPnu = { written: outlasting(this.byPnu.written), active: outlasting(this.byPnu.active) };
+    const active = { ...values, ...byPnu.active };
+    const flaw = this.flawOf(active);
+    if (!flaw) [this.byPnu, this.active, this.written] = [byPnu, active, { ...values, ...byPnu.written }];
+    return flaw;
+  }
+
+  private flawOfControl(record: ParameterSet): string | undefined {
+    return this.dialect.recordSetsControl ? flawAmong<string>(fieldsOf({ fields: CONTROL }), record) : undefined;
+  }
+
+  private recorded(): string[] {
+    const keys = Object.keys(this.dialect.record.fields);
+    return keys.includes("preset") ? [...keys, "presetHigh"] : keys;
+  }
+
+  private decode(record: Json | undefined): ParameterSet | undefined {
+    if (typeof record !== "object" || record === null) return undefined;
+    const values = record as Readonly<Record<string, Json>>;
+    const entries = Object.entries(this.defaults).map(([key, initial]) => [
+      key,
+      typeof values[key] === "number" ? values[key] : initial,
+    ]);
+    const set = Object.fromEntries(entries) as ParameterSet;
+    return this.flawOf(set) ? undefined : set;
+  }
 }

@@ -67,8 +67,8 @@ export interface Pnu {
   /** A number, or of an array all its elements. */
   read(parts: PnuParts): PnuValue | readonly PnuValue[];
   /** It throws a `PnuRefusal`. One that has to wait for the memory returns "later", and then calls `done`. */
-  write?(parts: PnuParts, value: PnuValue, done: (refusal?: PnuRefusal) => void): "later" | void;
-  /** The parameter that makes it read-only (default: `protectsAll`). */
+  readonly write?: (parts: PnuParts, value: PnuValue, done: (refusal?: PnuRefusal) => void) => "later" | void;
+  /** The parameter that makes it read-only, beside `protectsAll`. */
   readonly protectedBy?: ParameterName;
 }
 
@@ -79,6 +79,14 @@ export function pnu(
   rest: Omit<Pnu, "number" | "name" | "type">,
 ): Pnu {
   return { number, name, type, ...rest };
+}
+
+/** Throws a `PnuRefusal` unless it can be written at present. */
+export function checkWritable({ dialect, sets }: PnuParts, { number, name, write, protectedBy }: Pnu): void {
+  if (!write) throw new PnuRefusal("readOnly", `${name} can only be read`);
+  const byAll = sets.active.protectsAll && !dialect.pnus.unprotected.includes(number);
+  if (byAll || (protectedBy && sets.active[protectedBy]))
+    throw new PnuRefusal("readOnly", `${name} is write-protected; clear that bit of PNU 65005, or of byte 27 of the record`);
 }
 
 /** Those of the profile's version that is in effect. */

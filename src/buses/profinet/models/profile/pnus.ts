@@ -114,7 +114,6 @@ function chooseSpeedUnit({ dialect, sets }: PnuParts, value: PnuValue): void {
 }
 
 function store({ sets }: PnuParts, value: PnuValue, done: (refusal?: PnuRefusal) => void): "later" | void {
-  if (value === 0) return;
   const flaw = value === 1 ? sets.flawOf(sets.written) : `it is ${value}, expected 1`;
   if (flaw) throw new PnuRefusal("notListed", flaw);
   sets.store((error) => done(error && new PnuRefusal("notNow", error.message)));

@@ -1,3 +1,5 @@
+import { reportIgnoredPreset } from "../errors.js";
+import type { Request } from "../trigger.js";
 import type { ProfileParts } from "./parts.js";
 
 /** Carries out presets, whatever triggers them, and says why one was not. */
@@ -19,35 +21,41 @@ export class Presets {
     return undefined;
   }
 
-  /** With the value in the parameters. Returns whether it was done. */
-  fromParameters(isRelative: boolean): boolean {
+  /** With the value in the parameters. */
+  fromParameters(isRelative: boolean, request: Request): void {
+    this.carryOut(this.value(isRelative), isRelative, request);
+  }
+
+  /** With the value in the outputs, at every frame. A valid one ends the error of an invalid one (TR 10.1.1). */
+  fromOutputs(value: number, request: Request | undefined): void {
+    const { errors, measurement } = this.parts;
+    if (measurement.accepts(value, false)) errors.setCause("preset", false);
+    if (request) this.carryOut(value, false, request);
+  }
+
+  /** The request is done once the offset is stored. */
+  private carryOut(value: number, isRelative: boolean, request: Request): void {
     const { dialect, errors, measurement } = this.parts;
-    const value = this.value(isRelative);
-    const isDone = this.carryOut(value, isRelative);
-    if (dialect.errors.preset && !this.obstacle() && !measurement.accepts(value, isRelative)) {
-      this.failedRelative = isRelative;
-      errors.setCause("preset", true);
-    }
-    return isDone;
+    const obstacle = this.obstacle(isRelative);
+    if (obstacle) return this.ignore(obstacle);
+    const [isValid, highest] = [measurement.accepts(value, isRelative), measurement.range - 1];
+    this.failedRelative = isRelative;
+    if (dialect.errors.preset) errors.setCause("preset", !isValid);
+    if (!isValid) return this.ignore(`its value is ${value}, expected ${isRelative ? -highest : 0} to ${highest}`);
+    measurement.preset(value, isRelative, (error) => {
+      if (error) this.ignore("its offset could not be stored");
+      else request.isDone = true;
+    });
   }
 
-  carryOut(value: number, isRelative = false): boolean {
-    const { measurement, log } = this.parts;
-    const highest = measurement.range - 1;
-    const cause =
-      this.obstacle() ??
-      (measurement.accepts(value, isRelative)
-        ? undefined
-        : `its value is ${value}, expected ${isRelative ? -highest : 0} to ${highest}`);
-    if (cause) log.warn("a preset was not carried out", { cause });
-    else measurement.preset(value, isRelative);
-    return !cause;
-  }
-
-  /** A valid value ends the cause of the error that an invalid one raised. */
   setValue(value: bigint): void {
-    const { errors, measurement, sets } = this.parts;
-    sets.write({ preset: Number(BigInt.asIntN(32, value)), presetHigh: Number(value >> 32n) });
+    this.parts.sets.write({ preset: Number(BigInt.asIntN(32, value)), presetHigh: Number(value >> 32n) });
+    this.checkValue();
+  }
+
+  /** TR 8.3.5: a valid value ends the cause of the error that an invalid one raised. */
+  checkValue(): void {
+    const { errors, measurement } = this.parts;
     if (measurement.accepts(this.value(this.failedRelative), this.failedRelative))
       errors.setCause("preset", false);
   }
@@ -57,9 +65,17 @@ export class Presets {
     return (BigInt(presetHigh) << 32n) + BigInt(preset >>> 0);
   }
 
-  private obstacle(): string | undefined {
-    const stands = this.parts.errors.latched.length > 0;
-    return this.prohibition ?? (stands ? "an error stands; mend its cause, and acknowledge it" : undefined);
+  private obstacle(isRelative: boolean): string | undefined {
+    const { errors, offset } = this.parts;
+    if (this.prohibition) return this.prohibition;
+    if (errors.latched.length > 0) return "an error stands; mend its cause, and acknowledge it";
+    if (isRelative && offset.isWriting)
+      return "the one before it is not stored yet; hold G1_STW bit 12 until G1_ZSW bit 12 is set";
+    return undefined;
+  }
+
+  private ignore(cause: string): void {
+    reportIgnoredPreset(this.parts.log, cause);
   }
 
   /** Where the range needs all 32 bits, they are unsigned for an absolute preset. */

@@ -16,11 +16,13 @@ export function speedWord(parts: ProfileParts, bits: number): number {
     telegram,
   } = parts;
   const { window, measure } = speedUnitOf(parts);
-  const perSecond = channel.meanSpeed(window);
+  const stepsPerUnit = Math.min(channel.outputStepsPerUnit, dialect.finestSpeed);
+  const isCoarse = dialect.scalesSpeed && sets.scales();
+  const perSecond = isCoarse ? channel.speed(window, stepsPerUnit) : channel.meanSpeed(window);
   if (measure === "rpm") return word(parts, 60 * perSecond * (telegram.hasFineRates ? FINE.rpm : 1), bits);
   if (measure === "normalised")
     return word(parts, ((60 * perSecond) / sets.active.reference) * 2 ** (bits - 2), bits);
-  const steps = perSecond * Math.min(channel.outputStepsPerUnit, dialect.finestSpeed);
+  const steps = perSecond * stepsPerUnit;
   return word(parts, wholeRate((steps * measure.per) / SECOND) * (measure.times ?? 1), bits);
 }
 

@@ -1,5 +1,6 @@
 import { bitsIf } from "../../../../base/bytes.js";
 import { Timer } from "../../../../time/clock.js";
+import { levelOf, Trigger } from "../trigger.js";
 import type { ProfileParts } from "./parts.js";
 import type { Presets } from "./presets.js";
 import { G1Control, G1Status } from "./telegrams.js";
@@ -9,7 +10,8 @@ export class SensorControl {
   parked = false;
   /** As it counts. */
   private control = 0;
-  private presetDone = false;
+  private readonly preset = new Trigger();
+  private readonly acknowledgement = new Trigger();
   private readonly unparking: Timer;
 
   constructor(
@@ -30,29 +32,29 @@ export class SensorControl {
     if (this.parked) return G1Status.parked;
     return bitsIf(
       [G1Status.acknowledging, (this.control & G1Control.acknowledge) !== 0],
-      [G1Status.preset, this.presetDone],
+      [G1Status.preset, this.preset.isAcknowledged],
       [G1Status.absolute, this.sendsPosition],
       [G1Status.error, this.parts.errors.latched.length > 0],
     );
   }
 
-  obey(control: number): void {
+  /** `word` is `undefined` while the outputs are not valid. Without control by the PLC it does not count. */
+  obey(word: number | undefined, counts: boolean): void {
     const { dialect, errors } = this.parts;
+    const control = counts ? (word ?? 0) : 0;
     const [risen, fallen] = [control & ~this.control, this.control & ~control];
-    const asksForPreset = (control & G1Control.preset) !== 0;
     this.control = control;
     if (risen & G1Control.park) this.park(true);
     if (fallen & G1Control.park) {
       if (dialect.unparking > 0) this.unparking.startIn(dialect.unparking);
       else this.park(false);
     }
-    errors.endWithTheirCause = dialect.acknowledgement === "level" && (control & G1Control.acknowledge) !== 0;
-    if (risen & G1Control.acknowledge) errors.acknowledge();
-    if (this.parked || !asksForPreset) this.presetDone = false;
-    else if (risen & G1Control.preset)
-      this.presetDone = this.presets.fromParameters((control & G1Control.relative) !== 0);
-    if (dialect.errors.command)
-      errors.setCause("command", asksForPreset && this.presets.prohibition !== undefined);
+    const byLevel = dialect.acknowledgement === "level";
+    const edge = this.acknowledgement.hear(levelOf(word, G1Control.acknowledge), counts);
+    errors.endWithTheirCause = byLevel && (control & G1Control.acknowledge) !== 0;
+    if (byLevel ? risen & G1Control.acknowledge : edge) errors.acknowledge();
+    const request = this.preset.hear(levelOf(word, G1Control.preset), counts);
+    if (request && !this.parked) this.presets.fromParameters((control & G1Control.relative) !== 0, request);
   }
 
   stop(): void {

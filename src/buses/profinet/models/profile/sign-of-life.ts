@@ -6,7 +6,8 @@ const following = (count: number): number => (count % HIGHEST) + 1;
 /** Both sides count from 1 to 15, once a frame. It begins with the controller's first count that is not 0. */
 export class SignOfLife {
   own = 0;
-  private theirs: number | undefined;
+  /** It counts on whatever comes, so one bad frame is one fault (TR 8.3.3.6). */
+  private expected: number | undefined;
   private score = 0;
 
   constructor(
@@ -16,12 +17,12 @@ export class SignOfLife {
 
   /** `undefined` while the controller's outputs are not valid, after which it begins anew. */
   hear(count: number | undefined, tolerated: number): void {
-    const { theirs } = this;
-    if (count === undefined || (theirs === undefined && count === 0)) return this.reset();
-    this.theirs = count;
+    const { expected } = this;
+    if (count === undefined || (expected === undefined && count === 0)) return this.reset();
+    const isChecked = expected !== undefined && !this.neverChecked.includes(tolerated);
+    this.expected = following(isChecked ? expected : count);
     this.own ||= 1;
-    if (theirs === undefined || this.neverChecked.includes(tolerated)) return;
-    const isRight = count === following(theirs);
+    const isRight = !isChecked || count === expected;
     this.score = isRight ? Math.max(0, this.score - 1) : this.score + PENALTY;
     if (isRight) this.setFailing(false);
     else if (this.score > PENALTY * tolerated) {
@@ -35,7 +36,7 @@ export class SignOfLife {
   }
 
   private reset(): void {
-    [this.own, this.theirs, this.score] = [0, undefined, 0];
+    [this.own, this.expected, this.score] = [0, undefined, 0];
     this.setFailing(false);
   }
 }

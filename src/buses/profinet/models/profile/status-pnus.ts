@@ -11,8 +11,8 @@ export const PROFILE_ID = 0x3d00;
 const ENCODER_CLASS = 5;
 const IDENTIFICATION = ["vendor", "type", "software version", "firmware year", "firmware day and month"];
 const OPERATING_STATUS = {
-  v41: { header: 0x000c_0101, size: 12, version: 0x0401, wideHeader: 0x0004_0101 },
-  v42: { header: 0x0012_0102, size: 19, version: 0x0402 },
+  v41: { size: 12, version: 0x0401, wideHeader: 0x0004_0101 },
+  v42: { size: 19, version: 0x0402 },
 };
 const NO_OPERATING_TIME = -1;
 const IS_LINEAR = 0x40;
@@ -104,9 +104,11 @@ function identification({ model: { identity }, dialect }: PnuParts, type: number
   return [identity.vendorId, type, 100 * major + 10 * minor + patch, ...dialect.pnus.firmwareDate];
 }
 
-function sensorFormat({ dialect, errors, measurement: { units, range }, model }: PnuParts): number[] {
+function sensorFormat(parts: PnuParts): number[] {
+  const { configurationFits, dialect, errors, measurement, model } = parts;
+  const { units, range } = measurement;
   const { header, type, validBits, revolutions, size } = dialect.pnus.sensorFormat;
-  const shownType = errors.caused.includes("parameter") ? type & ~validBits : type;
+  const shownType = configurationFits && !errors.hasCause("parameter") ? type : type & ~validBits;
   const count = revolutions === "scaled" ? Math.ceil(range / units) : (model.resolution.revolutions ?? 1);
   return padded([header, shownType >>> 0, units, 0, 0, count], size);
 }
@@ -119,20 +121,20 @@ function scalingOf({ measurement: { offset, units, range }, model }: PnuParts): 
 function operatingStatus(parts: PnuParts): number[] {
   const { dialect, errors, measurement, operatingTime, sets } = parts;
   const { active } = sets;
-  const { groups, hasOperatingTime, showsAlarmChannel } = dialect.pnus;
-  const { header, version, size } = OPERATING_STATUS[active.isV42 ? "v42" : "v41"];
+  const { groups, hasOperatingTime, showsAlarmChannel, statusHeader } = dialect.pnus;
+  const { version, size } = OPERATING_STATUS[active.isV42 ? "v42" : "v41"];
   const bitsOf = (forms: readonly (ErrorForm | undefined)[]): number =>
     forms.reduce((word, form) => word | ((active.isV42 ? form?.bit : form?.bitInV41) ?? 0), 0);
   const wide = groups.includes("wide")
     ? [measurement.units, measurement.range, measurement.offset.value]
     : [];
   const elements = [
-    header,
+    statusHeader,
     functionsOf(parts, showsAlarmChannel && !sets.isV31 ? { ...active, alarmChannel: 1 } : active),
     bitsOf(errors.latched.map((name) => dialect.errors[name])),
     bitsOf(Object.values(dialect.errors)),
-    0,
-    0,
+    warningsAmong(errors.caused.map((name) => dialect.errors[name])),
+    warningsAmong(Object.values(dialect.errors)),
     version,
     hasOperatingTime ? operatingTime.tenthsOfHours : NO_OPERATING_TIME,
     ...scalingOf(parts),
@@ -141,6 +143,10 @@ function operatingStatus(parts: PnuParts): number[] {
     ...wide.flatMap((value) => [Math.floor(value / 2 ** 32), value >>> 0]),
   ];
   return padded(elements, size);
+}
+
+function warningsAmong(forms: readonly (ErrorForm | undefined)[]): number {
+  return forms.reduce((word, form) => word | (form?.isWarning ? (form.bit ?? 0) : 0), 0);
 }
 
 function padded(elements: readonly number[], size: number): number[] {

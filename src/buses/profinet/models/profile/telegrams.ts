@@ -86,8 +86,11 @@ export const TELEGRAMS = {
   89: plain(89, ["ZSW2_ENC", "G1_XIST1", "NIST_B"], "STW2_ENC", "G1_XIST_PRESET_B1"),
 };
 
-export function signalsOf({ inputs, outputs }: Telegram): Record<"inputs" | "outputs", Signal[]> {
-  const lone: Partial<Record<InputName | OutputName, Pick<Signal, "bits">>> = outputs.includes("G1_STW")
+export const hasControlWord = ({ outputs }: Telegram): boolean => outputs.includes("G1_STW");
+
+export function signalsOf(telegram: Telegram): Record<"inputs" | "outputs", Signal[]> {
+  const { inputs, outputs } = telegram;
+  const lone: Partial<Record<InputName | OutputName, Pick<Signal, "bits">>> = hasControlWord(telegram)
     ? {}
     : {
         ZSW2_ENC: { bits: { ...Status2, ...LoneStatus } },

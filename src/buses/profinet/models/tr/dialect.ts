@@ -1,5 +1,6 @@
 /** The encoder profile as the C__582's manual has it, chapter 8.3. */
 import { isPowerOfTwo } from "../../../../base/math.js";
+import { plural } from "../../../../base/text.js";
 import type { Resolution } from "../../../../encoder/channel.js";
 import { MILLISECOND, SECOND } from "../../../../time/clock.js";
 import { Usi } from "../../stack/diagnosis.js";
@@ -10,6 +11,8 @@ import { TELEGRAMS, type Telegram } from "../profile/telegrams.js";
 import { field } from "../record.js";
 
 export const LEAST_STEPS = 16;
+const DEFAULT_UNITS = 8192;
+const DEFAULT_RANGE = 2 ** 27;
 
 /** TR's own alarms carry a code of 32 bits. */
 export const makersAlarm = (code: number): AlarmForm => ({ priority: "high", usi: 0x5555, code });
@@ -42,13 +45,13 @@ export function trDialect(
         ...FUNCTIONS,
         // Of both, the upper halves before them are not supported.
         units: field(5, "Measuring units per revolution", "u32", {
-          default: Math.min(8192, resolution),
+          default: Math.min(DEFAULT_UNITS, resolution),
           limits: [LEAST_STEPS, resolution],
         }),
         range: field(13, "Total measuring range", "u32", {
-          default: 2 ** 27,
+          default: DEFAULT_RANGE,
           limits: [LEAST_STEPS, 2 ** 32 - 1],
-          about: "The units times 1, 2, 4 and so on.",
+          about: `The units times 1, 2, 4 and so on, up to ${mostRevolutions(revolutions)}.`,
         }),
         tolerated: {
           ...TOLERATED,
@@ -60,16 +63,15 @@ export function trDialect(
         ...CONTROL,
       },
     },
-    flawOfScaling: (units, range) =>
-      isPowerOfTwo(range / units)
-        ? undefined
-        : `the total measuring range is ${range}, expected ${units} times a power of two; for any other take the TR profile`,
+    recordSetsControl: true,
+    flawOfScaling: (units, range) => flawOfRange(units, range, revolutions),
     xist1: "counts-on",
     repeatsXist3: true,
     acknowledgement: "edge",
     unparking: 0,
     speedUnits: SPEED_UNITS,
     finestSpeed: Infinity,
+    scalesSpeed: false,
     signOfLife: { isWatched: hasSignOfLife, neverChecked: [0, 0xffff], isRecordedInV42: false },
     alarmSpoilsInputs: true,
     errors: {
@@ -87,9 +89,26 @@ export function trDialect(
       object: [0x0404, 0xc000],
       firmwareDate: [2020, 101],
       sensorFormat: { header: 0x5112, type: 0xc000_0002, validBits: 0, revolutions: "scaled", size: 31 },
+      // 8.3.3.13 has no exception, but 8.3.2 keeps 65005 adjustable.
+      unprotected: [65005],
+      statusHeader: 0x0012_0102,
       refusedReset: 20,
       showsAlarmChannel: false,
       hasOperatingTime: false,
     },
   };
+}
+
+/** 8.3.3.7.2 limits the range by the nameplate, yet its default is more than 4096 revolutions have. */
+function mostRevolutions(revolutions: number): number {
+  return revolutions === 1 ? 1 : Math.max(revolutions, DEFAULT_RANGE / DEFAULT_UNITS);
+}
+
+function flawOfRange(units: number, range: number, revolutions: number): string | undefined {
+  const most = mostRevolutions(revolutions);
+  if (!isPowerOfTwo(range / units))
+    return `the total measuring range is ${range}, expected ${units} times a power of two; for any other take the TR profile`;
+  if (range > units * most)
+    return `the total measuring range is ${range}, expected at most ${units} units times ${plural(most, "revolution")}`;
+  return undefined;
 }

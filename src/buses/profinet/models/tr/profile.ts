@@ -4,12 +4,13 @@ import type { Outputs } from "../../../../device/outputs.js";
 import type { Row } from "../../../../device/table.js";
 import { saturated, wholeRate, type Channel } from "../../../../encoder/channel.js";
 import { rotaryScaling } from "../../../../encoder/scaling.js";
+import type { Written } from "../../../../storage/stored.js";
 import { MILLISECOND } from "../../../../time/clock.js";
 import { Cause, Refusal } from "../../stack/status.js";
 import type { Behaviour, Module, ModuleKind, Parts, SubmoduleKind } from "../declaration.js";
-import { Errors, reportBadParameters, type AlarmForm, type ErrorName } from "../errors.js";
-import { Offset } from "../offset.js";
+import { reportBadParameters, reportIgnoredPreset, type AlarmForm, type ErrorName } from "../errors.js";
 import { defaultValues, fieldsOf, flawAmong, WrittenRecord, type Field } from "../record.js";
+import { levelOf, Trigger } from "../trigger.js";
 import { makersAlarm } from "./dialect.js";
 import {
   ADJUSTMENT_INDEX,
@@ -85,40 +86,20 @@ export const TR_PROFILE: ModuleKind = {
       outputs: [{ name: "Control", size: 1, bits: Control }],
     }),
   ],
-  create: (parts, plugged) => new TrProfile(parts, plugged),
+  create: (parts) => new TrProfile(parts),
 };
 
 class TrProfile implements Module {
-  readonly errors: Errors;
   private readonly channel: Channel;
-  private readonly offset: Offset;
-  private readonly gear = new WrittenRecord(GEAR);
-  private readonly velocity = new WrittenRecord(VELOCITY);
-  private readonly secondary: SecondaryInterface | undefined;
-  private readonly records: readonly WrittenRecord<string>[];
+  private gear = new WrittenRecord(GEAR);
+  private velocity = new WrittenRecord(VELOCITY);
+  private secondary: SecondaryInterface | undefined;
+  private records: readonly WrittenRecord<string>[] = [];
   private started = false;
-  private presetControl = 0;
-  private presetStatus = 0;
-  private control = 0;
+  private readonly triggers = { preset: new Trigger(), setK0: new Trigger(), acknowledge: new Trigger() };
 
-  constructor(
-    private readonly parts: Parts,
-    plugged: readonly string[],
-  ) {
+  constructor(private readonly parts: Parts) {
     [this.channel] = parts.encoder.channels;
-    this.offset = new Offset(parts.eeprom);
-    this.errors = new Errors(parts.diagnosis, TR_PROFILE.api, (name) => ALARMS[name] ?? []);
-    this.errors.endWithTheirCause = !plugged.includes("tr-status");
-    this.secondary = plugged.includes("tr-secondary")
-      ? new SecondaryInterface(this.channel, parts.eeprom)
-      : undefined;
-    this.records = [
-      new WrittenRecord(MODULE_OPTIONS),
-      this.gear,
-      this.velocity,
-      ...(this.secondary?.records ?? []),
-    ];
-    this.rescale();
   }
 
   get position(): bigint {
@@ -129,23 +110,37 @@ class TrProfile implements Module {
     return this.channel.range ?? 1n;
   }
 
+  plug(keys: readonly string[]): void {
+    const { eeprom, errors } = this.parts;
+    [this.gear, this.velocity, this.started] = [new WrittenRecord(GEAR), new WrittenRecord(VELOCITY), false];
+    this.secondary = keys.includes("tr-secondary") ? new SecondaryInterface(this.channel, eeprom) : undefined;
+    this.records = [new WrittenRecord(MODULE_OPTIONS), this.gear, this.velocity, ...(this.secondary?.records ?? [])];
+    this.rescale();
+    // The value that the encoder profile found out of range does not exist here.
+    errors.setCause("preset", false);
+    errors.reportAs({ api: TR_PROFILE.api, alarmsFor: (name) => ALARMS[name] ?? [] }, keys.includes("tr-status"));
+  }
+
   behaviourOf({ key, records: layouts = [] }: SubmoduleKind): Behaviour {
-    const own = this.records.filter(({ layout }) => layouts.includes(layout));
+    const { errors } = this.parts;
+    const recordAt = (index: number): WrittenRecord<string> | undefined =>
+      this.records.find(({ layout }) => layout.index === index && layouts.includes(layout));
     const withRecords: Behaviour = {
-      readRecord: (index) => own.map((record) => record.read(index)).find(Boolean),
-      writeRecord: (index, data, isStartUp) =>
+      readRecord: (index) => recordAt(index)?.read(index),
+      writeRecord: (index, data, isStartUp, done) =>
         key === "tr-position" && index === ADJUSTMENT_INDEX
-          ? this.adjust(data)
-          : own.map((record) => record.write(index, data, isStartUp)).find(Boolean),
+          ? this.adjust(data, done)
+          : recordAt(index)?.write(index, data, isStartUp),
     };
+    const isGood = (): boolean => !errors.alarming;
     const cyclic: Readonly<Record<string, Behaviour>> = {
-      "tr-position": { inputs: () => [this.position], isGood: () => !this.errors.alarming },
-      "tr-velocity": { inputs: () => [this.speed()] },
+      "tr-position": { inputs: () => [this.position], isGood },
+      "tr-velocity": { inputs: () => [this.speed()], isGood },
       "tr-preset": {
-        inputs: () => [this.presetStatus],
-        outputs: ([control = 0, value = 0] = []) => this.obeyPreset(control, value),
+        inputs: () => [this.presetStatus()],
+        outputs: ([control, value = 0] = []) => this.obeyPreset(control, value),
       },
-      "tr-status": { inputs: () => [this.status()], outputs: ([control = 0] = []) => this.obey(control) },
+      "tr-status": { inputs: () => [this.status()], outputs: ([control] = []) => this.obey(control) },
     };
     return { ...withRecords, ...cyclic[key] };
   }
@@ -156,7 +151,7 @@ class TrProfile implements Module {
       if (!flaw) continue;
       reportBadParameters(this.parts.log, flaw);
       record.values = defaultValues(record.layout);
-      this.errors.setCause("parameter", true);
+      this.parts.errors.setCause("parameter", true);
     }
     this.rescale();
     this.secondary?.activate();
@@ -164,7 +159,7 @@ class TrProfile implements Module {
   }
 
   rows(): Row[] {
-    return [...this.records.flatMap((record) => record.rows()), this.offset.row];
+    return [...this.records.flatMap((record) => record.rows()), this.parts.offset.row];
   }
 
   outputs(): Outputs {
@@ -193,7 +188,7 @@ class TrProfile implements Module {
     this.channel.setScaling(
       rotaryScaling(gear, this.channel.resolution.stepsPerUnit, counterClockwise === 1),
     );
-    this.channel.setOffset(BigInt(this.offset.value));
+    this.parts.offset.apply(true);
   }
 
   private speed(): number {
@@ -206,7 +201,7 @@ class TrProfile implements Module {
   }
 
   private status(): number {
-    const { latched, caused } = this.errors;
+    const { latched, caused } = this.parts.errors;
     const bitOf = (name: ErrorName): number =>
       name === "signOfLife" || name === "command" ? 0 : Status[name];
     const overall = bitsIf(
@@ -216,44 +211,55 @@ class TrProfile implements Module {
     return latched.reduce((status, name) => status | bitOf(name), overall);
   }
 
-  private obey(control: number): void {
-    if (control & ~this.control & Control.acknowledge) this.errors.acknowledge();
-    this.control = control;
+  private presetStatus(): number {
+    return bitsIf(
+      [PresetStatus.done, this.triggers.preset.isAcknowledged],
+      [PresetStatus.outOfRange, this.parts.errors.hasCause("preset")],
+    );
   }
 
-  private obeyPreset(control: number, value: number): void {
-    const risen = control & ~this.presetControl;
-    this.presetControl = control;
-    if (risen & PresetControl.setK0 && !this.secondary?.setZeroPulse(value))
+  private obey(control: number | undefined): void {
+    if (this.triggers.acknowledge.hear(levelOf(control, Control.acknowledge))) this.parts.errors.acknowledge();
+  }
+
+  private obeyPreset(control: number | undefined, value: number): void {
+    const { triggers, parts } = this;
+    if (triggers.setK0.hear(levelOf(control, PresetControl.setK0)) && !this.secondary?.setZeroPulse(value))
       this.ignore("K0 needs the secondary interface's submodule, and at most its pulses in a revolution");
-    if (risen & PresetControl.preset) {
-      const outOfRange = value >= this.range;
-      this.presetStatus = this.preset(value) ? PresetStatus.done : outOfRange ? PresetStatus.outOfRange : 0;
-    }
-    if (!(control & PresetControl.preset)) this.presetStatus &= control === 0 ? 0 : PresetStatus.outOfRange;
-    this.errors.setCause("preset", this.presetStatus === PresetStatus.outOfRange);
+    const request = triggers.preset.hear(levelOf(control, PresetControl.preset));
+    if (request) this.preset(value, () => (request.isDone = true));
+    // 8.4.3.1: only a control byte of 0 takes the error code away.
+    if (request || !control) parts.errors.setCause("preset", request !== undefined && value >= this.range);
   }
 
   /** The manual, 8.4.4. It may come within a start-up, after the gear that it is meant for. */
-  private adjust(data: Uint8Array): true {
+  private adjust(data: Uint8Array, done: Written): "later" {
     const value = readBigEndian(data);
     if (data.length !== 4) throw new Refusal(Cause.wrongLength, `it has ${data.length} bytes, expected 4`);
     this.rescale();
-    if (value >= this.range)
-      throw new Refusal(Cause.outOfRange, `the preset is ${value}, expected 0 to ${this.range - 1n}`);
-    if (!this.preset(value)) throw new Refusal(Cause.stateConflict, "there is a position error");
-    return true;
+    const obstacle = this.obstacleTo(value);
+    if (obstacle) throw obstacle;
+    this.parts.offset.preset(BigInt(value), done);
+    return "later";
   }
 
-  private preset(value: number): boolean {
-    if (value >= this.range) return this.ignore(`its value is ${value}, expected 0 to ${this.range - 1n}`);
-    if (this.errors.caused.includes("position")) return this.ignore("there is a position error");
-    this.offset.preset(this.channel, BigInt(value));
-    return true;
+  private preset(value: number, confirm?: () => void): void {
+    const obstacle = this.obstacleTo(value);
+    if (obstacle) return this.ignore(obstacle.message);
+    this.parts.offset.preset(BigInt(value), (error) =>
+      error ? this.ignore("its offset could not be stored") : confirm?.(),
+    );
   }
 
-  private ignore(cause: string): false {
-    this.parts.log.warn("a preset was not carried out", { cause });
-    return false;
+  private obstacleTo(preset: number): Refusal | undefined {
+    if (preset >= this.range)
+      return new Refusal(Cause.outOfRange, `its value is ${preset}, expected 0 to ${this.range - 1n}`);
+    return this.parts.errors.hasCause("position")
+      ? new Refusal(Cause.stateConflict, "there is a position error")
+      : undefined;
+  }
+
+  private ignore(cause: string): void {
+    reportIgnoredPreset(this.parts.log, cause);
   }
 }

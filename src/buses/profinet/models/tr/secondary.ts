@@ -1,9 +1,8 @@
 import type { Outputs } from "../../../../device/outputs.js";
-import { numberIn } from "../../../../storage/stored.js";
 import { saturated, type Channel } from "../../../../encoder/channel.js";
 import { IncrementalOutput } from "../../../../encoder/incremental.js";
 import { ssiWord } from "../../../../encoder/ssi.js";
-import type { Eeprom } from "../../../../storage/eeprom.js";
+import { numberIn, type NonVolatile, type Stored } from "../../../../storage/stored.js";
 import { WrittenRecord } from "../record.js";
 import { END_SWITCHES, INCREMENTAL, PRESET_SWITCHES, SSI } from "./records.js";
 
@@ -20,12 +19,13 @@ export class SecondaryInterface {
   readonly incremental = new WrittenRecord(INCREMENTAL);
   readonly records = [this.ssi, new WrittenRecord(END_SWITCHES), this.switches, this.incremental];
   private readonly tracks = new IncrementalOutput();
+  private readonly zeroPulse: Stored<number>;
 
   constructor(
     private readonly channel: Channel,
-    private readonly eeprom: Eeprom,
+    eeprom: NonVolatile,
   ) {
-    this.tracks.origin = numberIn(eeprom.get("zeroPulse")) ?? 0;
+    this.zeroPulse = eeprom.stored("zeroPulse", (record) => numberIn(record) ?? 0);
   }
 
   activate(): void {
@@ -41,13 +41,14 @@ export class SecondaryInterface {
   /** Puts K0 that many pulses on from where the shaft is. Returns false for more than a revolution has. */
   setZeroPulse(pulses: number): boolean {
     if (pulses > this.tracks.pulses) return false;
-    this.tracks.origin = this.tracks.originFor(this.channel.axis.position, pulses);
-    this.eeprom.commit({ zeroPulse: this.tracks.origin }, () => {});
+    // 8.4.5.4.6: the status byte does not tell of it.
+    this.zeroPulse.write(this.tracks.originFor(this.channel.axis.position, pulses), () => {});
     return true;
   }
 
   outputs(speed: number): Outputs {
     const { position, range = 1n, axis } = this.channel;
+    this.tracks.origin = this.zeroPulse.value;
     const { ssiCode, ssiBits: bits, ssiMonoTime, ssiOutput } = this.ssi.values;
     const [code = "gray", content = "position"] = [SSI_CODES[ssiCode], SSI_CONTENTS[ssiOutput - 1]];
     const word = ssiWord({ content, code, bits }, { position, range, speed: saturated(speed, 16) });

@@ -18,6 +18,7 @@ export interface Resettable {
   abort(ending: number, cause: string): void;
   /** The changes that take back what the application has stored, I&M too. */
   readonly dataToForget: Changes;
+  resetApplication(): void;
 }
 
 export function unsupported(item: number): number {
@@ -102,6 +103,7 @@ export class DcpSetter {
     const keepsAddress = mode === ResetMode.application || mode === ResetMode.engineering;
     const finish = onSuccess(done, () => {
       station.abort(Ending.factoryReset, "the device was reset to its factory settings; name it again");
+      if (mode !== ResetMode.communication) station.resetApplication();
       this.context.log.info("the device was reset to its factory settings", { mode });
     });
     const data = mode === ResetMode.communication ? {} : station.dataToForget;

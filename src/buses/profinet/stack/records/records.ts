@@ -106,13 +106,17 @@ export class Records {
     if (OF_IRT.includes(index)) throw new Refusal(Cause.invalidIndex, NO_IRT);
     const submodule = index < FIRST_WIDER_INDEX ? this.submoduleAt(header) : undefined;
     if (this.maintenance.write(index, data, done)) return;
-    if (KEPT.has(index)) this.keep(header, data);
-    else if (!submodule?.writeRecord?.(index, data, isStartUp))
+    if (KEPT.has(index)) {
+      this.keep(header, data);
+      return done();
+    }
+    const outcome = submodule?.writeRecord?.(index, data, isStartUp, done);
+    if (!outcome)
       throw new Refusal(
         Cause.invalidIndex,
         `there is no such record to write${submodule ? ` at ${submodule.name}` : ""}; use the GSDML of vencoder describe`,
       );
-    done();
+    if (outcome !== "later") done();
   }
 
   private submoduleAt(place: Place): Submodule {

@@ -1,0 +1,44 @@
+/** A user's write of a PNU, with the checks that a controller would meet. */
+import { UsageError } from "../../../../base/errors.js";
+import { hex } from "../../../../base/hex.js";
+import { expected, parseInteger, parseNumber } from "../../../../base/parse.js";
+import { alternatives } from "../../../../base/text.js";
+import { checkWritable, PnuError, PnuRefusal, presentPnus, type Pnu, type PnuParts, type PnuValue } from "./pnu.js";
+
+const LARGEST_FLOAT = 3.4e38;
+
+/** Throws what can be refused beforehand, and returns the write itself. */
+export function preparePnuWrite(parts: PnuParts, object: string, text: string): () => void {
+  const present = presentPnus(parts);
+  const declared = present.find(({ number }) => `${number}` === object.replace(/:\d+$/, ""));
+  const writable = present.filter(({ write }) => write).map(({ number }) => number);
+  if (!declared) throw expected(`the number of a PNU that can be written: ${alternatives(writable)}`, object);
+  return inWords(declared, () => {
+    const obstacle = declared.obstacle?.(parts);
+    if (obstacle) throw new PnuRefusal("notNow", obstacle);
+    checkWritable(parts, declared);
+    const value = parseValue(declared.type, text);
+    // A failure to store comes later. It is logged, and raises the memory error.
+    return () => void inWords(declared, () => declared.write?.(parts, value, () => {}));
+  });
+}
+
+function parseValue(type: Pnu["type"], text: string): PnuValue {
+  const { MAX_SAFE_INTEGER } = Number;
+  if (type === "f32") return Math.fround(parseNumber(text, -LARGEST_FLOAT, LARGEST_FLOAT));
+  if (type === "i64") return BigInt(parseInteger(text, -MAX_SAFE_INTEGER, MAX_SAFE_INTEGER));
+  // An absolute preset takes the same 32 bits as unsigned.
+  if (type === "i32") return parseInteger(text, -(2 ** 31), 2 ** 32 - 1) | 0;
+  return parseInteger(text, 0, type === "u16" ? 0xffff : type === "u32" ? 2 ** 32 - 1 : MAX_SAFE_INTEGER);
+}
+
+function inWords<T>({ number }: Pnu, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof UsageError) throw new UsageError(`PNU ${number}: ${error.message}`);
+    if (!(error instanceof PnuRefusal)) throw error;
+    const code = hex(PnuError[error.reason], 2);
+    throw new UsageError(`PNU ${number}: the device refuses it with error ${code}h, as ${error.message}`);
+  }
+}
