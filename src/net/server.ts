@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer, type Socket } from "node:net";
 import { messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
-import { acknowledgeNow } from "../os/tcp.js";
+import { acknowledgeNow, acknowledgeUnanswered } from "../os/tcp.js";
 import { listen, type ListenAddress, type Listener } from "./listen.js";
 import { MOST_UNSENT_BYTES, type Outflow } from "./outflow.js";
 
@@ -19,6 +19,7 @@ export class TcpServer implements Listener {
   readonly outflows = new Set<Outflow & Pick<Client, "close">>();
   private readonly server = createServer((socket) => {
     const client = this.accept(socket, `${socket.remoteAddress}:${socket.remotePort}`);
+    acknowledgeUnanswered(socket);
     const outflow = {
       fill: () =>
         socket.writable ? (socket.writableLength + (client.unwritten ?? 0)) / MOST_UNSENT_BYTES : 0,

@@ -13,3 +13,10 @@ export function acknowledgeNow(socket: Socket): void {
   const descriptor = (socket as { _handle?: { fd?: number } | null })._handle?.fd ?? -1;
   if (descriptor >= 0) loadLinuxLibc()?.setsockopt(descriptor, IPPROTO_TCP, TCP_QUICKACK, ON, ON.byteLength);
 }
+
+/** An answer carries the acknowledgement, so only what gets none needs one of its own. Call it after `on("data")`. */
+export function acknowledgeUnanswered(socket: Socket): void {
+  let writtenBefore = 0;
+  socket.prependListener("data", () => (writtenBefore = socket.bytesWritten));
+  socket.on("data", () => socket.bytesWritten === writtenBefore && acknowledgeNow(socket));
+}

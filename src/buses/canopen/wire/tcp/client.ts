@@ -4,6 +4,7 @@ import { codeOf, UsageError } from "../../../../base/errors.js";
 import { withFields, type Log } from "../../../../base/log.js";
 import { expected } from "../../../../base/parse.js";
 import { quote } from "../../../../base/text.js";
+import { acknowledgeUnanswered } from "../../../../os/tcp.js";
 import { SECOND, type Clock } from "../../../../time/clock.js";
 import type { CanBus } from "../bus.js";
 import type { Frame } from "../frame.js";
@@ -87,6 +88,7 @@ export class BusClient implements Transport {
       };
       const begin = (wire: Wire): Conversation => protocol.join(wire, channel, this.bitRate);
       this.connection = new Connection(socket, begin, this.bus, this.clock, events, this.pacer);
+      acknowledgeUnanswered(socket);
     });
   }
 
