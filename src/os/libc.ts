@@ -34,6 +34,8 @@ const PROTOTYPES = {
   cfgetospeed: "uint32_t cfgetospeed(const void *)",
   cfsetspeed: "int cfsetspeed(void *, uint32_t)",
   cfmakeraw: "void cfmakeraw(void *)",
+  inotify_init1: "int inotify_init1(int)",
+  inotify_add_watch: "int inotify_add_watch(int, const void *, uint32_t)",
   timerfd_create: "int timerfd_create(int, int)",
   timerfd_settime: "int timerfd_settime(int, int, const void *, void *)",
   pthread_self: "uintptr_t pthread_self()",
@@ -44,7 +46,7 @@ const PROTOTYPES = {
   uv_backend_fd: "int uv_backend_fd(void *)",
   uv_backend_timeout: "int uv_backend_timeout(void *)",
 };
-const LINUX_ONLY = /^(timerfd|pthread|uv)_/;
+const LINUX_ONLY = /^(inotify|timerfd|pthread|uv)_/;
 
 /** Those with mangled names are `v8::Isolate::GetCurrent`, and the hooks that node.h offers to addons. */
 const CLEANUP_PROTOTYPES = {

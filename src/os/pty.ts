@@ -1,12 +1,33 @@
 import { closeSync, constants, openSync } from "node:fs";
 import { Descriptor } from "./descriptor.js";
 import { checked, O_CLOEXEC, type Libc } from "./libc.js";
+import { Openers } from "./openers.js";
 
+const IS_LINUX = process.platform === "linux";
 /** Larger than `struct termios` is anywhere. */
 const TERMIOS_SIZE = 256;
 const TCSANOW = 0;
-const TCIFLUSH = process.platform === "linux" ? 0 : 1;
+const TCIFLUSH = IS_LINUX ? 0 : 1;
 const BUFFER_SIZE = 4096;
+
+// The rest are Linux's numbers.
+const TIOCNXCL = 0x540d;
+const TIOCPKT = 0x5420;
+/** In packet mode each read begins with a byte of status, which is this before data. */
+const TIOCPKT_DATA = 0;
+/** The places of two words in `struct termios`. */
+const [C_CFLAG, C_LFLAG] = [2, 3];
+const PARODD = 0x200;
+const CMSPAR = 0x40000000;
+/** With this flag, packet mode reports each change of the settings. */
+const EXTPROC = 0x10000;
+
+export interface PtyListener {
+  receive(bytes: Uint8Array): void;
+  /** No program has it open any more, so what comes next is another's. Only Linux tells. */
+  vacated?(): void;
+  failed(): void;
+}
 
 /** A raw pseudo-terminal, which programs can open and close as they would a serial port. */
 export class Pty {
@@ -15,9 +36,11 @@ export class Pty {
   private readonly near: Descriptor;
   /** Held open, or the near end would fail whenever no program has the other. */
   private readonly far: number;
-  private readonly settings = new Uint8Array(new ArrayBuffer(TERMIOS_SIZE));
+  private readonly settings = new Int32Array(new ArrayBuffer(TERMIOS_SIZE));
   private readonly outgoing = new Uint8Array(BUFFER_SIZE);
   private readonly firstSpeed: number;
+  private openers: Openers | undefined;
+  private parityMark = PARODD;
 
   constructor(private readonly libc: Libc) {
     const flags = constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK | O_CLOEXEC;
@@ -30,20 +53,33 @@ export class Pty {
     libc.cfmakeraw(this.settings);
     libc.tcsetattr(this.far, TCSANOW, this.settings);
     this.firstSpeed = libc.cfgetospeed(this.settings);
+    this.markSettings();
   }
 
-  listen(receive: (bytes: Uint8Array) => void, failed: () => void): void {
+  /** Comes before any program learns the path, or that one would not be counted. */
+  listen(listener: PtyListener): void {
     const buffer = new Uint8Array(BUFFER_SIZE);
+    const hasStatus = IS_LINUX && this.libc.ioctl(this.near.number, TIOCPKT, Int32Array.of(1)) === 0;
+    const vacated = (): void => {
+      this.tidy();
+      listener.vacated?.();
+    };
     const received = (size: number): void => {
+      if (hasStatus && buffer[0] !== TIOCPKT_DATA) return this.markSettings();
       // First, as a master that has its answer may be opening the port again at once.
       this.resetSpeed();
-      receive(buffer.slice(0, size));
+      // The sender may have left by now, or have come after one that left.
+      this.openers?.update();
+      listener.receive(buffer.slice(Number(hasStatus), size));
+      if (this.openers?.count === 0) listener.vacated?.();
     };
-    this.near.watch(buffer, { received, failed }, "stream");
+    this.openers = Openers.watch(this.path, vacated);
+    this.near.watch(buffer, { received, failed: () => listener.failed() }, "stream");
   }
 
-  /** What nobody has read makes room, as it would be lost on a wire. */
+  /** As on a wire, what nobody listens to is lost, and what nobody has read makes room. */
   write(bytes: Uint8Array): void {
+    if (this.openers?.count === 0) return;
     // The system is given a buffer that it knows, as each new one would first have to leave the heap.
     this.outgoing.set(bytes);
     if (this.near.write(this.outgoing, bytes.length)) return;
@@ -52,14 +88,35 @@ export class Pty {
   }
 
   close(): void {
+    this.openers?.close();
     this.near.close();
     closeSync(this.far);
   }
 
+  /** A serial port forgets its unread bytes and its exclusive use at the last close. A pty keeps both. */
+  private tidy(): void {
+    this.libc.tcflush(this.far, TCIFLUSH);
+    this.libc.ioctl(this.far, TIOCNXCL, null);
+  }
+
   /**
    * A pty drops the parity bit, and Debian's C library reports settings of which nothing took effect as an error.
-   * So a master that opens it again would fail, were its speed not a change each time.
+   * So a program that asks for even parity a second time would fail, had it not the bit of odd parity to clear.
+   * That library looks before and after, and we may come between, so no mark is the same as the one before.
+   * Neither bit means anything without parity.
    */
+  private markSettings(): void {
+    const { libc, far, settings } = this;
+    if (!IS_LINUX || libc.tcgetattr(far, settings) < 0) return;
+    const [control = 0, local = 0] = [settings[C_CFLAG], settings[C_LFLAG]];
+    if (control & PARODD && local & EXTPROC) return;
+    this.parityMark ^= CMSPAR;
+    settings[C_CFLAG] = (control & ~CMSPAR) | this.parityMark;
+    settings[C_LFLAG] = local | EXTPROC;
+    libc.tcsetattr(far, TCSANOW, settings);
+  }
+
+  /** The same cure, for a program that leaves the mark alone. It waits for data, as some read their speed back. */
   private resetSpeed(): void {
     const { libc, far, settings, firstSpeed } = this;
     if (libc.tcgetattr(far, settings) < 0 || libc.cfgetospeed(settings) === firstSpeed) return;

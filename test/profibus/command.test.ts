@@ -1,29 +1,20 @@
-import {
-  chmodSync,
-  cpSync,
-  existsSync,
-  lstatSync,
-  readFileSync,
-  symlinkSync,
-  unlinkSync,
-  writeFileSync,
-} from "node:fs";
+import { chmodSync, cpSync, existsSync, lstatSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { loadLibc } from "../../src/os/libc.js";
-import { Pty } from "../../src/os/pty.js";
 import { connection, execute, start, until, vencoder } from "../support/command.js";
 import { python } from "../support/prerequisites.js";
 import { hex, LOCK, request, SAP, USER_DATA } from "../support/profibus.js";
 import { scratchFile, scratchFolder } from "../support/scratch.js";
+import { adapter } from "./adapter.js";
 import { WORKED } from "./worked.js";
 
 const MODEL = ["--model", "tr-la-profibus"];
 const RUN = [...MODEL, "--http-port", "0", "--serial-port", "0"];
 const ROD = ["--magnets", "2", "--shaft", "250"];
 const [STATUS, IS_THERE] = WORKED[0].slice(1);
-// The worked sequence sets a watchdog of 3 s, which a busy machine could miss. Sent at once, it cannot.
-const [SEQUENCE, ANSWERS] = [1, 2].map((column) => WORKED.map((row) => row[column]).join(""));
+// The worked sequence sets a watchdog of 3 s, which a busy machine could miss. This one lasts 650 s.
+const PATIENT = request(SAP.prm, "88 FFFF 0B AAAC 00 000B 00000000 00000FA0", { control: "7D" });
 
 async function slave(...args: string[]) {
   const running = await start([...RUN, ...args]);
@@ -42,7 +33,7 @@ async function tcpMaster(port: number) {
   return { peer, ask };
 }
 
-const STARTED = request(SAP.prm, LOCK + USER_DATA.extended) + request(SAP.cfg, "F1D1");
+const START_UP = [request(SAP.prm, LOCK + USER_DATA.extended), request(SAP.cfg, "F1D1")];
 
 describe.runIf(loadLibc())("over a pty", () => {
   test.runIf(python())(
@@ -50,9 +41,12 @@ describe.runIf(loadLibc())("over a pty", () => {
     async () => {
       const link = join(scratchFolder(), "dp");
       const running = await slave(...ROD, "--pty", link, "--trace");
-      const steps = [`${STATUS}:6`, "reopen", `${STATUS}:6`, "reopen", `${SEQUENCE}:${ANSWERS.length / 2}`];
-      expect(await execute(python(), ["test/profibus/serial_master.py", link, ...steps])).toMatchObject({
-        stdout: `${IS_THERE}\n${IS_THERE}\n${ANSWERS}\n`,
+      const worked = WORKED.map(([, sent, answer]) => [sent.includes("881E0A") ? PATIENT : sent, answer]);
+      const steps = worked.map(([sent, answer]) => `${sent}:${answer.length / 2}`);
+      const args = [link, steps[0], "reopen", steps[0], "timeout", ...steps];
+      const answers = worked.map(([, answer]) => answer).join("\n");
+      expect(await execute(python(), ["test/profibus/serial_master.py", ...args])).toMatchObject({
+        stdout: `${IS_THERE}\n${IS_THERE}\n${answers}\n`,
       });
       const { code, stdout, stderr } = await running.stop();
       expect([code, running.pty, lstatSync(link, { throwIfNoEntry: false })]).toEqual([0, link, undefined]);
@@ -69,7 +63,7 @@ describe.runIf(loadLibc())("over a pty", () => {
         "3 > 2 diagnosis: Station_Not_Ready, Prm_Req, no master",
         "2 > 3 Data_Exchange, outputs 00000000",
         "3 > 2 refused",
-        "2 > 3 Set_Prm lock, watchdog 30 x 10, ident AAACh, user data 000B0000000000000FA0",
+        "2 > 3 Set_Prm lock, watchdog 255 x 255, ident AAACh, user data 000B0000000000000FA0",
         "acknowledged",
         "2 > 3 Chk_Cfg F1D1",
         "acknowledged",
@@ -100,28 +94,22 @@ describe.runIf(loadLibc())("over a pty", () => {
     expect([existsSync(link), readFileSync(file, "utf8")]).toEqual([true, "mine"]);
   });
 
-  /** The far end of a pty stands for an RS-485 adapter. */
-  function adapter(path: string) {
-    const pty = new Pty(loadLibc());
-    const end = { heard: "", write: (frames: string) => pty.write(Buffer.from(frames, "hex")), unplug };
-    pty.listen(
-      (bytes) => (end.heard += hex(bytes)),
-      () => {},
-    );
-    symlinkSync(pty.path, path);
-    function unplug() {
-      unlinkSync(path);
-      pty.close();
-    }
-    return end;
-  }
-
   test("a serial device and TCP are one bus; the device is locked, and awaited when it is unplugged", async () => {
     const path = join(scratchFolder(), "ttyUSB0");
     const first = adapter(path);
-    const { output, ports, stop } = await slave(...ROD, "--bus", path, "--bit-rate", "93.75");
-    first.write(STARTED);
-    await until(() => first.heard === "E5E5");
+    const { output, ports, stop } = await slave(
+      ...ROD,
+      "--bus",
+      path,
+      "--bit-rate",
+      "93.75",
+      "--time",
+      "virtual",
+    );
+    for (const [i, step] of START_UP.entries()) {
+      first.write(step);
+      await until(() => first.heard === "E5".repeat(i + 1));
+    }
     expect(await (await tcpMaster(ports.serial)).ask(request(SAP.inputs, "", { from: 1 }), 19)).toContain(
       "000061A8000088B8",
     );
@@ -145,13 +133,14 @@ test("over TCP, many slaves answer; a client that leaves mid-frame, and a browse
   const [leaver, browser, master] = await Promise.all([1, 2, 3].map(() => tcpMaster(ports.serial)));
   leaver.peer.socket.end(Buffer.from("68F0F068", "hex"));
   browser.peer.socket.write(
-    `POST / HTTP/1.1\r\n\r\n${Buffer.from(STARTED, "hex").toString("latin1")}`,
+    `POST / HTTP/1.1\r\n\r\n${Buffer.from(START_UP.join(""), "hex").toString("latin1")}`,
     "latin1",
   );
   await Promise.all([leaver.peer.closed, browser.peer.closed]);
-  expect([nodes.length, await master.ask(`${STATUS}102202496D16`, 12)]).toEqual([
+  expect([nodes.length, await master.ask(STATUS, 6), await master.ask("102202496D16", 6)]).toEqual([
     32,
-    `${IS_THERE}100222002416`,
+    IS_THERE,
+    "100222002416",
   ]);
   expect([browser.peer.received, output.stderr.includes("data exchange begins")]).toEqual(["", false]);
 });
@@ -216,8 +205,9 @@ test("its first state folder opens, with the magnets' places and the offset", as
   cpSync("test/fixtures/state-tr-la-profibus", folder, { recursive: true });
   const { ports } = await slave("--magnets", "2", "--state", folder);
   const { ask } = await tcpMaster(ports.serial);
+  for (const step of START_UP) await ask(step, 1);
   // It was preset to 100 with the magnets at 250 and 350 mm.
-  expect(await ask(STARTED + request(undefined, "00000000"), 19)).toContain("0000006400002774");
+  expect(await ask(request(undefined, "00000000"), 17)).toContain("0000006400002774");
 });
 
 describe("the GSD", () => {
@@ -251,9 +241,10 @@ describe("the GSD", () => {
         valuesOf(block, "Module")[0],
         valuesOf(block, "Ext_User_Prm_Data_Const\\(\\d+\\)").join("").replace(/0x|,/g, ""),
       ]);
-    const [class1, class2, extended] = Object.values(USER_DATA).map((data) =>
-      data.replaceAll(" ", "").slice(2),
-    );
+    // Some masters send the modules' bytes alone, and others put the device's before them.
+    expect(stdout.split(/^Module=/m)[0]).not.toMatch(/^(Ext_)?User_Prm_Data/m);
+    expect(valuesOf(stdout, "Ext_Module_Prm_Data_Len")).toEqual(["2", "2", "10", "10", "14"]);
+    const [class1, class2, extended] = Object.values(USER_DATA).map((data) => data.replaceAll(" ", ""));
     expect(modules).toEqual([
       ['"PNO Class 1 16 bit" 0xD0', class1],
       ['"PNO Class 1 32 bit" 0xD1', class1],
@@ -270,7 +261,7 @@ describe("the GSD", () => {
     const block = stdout.slice(stdout.indexOf('Module="TR-extended')).split("EndModule")[0];
     const fields = [...block.matchAll(/Ref\((\d+)\)=(\d+)/g)].map(([, offset, number]) => {
       const [, name, type] = new RegExp(`ExtUserPrmData=${number} "(.*)"\r\n(.*)`).exec(stdout);
-      return `${Number(offset) + 9} ${name}: ${type}`;
+      return `${Number(offset) + 8} ${name}: ${type}`;
     });
     expect(fields).toEqual([
       "9 Code sequence: Bit(0) 0 0-1",

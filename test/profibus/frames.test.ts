@@ -10,9 +10,60 @@ test("the worked sequence", () => {
   for (const [step, sent, answer] of WORKED) expect(send(sent), step).toEqual([answer]);
 });
 
-test("the same, byte by byte and all at once", () => {
-  const [stream, answers] = [WORKED.map(([, sent]) => sent).join(""), WORKED.map(([, , answer]) => answer)];
-  expect([rig().send(...stream.match(/../g)), rig().send(stream)]).toEqual([answers, answers]);
+test("the same, byte by byte", () => {
+  const stream = WORKED.map(([, sent]) => sent).join("");
+  expect(rig().send(...stream.match(/../g))).toEqual(WORKED.map(([, , answer]) => answer));
+});
+
+describe("a request that a later frame has followed", () => {
+  test("is carried out, but not answered", () => {
+    const { said, send } = rig();
+    expect(send(WORKED.map(([, sent]) => sent).join(""))).toEqual([WORKED.at(-1)[2]]);
+    expect(said[0]).toMatchObject({ sent: STATUS, cause: expect.stringContaining("longer slot time") });
+  });
+
+  test.each([
+    ["a token", "DC0102", []],
+    ["a request for another slave", frame("040249"), []],
+    ["a damaged frame", "100302494F16", []],
+    ["the first bytes of a frame", "1003", []],
+    ["mere noise", "00FF", [IS_THERE]],
+  ])("with %s behind it, %s, the answers are %j", (_what, behind, answers) => {
+    const { send, wait } = rig();
+    expect([...send(STATUS + behind), ...wait(50)]).toEqual(answers);
+  });
+
+  test.each([
+    ["whole", [STATUS]],
+    ["byte by byte", STATUS.match(/../g)],
+  ])("is not answered when half a long frame has hidden it, and polls come %s", (_how, pieces) => {
+    const { send, wait } = rig();
+    send("68F0F068030208000000");
+    // The frame claims 246 bytes, so the 40th poll shows that it is none.
+    const answers = Array.from({ length: 42 }, () => [...send(...pieces), ...wait(20)].length);
+    expect(answers).toEqual([...Array(39).fill(0), 1, 1, 1]);
+  });
+
+  test.each([
+    [STATUS, [IS_THERE]],
+    ["1003", []],
+  ])("is not answered by a slow device either, when %s comes meanwhile", (next, answers) => {
+    const { send, wait } = rig({ answerTime: 30 });
+    expect([send(STATUS), wait(20), send(next), wait(29), wait(1)]).toEqual([[], [], [], [], answers]);
+  });
+
+  test("is answered under late-answer, which is there to break the rule", () => {
+    const { send, steer, wait } = rig();
+    steer("fault late-answer 30ms count 1");
+    expect([send(STATUS), wait(20), send(STATUS), wait(10)]).toEqual([[], [], [IS_THERE], [IS_THERE]]);
+  });
+
+  test("is answered if that frame came by another way in", () => {
+    const { send, simulation, wait } = rig({ answerTime: 30 });
+    send(STATUS);
+    simulation.attachTo("profibus", () => {}).send(STATUS);
+    expect(wait(30)).toEqual([IS_THERE]);
+  });
 });
 
 test("a frame of eight data bytes is taken as A2h, and answered as 68h", () => {
@@ -63,6 +114,16 @@ describe("a retry", () => {
     send(exchange("7D"));
     steer("set 100");
     expect(send(...frames).at(-1)).toBe(frame(`020308 00002710 000088B8`));
+  });
+
+  test("is not known once the watchdog has expired", () => {
+    const { send, start, wait } = rig();
+    start(undefined, undefined, "88 0203 0B AAAC 00");
+    const first = send(exchange("7D"));
+    wait(59);
+    expect(send(exchange("7D"))).toEqual(first);
+    wait(60);
+    expect(send(exchange("7D"))).toEqual([frame("020303")]);
   });
 
   test("is known across requests that are not counted, and not across a power cycle", () => {

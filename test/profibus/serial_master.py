@@ -1,4 +1,4 @@
-"""Sends each frame on the command line over a serial port, and prints its answer. Usage: PORT (FRAME:SIZE | reopen)..."""
+"""Sends each frame on the command line over a serial port, and prints its answer. Usage: PORT (FRAME:SIZE | reopen | timeout)..."""
 import sys
 
 import serial
@@ -13,6 +13,9 @@ for step in sys.argv[2:]:
     if step == "reopen":
         port.close()
         port = open_port()
+        continue
+    if step == "timeout":
+        port.timeout += 1
         continue
     request, size = step.split(":")
     port.write(bytes.fromhex(request))

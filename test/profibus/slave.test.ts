@@ -20,6 +20,24 @@ describe("start-up", () => {
     ]);
   });
 
+  test("both LEDs flash while it boots", () => {
+    const { node, steer, wait } = rig({ bootTime: 500 });
+    const patterns = () => Object.values(node.status().leds).map(({ pattern }) => pattern);
+    wait(499);
+    expect(patterns()).toEqual(["blinking", "blinking"]);
+    wait(1);
+    expect(patterns()).toEqual(["on", "blinking"]);
+    steer("power cycle", "power off");
+    expect(patterns()).toEqual(["off", "off"]);
+  });
+
+  test("min Tsdr is 11 again after a power cycle", () => {
+    const { ask, node, steer } = rig();
+    ask(SAP.prm, "00 0101 20 AAAC 00");
+    steer("power cycle");
+    expect(node.read("min-tsdr")).toBe(11);
+  });
+
   test("Chk_Cfg before Set_Prm is acknowledged, and changes nothing", () => {
     const { ask, cause, diagnosis } = rig();
     expect([ask(SAP.cfg, "F1"), diagnosis()]).toEqual(["E5", WAITING]);

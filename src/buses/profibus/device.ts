@@ -20,7 +20,7 @@ import { LinkLayer } from "./stack/link-layer.js";
 import { Ask, Control, type SlaveState } from "./stack/protocol.js";
 import { Slave } from "./stack/slave.js";
 import { BROADCAST, type Telegram } from "./wire/frame.js";
-import type { Reply } from "./wire/line.js";
+import type { Reply, Requester } from "./wire/line.js";
 
 /** A frame as it passes the faults: a request has no bytes of interest, and an answer knows who asked. */
 export interface Passing {
@@ -60,15 +60,22 @@ export class ProfibusDevice extends Device {
     encoder.onAlarm((alarm) => alarm === "position" && this.slave.announceDiagnosis());
   }
 
-  respond(request: Telegram, reply: Reply): void {
+  respond(request: Telegram, requester: Requester): void {
     if (this.slave.state === "off" || (request.destination !== BROADCAST && !this.faults.admits({}))) return;
     const carriesPositions =
       request.destinationSap === undefined && (request.control & Control.function) >= Ask.exchangeLow;
     // Positions are measured as they are read.
     if (!carriesPositions) this.rod.measure();
     const bytes = this.link.answer(request);
-    if (bytes)
-      this.faults.send({ bytes, reply }, carriesPositions ? "positions" : "service", this.answerTime);
+    if (!bytes) return;
+    const reply: Reply = (passed) => requester.answer(passed, this.slave.minTsdr);
+    // The faults come last, as `late-answer` is meant to break the rule.
+    const answer = (): void => {
+      if (requester.awaitsAnswer())
+        this.faults.send({ bytes, reply }, carriesPositions ? "positions" : "service");
+    };
+    if (this.answerTime > 0) this.faults.later(this.answerTime, answer);
+    else answer();
   }
 
   status(): BusStatus & Omit<ProfibusStatus, keyof CommonStatus> {
@@ -173,9 +180,14 @@ export class ProfibusDevice extends Device {
     return [...(parameters ? ["Prm_Fault"] : []), ...(configuration ? ["Cfg_Fault"] : [])];
   }
 
-  /** The manual, 8.1: Bus Run and Bus Fail. */
+  /** The manual, 6.6 and 8.1: Bus Run and Bus Fail. It gives no rate for their flashing at the start. */
   private leds(): CommonStatus["leds"] {
     const { state } = this.slave;
+    if (this.bootDelay.pending)
+      return {
+        device: { colour: "green", pattern: "blinking" },
+        network: { colour: "red", pattern: "blinking" },
+      };
     if (state === "off")
       return { device: { colour: "green", pattern: "off" }, network: { colour: "red", pattern: "off" } };
     return {

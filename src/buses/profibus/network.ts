@@ -61,7 +61,7 @@ export class ProfibusNetwork implements Network<ProfibusDevice, Uint8Array> {
       settings.serial ?? FIRST_SERIAL + address,
     );
     this.devices.set(address, device);
-    this.line.responders.set(address, (request, reply) => device.respond(request, reply));
+    this.line.responders.set(address, (request, requester) => device.respond(request, requester));
     return device;
   }
 
@@ -90,7 +90,7 @@ export class ProfibusNetwork implements Network<ProfibusDevice, Uint8Array> {
     const { wire, bitRate = DEFAULT_BIT_RATE, log } = site;
     const pty = site.hasEntrances ? site.options.pty : undefined;
     if (wire !== EMBEDDED) {
-      const device = new SerialDevice(wire, bitRate, this.line, log);
+      const device = new SerialDevice(wire, bitRate, this.line, site.hostClock(), log);
       await device.open();
       site.onClose(() => device.close());
     }

@@ -4,7 +4,8 @@ import type { DescriptionFile } from "../../../device/device.js";
 import { MOST_MAGNETS } from "../../../sensor/sensor.js";
 import { BIT_RATES } from "../kind.js";
 import { sizesOf } from "../stack/protocol.js";
-import { defaultsOf, FIRST_MODULE_BYTE, type Module, type UserParameter } from "./declaration.js";
+import { STANDARD_BYTES } from "../stack/set-prm.js";
+import { defaultsOf, type Module, type UserParameter } from "./declaration.js";
 import { LONGEST_DIAGNOSIS } from "./diagnosis.js";
 import { MODULES, PARAMETERS, TR_EXTENDED } from "./modules.js";
 import type { RodModel } from "./tr-la.js";
@@ -25,6 +26,7 @@ const RATES: Readonly<Record<(typeof BIT_RATES)[number], readonly [string, numbe
 const ENCODERS = 7;
 /** A line has at most 80 characters. */
 const BYTES_IN_A_LINE = 8;
+const FIRST_USER_BYTE = STANDARD_BYTES + 1;
 
 /** One input of a configuration tool. */
 interface Field {
@@ -65,8 +67,7 @@ export function gsdOf({ vendorName, deviceName, ident }: RodModel): DescriptionF
     Max_Data_Len: MOST_MAGNETS * inputs + outputs,
     Max_Diag_Data_Len: LONGEST_DIAGNOSIS,
     "Unit_Diag_Bit(0)": '"Position error"',
-    Max_User_Prm_Data_Len: 1 + defaultsOf(TR_EXTENDED).length,
-    "Ext_User_Prm_Data_Const(0)": "0x00",
+    Max_User_Prm_Data_Len: userDataOf(TR_EXTENDED).length,
   };
   const blocks = [
     ["#Profibus_DP"],
@@ -90,7 +91,7 @@ export function gsdOf({ vendorName, deviceName, ident }: RodModel): DescriptionF
 /** The manual, 7.10.6: some tools cut a value of 32 bits, so it is entered as two words. */
 function fieldsOf(parameter: UserParameter): Field[] {
   const { name, default: value } = parameter;
-  const offset = parameter.byte - FIRST_MODULE_BYTE;
+  const offset = parameter.byte - FIRST_USER_BYTE;
   if (parameter.bit !== undefined) {
     const texts = `Prm_Text_Ref=${SWITCHES.indexOf(parameter) + 1}`;
     return [{ parameter, offset, definition: [`"${name}"`, `Bit(${parameter.bit}) ${value} 0-1`, texts] }];
@@ -105,9 +106,14 @@ function fieldsOf(parameter: UserParameter): Field[] {
   ];
 }
 
+/** Byte 8 stands in each main module, as in TR's rotary GSD, because some masters read only the modules. */
+function userDataOf(module: Module): number[] {
+  return module.parameterBytes === undefined ? [] : [0, ...defaultsOf(module)];
+}
+
 /** The defaults stand among the constants too, because some masters read nothing else. */
 function moduleBlock(module: Module): string[] {
-  const defaults = [...defaultsOf(module)].map((byte) => `0x${hex(byte, 2)}`);
+  const defaults = userDataOf(module).map((byte) => `0x${hex(byte, 2)}`);
   const constants = defaults.flatMap((_, i) =>
     i % BYTES_IN_A_LINE === 0
       ? `Ext_User_Prm_Data_Const(${i})=${defaults.slice(i, i + BYTES_IN_A_LINE).join()}`

@@ -9,7 +9,10 @@ export class LinkLayer {
   private last:
     { readonly master: number; readonly frameCount: number; readonly answer?: Uint8Array } | undefined;
 
-  constructor(private readonly slave: Slave) {}
+  constructor(private readonly slave: Slave) {
+    // A master that comes back with the same frame count must not get positions from before.
+    slave.onWatchdog = () => this.forget();
+  }
 
   forget(): void {
     this.last = undefined;

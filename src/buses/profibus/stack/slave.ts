@@ -5,6 +5,7 @@ import type { Log } from "../../../base/log.js";
 import { plural } from "../../../base/text.js";
 import { fromMilliseconds, Timer, type Clock } from "../../../time/clock.js";
 import type { Telegram } from "../wire/frame.js";
+import { MIN_TSDR } from "../wire/turnaround.js";
 import type { Application } from "./application.js";
 import { ProcessImage } from "./process-image.js";
 import {
@@ -37,12 +38,13 @@ export class Slave {
   /** The master that has locked it. */
   owner: number | undefined;
   parameters = NO_PARAMETERS;
-  /** In bit times. It is kept to be shown; answers do not wait for it. */
-  minTsdr = 11;
+  /** In bit times. Answers on a serial device wait for it. */
+  minTsdr = MIN_TSDR;
   /** Each stays until its service next succeeds. */
   readonly faults = { parameters: false, configuration: false };
   readonly image: ProcessImage;
   onState: () => void = () => {};
+  onWatchdog: () => void = () => {};
   private diagnosisIsNew = false;
   private readonly watchdog: Timer;
 
@@ -57,6 +59,7 @@ export class Slave {
       const cause = `no request came for ${watchdogMs} ms; poll more often, or set a longer watchdog in the master`;
       log.warn("the watchdog has expired, and the slave waits for parameters", { master: this.owner, cause });
       this.release();
+      this.onWatchdog();
     });
   }
 
@@ -84,6 +87,7 @@ export class Slave {
   /** The power has come or gone. */
   restart(state: "off" | "wait-prm"): void {
     this.faults.parameters = this.faults.configuration = this.diagnosisIsNew = false;
+    this.minTsdr = MIN_TSDR;
     this.release(state);
   }
 

@@ -5,9 +5,19 @@ import { Timer, type Clock } from "../../../time/clock.js";
 import { Turns } from "../../../time/turns.js";
 import { BROADCAST, type Frame, type Telegram } from "./frame.js";
 import { SILENCE, Splitter } from "./splitter.js";
+import type { Turnaround } from "./turnaround.js";
 
 export type Reply = (bytes: Uint8Array) => void;
-export type Responder = (request: Telegram, reply: Reply) => void;
+
+/** The way back to the master, for one request. */
+export interface Requester {
+  /** False, with a word in the log, once a later frame has followed the request. */
+  awaitsAnswer(): boolean;
+  /** @param minTsdr In bit times. Only a serial device has those. */
+  answer(bytes: Uint8Array, minTsdr: number): void;
+}
+
+export type Responder = (request: Telegram, requester: Requester) => void;
 /** `flaw` is set for bytes that are no frame. */
 export type Watcher = (bytes: Uint8Array, flaw?: string) => void;
 
@@ -30,14 +40,23 @@ export class Line {
     this.turns = new Turns(clock);
   }
 
-  connect(write: Reply): StreamEnd {
+  connect(write: Reply, turnaround?: Turnaround): StreamEnd {
     let open = true;
-    const reply: Reply = (bytes) => {
+    /** The last frame, until another begins. */
+    let latest: Frame | undefined;
+    const send: Reply = (bytes) => {
       for (const watcher of this.watchers) watcher(bytes);
       if (open) write(bytes);
     };
+    const answer: Requester["answer"] = turnaround
+      ? (bytes, minTsdr) => turnaround.after(minTsdr, () => send(bytes))
+      : send;
     const splitter = new Splitter({
-      frame: (frame, bytes) => this.carry(frame, bytes, reply),
+      frame: (frame, bytes, isFollowed) => {
+        latest = isFollowed ? undefined : frame;
+        turnaround?.restart();
+        this.carry(frame, bytes, { awaitsAnswer: () => frame === latest || this.passOver(bytes), answer });
+      },
       noise: (bytes, flaw) => this.skip(bytes, flaw),
     });
     const silence = new Timer(this.clock, () => splitter.flush());
@@ -45,21 +64,35 @@ export class Line {
       receive: (bytes) =>
         this.turns.take(() => {
           if (open) splitter.push(bytes);
-          if (open && splitter.waiting) silence.startIn(SILENCE);
-          else silence.stop();
+          if (!open || !splitter.waiting) return silence.stop();
+          // The next frame has begun.
+          latest = undefined;
+          turnaround?.restart();
+          silence.startIn(SILENCE);
         }),
       close() {
         open = false;
+        turnaround?.restart();
         silence.stop();
       },
     };
   }
 
-  private carry(frame: Frame, bytes: Uint8Array, reply: Reply): void {
+  private carry(frame: Frame, bytes: Uint8Array, requester: Requester): void {
     for (const watcher of this.watchers) watcher(bytes);
     if (frame.kind !== "telegram" || !(frame.control & IS_REQUEST)) return;
-    if (frame.destination === BROADCAST) return this.responders.forEach((respond) => respond(frame, reply));
-    (this.responders.get(frame.destination) ?? this.onStray)(frame, reply);
+    if (frame.destination === BROADCAST)
+      return this.responders.forEach((respond) => respond(frame, requester));
+    (this.responders.get(frame.destination) ?? this.onStray)(frame, requester);
+  }
+
+  /** The master would take the answer for that to its next request, or on a wire collide with it. */
+  private passOver(request: Uint8Array): false {
+    this.log.warn("a request is not answered, as a later frame has followed it", {
+      sent: bytesToHex(request.subarray(0, LONGEST_SHOWN)),
+      cause: "a master must wait for each answer; if it did, give it a longer slot time",
+    });
+    return false;
   }
 
   private skip(

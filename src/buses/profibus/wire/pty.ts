@@ -1,6 +1,7 @@
 import { existsSync, lstatSync, readlinkSync, rmSync, symlinkSync } from "node:fs";
 import { codeOf, messageOf, UsageError } from "../../../base/errors.js";
 import type { Log } from "../../../base/log.js";
+import type { StreamEnd } from "../../../net/stream.js";
 import { loadLibc } from "../../../os/libc.js";
 import { Pty } from "../../../os/pty.js";
 import { removeAtThreadEnd } from "../../../os/thread-end.js";
@@ -25,6 +26,17 @@ export function openPty(link: string, line: Line, log: Log): () => void {
     if (targetOf(link) !== undefined && !existsSync(link)) rmSync(link);
     return new Pty(libc);
   });
+  const connect = (): StreamEnd => line.connect((bytes) => pty.write(bytes));
+  let end = connect();
+  pty.listen({
+    receive: (bytes) => end.receive(bytes),
+    // Each master has a stream of its own, so neither half a frame nor a late answer reaches the next.
+    vacated() {
+      end.close();
+      end = connect();
+    },
+    failed: () => log.warn("the pseudo-terminal has failed", { pty: link }),
+  });
   try {
     refusing(link, () => symlinkSync(pty.path, link));
   } catch (error) {
@@ -32,11 +44,6 @@ export function openPty(link: string, line: Line, log: Log): () => void {
     throw error;
   }
   const removeLink = removeAtThreadEnd(link, () => targetOf(link) === pty.path);
-  const end = line.connect((bytes) => pty.write(bytes));
-  pty.listen(
-    (bytes) => end.receive(bytes),
-    () => log.warn("the pseudo-terminal has failed", { pty: link }),
-  );
   return () => {
     end.close();
     removeLink();

@@ -1,8 +1,11 @@
+import { readSync } from "node:fs";
 import { createRequire } from "node:module";
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf, UsageError } from "../../../base/errors.js";
+import { codeOf, messageOf, UsageError } from "../../../base/errors.js";
 import type { Log } from "../../../base/log.js";
+import type { Clock } from "../../../time/clock.js";
 import type { Line } from "./line.js";
+import { Turnaround } from "./turnaround.js";
 
 /** The part of `@serialport/bindings-cpp` that we use. It is optional, so its own types may be missing. */
 interface Binding {
@@ -10,6 +13,11 @@ interface Binding {
 }
 
 interface Port {
+  /** Null once it is closed. */
+  readonly fd: number | null;
+  /** Windows has none. */
+  readonly poller?: { once(event: "readable", listener: (error: Error | null) => void): void };
+  set(options: { lowLatency: true; dtr: true; rts: true }): Promise<void>;
   read(buffer: Buffer, offset: number, length: number): Promise<{ bytesRead: number }>;
   write(buffer: Buffer): Promise<void>;
   close(): Promise<void>;
@@ -43,11 +51,15 @@ export class SerialDevice {
   private written = Promise.resolve();
   private waitingAnswers = 0;
 
-  /** @param bitRate In kbit/s. */
+  /**
+   * @param bitRate In kbit/s.
+   * @param hostClock The wire's time passes even while the simulation's stands still.
+   */
   constructor(
     private readonly path: string,
     private readonly bitRate: number,
     private readonly line: Line,
+    private readonly hostClock: Clock,
     private readonly log: Log,
   ) {}
 
@@ -60,7 +72,11 @@ export class SerialDevice {
       parity: "even",
       stopBits: 1,
     } as const;
-    const reopen = (): Promise<Port> => binding.open(options);
+    const reopen = async (): Promise<Port> => {
+      const port = await binding.open(options);
+      await this.askForLowLatency(port);
+      return port;
+    };
     try {
       this.port = await reopen();
     } catch (error) {
@@ -75,6 +91,18 @@ export class SerialDevice {
   async close(): Promise<void> {
     this.closed = true;
     await this.release();
+  }
+
+  /** An FTDI adapter otherwise keeps what it has received for up to 16 ms. Only Linux can be asked. */
+  private async askForLowLatency(port: Port): Promise<void> {
+    if (process.platform !== "linux") return;
+    // The call sets the modem lines too, so they are named as opening has left them.
+    await port.set({ lowLatency: true, dtr: true, rts: true }).catch(() =>
+      this.log.info("the serial device has no low-latency mode", {
+        bus: this.path,
+        cause: "its driver refused it; if answers come too late, give the master a longer slot time",
+      }),
+    );
   }
 
   private async serve(reopen: () => Promise<Port>): Promise<void> {
@@ -92,12 +120,15 @@ export class SerialDevice {
   }
 
   private async read(port: Port): Promise<never> {
-    const end = this.line.connect((bytes) => this.write(port, bytes));
+    const end = this.line.connect(
+      (bytes) => this.write(port, bytes),
+      new Turnaround(this.hostClock, this.bitRate),
+    );
     const buffer = Buffer.alloc(READ_SIZE);
     try {
       for (;;) {
-        const { bytesRead } = await port.read(buffer, 0, buffer.length);
-        end.receive(new Uint8Array(buffer.subarray(0, bytesRead)));
+        const size = await readSome(port, buffer);
+        if (size > 0) end.receive(new Uint8Array(buffer.subarray(0, size)));
       }
     } finally {
       end.close();
@@ -118,6 +149,21 @@ export class SerialDevice {
     this.port = undefined;
     await port?.close().catch(() => {});
   }
+}
+
+/** A terminal that is unplugged reads as empty, and the package's `read` would try again for ever (its issue 162). */
+async function readSome(port: Port, buffer: Buffer): Promise<number> {
+  const { poller } = port;
+  if (!poller) return (await port.read(buffer, 0, buffer.length)).bytesRead;
+  const failure = port.fd !== null && (await new Promise((resolve) => poller.once("readable", resolve)));
+  try {
+    const size = failure || port.fd === null ? 0 : readSync(port.fd, buffer);
+    if (size > 0) return size;
+  } catch (error) {
+    if (codeOf(error) === "EAGAIN") return 0;
+    throw error;
+  }
+  throw new Error("it has hung up, as an adapter does when it is unplugged");
 }
 
 function loadBinding(path: string): Binding {

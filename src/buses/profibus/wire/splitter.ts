@@ -7,7 +7,8 @@ export const SILENCE: Micros = 50 * MILLISECOND;
 const NOTHING = new Uint8Array();
 
 export interface Findings {
-  frame(frame: Frame, bytes: Uint8Array): void;
+  /** `isFollowed` if another frame has begun behind it. */
+  frame(frame: Frame, bytes: Uint8Array, isFollowed: boolean): void;
   /** Bytes that belong to no frame. */
   noise(bytes: Uint8Array, flaw: string | undefined): void;
 }
@@ -43,7 +44,8 @@ export class Splitter {
       const found = doubtingTokens(bytes, offset, isIdle);
       if (found.frame) {
         endNoise();
-        this.findings.frame(found.frame, bytes.slice(offset, (noiseFrom = offset += found.size)));
+        const own = bytes.slice(offset, (noiseFrom = offset += found.size));
+        this.findings.frame(found.frame, own, frameBegins(bytes, offset));
       } else if (found.incomplete && !isIdle) break;
       else {
         flaw ??= found.incomplete ? "it breaks off" : found.flaw;
@@ -53,6 +55,15 @@ export class Splitter {
     endNoise();
     this.held = offset < bytes.length ? Uint8Array.from(bytes.subarray(offset)) : NOTHING;
   }
+}
+
+/** Whether a frame begins anywhere from `first` on: a sound one, a damaged one, or the first part of one. */
+function frameBegins(bytes: Uint8Array, first: number): boolean {
+  for (let offset = first; offset < bytes.length; offset++) {
+    const found = frameAt(bytes, offset);
+    if (found.frame ?? found.incomplete ?? found.flaw) return true;
+  }
+  return false;
 }
 
 /** A token has no checksum, so a stray DCh would swallow the first bytes of the telegram behind it. */
