@@ -1,4 +1,6 @@
-/** The tables of python-can and of SavvyCAN, also after a spreadsheet has saved them with quotes or semicolons. */
+/** The tables of python-can and of SavvyCAN, read by their headers, also after a spreadsheet has saved them its own way. */
+import { UsageError } from "../../../../base/errors.js";
+import { sequence } from "../../../../base/math.js";
 import { SECOND, type Micros } from "../../../../time/clock.js";
 import { MAX_FD_LENGTH } from "../frame.js";
 import { BUS_ERROR, bytesIn, frameFrom, logged, requested, timeIn, wholeIn } from "./fields.js";
@@ -8,32 +10,77 @@ const BASE64 = Uint8Array.from({ length: 128 }, (_, code) =>
   "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/".indexOf(String.fromCharCode(code)),
 );
 
-/** `rows` is given the header's names, and returns what reads a row. */
-function table(
-  name: string,
-  header: RegExp,
-  rows: (names: string[]) => (cells: string[]) => LineContent,
-): TextFormat {
-  const recognises = (line: string): boolean => header.test(line.replace(/["\s]/g, "").replace(/[;,]/g, ""));
+const FLAGS = new Map([
+  ["0", false],
+  ["1", true],
+  ["0.0", false],
+  ["1.0", true],
+  ["false", false],
+  ["true", true],
+]);
+/** Other spellings of a column's name, without their spaces. */
+const SYNONYMS = new Map([
+  ["length", "len"],
+  ["arbitrationid", "arbitration_id"],
+]);
+
+type RowReader = (cells: string[]) => LineContent;
+
+interface Table<Column extends string> {
+  readonly name: string;
+  /** The columns by which its header is known. */
+  readonly marks: readonly string[];
+  /** Those that it must have, in any order and among any others. */
+  readonly columns: readonly Column[];
+  rows(places: Readonly<Record<Column, number>>, names: readonly string[]): RowReader;
+}
+
+function tableFormat<Column extends string>(table: Table<Column>): TextFormat {
+  const recognises = (line: string): boolean => {
+    const { names } = headerIn(line);
+    return table.marks.every((mark) => names.includes(mark));
+  };
   return {
-    name,
+    name: table.name,
     recognises,
     reader() {
-      let [separator, read]: [string, ReturnType<typeof rows> | undefined] = [",", undefined];
-      const cellsOf = (line: string): string[] =>
-        line.includes('"') || line.includes(" ") ? unquoted(line, separator) : line.split(separator);
+      let [separator, read]: [string, RowReader | undefined] = [",", undefined];
       return {
         read(line) {
-          const content = read?.(cellsOf(line)) ?? "unreadable";
+          const content = read?.(cellsOf(line, separator)) ?? "unreadable";
           if (content !== "unreadable") return content;
           if (!recognises(line)) return /^[\s,;"]*$/.test(line) ? "blank" : content;
-          separator = /[,;\t]/.exec(line)?.[0] ?? ",";
-          read = rows(cellsOf(line.toLowerCase()));
+          const header = headerIn(line);
+          [separator, read] = [header.separator, table.rows(placesIn(header.names, table), header.names)];
           return "blank";
         },
       };
     },
   };
+}
+
+function headerIn(line: string): { separator: string; names: string[] } {
+  const separator = /[,;\t]/.exec(line.replace(/"[^"]*"/g, ""))?.[0] ?? ",";
+  const names = cellsOf(line.toLowerCase(), separator).map((name) => name.replace(/\s/g, ""));
+  return { separator, names: names.map((name) => SYNONYMS.get(name) ?? name) };
+}
+
+function placesIn<Column extends string>(
+  names: readonly string[],
+  { name, columns }: Table<Column>,
+): Record<Column, number> {
+  const placeOf = (column: Column): number => {
+    const place = names.indexOf(column);
+    if (place >= 0 && place === names.lastIndexOf(column)) return place;
+    throw new UsageError(
+      `the header of this ${name} has ${place < 0 ? "no column" : "two columns"} "${column}"; expected one each of ${columns.join(", ")}, in any order`,
+    );
+  };
+  return Object.fromEntries(columns.map((column) => [column, placeOf(column)])) as Record<Column, number>;
+}
+
+function cellsOf(line: string, separator: string): string[] {
+  return line.includes('"') || line.includes(" ") ? unquoted(line, separator) : line.split(separator);
 }
 
 /** A separator between quotes belongs to its cell. */
@@ -45,41 +92,62 @@ function unquoted(line: string, separator: string): string[] {
     .split("\n");
 }
 
-export const pythonCanCsv = table(
-  "python-can CSV",
-  /^timestamparbitration_idextendedremoteerrordlcdata/i,
-  () => (cells) => {
-    const [time, id = "", extended, remote, error, code, encoded = ""] = cells;
-    const [stamp, length] = [timeIn(time, SECOND), wholeIn(code, 10)];
-    if (error === "1") return logged(stamp, "", BUS_ERROR);
-    const data = remote === "1" ? requested(length) : fromBase64(encoded, length);
+export const pythonCanCsv = tableFormat({
+  name: "python-can CSV",
+  marks: ["timestamp", "arbitration_id"],
+  columns: ["timestamp", "arbitration_id", "extended", "remote", "error", "dlc", "data"],
+  rows: (at) => (cells) => {
+    const [stamp, length] = [timeIn(cells[at.timestamp], SECOND), lengthIn(cells[at.dlc])];
+    const [extended, remote] = [flagIn(cells[at.extended]), flagIn(cells[at.remote])];
+    const error = flagIn(cells[at.error]);
+    if (extended === undefined || remote === undefined || error === undefined) return "unreadable";
+    if (error) return logged(stamp, "", BUS_ERROR);
+    const data = remote ? requested(length) : fromBase64(cells[at.data] ?? "", length);
     // It does not say which frames are FD, so only a long one shows it.
-    return logged(
-      stamp,
-      "",
-      frameFrom(hexIn(id), data, { extended: extended === "1", remote: remote === "1", fd: length > 8 }),
-    );
+    const kind = { extended, remote, fd: length > 8 };
+    return logged(stamp, "", frameFrom(hexIn(cells[at.arbitration_id] ?? ""), data, kind));
   },
-);
-
-export const savvyCanCsv = table("SavvyCAN CSV", /^timestampidextended(dir)?bus(len|length)/i, (names) => {
-  const bus = names.indexOf("bus");
-  /** Its clock may begin below 0. */
-  let lead: Micros | undefined;
-  return (cells) => {
-    const [stamp, length] = [timeIn(ungrouped(cells[0] ?? ""), 1), wholeIn(cells[bus + 1], 10)];
-    if (Number.isNaN(stamp) || !/^(true|false|[01])$/i.test(cells[2] ?? "")) return "unreadable";
-    lead ??= Math.max(0, -stamp);
-    const kind = { extended: /^(true|1)$/i.test(cells[2] ?? ""), fd: length > 8 };
-    // A spreadsheet drops leading zeros, and then a last byte of one digit is whole.
-    if (cells[1]?.length !== 8) cells.push("");
-    return logged(
-      stamp + lead,
-      cells[bus] ?? "",
-      frameFrom(hexIn(cells[1] ?? ""), bytesIn(cells, bus + 2, length), kind),
-    );
-  };
 });
+
+export const savvyCanCsv = tableFormat({
+  name: "SavvyCAN CSV",
+  marks: ["timestamp", "id", "extended", "bus"],
+  columns: ["timestamp", "id", "extended", "bus", "len"],
+  rows(at, names) {
+    const bytePlaces = bytePlacesIn(names, at.len);
+    /** Its clock may begin below 0. */
+    let lead: Micros | undefined;
+    return (cells) => {
+      const [stamp, length] = [timeIn(ungrouped(cells[at.timestamp] ?? ""), 1), lengthIn(cells[at.len])];
+      const [id = "", extended] = [cells[at.id], flagIn(cells[at.extended])];
+      if (Number.isNaN(stamp) || extended === undefined) return "unreadable";
+      lead ??= Math.max(0, -stamp);
+      const bytes = bytePlaces.slice(0, length).map((place) => cells[place] ?? "");
+      // A last byte of one digit is whole if a cell follows, or if a spreadsheet has dropped the leading zeros.
+      if (id.length !== 8 || bytePlaces[length - 1] !== cells.length - 1) bytes.push("");
+      const frame = frameFrom(hexIn(id), bytesIn(bytes, 0, length), { extended, fd: length > 8 });
+      return logged(stamp + lead, cells[at.bus] ?? "", frame);
+    };
+  },
+});
+
+/** The header names D1 to D8, or no byte at all. Those that it does not name follow the last that it does. */
+function bytePlacesIn(names: readonly string[], lengthPlace: number): number[] {
+  let place = lengthPlace;
+  return sequence(1, MAX_FD_LENGTH).map((byte) => {
+    const named = names.indexOf(`d${byte}`);
+    return (place = named < 0 ? place + 1 : named);
+  });
+}
+
+/** pandas writes whole numbers with a point, once their column has had a gap. */
+function lengthIn(cell = ""): number {
+  return wholeIn(cell.endsWith(".0") ? cell.slice(0, -2) : cell, 10);
+}
+
+function flagIn(cell = ""): boolean | undefined {
+  return FLAGS.get(cell) ?? FLAGS.get(cell.toLowerCase());
+}
 
 /** SavvyCAN writes whole microseconds, so a mark before three digits is a spreadsheet's grouping. */
 function ungrouped(stamp: string): string {
