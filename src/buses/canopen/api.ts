@@ -48,6 +48,8 @@ export interface NodeStatus extends CommonStatus<FaultName, Led["colour"]> {
   readonly lss: "waiting" | "configuration";
   /** In kbit/s. */
   readonly bitRate: number;
+  /** Both rates in kbit/s, while the node has power and is deaf and mute because they differ. */
+  readonly bitRateMismatch?: { readonly node: number; readonly bus: number };
   /** The EMCY codes of the errors that stand. */
   readonly errors: readonly number[];
   readonly errorRegister: number;

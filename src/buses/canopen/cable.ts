@@ -1,6 +1,7 @@
 import type { Surroundings } from "../../device/device.js";
 import { StandingFaults } from "../../device/faults/standing.js";
 import type { Micros } from "../../time/clock.js";
+import type { NodeStatus } from "./api.js";
 import type { Link, Traffic } from "./stack/link.js";
 import type { CanopenNode } from "./stack/node.js";
 import type { Mailbox } from "./wire/arbiter.js";
@@ -21,6 +22,7 @@ export class Cable implements Link {
   private readonly answerTime: Micros;
   private node: CanopenNode | undefined;
   private isAskedRemotely = false;
+  private reportedMismatch: NodeStatus["bitRateMismatch"];
 
   /** @param busBitRate Gives `undefined` while the bus suits every node. */
   constructor(
@@ -48,8 +50,36 @@ export class Cable implements Link {
     return rate !== undefined && rate !== this.node?.layer.activeBitRate;
   }
 
+  get bitRateMismatch(): NodeStatus["bitRateMismatch"] {
+    const [node, bus] = [this.node, this.busBitRate()];
+    if (!node || node.state === "off" || bus === undefined || !this.wrongBitRate) return undefined;
+    return { node: node.layer.activeBitRate, bus };
+  }
+
   plugInto(node: CanopenNode): void {
     this.node = node;
+    node.layer.onActivated = () => this.reportBitRate(true);
+  }
+
+  /** Logs a mismatch that has begun, changed or ended. With `again`, also one that goes on. */
+  reportBitRate(again = false): void {
+    if (!this.node || this.node.state === "off") return;
+    const { log, layer, capabilities } = this.node;
+    const [before, mismatch] = [this.reportedMismatch, this.bitRateMismatch];
+    this.reportedMismatch = mismatch;
+    if (before && !mismatch) log.info("the node hears the bus again", { bitRate: layer.activeBitRate });
+    if (!mismatch || (!again && mismatch.bus === before?.bus)) return;
+    const { node, bus } = mismatch;
+    const move = `the command "bit-rate ${node}" moves the bus to the node`;
+    const flag = capabilities.lss.bitRates.includes(bus) ? `--node-bit-rate ${bus}` : `--bit-rate ${node}`;
+    log.warn("the node's bit rate is not the bus's, so it is deaf and mute", {
+      bitRate: node,
+      busBitRate: bus,
+      cause:
+        node === layer.delivered.bitRate
+          ? `it was delivered with that rate; ${move}, or start with ${flag}`
+          : `it was set to that rate by LSS or an object, which wins over --node-bit-rate; ${move}`,
+    });
   }
 
   unplug(): void {

@@ -112,7 +112,7 @@ export class CanopenDevice extends Device {
 
   status(): BusStatus & OwnStatus {
     const { node, model } = this;
-    const { busLoad } = this.cable;
+    const { busLoad, bitRateMismatch } = this.cable;
     const running = this.powered && node.applicationRunning;
     return {
       nodeId: node.nodeId === UNCONFIGURED ? "unconfigured" : node.nodeId,
@@ -123,6 +123,7 @@ export class CanopenDevice extends Device {
       nmt: node.state,
       lss: node.lss.state,
       bitRate: node.layer.activeBitRate,
+      ...(bitRateMismatch && { bitRateMismatch }),
       leds: { device: deviceLed(node, this.encoder), network: networkLed(node, this.cable.wrongBitRate) },
       errors: node.emergency.activeCodes,
       errorRegister: node.emergency.register,
@@ -136,6 +137,7 @@ export class CanopenDevice extends Device {
     const hasId = nodeId !== UNCONFIGURED;
     const before = [
       this.powered && !hasId ? "unconfigured" : state,
+      ...this.mismatchInWords(),
       ...(hasId && nodeId !== this.id ? [`node-ID ${nodeId}`] : []),
       ...(lss.state === "configuration" ? ["LSS configuration"] : []),
     ];
@@ -155,6 +157,7 @@ export class CanopenDevice extends Device {
         tone: nmt === "operational" ? "good" : nmt === "pre-operational" ? undefined : "bad",
       },
       { name: "LSS", text: `${lss}, ID ${nodeId}, ${bitRate} kbit/s` },
+      ...this.mismatchInWords().map((text): Fact => ({ name: "Bit rate", text, tone: "bad" })),
       ...(busLoad === undefined ? [] : [{ name: "Bus load", text: `${busLoad} %` }]),
       listFact("Errors", this.errorCodes(), "bad"),
     ];
@@ -186,6 +189,11 @@ export class CanopenDevice extends Device {
 
   protected halt(): void {
     this.node.powerOff();
+  }
+
+  private mismatchInWords(): string[] {
+    const rates = this.cable.bitRateMismatch;
+    return rates ? [`deaf and mute at ${rates.node} kbit/s on a bus of ${rates.bus}`] : [];
   }
 
   private errorCodes(): string[] {

@@ -102,6 +102,7 @@ export class CanNetwork implements Network<CanopenDevice, Frame> {
 
   setBitRate(bitRate: number | undefined): void {
     this.bitRate = bitRate === undefined ? undefined : at("bit rate", () => parseBitRate(bitRate));
+    for (const { cable } of this.devices) cable.reportBitRate();
   }
 
   timeTheWire(): void {
@@ -159,14 +160,20 @@ export class CanNetwork implements Network<CanopenDevice, Frame> {
   }
 
   /** Once for all the nodes of which the same is to be said. */
-  private reportOn({ model: { assumed = new Set(), remarks = [] }, lifelessObjects }: CanopenDevice): void {
-    const report = (level: keyof Log, message: string, field: string, items: readonly string[]): void => {
-      const text = [message, ...items].join("\n");
-      if (items.length > 0 && !this.reported.has(text)) this.log[level](message, { [field]: items });
+  private reportOn({ model, lifelessObjects }: CanopenDevice): void {
+    const { assumed = new Set(), remarks = [], unsimulated = [] } = model;
+    const once = (level: keyof Log, message: string, fields: Parameters<Log["warn"]>[1]): void => {
+      const text = JSON.stringify([message, fields]);
+      if (!this.reported.has(text)) this.log[level](message, fields);
       this.reported.add(text);
+    };
+    const report = (level: keyof Log, message: string, field: string, items: readonly string[]): void => {
+      if (items.length > 0) once(level, message, { [field]: items });
     };
     report("info", "the EDS leaves gaps, which were filled", "assumed", [...assumed]);
     report("warn", "lines of the EDS were not taken as they stand", "lines", remarks);
+    for (const service of unsimulated)
+      once("warn", "the EDS declares a service that is not simulated", { ...service });
     report(
       "warn",
       "a TPDO maps objects that will never change; give them a source with --bind, as in --bind 2000=6004",

@@ -30,7 +30,7 @@ export function preconfigure(node: CanopenNode, texts: readonly string[]): void 
 function forgetEarlierStarts({ dictionary, nodeId }: CanopenNode, assignments: readonly Assignment[]): void {
   for (const { address } of assignments) {
     const target = dictionary.find(address)?.target;
-    if (target?.declaration.stored) target.assign(target.defaultFor(nodeId));
+    if (target?.declaration.stored) target.assign(target.deliveredFor(nodeId));
   }
 }
 

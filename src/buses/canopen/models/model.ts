@@ -28,6 +28,15 @@ export interface Model extends EncoderModel {
   readonly commissioning?: { readonly nodeId?: number; readonly bitRate?: number; readonly serial?: number };
   /** How the gaps in a vendor's file were filled. It is complete once a device has been built. */
   readonly assumed?: ReadonlySet<string>;
+  /** What a vendor's file promises in vain. It too is complete once a device has been built. */
+  readonly unsimulated?: readonly UnsimulatedService[];
+}
+
+export interface UnsimulatedService {
+  readonly service: string;
+  /** Objects, and keys of [DeviceInfo]. */
+  readonly declaredBy: readonly string[];
+  readonly effect: string;
 }
 
 export interface Parts {

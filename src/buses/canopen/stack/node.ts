@@ -143,7 +143,7 @@ export class CanopenNode implements NodeContext {
     this.initialise("power");
     prepare();
     // It may have stored another node-ID or bit rate, and the first boot should be like every later one.
-    this.layer.activeBitRate = this.layer.pendingBitRate;
+    this.layer.activateBitRate();
     if (this.nodeId !== this.layer.pendingNodeId) this.initialise("node");
     this.bootDelay.run(() => this.boot(operational));
   }

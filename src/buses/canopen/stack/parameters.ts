@@ -6,7 +6,7 @@ import { indexOf } from "./dictionary/address.js";
 import { sameValue, u32 } from "./dictionary/data-types.js";
 import { array, entry, type Assignment, type ObjectDeclaration } from "./dictionary/declaration.js";
 import type { Entry } from "./dictionary/entry.js";
-import { fromStored, keyOf, toStored } from "./dictionary/stored-form.js";
+import { fromStored, keyOf, restoredForm, toStored } from "./dictionary/stored-form.js";
 import { SIGNATURES } from "./dictionary/value-text.js";
 import type { Memory } from "./memory.js";
 import type { NodeContext, Service } from "./service.js";
@@ -83,7 +83,7 @@ export class Parameters implements Service {
   private valueAtReset(loaded: Entry): Value {
     const { nodeId } = this.node;
     const stored = isStored(loaded) ? this.memory.store.get(keyOf(loaded)) : undefined;
-    return fromStored(loaded, stored, nodeId) ?? loaded.defaultFor(nodeId);
+    return fromStored(loaded, stored, nodeId) ?? loaded.deliveredFor(nodeId);
   }
 
   private save(area: Area, done: Done): void {
@@ -94,8 +94,10 @@ export class Parameters implements Service {
   }
 
   private restore(area: Area, done: Done): void {
-    const forgotten = this.entriesOf(area).filter(isStored);
-    this.memory.commit(Object.fromEntries(forgotten.map((stored) => [keyOf(stored), undefined])), (abort) => {
+    const records = this.entriesOf(area)
+      .filter(isStored)
+      .map((stored) => [keyOf(stored), restoredForm(stored, this.node.nodeId)] as const);
+    this.memory.commit(Object.fromEntries(records), (abort) => {
       // Before the first boot-up, the reset that the defaults would wait for is this very one.
       if (!abort && (this.capabilities.restoresAtOnce || !this.node.online)) this.load(area);
       done(abort);

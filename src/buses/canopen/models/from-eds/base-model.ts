@@ -1,7 +1,7 @@
 /** Works out which of our models a vendor's file describes, and with what nameplate. */
 import { UsageError } from "../../../../base/errors.js";
 import { hex } from "../../../../base/hex.js";
-import { clamp } from "../../../../base/math.js";
+import { clamp, greatestCommonDivisor } from "../../../../base/math.js";
 import { LARGEST } from "../../../../device/nameplate.js";
 import type { Resolution } from "../../../../encoder/channel.js";
 import { MOST_MAGNETS } from "../../../../sensor/sensor.js";
@@ -52,12 +52,26 @@ function elementForLimits(
   revolutions: number,
   singleTurn: boolean,
 ): Resolution {
-  const finest = Math.min(file.highLimit(0x6001_00) ?? 0, LARGEST.resolution);
-  // A whole multiple, so that the default scaling reads as it would without.
-  const stepsPerUnit = resolution * Math.max(1, Math.ceil(finest / resolution));
+  const restored = file.withDefaultValues(() => true);
+  const stated = restored.positive(0x6001_00) ?? Infinity;
+  const restoredSteps = stated <= LARGEST.resolution ? stated : resolution;
+  const finest = Math.min(Math.max(file.highLimit(0x6001_00) ?? 0, restoredSteps), LARGEST.resolution);
+  // A whole multiple, so that the default scaling reads as it would without, and so does that after a DCF's "load".
+  const grain = restoredSteps > resolution ? commonMultiple(resolution, restoredSteps) : resolution;
+  const stepsPerUnit = grain * Math.max(1, Math.ceil(finest / grain));
   const isStated = singleTurn || file.positive(0x6502_00) !== undefined;
-  const longest = isStated ? 0 : Math.ceil((file.highLimit(0x6002_00) ?? 0) / stepsPerUnit);
+  const lengths = [
+    (file.highLimit(0x6002_00) ?? 0) / stepsPerUnit,
+    file.isConfigured ? (restored.positive(0x6002_00) ?? 0) / restoredSteps : 0,
+  ];
+  const longest = isStated ? 0 : Math.ceil(Math.max(...lengths));
   return { stepsPerUnit, revolutions: clamp(longest, revolutions, LARGEST.revolutions) };
+}
+
+/** The least, or just `a` where no element is that fine. */
+function commonMultiple(a: number, b: number): number {
+  const least = (a / Number(greatestCommonDivisor(BigInt(a), BigInt(b)))) * b;
+  return least <= LARGEST.resolution ? least : a;
 }
 
 /** `undefined` where 1000h does not tell. A file of another profile is refused. */

@@ -37,6 +37,11 @@ export function nearestAllowed({
   return allowed === value ? initial : represent(type, allowed);
 }
 
+/** The narrowest limits that allow all that either does. */
+export function spanning(a: Limits, b: Limits): Limits {
+  return a && b && [smaller(a[0], b[0]), larger(a[1], b[1])];
+}
+
 function widened(limits: Limits, value: unknown): Limits {
   return limits && isNumeric(value) ? [smaller(limits[0], value), larger(limits[1], value)] : limits;
 }

@@ -9,13 +9,15 @@ import { edsNumber } from "../../stack/eds/values.js";
 import { RPDO, TPDO } from "../../stack/pdo/kinds.js";
 import { mappedAddress } from "../../stack/pdo/mapping.js";
 import { DEFAULT_STEP, stepsIn } from "../linear.js";
-import type { Model } from "../model.js";
+import type { Model, UnsimulatedService } from "../model.js";
 import type { Nameplate } from "../nameplate.js";
 import { CYCLIC_TIMER } from "../profile/basics.js";
 import { amendmentsFor, overriddenBy } from "./amendments.js";
 import { baseModel } from "./base-model.js";
+import { configuredObjects } from "./configuration.js";
 import { Overlay, type Corrections } from "./overlay.js";
 import { receivePdos, transmitPdos } from "./pdos.js";
+import { unsimulatedServices } from "./unsimulated.js";
 import { VendorFile } from "./vendor-file.js";
 
 const IDENTITY = [0x1000_00, 0x1008_00, 0x1009_00, 0x100a_00, 0x1018_01, 0x1018_02, 0x1018_03];
@@ -26,7 +28,7 @@ export function modelFromEds(content: Uint8Array | string, nameplate: Nameplate)
   const file = new VendorFile(description);
   const base = baseModel(file, nameplate);
   const capabilities = capabilitiesIn(file, base.capabilities);
-  const corrections = correctionsFor(file, nameplate, capabilities, base.geometry);
+  const unsimulated: UnsimulatedService[] = [];
   const statedType = file.number(0x1000_00) ?? 0;
   const typeHolds =
     (statedType & 0xffff) !== 0 && nameplate.singleTurn === undefined && nameplate.revolutions === undefined;
@@ -38,7 +40,12 @@ export function modelFromEds(content: Uint8Array | string, nameplate: Nameplate)
     identity: typeHolds ? { ...base.identity, deviceType: statedType } : base.identity,
     capabilities,
     rodScale: base.rodScale && `${base.rodScale} in steps of ${file.measuringStep || DEFAULT_STEP} nm`,
-    revise: (objects) => new Overlay(file, corrections).on(objects),
+    revise(objects) {
+      if (unsimulated.length === 0) unsimulated.push(...unsimulatedServices(file, objects));
+      return configuredObjects(file, (each) =>
+        new Overlay(each, correctionsFor(each, nameplate, base.geometry)).on(objects),
+      );
+    },
     edsFile: (objects) =>
       amendEds(
         typeof content === "string" ? new TextEncoder().encode(content) : content,
@@ -49,6 +56,7 @@ export function modelFromEds(content: Uint8Array | string, nameplate: Nameplate)
       serial: description.commissioning.serial ?? file.number(0x1018_04),
     },
     assumed: file.assumed,
+    unsimulated,
     remarks: description.remarks,
   };
 }
@@ -76,12 +84,8 @@ function capabilitiesIn(file: VendorFile, base: Capabilities): Capabilities {
   };
 }
 
-function correctionsFor(
-  file: VendorFile,
-  nameplate: Nameplate,
-  { pdo }: Capabilities,
-  geometry: Geometry,
-): Corrections {
+function correctionsFor(file: VendorFile, nameplate: Nameplate, geometry: Geometry): Corrections {
+  const pdo = { transmit: transmitPdos(file), receive: receivePdos(file) };
   const defaults = new Map<Address, number>();
   for (const [kind, layouts] of [
     [TPDO, pdo.transmit],

@@ -1,5 +1,6 @@
 import { addressOf, type Address } from "../../stack/dictionary/address.js";
 import { isNumeric } from "../../stack/dictionary/data-types.js";
+import { isNodeRelative } from "../../stack/dictionary/declaration.js";
 import type { DescribedEntry } from "../../stack/eds/objects.js";
 import type { Description } from "../../stack/eds/read.js";
 
@@ -23,6 +24,22 @@ export class VendorFile {
       this.assume(`${unreadable.length - MOST_UNREADABLE} more values could not be read`);
   }
 
+  /** Whether it has parameter values, as a DCF does. */
+  get isConfigured(): boolean {
+    return [...this.entries.values()].some(({ unconfigured }) => unconfigured);
+  }
+
+  /** The file with its default values in place of its parameter values, at the addresses that are `chosen`. */
+  withDefaultValues(chosen: (address: Address) => boolean): VendorFile {
+    const objects = this.description.objects.map((object) => ({
+      ...object,
+      entries: object.entries.map((entry) =>
+        chosen(addressOf(object.index, entry.subIndex)) ? { ...entry, ...entry.unconfigured } : entry,
+      ),
+    }));
+    return new VendorFile({ ...this.description, objects });
+  }
+
   has(index: number): boolean {
     return this.highest.has(index);
   }
@@ -39,6 +56,12 @@ export class VendorFile {
   number(address: Address): number | undefined {
     const value = this.entry(address)?.default;
     return isNumeric(value) ? Number(value) : undefined;
+  }
+
+  /** For the flags of a COB-ID, which may be given with `$NODEID`. */
+  numberLessNodeId(address: Address): number | undefined {
+    const value = this.entry(address)?.default;
+    return isNodeRelative(value) ? value.nodeIdPlus : this.number(address);
   }
 
   /** For a quantity that cannot be 0 or less, where that means "not given". */

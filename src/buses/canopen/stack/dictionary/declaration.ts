@@ -23,6 +23,8 @@ export interface Facts<T extends Value = Value> {
   /** By default `rw` for an entry that is stored, applied, an alias or a command, and `ro` otherwise. */
   readonly access?: Access;
   readonly default?: T | NodeRelative;
+  /** What the memory holds until the entry is first saved or restored, as a DCF has it. */
+  readonly configured?: T | NodeRelative;
   /** A value outside these is too low or too high. */
   readonly limits?: readonly [number | bigint, number | bigint];
   /** A value not among these is invalid. */

@@ -21,7 +21,7 @@ export class Entry {
     readonly declaration: EntryDeclaration,
   ) {
     this.type = declaration.type;
-    this.held = this.defaultFor(0);
+    this.held = this.deliveredFor(0);
     const read = declaration.read?.bind(declaration);
     const [min, max] = (this.type.range ?? []).map(Number);
     this.compute =
@@ -31,8 +31,12 @@ export class Entry {
   }
 
   defaultFor(nodeId: number): Value {
-    const value = this.declaration.default ?? this.type.zero;
-    return isNodeRelative(value) ? represent(this.type, value.nodeIdPlus + nodeId) : value;
+    return this.resolved(this.declaration.default, nodeId);
+  }
+
+  /** What it has until something is stored for it. */
+  deliveredFor(nodeId: number): Value {
+    return this.resolved(this.declaration.configured ?? this.declaration.default, nodeId);
   }
 
   /** The present value, without the side effects of an SDO read. */
@@ -83,5 +87,10 @@ export class Entry {
     }
     this.declaration.check?.(value);
     if (this.target !== this) this.target.checkValue(value);
+  }
+
+  private resolved(declared: EntryDeclaration["default"], nodeId: number): Value {
+    const value = declared ?? this.type.zero;
+    return isNodeRelative(value) ? represent(this.type, value.nodeIdPlus + nodeId) : value;
   }
 }

@@ -4,7 +4,7 @@ import type { Value } from "../../../../base/value.js";
 import type { Json } from "../../../../storage/store.js";
 import { CAN_ID_MASK } from "../protocol.js";
 import { indexOf, subIndexOf } from "./address.js";
-import { represent } from "./data-types.js";
+import { represent, sameValue } from "./data-types.js";
 import { isNodeRelative } from "./declaration.js";
 import type { Entry } from "./entry.js";
 
@@ -17,10 +17,16 @@ export function toStored(entry: Entry, value: Value, nodeId: number): Json {
   if (typeof value === "string") return value;
   if (typeof value === "bigint" || !Number.isFinite(value)) return String(value);
   // A COB-ID that still has its predefined identifier follows the node-ID, whatever its flags.
-  const predefined =
-    isNodeRelative(entry.declaration.default) &&
-    ((value ^ Number(entry.defaultFor(nodeId))) & CAN_ID_MASK) === 0;
+  const predefined = [entry.declaration.default, entry.declaration.configured].some(
+    (declared) => isNodeRelative(declared) && ((value ^ (declared.nodeIdPlus + nodeId)) & CAN_ID_MASK) === 0,
+  );
   return predefined ? { nodeIdPlus: value - nodeId } : value;
+}
+
+/** What "load" leaves: no record, unless the lack of one stands for a DCF's value. */
+export function restoredForm(entry: Entry, nodeId: number): Json | undefined {
+  const value = entry.defaultFor(nodeId);
+  return sameValue(value, entry.deliveredFor(nodeId)) ? undefined : toStored(entry, value, nodeId);
 }
 
 /** `undefined` if nothing is stored, or nothing of the entry's type. */

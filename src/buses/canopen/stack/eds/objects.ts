@@ -38,6 +38,8 @@ type Default = EntryDeclaration["default"];
 export interface DescribedEntry extends EntryDeclaration {
   /** Facts that the file lacks, and that are only guessed here. */
   readonly guessed?: Readonly<Record<"type" | "access" | "lowLimit" | "highLimit", boolean>>;
+  /** Where a DCF's parameter value stands in place of the default value, that one. */
+  readonly unconfigured?: { readonly default: Default };
   /** Where its default stands. */
   readonly line?: number;
   readonly section?: Section;
@@ -176,6 +178,7 @@ export class ObjectReader {
       type,
       access: statedAccess ?? "ro",
       default: this.keptRelative(configured, preset) ?? preset,
+      ...(configured !== undefined && { unconfigured: { default: preset } }),
       limits: crossed ? undefined : limits,
       mappable: Boolean(this.fact(section, "pdomapping", edsNumber)),
       guessed: {

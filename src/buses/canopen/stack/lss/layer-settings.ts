@@ -17,6 +17,7 @@ export class LayerSettings {
   pendingNodeId: number;
   pendingBitRate: number;
   activeBitRate: number;
+  onActivated: (() => void) | undefined;
 
   /** @param configurable False where switches set both, and stored values do not count. */
   constructor(
@@ -38,7 +39,11 @@ export class LayerSettings {
     this.pendingBitRate = this.atPowerOn("bitRate", "bit rate", (rate) =>
       BIT_RATES.some((known) => known === rate),
     );
+  }
+
+  activateBitRate(): void {
     this.activeBitRate = this.pendingBitRate;
+    this.onActivated?.();
   }
 
   /** What storing the pending values takes. */

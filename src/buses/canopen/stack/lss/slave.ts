@@ -40,7 +40,7 @@ export class LssSlave implements Service {
     private readonly address: LssAddress,
     private readonly capabilities: Capabilities["lss"],
   ) {
-    this.switchRate = new Timer(node.clock, () => (settings.activeBitRate = settings.pendingBitRate));
+    this.switchRate = new Timer(node.clock, () => settings.activateBitRate());
     this.silence = new Timer(node.clock, () => {});
     this.defineAddressing();
     this.defineConfiguration();
