@@ -16,7 +16,10 @@ export function isCanopen(planned: PlannedNode): planned is PlannedCanopenNode {
 }
 
 export async function planCanopenNode(flags: OneNodeFlags): Promise<PlannedCanopenNode> {
-  const planned = await planOne(flags);
+  return requireCanopen(await planOne(flags));
+}
+
+export function requireCanopen(planned: PlannedNode): PlannedCanopenNode {
   if (isCanopen(planned)) return planned;
   throw new UsageError(
     `this command is for CANopen, and ${planned.model.name} is a ${kindOf(planned.settings).title} device; see vencoder describe and vencoder run --trace`,

@@ -3,22 +3,22 @@ import { at, UsageError } from "../base/errors.js";
 import { plural, printable } from "../base/text.js";
 import { CAN_PORTS } from "../buses/canopen/kind.js";
 import type { Vocabulary } from "../buses/canopen/trace/vocabulary.js";
+import { isAdvance, MARK_PATIENCE_MS, type Refusal } from "../buses/canopen/wire/barrier.js";
 import { CanBus } from "../buses/canopen/wire/bus.js";
 import { joinOutsideBus } from "../buses/canopen/wire/outside.js";
 import { EMBEDDED } from "../device/bus.js";
 import type { ValuesOf } from "../device/setting.js";
 import { LogFile } from "../files/logs.js";
 import { LOOPBACK } from "../rig/options.js";
-import { mount, switchOn } from "../rig/start.js";
+import { LiveSession, type OutsideBus, type Steering } from "../scripts/runner/live-session.js";
 import type { RareKind } from "../scripts/runner/needs.js";
 import { Recording } from "../scripts/runner/recording.js";
 import type { Gap } from "../scripts/runner/session.js";
 import { live, recorded, simulated, type Subject, type Venue } from "../scripts/runner/venues.js";
-import { Simulation } from "../simulation/simulation.js";
 import { RealClock } from "../time/real-clock.js";
-import type { PlannedCanopenNode } from "./canopen.js";
 import { createLogger } from "./logger.js";
 import { Remote, type REMOTE_OPTIONS } from "./remote.js";
+import { buildTestRig, type TestRig } from "./test-rig.js";
 
 export type VenueFlags = ValuesOf<typeof REMOTE_OPTIONS> & {
   readonly bus?: string;
@@ -34,10 +34,10 @@ interface OpenVenue {
 
 export async function openVenue(
   flags: VenueFlags,
-  planned: PlannedCanopenNode,
+  rig: TestRig,
   vocabulary: Vocabulary,
 ): Promise<OpenVenue> {
-  const { nodeId: wanted = planned.model.commissioning?.nodeId } = planned.settings;
+  const { nodeId: wanted = rig.tested.model.commissioning?.nodeId } = rig.tested.settings;
   const subject = { nodeId: typeof wanted === "number" ? wanted : 1, vocabulary };
   if (flags.bus !== undefined && flags.log !== undefined)
     throw new UsageError("a run is live or against a recording; give only one of --bus and --log");
@@ -45,13 +45,7 @@ export async function openVenue(
     throw new UsageError("--channel chooses among the interfaces of a recording; give --log");
   if (flags.bus !== undefined) return onBus(flags.bus, flags, subject);
   if (flags.log !== undefined) return { venue: await inRecording(flags.log, flags.channel, subject) };
-  return {
-    venue: simulated(subject, () => {
-      const simulation = new Simulation({});
-      const node = mount(simulation, planned);
-      return { simulation, switchOn: () => switchOn(node, planned) };
-    }),
-  };
+  return { venue: simulated(subject, () => buildTestRig(rig)) };
 }
 
 async function onBus(name: string, flags: VenueFlags, subject: Subject): Promise<OpenVenue> {
@@ -73,24 +67,46 @@ async function onBus(name: string, flags: VenueFlags, subject: Subject): Promise
     else if (lost) outages.push({ from: clock.now(), to: Infinity, cause: "the bus was lost" });
   };
   const sends: RareKind[] = name.startsWith("socketcand:") ? [] : ["remote"];
+  transport.stamp?.(); // From the first call on, the kernel stamps frames.
+  const outside = { bus, clock, transport, outages, steering: remote && steeringOf(remote, subject.nodeId) };
+  const close = async (): Promise<void> => {
+    await transport.close();
+    clock.close();
+    remote?.close();
+    log.close();
+  };
+  if (remote)
+    await checkMarksPass(outside).catch(async (error: unknown) => {
+      await close();
+      throw error;
+    });
+  const venue = live(subject, {
+    ...outside,
+    allowChanges: flags.allowChanges ?? false,
+    sends,
+    hears: name.includes(":") ? sends : ["remote", "CAN FD", "error"],
+    standsStill: about?.time === "virtual",
+  });
+  return { venue, close };
+}
+
+function steeringOf(remote: Remote, nodeId: number): Steering {
+  const path = `/api/nodes/${nodeId}/barrier`;
   return {
-    venue: live(subject, {
-      bus,
-      clock,
-      allowChanges: flags.allowChanges ?? false,
-      sends,
-      hears: name.includes(":") ? sends : ["remote", "CAN FD", "error"],
-      outages,
-      standsStill: about?.time === "virtual",
-      steer: remote && ((command) => remote.command(command, subject.nodeId)),
-    }),
-    async close() {
-      await transport.close();
-      clock.close();
-      remote?.close();
-      log.close();
+    open: async (token, row) => void (await remote.call(path, { token, ...row })),
+    async outcome(token, { steps }) {
+      // Virtual time takes as long as its slowest client.
+      const advances = steps.some((step) => "command" in step && isAdvance(step.command));
+      const answer = await remote.call(path, { token }, advances ? 0 : 2 * MARK_PATIENCE_MS);
+      return (answer as { refusal?: Refusal }).refusal;
     },
   };
+}
+
+/** A simulator on another bus is one mistake, and not a failure of each case. */
+async function checkMarksPass(outside: OutsideBus): Promise<void> {
+  const session = new LiveSession(outside);
+  await session.play({ steps: [], skipsWaiting: false }).finally(() => session.close());
 }
 
 async function inRecording(path: string, wanted: string | undefined, subject: Subject): Promise<Venue> {

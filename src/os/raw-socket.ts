@@ -3,6 +3,7 @@ import { Descriptor } from "./descriptor.js";
 import { checked, O_CLOEXEC, type Libc } from "./libc.js";
 
 const SOCK_RAW = 3;
+const SIOCGSTAMP = 0x8906;
 
 /** Opens a raw socket of Linux. `address` is its family's `struct sockaddr`. It throws as Node's own calls do. */
 export function openRawSocket(
@@ -20,4 +21,12 @@ export function openRawSocket(
     socket.close();
     throw error;
   }
+}
+
+/** The Unix time in microseconds at which the kernel got the datagram that was read last. The first call turns this on. */
+export function receivedAt({ libc, number }: Descriptor): number | undefined {
+  // A `struct timeval` is two `long`s.
+  const time = new (process.arch.endsWith("64") ? BigInt64Array : Int32Array)(2);
+  if (libc.ioctl(number, SIOCGSTAMP, new Uint8Array(time.buffer)) < 0) return undefined;
+  return Number(time[0]) * 1_000_000 + Number(time[1]);
 }

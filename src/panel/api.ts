@@ -63,6 +63,12 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
       ),
     };
   },
+  async "POST /api/nodes/N/barrier"({ request, perform, node }) {
+    const { id, wiring } = node();
+    const { barriers } = wiring.network;
+    if (!barriers) throw new HttpError(404, `the bus of node ${id} has no such route`);
+    return barriers.serve(await readFields(request, "token"), (command) => perform(command, id));
+  },
   async "POST /api/frame"({ request, simulation, wires, query }) {
     const { frame, node } = await readFields(request, "frame");
     const nodeId = nodeIdIn(node ?? query.get("node"));

@@ -84,14 +84,18 @@ export type OneNodeFlags = Flags & { readonly nodeId?: number };
 
 /** For a command that works with one node: the one with that ID, or the only kind that there is. */
 export async function planOne({ nodeId, ...flags }: OneNodeFlags): Promise<PlannedNode> {
-  const { nodes } = await planFrom(flags);
+  const chosen = chooseOne((await planFrom(flags)).nodes, nodeId, flags.config);
+  return nodeId === undefined ? chosen : { ...chosen, settings: { ...chosen.settings, nodeId } };
+}
+
+export function chooseOne(nodes: Plan["nodes"], nodeId?: number, config?: string): PlannedNode {
   const alike = nodes.every(({ place }) => place === nodes[0]?.place);
   const chosen =
     nodes.find(({ settings }) => settings.nodeId === nodeId && nodeId !== undefined) ??
     (alike ? nodes[0] : undefined);
   if (!chosen)
-    throw new UsageError(`${flags.config} describes several nodes; choose one of them with --node-id`);
-  return nodeId === undefined ? chosen : { ...chosen, settings: { ...chosen.settings, nodeId } };
+    throw new UsageError(`${config} describes several nodes; choose one of them with --node-id`);
+  return chosen;
 }
 
 export function inputsOf(nodes: readonly PlannedNode[]): FileUse[] {

@@ -1,3 +1,7 @@
+import { vocabularyFor } from "../../src/buses/canopen/trace/candidates.js";
+import { planTestRig } from "../../src/cli/test-rig.js";
+import { openVenue } from "../../src/cli/venue.js";
+import { parseScript } from "../../src/scripts/syntax/script.js";
 import { vencoder } from "../support/command.js";
 import { scratchFile } from "../support/scratch.js";
 
@@ -7,6 +11,21 @@ export const inLog = (script: string, log: string, ...args: string[]) =>
   run(script, "--log", scratchFile("a.log", log), ...args);
 export const statuses = (stdout: string) =>
   [...stdout.matchAll(/^ {2}(ok|FAILED|not run)/gm)].map(([, status]) => status);
+
+/** Runs each script as a case, in this process, and gives the status of each by its text. */
+export async function verdicts(scripts: string[], flags) {
+  const rig = await planTestRig(flags);
+  const vocabulary = vocabularyFor(rig.tested.model);
+  const { venue, close } = await openVenue(flags, rig, vocabulary);
+  const found = {};
+  try {
+    for (const script of scripts)
+      found[script] = (await venue(parseScript("a.cantest", Buffer.from(script), vocabulary)[0])).status;
+  } finally {
+    await close?.();
+  }
+  return found;
+}
 
 export const dropped = (channel = "can0") =>
   `DROPCOUNT: dropped 3 CAN frames on '${channel}' socket (total drops 3)`;

@@ -99,6 +99,20 @@ async function bus() {
   };
 }
 
+/** Two frames come far apart while `vencoder test` is stopped, and are then read together. */
+async function stalledScript() {
+  const script = `${folder}/stall.cantest`;
+  writeFileSync(script, "timeout 10min\n> 080#\n< 100\nsilence 100ms 101\n< 101\n");
+  const dump = await candumps("-L");
+  const tester = launch(process.execPath, [MAIN, "test", script, "--bus", "vcan0"]);
+  await dump.heard("080#");
+  tester.child.kill("SIGSTOP");
+  shell("cansend vcan0 100# && sleep 0.2 && cansend vcan0 101#");
+  tester.child.kill("SIGCONT");
+  await dump.stop();
+  return tester.ended;
+}
+
 /** What a start with these flags answers, while the named packages cannot be loaded. */
 async function without(packages, ...flags) {
   const hook = `${folder}/hide.cjs`;
@@ -250,6 +264,6 @@ async function exactBits() {
 
 const results = {};
 if (part.includes("bus"))
-  Object.assign(results, { exact: await exactBits(), bus: await bus(), drivers: await drivers() });
+  Object.assign(results, { exact: await exactBits(), bus: await bus(), drivers: await drivers(), stalled: await stalledScript() });
 if (part.includes("interface")) results.interface = await interfaceTrouble();
 writeFileSync(`${folder}/results.json`, JSON.stringify(results));

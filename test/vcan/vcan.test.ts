@@ -100,6 +100,10 @@ describe.runIf(anyVcan())("on a real vcan0", () => {
     expect(seen.bus.suite.stdout).toMatch(/\n\d+ passed .*, 0 failed, 0 not run\n$/);
   });
 
+  test("a script that was held up goes by the kernel's stamps", () => {
+    expect(seen.stalled).toMatchObject({ code: 0, stdout: expect.stringContaining("1 passed") });
+  });
+
   test("candump's recording of that run passes too, but for the cases that steer", async () => {
     const { code, stdout } = await vencoder([
       "test",

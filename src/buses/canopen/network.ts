@@ -17,6 +17,7 @@ import type { Model } from "./models/model.js";
 import { formatAddress } from "./stack/dictionary/address.js";
 import { MAX_NODE_ID, UNCONFIGURED } from "./stack/protocol.js";
 import { Narrator } from "./trace/narrator.js";
+import { Barriers } from "./wire/barrier.js";
 import { CanBus } from "./wire/bus.js";
 import { isValid, type Frame } from "./wire/frame.js";
 import { OverloadWatch } from "./wire/load.js";
@@ -32,6 +33,7 @@ const DEFAULT_BIT_RATE = 250;
 /** One CAN bus, and the nodes on it. */
 export class CanNetwork implements Network<CanopenDevice, Frame> {
   readonly bus: CanBus;
+  readonly barriers: Barriers;
   private devices: CanopenDevice[] = [];
   /** `undefined` while the bus suits every node. */
   private bitRate: number | undefined;
@@ -51,6 +53,7 @@ export class CanNetwork implements Network<CanopenDevice, Frame> {
     private readonly log: Log,
   ) {
     this.bus = new CanBus(clock, log);
+    this.barriers = new Barriers(this.bus);
     this.bus.overloadWatch = new OverloadWatch(clock, this.rateOfWire, (bitRate) => {
       this.bus.overloadWatch = undefined;
       log.warn("this traffic would not fit a real bus; see what it does there with --wire-timing", {

@@ -10,7 +10,7 @@ import { printRemarks, type OneNodeFlags } from "../../rig/plan.js";
 import { describeResult, junitReport, summarise, type Paint, type Result } from "../../scripts/report.js";
 import type { Venue } from "../../scripts/runner/venues.js";
 import { LARGEST_SCRIPT, parseScript, type Case } from "../../scripts/syntax/script.js";
-import { planCanopenNode } from "../canopen.js";
+import { planTestRig } from "../test-rig.js";
 import { openVenue, type VenueFlags } from "../venue.js";
 
 const COLOURS = { passed: 32, failed: 31, "not-run": 33 };
@@ -24,13 +24,13 @@ export async function test(paths: readonly string[], flags: Flags): Promise<bool
   const shipped = suite ? [...new Set(["generic", suite])].map((part) => nearby(join(SHIPPED, part))) : [];
   if (paths.length + shipped.length === 0)
     throw new UsageError("name a script or a folder of them, or give --suite");
-  const planned = await planCanopenNode(flags);
-  printRemarks([planned]);
-  const vocabulary = vocabularyFor(planned.model);
+  const rig = await planTestRig(flags);
+  printRemarks(rig.nodes);
+  const vocabulary = vocabularyFor(rig.tested.model);
   const scripts = [...shipped, ...paths].flatMap(scriptsIn);
   checkOutputs(
     [
-      ...planned.inputs,
+      ...rig.tested.inputs,
       ...scripts.flatMap((file) => fileUse("the script", file)),
       ...recordingUse(flags.log),
     ],
@@ -39,7 +39,7 @@ export async function test(paths: readonly string[], flags: Flags): Promise<bool
   const cases = scripts.flatMap((file) => parseScript(file, readUpTo(file, LARGEST_SCRIPT), vocabulary));
   // A report that cannot be written should show before a long run, and an old one must not outlive a broken run.
   if (junit !== undefined) writeFile(junit, "");
-  const { venue, close } = await openVenue(flags, planned, vocabulary);
+  const { venue, close } = await openVenue(flags, rig, vocabulary);
   const results = await runAll(cases, venue).finally(close);
   const { text, success } = summarise(results);
   console.log(`\n${text}`);

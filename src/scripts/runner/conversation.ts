@@ -1,3 +1,4 @@
+import { isAdvance, type Refusal, type RowStep } from "../../buses/canopen/wire/barrier.js";
 import type { Frame } from "../../buses/canopen/wire/frame.js";
 import { formatFrame } from "../../buses/canopen/wire/notation.js";
 import { MILLISECOND, type Micros } from "../../time/clock.js";
@@ -24,6 +25,8 @@ export class StepFailure extends Error {
   }
 }
 
+export const STALLED = "the test was held up, and this connection does not say when a frame came";
+
 /** Where and when a case begins. */
 export interface Start {
   readonly place: number;
@@ -48,6 +51,8 @@ export class Conversation {
   private unseen: Start;
   /** Set while the script sends several frames in a row, whose answers all count: the place after the latest. */
   private afterSent: number | undefined;
+  /** The latest row was ended by an `advance`. */
+  private advanced = false;
   /** The `<` steps after a wait, last first. They search while it lasts, so that its frames need not be kept. */
   private ahead: { readonly untaken: Search[]; readonly unfound: Search[] } | undefined;
 
@@ -68,24 +73,34 @@ export class Conversation {
   /** In a recording the frame is sought instead, with no time limit unless `within` gives one. */
   async send(frame: Frame, pattern: Pattern, within: Micros | undefined): Promise<void> {
     const { live, frames } = this.session;
+    if (this.afterSent === undefined) await live?.readWaiting?.();
     const { place, time } = live
       ? { place: frames.length, time: live.now() }
       : await this.seek(new Search(pattern), this.afterSent ?? this.next, within ?? Infinity);
     const outage = live && this.gapIn(time, Infinity);
     if (outage) throw new StepFailure(`the frame cannot be sent: ${outage.cause}`);
-    live?.send(frame);
+    await live?.send(frame);
     if (this.afterSent === undefined) this.moveTo({ place: place + 1, time });
     this.afterSent = place + 1;
     this.time = live?.now() ?? time;
   }
 
-  async steer(command: string): Promise<void> {
+  /** Plays commands, and the frames between them, at one moment. */
+  async play(steps: readonly RowStep[]): Promise<Refusal | undefined> {
     const { live, frames } = this.session;
-    if (!live) return;
-    if (this.afterSent === undefined) this.moveTo({ place: frames.length, time: live.now() });
-    await live.steer(command);
+    if (!live) return undefined;
+    const outage = this.gapIn(live.now(), Infinity);
+    if (outage) throw new StepFailure(`the command cannot be placed among the frames: ${outage.cause}`);
+    const commands = steps.flatMap((step) => ("command" in step ? step.command : []));
+    const changes = !commands.every(isAdvance);
+    // The frames of an `advance` are from before the next change, as those of a `wait` are.
+    const cuts = this.afterSent === undefined || (this.advanced && changes);
+    const { begin, end, refusal } = await live.play({ steps, skipsWaiting: cuts && changes });
+    if (cuts) this.moveTo(begin);
+    this.advanced = commands.some(isAdvance);
     this.afterSent = frames.length;
-    this.time = live.now();
+    this.time = end.time;
+    return refusal;
   }
 
   async expect(pattern: Pattern, within: Micros): Promise<Placed> {
@@ -119,11 +134,12 @@ export class Conversation {
     });
   }
 
-  /** Shows `see` every frame of that time, or fails. `see` may end it early with a failure of its own. */
+  /** Shows `see` every frame that is or may be of that time, or fails. `see` may end it early with a failure of its own. */
   async observe(duration: Micros, see: (heard: Heard, place: number) => void): Promise<void> {
     this.requireRecorded("the wait before this step");
     const from = this.unseen.time;
     await this.pass(duration, see);
+    for (const doubtful of this.doubtfulFrom(this.unseen.place)) see(doubtful, doubtful.place);
     this.requireRecorded("this step");
     this.requireNoGap(from, this.time);
     this.catchUp();
@@ -154,6 +170,16 @@ export class Conversation {
     );
   }
 
+  /** The frames behind a deadline that may have come before it. */
+  private doubtfulFrom(first: number): Placed[] {
+    const doubtful: Placed[] = [];
+    for (let place = first; ; place++) {
+      const heard = this.session.frames.at(place);
+      if (!heard?.maybeEarlier) return doubtful;
+      doubtful.push({ ...heard, place });
+    }
+  }
+
   private moveTo(start: Start): void {
     this.unseen = start;
     this.next = start.place;
@@ -174,6 +200,8 @@ export class Conversation {
     const to =
       search.found?.place ?? (await this.scan(from, deadline, (heard, at) => search.endsWith(heard, at)));
     const { found, nearest, pattern } = search;
+    const doubtful = !found && this.doubtfulFrom(to).find(({ text }) => pattern.matches(text));
+    if (doubtful) throw new StepFailure(`the frame may have come late: ${STALLED}`, { culprit: doubtful });
     if (!found)
       throw new StepFailure(this.whyMissing(within), {
         wanted: { pattern, to },
@@ -207,7 +235,10 @@ export class Conversation {
     for (let place = from; ;) {
       frames.passed?.(place);
       const heard = frames.at(place);
-      if (heard ? heard.time > deadline : !listening) return place;
+      if (heard ? heard.time > deadline : !listening) {
+        if (listening && heard?.maybeEarlier) await live?.readWaiting?.();
+        return place;
+      }
       if (heard && !heard.own && stopsAt(heard, place)) return place;
       if (heard) place++;
       else listening = (await live?.listen(deadline)) ?? false;

@@ -1,8 +1,6 @@
-import type { CanBus, Port } from "../../buses/canopen/wire/bus.js";
+import type { Refusal, Row } from "../../buses/canopen/wire/barrier.js";
 import type { Frame } from "../../buses/canopen/wire/frame.js";
-import { formatFrame } from "../../buses/canopen/wire/notation.js";
-import { Timer, type Clock, type Micros } from "../../time/clock.js";
-import { VirtualClock } from "../../time/virtual-clock.js";
+import type { Micros } from "../../time/clock.js";
 
 /** A frame of the conversation, in `cansend` notation. */
 export interface Heard {
@@ -10,6 +8,8 @@ export interface Heard {
   readonly text: string;
   /** The script sent it. */
   readonly own?: boolean;
+  /** It lay unread when a deadline passed, and has no stamp. `time` is when it was read. */
+  readonly maybeEarlier?: boolean;
 }
 
 /** A frame with its place in the session. */
@@ -41,21 +41,33 @@ export interface Session {
   /** The last moment that it can speak for. */
   readonly end: Micros;
   /** Absent for a recording, in which a script's frames have to be found. */
-  readonly live?: {
-    now(): Micros;
-    send(frame: Frame): void;
-    /** Waits for something to happen. False means that the deadline has passed. */
-    listen(deadline: Micros): Promise<boolean> | boolean;
-    steer(command: string): Promise<string> | string;
-    close(): void;
-  };
+  readonly live?: Live;
 }
+
+export interface Live {
+  now(): Micros;
+  send(frame: Frame): Promise<void> | void;
+  /** Waits for something to happen. False means that the deadline has passed, and that all before it was read. */
+  listen(deadline: Micros): Promise<boolean> | boolean;
+  /** Reads the frames that have come, where they can lie unread. */
+  readWaiting?(): Promise<void>;
+  play(row: Row): Promise<Played>;
+}
+
+/** Where a row of steps lies among the frames. */
+export interface Span {
+  /** No frame from before the row stands here or later, and none that it caused stands earlier. */
+  readonly begin: { readonly place: number; readonly time: Micros };
+  readonly end: { readonly time: Micros; readonly refused: boolean };
+}
+
+export type Played = Span & { readonly refusal: Refusal | undefined };
 
 /** What a failure's report looks back on: enough for the decoder to know the open transfer and the mapping. */
 export const CONTEXT = 500;
 
 /** Forgets the frames that the script has passed, so that a case can last for any time. */
-class RecentFrames implements Frames {
+export class RecentFrames implements Frames {
   private kept: Heard[] = [];
   private forgotten = 0;
 
@@ -77,34 +89,4 @@ class RecentFrames implements Frames {
     this.kept = this.kept.slice(surplus);
     this.forgotten += surplus;
   }
-}
-
-/** Joins a bus for the length of one case. */
-export function joinBus(
-  bus: CanBus,
-  clock: Clock,
-  steer: (command: string) => Promise<string> | string,
-  gaps: readonly Gap[] = [],
-): Required<Session> {
-  const frames = new RecentFrames();
-  let wake: ((inTime: boolean) => void) | undefined;
-  const timer = new Timer(clock, () => wake?.(false));
-  const port: Port = bus.attach((frame) => {
-    frames.push({ time: clock.now(), text: formatFrame(frame) });
-    wake?.(true);
-  });
-  const listen = (deadline: Micros): Promise<boolean> | boolean => {
-    if (clock instanceof VirtualClock) return clock.step(deadline);
-    timer.startAt(deadline + 1);
-    return new Promise((resolve) => (wake = resolve));
-  };
-  const send = (frame: Frame): void => {
-    frames.push({ time: clock.now(), text: formatFrame(frame), own: true });
-    port.send(frame);
-  };
-  const close = (): void => {
-    timer.stop();
-    port.detach();
-  };
-  return { frames, gaps, end: Infinity, live: { now: () => clock.now(), send, listen, steer, close } };
 }

@@ -1,10 +1,11 @@
 import { plural } from "../../base/text.js";
-import { parseFrame } from "../../buses/canopen/wire/notation.js";
+import type { RowStep } from "../../buses/canopen/wire/barrier.js";
+import { formatFrame, parseFrame } from "../../buses/canopen/wire/notation.js";
 import type { Micros } from "../../time/clock.js";
 import { parsePattern, variable, type Pattern } from "../syntax/pattern.js";
 import type { Step } from "../syntax/script.js";
 import type { Action, Scope } from "../syntax/steps.js";
-import { formatTime, StepFailure, type Conversation } from "./conversation.js";
+import { formatTime, STALLED, StepFailure, type Conversation } from "./conversation.js";
 import { mayBeFrom } from "./node-frames.js";
 import { runSdo } from "./sdo-steps.js";
 import type { Placed } from "./session.js";
@@ -24,7 +25,7 @@ export async function runStep(
     case "expect":
       return void (await conversation.expect(resolved(action.pattern), within));
     case "steer":
-      return conversation.steer(action.command);
+      throw new Error("a command is played in a row");
     case "wait":
       return conversation.wait(action.time, () => expectedNext(steps, index + 1).map(resolved));
     case "silence": {
@@ -32,7 +33,7 @@ export async function runStep(
       const nodeId = variable("$NODEID", scope.variables)[0] ?? 0;
       return conversation.observe(action.time, (heard, place) => {
         if (pattern?.matches(heard.text) ?? mayBeFrom(nodeId, parseFrame(heard.text)))
-          throw new StepFailure(`a frame broke the silence of ${formatTime(action.time)}`, {
+          throw new StepFailure(heard.maybeEarlier ? `a frame may have broken the silence: ${STALLED}` : `a frame broke the silence of ${formatTime(action.time)}`, {
             culprit: { ...heard, place },
           });
       });
@@ -46,21 +47,29 @@ export async function runStep(
   }
 }
 
+/** What the simulator is told of a `>` or a command. */
+export function rowStepOf({ action }: Step, { variables }: Scope): RowStep | [] {
+  if (action.kind === "send") return { frame: formatFrame(parsePattern(action.pattern, variables).example) };
+  return action.kind === "steer" ? { command: action.command } : [];
+}
+
 async function checkCount(
   { time, range: [least, most] }: Action & { kind: "count" },
   pattern: Pattern,
   conversation: Conversation,
 ): Promise<void> {
-  let count = 0;
+  let [count, doubtful] = [0, 0];
   let last: Placed | undefined;
   await conversation.observe(time, (heard, place) => {
     if (!pattern.matches(heard.text)) return;
-    count++;
+    if (heard.maybeEarlier) doubtful++;
+    else count++;
     last = { time: heard.time, text: heard.text, place };
   });
-  if (count >= least && count <= most) return;
+  if (count >= least && count + doubtful <= most) return;
+  const doubt = doubtful > 0 ? ` and perhaps ${doubtful} more: ${STALLED}` : "";
   throw new StepFailure(
-    `expected ${least === most ? least : `${least} to ${most}`}, counted ${plural(count, "frame")}`,
+    `expected ${least === most ? least : `${least} to ${most}`}, counted ${plural(count, "frame")}${doubt}`,
     { culprit: last },
   );
 }

@@ -2,12 +2,11 @@
 import { UsageError } from "../../base/errors.js";
 import { bus as canopenBus } from "../../buses/canopen/bus.js";
 import type { Vocabulary } from "../../buses/canopen/trace/vocabulary.js";
-import type { CanBus } from "../../buses/canopen/wire/bus.js";
 import type { Simulation } from "../../simulation/simulation.js";
-import type { Clock } from "../../time/clock.js";
 import type { Case, Step } from "../syntax/script.js";
 import { Conversation, StepFailure, type Start } from "./conversation.js";
 import { explain } from "./evidence.js";
+import { LiveSession, type OutsideBus } from "./live-session.js";
 import {
   changesDevice,
   kindsCounted,
@@ -18,8 +17,10 @@ import {
   type RareKind,
 } from "./needs.js";
 import type { RecordedChannel } from "./recording.js";
-import { joinBus, type Gap, type Session } from "./session.js";
-import { runStep } from "./steps.js";
+import { rowAt, undoing } from "./rows.js";
+import type { Session } from "./session.js";
+import { joinSimulation } from "./simulated-session.js";
+import { rowStepOf, runStep } from "./steps.js";
 
 export type Outcome =
   | { readonly status: "passed"; readonly checks: number }
@@ -41,47 +42,53 @@ export interface Subject {
 interface Attempt {
   readonly conversation: Conversation;
   readonly failed?: { readonly step: Step; readonly failure: StepFailure };
+  /** The steps that may have acted. */
+  readonly reached: readonly Step[];
   outcome(): Outcome;
 }
 
 /** How many places in a recording are tried as the start of one case. */
 const MOST_STARTS = 1000;
 
-/** Each case gets a fresh node, on virtual time. It comes switched off, so that its boot-up can be heard. */
-export function simulated(
-  subject: Subject,
-  fresh: () => { simulation: Simulation; switchOn: () => void },
-): Venue {
+export interface FreshRig {
+  readonly simulation: Simulation;
+  /** The node that commands go to, by the ID that it was started with. Without it they go to all. */
+  readonly steered?: number;
+  readonly switchOn: () => void;
+}
+
+/** Each case gets fresh nodes, on virtual time. They come switched off, so that their boot-up can be heard. */
+export function simulated(subject: Subject, fresh: () => FreshRig): Venue {
   return async (testCase) => {
-    const { simulation, switchOn } = fresh();
-    const session = joinBus(simulation.wiring(canopenBus).network.bus, simulation.clock, (command) =>
-      simulation.command(command),
+    const { simulation, steered, switchOn } = fresh();
+    const session = joinSimulation(simulation.wiring(canopenBus).network.bus, simulation.virtualClock, (command) =>
+      simulation.command(command, steered),
     );
     switchOn();
     return (await attempt(testCase, session, subject, { place: 0, time: session.live.now() })).outcome();
   };
 }
 
-export interface LiveBus {
-  readonly bus: CanBus;
-  readonly clock: Clock;
+export interface LiveBus extends OutsideBus {
   readonly allowChanges: boolean;
   /** Beside classic data frames. */
   readonly sends: readonly RareKind[];
   readonly hears: readonly RareKind[];
-  /** The times without a connection. The list grows as they happen. */
-  readonly outages: readonly Gap[];
   /** The simulator is on virtual time, so the time that a script waits is none of its own. */
   readonly standsStill: boolean;
-  readonly steer: ((command: string) => Promise<string>) | undefined;
 }
 
-export function live(
-  subject: Subject,
-  { bus, clock, allowChanges, sends, hears, outages, standsStill, steer }: LiveBus,
-): Venue {
+export function live(subject: Subject, outside: LiveBus): Venue {
+  const { allowChanges, sends, hears, standsStill, steering } = outside;
+  /** What a case has left, and could not be taken back for lack of a bus. */
+  let leftOver: string[] = [];
+  const clearUp = async (session: LiveSession): Promise<Start> => {
+    const { begin } = await session.play({ steps: leftOver.map((command) => ({ command })), skipsWaiting: true });
+    if (leftOver.splice(0).length === 0) return begin;
+    return clearUp(session); // Its own frames, such as the end of an EMCY, are from before the next case too.
+  };
   return async (testCase) => {
-    if (steers(testCase) && !steer)
+    if (steers(testCase) && !steering)
       return notRun("it steers the simulation; give the simulator's --http-port");
     if (standsStill && measuresTime(testCase))
       return notRun("it measures time, and the simulator's stands still; use advance, or real time");
@@ -93,15 +100,22 @@ export function live(
     const unheard = kindsCounted(testCase).find((kind) => !hears.includes(kind));
     if (unheard)
       return notRun(`it watches for ${unheard} frames, which this connection does not carry; use SocketCAN`);
-    const session = joinBus(bus, clock, steer ?? (() => ""), outages);
+    const [first] = stepsOf(testCase);
+    if (!first) return notRun("it checks nothing");
+    const session = new LiveSession(outside);
     try {
-      const result = await attempt(testCase, session, subject, { place: 0, time: clock.now() });
-      // A case that broke off must not leave its faults to the next.
-      if (result.failed)
-        for (const name of faultsOf(testCase)) await steer?.(`clear ${name}`).catch(() => "");
-      return result.outcome();
+      // Frames of the case before may still be on their way.
+      const start = steering ? await clearUp(session) : await session.present();
+      const result = await attempt(testCase, session, subject, start);
+      const outcome = result.outcome();
+      leftOver = undoing(result.reached);
+      if (leftOver.length > 0) await clearUp(session).catch(() => {}); // The next case tries again, and says why.
+      return outcome;
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      return { status: "failed", step: first, message: `the case cannot begin: ${error.message}`, details: [] };
     } finally {
-      session.live.close();
+      session.close();
     }
   };
 }
@@ -154,9 +168,20 @@ async function attempt(
   const conversation = new Conversation(session, start);
   const scope = { vocabulary, variables: new Map([["$NODEID", Uint8Array.of(nodeId)]]) };
   const steps = stepsOf(testCase);
-  for (const [index, step] of steps.entries()) {
+  for (let index = 0; index < steps.length; ) {
+    const row = rowAt(steps, index);
+    let step = steps[index] as Step;
     try {
-      await runStep(step, conversation, scope, { steps, index });
+      if (row.length === 0) await runStep(step, conversation, scope, { steps, index });
+      else {
+        const refusal = await conversation.play(row.flatMap((each) => rowStepOf(each, scope)));
+        if (refusal) {
+          step = row[refusal.step] ?? step;
+          row.length = refusal.step;
+          throw new StepFailure(refusal.message);
+        }
+      }
+      index += row.length || 1;
     } catch (error) {
       if (!(error instanceof StepFailure || error instanceof UsageError)) throw error;
       const failure = error instanceof StepFailure ? error : new StepFailure(error.message);
@@ -166,21 +191,16 @@ async function attempt(
         message: failure.message,
         details: explain(failure, conversation, vocabulary),
       });
-      return { conversation, failed: { step, failure }, outcome };
+      return { conversation, failed: { step, failure }, reached: steps.slice(0, index + row.length), outcome };
     }
   }
   const checksNothing = session.live ? ["send", "wait", "steer"] : ["wait"];
   const checks = steps.filter(({ action }) => !checksNothing.includes(action.kind)).length;
   return {
     conversation,
+    reached: steps,
     outcome: () => (checks > 0 ? { status: "passed", checks } : notRun("it checks nothing")),
   };
-}
-
-function faultsOf(testCase: Case): string[] {
-  return stepsOf(testCase).flatMap(({ action }) =>
-    action.kind === "steer" ? (/^fault (\S+)/i.exec(action.command)?.[1] ?? []) : [],
-  );
 }
 
 function notRun(reason: string): Outcome {

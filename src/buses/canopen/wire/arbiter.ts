@@ -22,6 +22,7 @@ interface Waiting {
   readonly frame: Frame;
   readonly rank: number;
   readonly keepsItsPlace: boolean;
+  hiddenFrom?: readonly Sender[];
 }
 
 /** An adapter's queue. A master may write a good many SDO blocks before it waits for anything. */
@@ -42,7 +43,7 @@ export class Arbiter<S extends Sender> {
   constructor(
     private readonly clock: Clock,
     private readonly bitRate: () => number,
-    private readonly deliver: (frame: Frame, sender: S) => void,
+    private readonly deliver: (frame: Frame, sender: S, hiddenFrom?: readonly Sender[]) => void,
   ) {
     this.end = new Timer(clock, () => this.finish());
   }
@@ -79,6 +80,12 @@ export class Arbiter<S extends Sender> {
     this.arbitrate(this.freeAt);
   }
 
+  /** That station is not to hear the frames that wait now. */
+  hideWaitingFrom(station: S): void {
+    for (const entry of this.contenders.flatMap(({ waiting }) => waiting))
+      entry.hiddenFrom = [...new Set(entry.hiddenFrom).add(station)];
+  }
+
   private arbitrate(start: number): void {
     this.sender = this.onWire = undefined;
     for (const contender of this.contenders) {
@@ -101,7 +108,7 @@ export class Arbiter<S extends Sender> {
     const isDrained = sender.waiting.length === 0;
     if (isDrained) this.retire(sender);
     this.arbitrate(this.freeAt);
-    this.deliver(onWire.frame, sender);
+    this.deliver(onWire.frame, sender, onWire.hiddenFrom);
     if (isDrained) sender.onDrained?.();
   }
 

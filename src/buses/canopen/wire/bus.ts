@@ -15,6 +15,19 @@ export interface Port {
   detach(): void;
 }
 
+/** The port of a station that hears everything. Beyond `Port`, it has what a barrier needs. */
+export interface MonitorPort extends Port {
+  /** Gives a frame to this station alone, behind all that it has heard. */
+  tell(frame: Frame): void;
+  /** The station's frames that wait for a timed wire are delivered now. */
+  sendAtOnce(): void;
+  /** The station will not hear the frames that now wait for a timed wire. */
+  skipWaiting(): void;
+}
+
+/** Returns true to keep from the bus a frame that comes in through that port. */
+type Interceptor = (frame: Frame, port: MonitorPort) => boolean;
+
 /** Hears error frames, and classic frames with the identifiers that it asked for. */
 export interface FilteredPort {
   /** False if the frame is lost, which happens only with wire timing. */
@@ -37,6 +50,7 @@ interface Pending {
   readonly sender: Station;
   /** How many frames led to this one, each an answer to the one before. */
   readonly depth: number;
+  readonly hiddenFrom: readonly Sender[] | undefined;
 }
 
 /**
@@ -50,6 +64,7 @@ export class CanBus {
   // The lists are replaced, never changed, so stations can come and go during a delivery.
   private monitors: readonly Station[] = [];
   private filtered: readonly Station[] = [];
+  private interceptors: readonly Interceptor[] = [];
   private readonly byId = new Array<readonly Station[]>(MAX_STANDARD_ID + 1).fill([]);
   /** It only grows, so that a frame right behind an NMT command does not race the filter that it needs. */
   private readonly everAccepted = new Set<number>();
@@ -72,17 +87,18 @@ export class CanBus {
 
   /** From now on frames take their time, and contend for the wire. `bitRate` gives kbit/s. */
   timeTheWire(bitRate: () => number): void {
-    this.arbiter ??= new Arbiter(this.clock, bitRate, (frame, sender) => this.carry(frame, sender));
+    this.arbiter ??= new Arbiter(this.clock, bitRate, (frame, sender, hiddenFrom) => this.carry(frame, sender, hiddenFrom));
     this.overloadWatch = undefined;
   }
 
   /** Joins a station that hears everything. What it has sent still goes out after it has left. */
-  attach(receive: Receiver): Port {
-    const station = { receive, waiting: [] };
+  attach(receive: Receiver): MonitorPort {
+    const station: Station = { receive, waiting: [] };
     this.monitors = [...this.monitors, station];
     this.announceDemand();
-    return {
+    const port: MonitorPort = {
       send: (frame) => {
+        for (const takes of this.interceptors) if (takes(frame, port)) return;
         if (!this.post(frame, station))
           this.log.warn("a client sends faster than the wire carries, and frames are lost", {
             limit: LONGEST_CLIENT_QUEUE,
@@ -92,6 +108,24 @@ export class CanBus {
         this.monitors = without(this.monitors, station);
         this.announceDemand();
       },
+      tell: (frame) => this.monitors.includes(station) && receive(frame),
+      sendAtOnce: () => {
+        const frames = station.waiting.map(({ frame }) => frame);
+        this.arbiter?.discard(station);
+        for (const frame of frames) this.carry(frame, station);
+      },
+      skipWaiting: () => this.arbiter?.hideWaitingFrom(station),
+    };
+    return port;
+  }
+
+  /** Sees each frame that comes in from outside, before any station does. Returns how to stop. */
+  intercept(interceptor: Interceptor): () => void {
+    this.interceptors = [...this.interceptors, interceptor];
+    this.announceDemand();
+    return () => {
+      this.interceptors = without(this.interceptors, interceptor);
+      this.announceDemand();
     };
   }
 
@@ -139,7 +173,7 @@ export class CanBus {
   }
 
   private announceDemand(): void {
-    this.onDemand?.(this.monitors.length > 1 ? "all" : this.everAccepted);
+    this.onDemand?.(this.monitors.length + this.interceptors.length > 1 ? "all" : this.everAccepted);
   }
 
   private post(frame: Frame, sender: Station, mailbox?: Mailbox): boolean {
@@ -150,12 +184,12 @@ export class CanBus {
     return true;
   }
 
-  private carry(frame: Frame, sender: Station): void {
+  private carry(frame: Frame, sender: Station, hiddenFrom?: readonly Sender[]): void {
     if (this.depth >= LONGEST_CHAIN && this.filtered.includes(sender)) {
       this.log.warn("nodes trigger each other without end; the chain was cut", { id: frame.id });
       return;
     }
-    this.queue.push({ frame, sender, depth: this.depth + 1 });
+    this.queue.push({ frame, sender, depth: this.depth + 1, hiddenFrom });
     if (!this.delivering) this.clock.instant(this.deliverAll);
   }
 
@@ -169,15 +203,15 @@ export class CanBus {
     }
   };
 
-  private deliver({ frame, sender, depth }: Pending): void {
+  private deliver({ frame, sender, depth, hiddenFrom }: Pending): void {
     // A master in the process may keep a conversation going for as long as it likes.
     this.depth = this.monitors.includes(sender) ? 0 : depth;
-    for (const station of this.monitors) if (station !== sender) station.receive(frame);
+    for (const station of this.monitors) if (station !== sender && !hiddenFrom?.includes(station)) station.receive(frame);
     const listeners = isClassic(frame) ? this.byId[frame.id] : frame.error ? this.filtered : undefined;
     if (listeners) for (const station of listeners) if (station !== sender) station.receive(frame);
   }
 }
 
-function without(stations: readonly Station[], station: Station): readonly Station[] {
-  return stations.includes(station) ? stations.filter((other) => other !== station) : stations;
+function without<T>(list: readonly T[], item: T): readonly T[] {
+  return list.includes(item) ? list.filter((other) => other !== item) : list;
 }

@@ -1,4 +1,5 @@
 /** What the transport needs of a way to SocketCAN. There are two: the system calls, and the `socketcan` package. */
+import type { Micros } from "../../../../time/clock.js";
 import type { Demand } from "../bus.js";
 import { MAX_STANDARD_ID, type Frame } from "../frame.js";
 
@@ -20,6 +21,8 @@ export interface CanSocket {
   send(frame: Frame): boolean;
   /** Error frames always pass. */
   filter(filters: readonly KernelFilter[]): void;
+  /** The Unix time at which the kernel got the frame that was read last. It keeps these from the first call on. */
+  stamp?(): Micros | undefined;
   close(): void;
 }
 

@@ -2,7 +2,7 @@ import { endianness } from "node:os";
 import { byteAt, readUint, writeUint } from "../../../../base/bytes.js";
 import { interfaceState } from "../../../../os/interfaces.js";
 import { loadLibc, type Libc } from "../../../../os/libc.js";
-import { openRawSocket } from "../../../../os/raw-socket.js";
+import { openRawSocket, receivedAt } from "../../../../os/raw-socket.js";
 import { FD_FLAGS_MASK, MAX_EXTENDED_ID, type Frame } from "../frame.js";
 import {
   ERROR_FLAG,
@@ -57,6 +57,7 @@ function open(libc: Libc, name: string, events: CanSocketEvents): CanSocket {
         Option.filter,
         Uint32Array.from(filters.flatMap(({ id, mask }) => [id, mask])),
       ),
+    stamp: () => receivedAt(socket),
     close: () => socket.close(),
   };
 }

@@ -7,7 +7,7 @@ import {
   kernelHas,
   type InterfaceState,
 } from "../../../../os/interfaces.js";
-import { MILLISECOND, Timer, type Clock } from "../../../../time/clock.js";
+import { MILLISECOND, Timer, type Clock, type Micros } from "../../../../time/clock.js";
 import type { CanBus, Demand, Port } from "../bus.js";
 import type { Frame } from "../frame.js";
 import type { Transport } from "../transport.js";
@@ -26,6 +26,7 @@ export type DriverName = "os" | "socketcan";
 /** Joins the bus to a SocketCAN interface, and rejoins it whenever the interface comes back. */
 export class SocketCanTransport implements Transport {
   onOutage: Transport["onOutage"];
+  readonly stampsOnArrival = true;
   private readonly driver: Driver;
   private readonly log: Log;
   private readonly port: Port;
@@ -65,6 +66,10 @@ export class SocketCanTransport implements Transport {
 
   fill(): number {
     return this.queue.fill;
+  }
+
+  stamp(): Micros | undefined {
+    return this.socket?.stamp?.();
   }
 
   close(): Promise<void> {

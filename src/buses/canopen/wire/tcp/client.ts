@@ -5,7 +5,7 @@ import { withFields, type Log } from "../../../../base/log.js";
 import { expected } from "../../../../base/parse.js";
 import { quote } from "../../../../base/text.js";
 import { acknowledgeUnanswered } from "../../../../os/tcp.js";
-import { SECOND, type Clock } from "../../../../time/clock.js";
+import { SECOND, type Clock, type Micros } from "../../../../time/clock.js";
 import type { CanBus } from "../bus.js";
 import type { Frame } from "../frame.js";
 import type { Transport } from "../transport.js";
@@ -47,6 +47,7 @@ export class BusClient implements Transport {
   private connection: Connection | undefined;
   private retry: NodeJS.Timeout | undefined;
   private closing = false;
+  private isLocal = false;
 
   constructor(
     private readonly url: BusUrl,
@@ -71,6 +72,7 @@ export class BusClient implements Transport {
       const events: ConnectionEvents = {
         opened: () => {
           joined = true;
+          this.isLocal = socket.remoteAddress === socket.localAddress;
           socket.setTimeout(0);
           resolve();
         },
@@ -94,6 +96,11 @@ export class BusClient implements Transport {
 
   fill(): number {
     return this.pacer.fill;
+  }
+
+  /** Another machine's clock is not ours. */
+  stamp(): Micros | undefined {
+    return this.isLocal ? this.connection?.stamp : undefined;
   }
 
   async close(): Promise<void> {

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import { FirstBytes } from "../../../../net/opening.js";
 import { MOST_UNSENT_BYTES } from "../../../../net/outflow.js";
-import type { Clock } from "../../../../time/clock.js";
+import type { Clock, Micros } from "../../../../time/clock.js";
 import type { CanBus, Port } from "../bus.js";
 import type { Frame } from "../frame.js";
 import type { Pacer } from "./pacer.js";
@@ -17,6 +17,8 @@ export interface ConnectionEvents {
 
 /** Carries one conversation over one socket, and hangs up on a peer that is slow, endless or a web browser. */
 export class Connection implements Wire {
+  /** The peer's, of the latest frame. */
+  stamp: Micros | undefined;
   private readonly port: Port;
   private readonly conversation: Conversation;
   private flowing = false;
@@ -59,7 +61,8 @@ export class Connection implements Wire {
     if (this.unsent.length > MOST_UNSENT_BYTES) this.flush();
   }
 
-  deliver(frame: Frame): void {
+  deliver(frame: Frame, stamp?: Micros): void {
+    this.stamp = stamp;
     this.pacer?.yieldTo(frame);
     this.port.send(frame);
   }

@@ -7,7 +7,8 @@ export class PeerError extends Error {}
 /** What one end of a connection can do. */
 export interface Wire {
   write(text: string): void;
-  deliver(frame: Frame): void;
+  /** `stamp` is the Unix time that the peer gave it. */
+  deliver(frame: Frame, stamp?: Micros): void;
   /** Lets the bus's traffic flow to the peer. It is held back for `pauseMs`, or until the peer speaks. */
   open(pauseMs?: number): void;
   shut(): void;

@@ -1,7 +1,7 @@
 /** The raw mode of socketcand's protocol: `< send 601 2 40 0 >` to the bus, `< frame 581 1.000000 4300 >` from it. */
 import { bytesToHex, hexToBytes, isHexBytes } from "../../../../base/hex.js";
 import { quote } from "../../../../base/text.js";
-import { formatSeconds } from "../../../../time/clock.js";
+import { formatSeconds, SECOND } from "../../../../time/clock.js";
 import { isValid, MAX_STANDARD_ID, type Frame } from "../frame.js";
 import { formatId } from "../notation.js";
 import {
@@ -79,12 +79,18 @@ function serve(wire: Wire): Conversation {
 }
 
 function join(wire: Wire, channel: string): Conversation {
-  const onOk = [() => wire.write("< rawmode >"), () => wire.open()];
+  const begin = (): void => {
+    // A server that pauses for python-can holds frames back until its client speaks, which would pass for silence.
+    wire.write("< echo >");
+    wire.open();
+  };
+  const onOk = [() => wire.write("< rawmode >"), begin];
   return {
     receive: messages(({ text, command, args }) => {
       if (command === "frame") {
         const frame = frameOf(args[0] ?? "", args.slice(2).join(""));
-        return frame && args.length >= 2 ? wire.deliver(frame) : wire.report?.(text, NOT_A_FRAME);
+        const stamp = Math.round(Number(args[1]) * SECOND) || undefined;
+        return frame && args.length >= 2 ? wire.deliver(frame, stamp) : wire.report?.(text, NOT_A_FRAME);
       }
       if (command === "ok") return onOk.shift()?.();
       if (command === "echo" || ERROR_FRAME.test(text)) return;

@@ -1,0 +1,157 @@
+/**
+ * A script's commands come over HTTP and its frames over the bus, and neither way keeps order with the other.
+ * So the commands are given a place among the frames, by marks that travel as frames do:
+ *
+ *     script                               simulator
+ *       HTTP {token, row}          ──►     listens for the mark
+ *       earlier frames, "ready"    ──►     has all that the script sent before
+ *                                  ◄──     earlier frames, "begin"
+ *                                  ◄──     the row's frames and what it causes at once, "end" or "refused"
+ *       HTTP {token}               ◄─►     says which step was refused, and why
+ */
+import { at, UsageError } from "../../../base/errors.js";
+import { bytesToHex, hexToBytes } from "../../../base/hex.js";
+import { expected, parseBoolean, parseText } from "../../../base/parse.js";
+import type { CanBus, MonitorPort } from "./bus.js";
+import { isClassic, type Frame } from "./frame.js";
+import { parseFrame } from "./notation.js";
+
+/** CANopen nodes pass over 29 bits. It is the lowest priority whose first seven bits are not all recessive. */
+const MARK_ID = 0x1fbfffff;
+const PHASES = ["ready", "begin", "end", "refused"] as const;
+const MOST_OPEN_BARRIERS = 64;
+export const TOKEN_SIZE = 7;
+/** Then a mark is taken to be lost. */
+export const MARK_PATIENCE_MS = 10_000;
+export const MARK_LOST =
+  "a mark did not pass between the test and the simulator; are --bus and --http-port the same simulator's, and do 29-bit frames pass?";
+
+export type Phase = (typeof PHASES)[number];
+export type RowStep = { readonly frame: string } | { readonly command: string };
+export type Perform = (command: string) => Promise<unknown> | string;
+
+/** Steps of a script that act at one moment, so that no timer's frame comes between them. */
+export interface Row {
+  readonly steps: readonly RowStep[];
+  /** The frames that wait for a timed wire are from before the row, and the script is not to hear them. */
+  readonly skipsWaiting: boolean;
+}
+
+export interface Refusal {
+  /** The index of the step. Those behind it were not played. */
+  readonly step: number;
+  readonly message: string;
+}
+
+export function markOf(token: string, phase: Phase): Frame {
+  return { id: MARK_ID, extended: true, data: Uint8Array.of(...hexToBytes(token), PHASES.indexOf(phase)) };
+}
+
+export function phaseOf({ id, data }: Frame, token: string): Phase | undefined {
+  const isMark = id === MARK_ID && bytesToHex(data.subarray(0, TOKEN_SIZE)) === token;
+  return isMark ? PHASES[data[TOKEN_SIZE] ?? -1] : undefined;
+}
+
+export function isAdvance(command: string): boolean {
+  return /^(node\s+\S+\s+)?advance\b/i.test(command);
+}
+
+/** Plays a row for the script behind `port`, which is told the marks and the row's own frames in their places. */
+export async function playRow(
+  { steps, skipsWaiting }: Row,
+  token: string,
+  port: MonitorPort,
+  perform: Perform,
+): Promise<Refusal | undefined> {
+  let index = 0;
+  if (skipsWaiting) {
+    port.sendAtOnce();
+    port.skipWaiting();
+  }
+  port.tell(markOf(token, "begin"));
+  try {
+    for (const step of steps) {
+      if ("frame" in step) {
+        const frame = parseFrame(step.frame);
+        port.tell(frame);
+        port.send(frame);
+      } else {
+        if (!isAdvance(step.command)) port.sendAtOnce();
+        await perform(step.command);
+      }
+      index++;
+    }
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    return { step: index, message: error.message };
+  } finally {
+    port.tell(markOf(token, index === steps.length ? "end" : "refused"));
+  }
+}
+
+/** The simulator's side. */
+export class Barriers {
+  private readonly outcomes = new Map<string, Promise<Refusal | undefined>>();
+
+  constructor(private readonly bus: CanBus) {}
+
+  /** A request with a row opens a barrier, and one without waits for its outcome. */
+  async serve(fields: Readonly<Record<string, unknown>>, perform: Perform): Promise<{ refusal?: Refusal }> {
+    const token = at("token", () => parseToken(fields.token));
+    if (fields.steps !== undefined) {
+      this.open(token, parseRow(fields), perform);
+      return {};
+    }
+    const outcome = this.outcomes.get(token);
+    if (!outcome) throw new UsageError("no barrier with that token is open");
+    return { refusal: await outcome.finally(() => this.outcomes.delete(token)) };
+  }
+
+  private open(token: string, row: Row, perform: Perform): void {
+    // Nobody will ask for the outcome of a script that was interrupted.
+    const [oldest = ""] = this.outcomes.keys();
+    if (this.outcomes.size >= MOST_OPEN_BARRIERS) this.outcomes.delete(oldest);
+    const outcome = this.portOf(token).then((port) => playRow(row, token, port, perform));
+    outcome.catch(() => {}); // The request for the outcome gets the error.
+    this.outcomes.set(token, outcome);
+  }
+
+  /** The one through which the script's mark comes in. */
+  private portOf(token: string): Promise<MonitorPort> {
+    return new Promise((resolve, reject) => {
+      const stop = this.bus.intercept((frame, port) => {
+        if (phaseOf(frame, token) !== "ready") return false;
+        clearTimeout(timeout);
+        stop();
+        resolve(port);
+        return true;
+      });
+      const timeout = setTimeout(() => {
+        stop();
+        reject(new UsageError(MARK_LOST));
+      }, MARK_PATIENCE_MS).unref();
+    });
+  }
+}
+
+function parseToken(value: unknown): string {
+  const token = parseText(value);
+  if (token.length === 2 * TOKEN_SIZE && /^[\dA-F]+$/.test(token)) return token;
+  throw expected(`${2 * TOKEN_SIZE} hex digits in capitals`, value);
+}
+
+function parseRow({ steps, skipsWaiting = true }: Readonly<Record<string, unknown>>): Row {
+  if (!Array.isArray(steps)) throw expected("as steps a list", steps);
+  return {
+    steps: steps.map((step: unknown, i) => at(`step ${i + 1}`, () => parseStep(step))),
+    skipsWaiting: at("skipsWaiting", () => parseBoolean(skipsWaiting)),
+  };
+}
+
+function parseStep(step: unknown): RowStep {
+  const { frame, command } = Object(step) as Readonly<Record<string, unknown>>;
+  if (typeof command === "string") return { command };
+  if (typeof frame === "string" && isClassic({ ...parseFrame(frame), extended: false })) return { frame };
+  throw new UsageError('expected {"command"}, or {"frame"} with a classic frame');
+}

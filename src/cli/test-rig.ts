@@ -1,0 +1,53 @@
+/** The nodes that `vencoder test` runs, and the one among them that it tests. */
+import { bus as canopenBus } from "../buses/canopen/bus.js";
+import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
+import { EMBEDDED } from "../device/bus.js";
+import { chooseOne, planFrom, type OneNodeFlags, type Plan, type PlannedNode } from "../rig/plan.js";
+import { couple, mount, switchOn } from "../rig/start.js";
+import type { FreshRig } from "../scripts/runner/venues.js";
+import { Simulation } from "../simulation/simulation.js";
+import { isCanopen, requireCanopen, type PlannedCanopenNode } from "./canopen.js";
+
+export interface TestRig extends Plan {
+  readonly tested: PlannedCanopenNode;
+}
+
+export async function planTestRig({ nodeId, ...flags }: OneNodeFlags): Promise<TestRig> {
+  const plan = await planFrom(flags);
+  const nodes = plan.nodes.length > 1 ? withIds(plan.nodes) : plan.nodes;
+  const chosen = chooseOne(nodes, nodeId, flags.config);
+  const tested = requireCanopen(nodeId === undefined ? chosen : withId(chosen, nodeId));
+  return { ...plan, tested, nodes: nodes.map((node) => (node === chosen ? tested : node)) };
+}
+
+/** As `run` would start them, but on embedded buses. The script's is the default one. */
+export function buildTestRig({ process, nodes, tested }: TestRig): FreshRig {
+  const simulation = new Simulation({ seed: process.seed });
+  const wireOf = ({ wire = EMBEDDED }: PlannedNode): string => wire;
+  const mounted = nodes.map((planned) => {
+    const wire = wireOf(planned) === wireOf(tested) ? EMBEDDED : `other ${wireOf(planned)}`;
+    const wiring = simulation.wiring(planned.bus, wire);
+    if (planned.bitRate !== undefined) wiring.network.setBitRate?.(planned.bitRate);
+    return [mount(simulation, planned, wiring), planned] as const;
+  });
+  if ("wireTiming" in process && process.wireTiming) simulation.wiring(canopenBus).network.timeTheWire();
+  const inOrder = couple(simulation, mounted);
+  return {
+    simulation,
+    steered: mounted.find(([, planned]) => planned === tested)?.[0].id,
+    switchOn: () => inOrder.forEach(([node, planned]) => switchOn(node, planned)),
+  };
+}
+
+/** A node that names no ID gets a free one when it is mounted, and `--node-id` may mean that. */
+function withIds(nodes: readonly PlannedNode[]): PlannedNode[] {
+  const simulation = new Simulation({});
+  return nodes.map((planned) => {
+    const { id } = mount(simulation, planned, simulation.wiring(planned.bus, planned.wire));
+    return isCanopen(planned) && id <= MAX_NODE_ID ? withId(planned, id) : planned;
+  });
+}
+
+function withId(planned: PlannedNode, nodeId: number): PlannedNode {
+  return { ...planned, settings: { ...planned.settings, nodeId } };
+}

@@ -1,0 +1,153 @@
+/** A session on a bus outside the process, where frames take time to come and the process may stall. */
+import { randomBytes } from "node:crypto";
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import { UsageError } from "../../base/errors.js";
+import { bytesToHex } from "../../base/hex.js";
+import {
+  MARK_LOST,
+  MARK_PATIENCE_MS,
+  markOf,
+  TOKEN_SIZE,
+  type Refusal,
+  type Row,
+} from "../../buses/canopen/wire/barrier.js";
+import type { CanBus, Port } from "../../buses/canopen/wire/bus.js";
+import type { Frame } from "../../buses/canopen/wire/frame.js";
+import type { Transport } from "../../buses/canopen/wire/transport.js";
+import { MILLISECOND, Timer, type Clock, type Micros } from "../../time/clock.js";
+import { Hearing } from "./hearing.js";
+import type { Gap, Live, Played, Span } from "./session.js";
+
+/** A bus that never falls silent must not hold a step for ever. A turn reads 32 frames of SocketCAN. */
+const MOST_TURNS_OF_READING = 64;
+/** Of a millisecond or more each. They are counted, so that a stall does not use them up. */
+const MOST_WAITS_TO_SEND = 1000;
+/** Frames that are read in one go lie further apart only if the process was held up between them. */
+const LONGEST_READ = MILLISECOND;
+/** Two processes that each read the wall clock in whole milliseconds may differ by this. */
+const STAMP_ERROR = 2 * MILLISECOND;
+
+/** The simulator's side of a barrier, as wire/barrier.ts describes it. */
+export interface Steering {
+  open(token: string, row: Row): Promise<void>;
+  outcome(token: string, row: Row): Promise<Refusal | undefined>;
+}
+
+export interface OutsideBus {
+  readonly bus: CanBus;
+  readonly clock: Clock;
+  readonly transport: Pick<Transport, "fill" | "stamp" | "stampsOnArrival">;
+  /** The times without a connection. The list grows as they happen. */
+  readonly outages: readonly Gap[];
+  readonly steering: Steering | undefined;
+}
+
+export class LiveSession implements Live {
+  readonly live: Live = this;
+  readonly end = Infinity;
+  readonly gaps: readonly Gap[];
+  private readonly hearing = new Hearing();
+  readonly frames = this.hearing.frames;
+  private readonly port: Port;
+  private readonly timer: Timer;
+  /** A frame that is read after it may have waited since before. */
+  private deadline = Infinity;
+  private wake = (): void => {};
+
+  constructor(private readonly outside: OutsideBus) {
+    this.gaps = outside.outages;
+    this.timer = new Timer(outside.clock, () => this.wake());
+    this.port = outside.bus.attach((frame) => this.receive(frame));
+  }
+
+  now(): Micros {
+    return this.outside.clock.now();
+  }
+
+  /** Ends when the frame has left. A queue that overflowed would lose it, and its answer's time would run too early. */
+  async send(frame: Frame): Promise<void> {
+    this.deadline = Infinity;
+    this.hearing.sent(frame, this.now());
+    this.port.send(frame);
+    for (let waits = 0; this.outside.transport.fill() > 0; waits++) {
+      if (waits === MOST_WAITS_TO_SEND)
+        throw new UsageError("the frame cannot be sent: the interface does not take it; does anyone acknowledge?");
+      await sleep(1);
+    }
+  }
+
+  async listen(deadline: Micros): Promise<boolean> {
+    this.deadline = deadline;
+    if (deadline < Infinity) this.timer.startAt(deadline + 1);
+    await new Promise<void>((resolve) => (this.wake = resolve));
+    if (this.now() <= deadline) return true;
+    await this.readWaiting();
+    return false;
+  }
+
+  async readWaiting(): Promise<void> {
+    for (let [turns, before] = [0, -1]; before < this.frames.length && turns < MOST_TURNS_OF_READING; turns++) {
+      before = this.frames.length;
+      // Only between two turns is the event loop sure to have looked at its sockets.
+      await nextTurn();
+      await nextTurn();
+    }
+    this.deadline = Infinity;
+  }
+
+  /** The place behind all that has come. */
+  async present(): Promise<Span["begin"]> {
+    await this.readWaiting();
+    return { place: this.frames.length, time: this.now() };
+  }
+
+  async play(row: Row): Promise<Played> {
+    const { steering } = this.outside;
+    if (!steering) throw new UsageError("there is no simulator to steer");
+    const token = bytesToHex(randomBytes(TOKEN_SIZE));
+    const marked = this.hearing.awaitRow(token, row);
+    this.deadline = Infinity;
+    await steering.open(token, row);
+    this.port.send(markOf(token, "ready"));
+    // The next step's time runs from the last mark, so that step must be listening by then, whenever HTTP answers.
+    const outcome = steering.outcome(token, row);
+    let [giveUp, failed] = [Infinity, false];
+    void outcome
+      .then(
+        () => (giveUp = this.now() + MARK_PATIENCE_MS * MILLISECOND),
+        () => (failed = true),
+      )
+      .then(() => this.wake());
+    while (!marked() && !failed && (await this.listen(giveUp)));
+    const span = marked();
+    const refusal = span?.end.refused === false ? undefined : await outcome;
+    if (!span) throw new UsageError(MARK_LOST);
+    return { ...span, refusal };
+  }
+
+  close(): void {
+    this.timer.stop();
+    this.port.detach();
+  }
+
+  private receive(frame: Frame): void {
+    const now = this.now();
+    const isLate = now > this.deadline;
+    const time = isLate || this.outside.transport.stampsOnArrival ? this.stampedTime(now) : undefined;
+    this.hearing.hear(frame, time ?? now, isLate && time === undefined);
+    // It may end a step, and the next one's deadline is not known until the script has had its turn.
+    this.deadline = Math.min(this.deadline, now + LONGEST_READ);
+    this.wake();
+  }
+
+  /** A stamp says nothing if it is of virtual time, or if the wall clock has been set since the start. */
+  private stampedTime(now: Micros): Micros | undefined {
+    const { transport, clock } = this.outside;
+    const stamp = transport.stamp?.();
+    const step = Date.now() * MILLISECOND - clock.epoch - now;
+    if (stamp === undefined || Math.abs(step) > STAMP_ERROR) return undefined;
+    const time = stamp - clock.epoch;
+    if (time < 0 || time > now + STAMP_ERROR) return undefined;
+    return Math.max(Math.min(time, now), this.frames.at(this.frames.length - 1)?.time ?? 0);
+  }
+}
