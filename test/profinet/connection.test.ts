@@ -256,7 +256,7 @@ describe("RPC", () => {
   test("a long answer goes in fragments", () => {
     const { connect, send } = rig();
     connect(MODULES);
-    const body = pn.withArguments(pn.multipleWrite(Array(24).fill([[0, 0, 0x8000], 0x8071, "01"])));
+    const body = pn.withArguments(pn.multipleWrite(Array(24).fill([[0, 0, 0x8000], 0x8051, "01"])));
     const frames = send(
       ...[0, 1].map((i) =>
         raw(3, cut(body, 1384 * i, 1384), { flags: 0x0c | (2 * i), fragment: i, sequence: 9 }),
@@ -556,7 +556,7 @@ describe("records", () => {
       "",
     ]),
     ["an unknown index", MAP, 0x1234, "DE80B000"],
-    ["the keep-alive", [0, 0, 1], 0xfbff, "DE80B000"],
+    ["the keep-alive", [0, 0, 1], 0xfbff, ""],
     ["an empty subslot", [0, 0, 2], 0xaff0, "DE80B200"],
     ["an unknown API", [7, 0, 1], 0xaff0, "DE80B400"],
   ])("%s", (_what, place, index, expected) => {
@@ -571,7 +571,7 @@ describe("records", () => {
     expect(sizes).toEqual([60, 10, 6]);
   });
 
-  test.each([0x802b, 0x802f, 0x8051, 0x8052, 0xe050])("%i is accepted, logged and kept", (index) => {
+  test.each([0x8051, 0x8052, 0xe050])("%i is accepted, logged and kept", (index) => {
     const { connect, read, said, write } = rig();
     connect(MODULES);
     expect([write([0, 0, 0x8001], index, "0102"), read([0, 0, 0x8001], index), said.at(-1).message]).toEqual([

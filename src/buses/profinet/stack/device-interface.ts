@@ -3,12 +3,13 @@ import { joined } from "../../../base/byte-writer.js";
 import { hex } from "../../../base/hex.js";
 import type { Log } from "../../../base/log.js";
 import { formatPlace, type Identity, type Place } from "./application.js";
-import { BlockType, readBlock, readUuid, RESPONSE } from "./blocks.js";
+import { BlockType, NIL, readBlock, readUuid, RESPONSE } from "./blocks.js";
 import { readConnect, type ConnectRequest } from "./connect-request.js";
 import type { Connections } from "./connections.js";
 import type { Peer } from "./ip/host.js";
 import {
   answerHeader,
+  BLANK_HEADER,
   MULTIPLE_WRITE,
   readHeader,
   RECORD_HEADER_SIZE,
@@ -56,7 +57,12 @@ export class DeviceInterface {
       const { first, blocks } = decodeArguments(request);
       this[service]({ blocks: new ByteReader(blocks), room: (room = first), request, from, answer });
     });
-    if (status !== 0) answer({ status });
+    if (status === 0) return;
+    // An answer to a read or a write begins with a header, even if the request had none.
+    if (service === "read") answer({ status, blocks: answerHeader(BlockType.read, BLANK_HEADER, 0) });
+    else if (service === "write")
+      answer({ status, blocks: answerHeader(BlockType.write, BLANK_HEADER, 0, status) });
+    else answer({ status });
   };
 
   private connect({ blocks, request, from, answer }: Call): void {
@@ -102,33 +108,61 @@ export class DeviceInterface {
     const header = readHeader(blocks, BlockType.read);
     let data: Uint8Array = new Uint8Array();
     const status = this.attempt("read", header, () => {
-      if (request.operation === Operation.read) this.connections.heardOn(header.uuid);
+      const connection = request.operation === Operation.read ? this.readOn(header) : this.readAbout(header);
       data = this.records
-        .read(header)
+        .read(header, connection)
         .subarray(0, Math.max(0, Math.min(header.length, room - RECORD_HEADER_SIZE)));
     });
-    answer({
-      status,
-      blocks: joined([answerHeader(BlockType.read, header, data.length), data]).subarray(0, room),
-    });
+    answer({ status, blocks: joined([answerHeader(BlockType.read, header, data.length), data]) });
+  }
+
+  private readOn({ uuid }: RecordHeader): ConnectRequest {
+    if (uuid === NIL)
+      throw new Refusal(
+        faulty("record", 5),
+        "its ARUUID is nil; with no connection, use Read Implicit (operation 5)",
+      );
+    return this.connections.heardOn(uuid);
+  }
+
+  /** A Read Implicit is on no connection, but may ask about one. */
+  private readAbout({ uuid, target }: RecordHeader): ConnectRequest | undefined {
+    const { all } = this.connections;
+    if (all.some((each) => each.uuid === uuid))
+      throw new Refusal(
+        Cause.unknownConnection,
+        "a Read Implicit has a connection's ARUUID; make that nil, or use Read (operation 2)",
+      );
+    return all.find((each) => each.uuid === target);
   }
 
   private write({ blocks, answer }: Call): void {
     const header = readHeader(blocks, BlockType.write);
-    const { io } = this.connections.heardOn(header.uuid);
-    const isStartUp = io !== undefined && this.connections.relation?.phase === "parameters";
-    const writeOne = (each: RecordHeader, data: Uint8Array, done: (status: number) => void): void => {
-      const failed = new Refusal(Cause.storingFailed, "").statusFor(Service.write);
-      const status = this.attempt("write", each, () =>
-        this.records.write(each, data, isStartUp, (error) => done(error ? failed : 0)),
-      );
-      if (status !== 0) done(status);
-    };
-    if (header.index !== MULTIPLE_WRITE)
-      return writeOne(header, blocks.bytes(header.length), (status) =>
-        answer({ status, blocks: answerHeader(BlockType.write, header, 0, status) }),
-      );
+    const finish = (status: number): void =>
+      answer({ status, blocks: answerHeader(BlockType.write, header, 0, status) });
+    const status = this.attempt("write", header, () => {
+      if (header.index === MULTIPLE_WRITE) this.writeSeveral(header, blocks, answer);
+      else this.writeOne(header, blocks.bytes(header.length), finish);
+    });
+    if (status !== 0) finish(status);
+  }
 
+  private writeOne(header: RecordHeader, data: Uint8Array, done: (status: number) => void): void {
+    const failed = new Refusal(Cause.storingFailed, "").statusFor(Service.write);
+    const status = this.attempt("write", header, () => {
+      const relation = this.connections.heardOn(header.uuid).io && this.connections.relation;
+      if (relation?.isApplyingParameters)
+        throw new Refusal(
+          Cause.stateConflict,
+          "it came after PrmEnd; write it before, or wait for ApplicationReady",
+        );
+      this.records.write(header, data, relation?.phase === "parameters", (error) => done(error ? failed : 0));
+    });
+    if (status !== 0) done(status);
+  }
+
+  private writeSeveral(header: RecordHeader, blocks: ByteReader, answer: Call["answer"]): void {
+    this.connections.heardOn(header.uuid);
     const records = recordsIn(blocks);
     const outcomes: Uint8Array[] = [];
     let open = records.length + 1;
@@ -142,7 +176,7 @@ export class DeviceInterface {
         });
     };
     records.forEach(([each, data], i) =>
-      writeOne(each, data, (status) => {
+      this.writeOne(each, data, (status) => {
         outcomes[i] = answerHeader(BlockType.write, each, 0, status);
         finishOne();
       }),

@@ -1,8 +1,10 @@
 import { ByteWriter, joined } from "../../../base/byte-writer.js";
+import { groupBy } from "../../../base/collections.js";
 import { samePlace, type Place } from "./application.js";
 import { block, BlockType } from "./blocks.js";
 
 export const Usi = { channel: 0x8000, extendedChannel: 0x8002 };
+const USI_SIZE = 2;
 const WHOLE_SUBMODULE = 0x8000;
 const Specifier = { appears: 0x0800, disappears: 0x1000, othersRemain: 0x1800 };
 
@@ -42,19 +44,26 @@ export class Diagnosis {
     return this.findings.some((finding) => samePlace(finding, place));
   }
 
-  /** The record of the findings that `within` takes. With none it is empty. */
-  record(within: (place: Place) => boolean): Uint8Array {
-    const blockOf = (finding: Finding): Uint8Array =>
-      block(
+  /** The record of the findings that `takes` takes: a block for each submodule and USI. With none it is empty. */
+  record(takes: (finding: Finding) => boolean): Uint8Array {
+    // A maker's data have no stated length, so two of them in one block could not be told apart.
+    const groups = groupBy(this.findings.filter(takes), (each) =>
+      [each.api, each.slot, each.subslot, each.usi, isOfChannel(each) || each.code].join(),
+    );
+    const blockOf = (findings: [Finding, ...Finding[]]): Uint8Array => {
+      const [{ api, slot, subslot, usi }] = findings;
+      const items = findings.map((finding) => this.item(finding, true).subarray(USI_SIZE));
+      return block(
         BlockType.diagnosis,
         (writer) =>
           writer
-            .u32(finding.api)
-            .u16(finding.slot, finding.subslot, WHOLE_SUBMODULE, Specifier.appears)
-            .bytes(this.item(finding, true)),
+            .u32(api)
+            .u16(slot, subslot, WHOLE_SUBMODULE, Specifier.appears, usi)
+            .bytes(...items),
         1,
       );
-    return joined(this.findings.filter(within).map(blockOf));
+    };
+    return joined(groups.map(blockOf));
   }
 
   /** As an alarm and a record carry it. */

@@ -1,7 +1,7 @@
 /** Tells a controller where the device is not what it expects, or has a fault. That is no error: the rest of it runs. */
 import type { ByteWriter } from "../../../base/byte-writer.js";
 import { groupBy } from "../../../base/collections.js";
-import { fits, type Fitting, type Place } from "./application.js";
+import { fits, type Fitting } from "./application.js";
 import { block, BlockType, RESPONSE } from "./blocks.js";
 import type { Diagnosis } from "./diagnosis.js";
 
@@ -43,11 +43,11 @@ export function moduleDifference(
   );
 }
 
-/** Many blocks list APIs, and slots within them. `fill` writes what follows a slot's number. */
-export function writeTree<Item extends Place>(
+/** Lists APIs, and slots within them. `fill` writes what follows a slot's number. */
+function writeTree(
   writer: ByteWriter,
-  items: readonly Item[],
-  fill: (inSlot: [Item, ...Item[]]) => void,
+  items: readonly Fitting[],
+  fill: (inSlot: [Fitting, ...Fitting[]]) => void,
 ): void {
   writer.list(
     groupBy(items, ({ api }) => api),

@@ -69,6 +69,7 @@ export class Station {
       abort: (ending, cause) => connections.end(ending, cause),
       dataToForget: { ...Maintenance.FORGOTTEN, ...parts.forget() },
       resetApplication: () => application.reset(),
+      settings: records.settings,
     });
     this.dcp = new DcpServer(parts, identity, addressing, this.setter, () => this.lldp.alias);
     this.host.onUdp = (peer, port, data) =>

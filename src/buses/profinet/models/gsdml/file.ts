@@ -120,7 +120,7 @@ function accessPointItem(
     element("CertificationInfo", { ConformanceClass: "A", ApplicationClass: "", NetloadClass: "I" }),
     element("IOConfigData", { MaxInputLength: LONGEST_DATA, MaxOutputLength: LONGEST_DATA }),
     element("UseableModules", {}, usable),
-    fixedList(accessPoint, own ?? [], texts),
+    fixedList(accessPoint, own ?? [], texts, true),
     element(
       "SystemDefinedSubmoduleList",
       {},
@@ -180,11 +180,17 @@ function moduleItem(module: ModuleKind, texts: Texts): Element {
   );
 }
 
-function fixedList(module: Pick<ModuleKind, "api">, kinds: readonly SubmoduleKind[], texts: Texts): Element {
+function fixedList(
+  module: Pick<ModuleKind, "api">,
+  kinds: readonly SubmoduleKind[],
+  texts: Texts,
+  isAccessPoint = false,
+): Element {
   const attributesOf = (kind: SubmoduleKind): Element["attributes"] => ({
     ...submoduleAttributes(module, kind),
     FixedInSubslots: kind.subslots[0],
-    Writeable_IM_Records: "1 2 3 4",
+    // The access point owns the one set of I&M, as F840h says.
+    Writeable_IM_Records: isAccessPoint ? "1 2 3 4" : undefined,
   });
   return element(
     "VirtualSubmoduleList",

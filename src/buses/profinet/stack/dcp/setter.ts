@@ -19,6 +19,8 @@ export interface Resettable {
   /** The changes that take back what the application has stored, I&M too. */
   readonly dataToForget: Changes;
   resetApplication(): void;
+  /** What controllers have written to the interface and its ports. */
+  readonly settings: { readonly forgotten: Changes; reset(): void };
 }
 
 export function unsupported(item: number): number {
@@ -101,13 +103,18 @@ export class DcpSetter {
     if (!Object.values(ResetMode).includes(mode))
       throw new Refusal(DcpError.suboption, `there is no reset of mode ${mode}`);
     const keepsAddress = mode === ResetMode.application || mode === ResetMode.engineering;
+    const settings = mode === ResetMode.application ? undefined : station.settings;
     const finish = onSuccess(done, () => {
+      settings?.reset();
       station.abort(Ending.factoryReset, "the device was reset to its factory settings; name it again");
       if (mode !== ResetMode.communication) station.resetApplication();
       this.context.log.info("the device was reset to its factory settings", { mode });
     });
     const data = mode === ResetMode.communication ? {} : station.dataToForget;
-    addressing.set(keepsAddress ? {} : { name: "", ip: NO_IP }, true, finish, data);
+    addressing.set(keepsAddress ? {} : { name: "", ip: NO_IP }, true, finish, {
+      ...data,
+      ...settings?.forgotten,
+    });
   }
 
   private signal(): void {

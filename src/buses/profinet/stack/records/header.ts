@@ -1,11 +1,32 @@
 import type { ByteReader } from "../../../../base/byte-reader.js";
 import { hex } from "../../../../base/hex.js";
 import type { Place } from "../application.js";
-import { block, readBlock, readUuid, RESPONSE, writeUuid, type Uuid } from "../blocks.js";
+import { block, NIL, readBlock, readUuid, RESPONSE, writeUuid, type Uuid } from "../blocks.js";
 import { faulty, Refusal } from "../status.js";
 
 export const RECORD_HEADER_SIZE = 64;
 export const MULTIPLE_WRITE = 0xe040;
+/** From here on, a record is not a submodule's. */
+export const FIRST_WIDER_INDEX = 0xc000;
+export const Index = {
+  inputs: 0x8028,
+  outputs: 0x8029,
+  port: 0x802a,
+  portAdjust: 0x802f,
+  lldpForm: 0x8071,
+  statistics: 0x8072,
+  interface: 0x8080,
+  differences: 0xe002,
+  connectionsOfApi: 0xf020,
+  deviceDiagnosis: 0xf80c,
+  connections: 0xf820,
+  apis: 0xf821,
+  logBook: 0xf830,
+  imFilter: 0xf840,
+  realPhysicalDevice: 0xf841,
+  expectedPhysicalDevice: 0xf842,
+  keepAlive: 0xfbff,
+};
 
 export interface RecordHeader extends Place {
   readonly sequence: number;
@@ -13,7 +34,21 @@ export interface RecordHeader extends Place {
   readonly index: number;
   /** Of the data that follow, or of a read the most that is wanted. */
   readonly length: number;
+  /** Of a read with no connection: the one that it asks about, or nil. */
+  readonly target: Uuid;
 }
+
+/** Stands in an answer for a header that could not be read. */
+export const BLANK_HEADER: RecordHeader = {
+  sequence: 0,
+  uuid: NIL,
+  api: 0,
+  slot: 0,
+  subslot: 0,
+  index: 0,
+  length: 0,
+  target: NIL,
+};
 
 export function readHeader(reader: ByteReader, wanted: number): RecordHeader {
   const { type, body } = readBlock(reader);
@@ -29,7 +64,8 @@ export function readHeader(reader: ByteReader, wanted: number): RecordHeader {
     body.u16(),
     body.u16(),
   ];
-  return { sequence, uuid, api, slot, subslot, index: body.skip(2).u16(), length: body.u32() };
+  const [index, length, target] = [body.skip(2).u16(), body.u32(), readUuid(body)];
+  return { sequence, uuid, api, slot, subslot, index, length, target };
 }
 
 /** That of a read has no status, and zeros in its place. */

@@ -1,115 +1,84 @@
-import { joined, type ByteWriter } from "../../../../base/byte-writer.js";
-import { byteAt } from "../../../../base/bytes.js";
+import { joined } from "../../../../base/byte-writer.js";
 import { hex } from "../../../../base/hex.js";
 import { alternatives } from "../../../../base/text.js";
 import type { Eeprom } from "../../../../storage/eeprom.js";
 import type { Written } from "../../../../storage/store.js";
-import type { Addressing } from "../addressing.js";
 import {
   ACCESS_POINT,
   formatPlace,
-  INTERFACE_SUBSLOT,
   samePlace,
-  type Application,
   type Fitting,
   type Place,
   type Submodule,
 } from "../application.js";
-import { block, BlockType, writeUuid } from "../blocks.js";
-import { NO_IRT } from "../connect-request.js";
+import { block, BlockType } from "../blocks.js";
+import { NO_IRT, type ConnectRequest } from "../connect-request.js";
 import type { Connections } from "../connections.js";
-import type { Diagnosis } from "../diagnosis.js";
-import type { Context } from "../link.js";
-import type { Lldp } from "../lldp.js";
-import { writeTree } from "../module-difference.js";
+import { isOfChannel, type Diagnosis, type Finding } from "../diagnosis.js";
 import { Cause, Refusal } from "../status.js";
-import type { RecordHeader } from "./header.js";
+import { apisOf, arData, logBook } from "./connection-data.js";
+import { FIRST_WIDER_INDEX, Index, type RecordHeader } from "./header.js";
+import { inputData, outputData } from "./io-data.js";
 import { Maintenance } from "./maintenance.js";
-import { forSubmodule, interfaceData, portData } from "./ports.js";
+import { forSubmodule, isPhysical, realData, requireKind, statistics, type PortParts } from "./ports.js";
+import { covers, identification, Level, scopeOf } from "./scope.js";
+import { Settings, type SettingsParts } from "./settings.js";
 
-const Index = {
-  port: 0x802a,
-  isochronous: 0x8030,
-  lldpForm: 0x8071,
-  interface: 0x8080,
-  differences: 0xe002,
-  apis: 0xf821,
-  logBook: 0xf830,
-  imFilter: 0xf840,
-  physicalDevice: 0xf841,
-};
-/** What controllers write at every start-up. It is kept to be read back, and has no effect but for the form of LLDP. */
-const KEPT = new Map([
-  [0x802b, "the expected neighbour"],
-  [0x802f, "the port's settings"],
-  [0x8051, "media redundancy"],
-  [0x8052, "media redundancy"],
-  [0x8053, "media redundancy"],
-  [Index.lldpForm, "the form of LLDP"],
-  [0x8090, "fast start-up"],
-  [0xe050, "fast start-up"],
-]);
-const LARGEST_KEPT = 1024;
-const OF_IRT = [0x802c, 0x802d, Index.isochronous];
-/** By the upper byte of an index: what a record of identification or diagnosis covers. */
-const SCOPES = new Map<number, (asked: Place, place: Place) => boolean>([
-  [0x80, samePlace],
-  [0xc0, (asked, { api, slot }) => api === asked.api && slot === asked.slot],
-  [0xe0, () => true],
-  [0xf0, (asked, { api }) => api === asked.api],
-  [0xf8, () => true],
-]);
+const OF_IRT = [0x802c, 0x802d, 0x8030];
+const EXPECTED_IDENTIFICATION = [0x8000, 0xc000, 0xe000];
 const REAL_IDENTIFICATION = [0x8001, 0xc001, 0xe001, 0xf000];
-/** By the lower byte. */
-const DIAGNOSIS = [0x0a, 0x0b, 0x0c];
-/** From here on, a record is not a submodule's. */
-const FIRST_WIDER_INDEX = 0xc000;
+const isOfMaker = (finding: Finding): boolean => !isOfChannel(finding);
+/**
+ * By the lower byte of an index: the findings that a record of diagnosis takes. Those from 10h on ask for maintenance.
+ * No channel of ours needs any, but a maker's own diagnosis does not tell its severity, so p-net lists it there too.
+ */
+const DIAGNOSES = new Map<number, (finding: Finding) => boolean>([
+  [0x0a, isOfChannel],
+  [0x0b, () => true],
+  [0x0c, () => true],
+  [0x10, isOfMaker],
+  [0x11, isOfMaker],
+  [0x12, isOfMaker],
+  [0x13, isOfMaker],
+]);
+const LEVELS_OF_DIAGNOSIS = [Level.subslot, Level.slot, Level.connection, Level.api];
 
-export interface RecordParts extends Context {
-  readonly application: Application;
-  readonly addressing: Addressing;
+export interface RecordParts extends PortParts, SettingsParts {
   readonly diagnosis: Diagnosis;
   readonly connections: Connections;
-  readonly lldp: Lldp;
   readonly eeprom: Eeprom;
 }
 
-/** The records that every device has. The rest are its submodules'. */
+/** The records that every device has, as p-net's pf_cmrdr.c and pf_cmwrr.c serve them. The rest are its submodules'. */
 export class Records {
+  readonly settings: Settings;
   private readonly maintenance: Maintenance;
-  private readonly kept = new Map<string, Uint8Array>();
 
   constructor(private readonly parts: RecordParts) {
+    this.settings = new Settings(parts);
     this.maintenance = new Maintenance(parts.application, parts.eeprom);
   }
 
-  read(header: RecordHeader): Uint8Array {
-    const { index } = header;
-    const submodule = index < FIRST_WIDER_INDEX ? this.submoduleAt(header) : undefined;
-    const record =
-      submodule?.readRecord?.(index) ??
-      this.maintenance.read(index) ??
-      this.kept.get(keyOf(header)) ??
-      this.scoped(header) ??
-      this.ofDevice(header);
-    if (record) return record;
-    if (KEPT.has(index)) return new Uint8Array();
-    throw new Refusal(
-      Cause.invalidIndex,
-      `there is no such record to read${submodule ? ` at ${submodule.name}` : ""}`,
+  /** `connection` is the one that the read is about, if any. */
+  read(asked: RecordHeader, connection: ConnectRequest | undefined): Uint8Array {
+    this.requireApi(asked);
+    return (
+      this.identification(asked, connection) ??
+      this.diagnosis(asked, connection) ??
+      this.ofConnections(asked, connection) ??
+      this.ofPorts(asked) ??
+      this.ofDevice(asked) ??
+      this.ofSubmodule(asked)
     );
   }
 
   /** `done` hears when it has taken effect, or is stored. */
   write(header: RecordHeader, data: Uint8Array, isStartUp: boolean, done: Written): void {
     const { index } = header;
+    this.requireApi(header);
     if (OF_IRT.includes(index)) throw new Refusal(Cause.invalidIndex, NO_IRT);
-    const submodule = index < FIRST_WIDER_INDEX ? this.submoduleAt(header) : undefined;
-    if (this.maintenance.write(index, data, done)) return;
-    if (KEPT.has(index)) {
-      this.keep(header, data);
-      return done();
-    }
+    const submodule = this.addressedBy(header);
+    if (this.maintenance.write(index, data, done) ?? this.settings.write(index, header, data, done)) return;
     const outcome = submodule?.writeRecord?.(index, data, isStartUp, done);
     if (!outcome)
       throw new Refusal(
@@ -119,96 +88,133 @@ export class Records {
     if (outcome !== "later") done();
   }
 
-  private submoduleAt(place: Place): Submodule {
-    const { submodules } = this.parts.application;
-    const found = submodules.find((each) => samePlace(each, place));
-    if (found) return found;
-    const places = submodules.filter(({ api }) => api === place.api).map(formatPlace);
-    if (places.length === 0)
-      throw new Refusal(Cause.invalidApi, `nothing is plugged in API ${hex(place.api, 4)}h`);
-    throw new Refusal(
-      Cause.invalidSlot,
-      `nothing is plugged there; API ${hex(place.api, 4)}h has ${alternatives(places)}`,
+  private identification(
+    asked: RecordHeader,
+    connection: ConnectRequest | undefined,
+  ): Uint8Array | undefined {
+    const { index } = asked;
+    const isExpected = EXPECTED_IDENTIFICATION.includes(index);
+    if (!isExpected && !REAL_IDENTIFICATION.includes(index)) return undefined;
+    const level = index >> 8;
+    const about = isExpected || level === Level.connection ? connection : undefined;
+    // A connection for device access has no submodules.
+    if (about && !about.io) return new Uint8Array();
+    const [type, submodules] = isExpected
+      ? [BlockType.expectedIdentification, this.expected]
+      : [BlockType.realIdentification, this.parts.application.submodules.filter(belongsTo(about))];
+    return identification(type, submodules, scopeOf(level, asked), 1);
+  }
+
+  /** With no controller, p-net lists what is plugged, with zeros for the numbers. */
+  private get expected(): readonly Fitting[] {
+    const { application, connections } = this.parts;
+    return (
+      connections.relation?.io.expected ??
+      application.submodules.map((each) => ({ ...each, moduleIdent: 0, ident: 0 }))
     );
   }
 
-  private keep(header: RecordHeader, data: Uint8Array): void {
-    const { lldp, log } = this.parts;
-    if (data.length > LARGEST_KEPT)
-      throw new Refusal(Cause.wrongLength, `it has ${data.length} bytes, expected at most ${LARGEST_KEPT}`);
-    if (header.index === Index.lldpForm) {
-      lldp.legacyForm = (byteAt(data, data.length - 1) & 1) === 0;
-      lldp.announce();
-    } else if (!this.kept.has(keyOf(header)))
-      log.info("a record was accepted, and has no effect here", {
-        index: `${hex(header.index, 4)}h`,
-        about: KEPT.get(header.index),
-      });
-    this.kept.set(keyOf(header), data.slice());
+  private diagnosis(asked: RecordHeader, connection: ConnectRequest | undefined): Uint8Array | undefined {
+    const [level, takes] = [asked.index >> 8, DIAGNOSES.get(asked.index & 0xff)];
+    if (!takes || !(LEVELS_OF_DIAGNOSIS.includes(level) || asked.index === Index.deviceDiagnosis))
+      return undefined;
+    const [scope, belongs] = [
+      scopeOf(level, asked),
+      belongsTo(level === Level.connection ? connection : undefined),
+    ];
+    return this.parts.diagnosis.record(
+      (finding) => takes(finding) && covers(scope, finding) && belongs(finding),
+    );
   }
 
-  private scoped(asked: RecordHeader): Uint8Array | undefined {
-    const covers = SCOPES.get(asked.index >> 8);
-    if (!covers) return undefined;
-    const within = (place: Place): boolean => covers(asked, place);
-    if (DIAGNOSIS.includes(asked.index & 0xff)) return this.parts.diagnosis.record(within);
-    if (!REAL_IDENTIFICATION.includes(asked.index)) return undefined;
-    return listOf(BlockType.realIdentification, this.parts.application.submodules.filter(within), 1);
-  }
-
-  private ofDevice(asked: RecordHeader): Uint8Array | undefined {
-    const { application, addressing, connections, lldp, clock } = this.parts;
-    const { submodules } = application;
-    const physical = (place: Place): Uint8Array =>
-      place.subslot === INTERFACE_SUBSLOT ? interfaceData(this.parts, addressing) : portData(place, lldp);
+  private ofConnections(asked: RecordHeader, connection: ConnectRequest | undefined): Uint8Array | undefined {
+    const { connections, clock } = this.parts;
+    const { relation } = connections;
     switch (asked.index) {
-      case Index.interface:
-        return asked.subslot === INTERFACE_SUBSLOT ? physical(asked) : undefined;
-      case Index.port:
-        return asked.subslot > INTERFACE_SUBSLOT ? physical(asked) : undefined;
-      case Index.physicalDevice:
-        return joined(
-          submodules
-            .filter(({ subslot }) => subslot >= INTERFACE_SUBSLOT)
-            .map((place) => forSubmodule(place, physical(place))),
-        );
+      case Index.inputs:
+        return inputData(relation, asked);
+      case Index.outputs:
+        return outputData(relation, asked);
       case Index.differences:
-        return connections.relation?.difference;
-      case Index.apis:
-        return block(BlockType.apis, (writer) =>
-          writer.list([...new Set(submodules.map(({ api }) => api))], (api) => writer.u32(api)),
-        );
-      case Index.imFilter: {
-        const owners = submodules.filter(({ subslot }) => subslot === ACCESS_POINT.subslot);
-        const device = owners.filter(({ slot }) => slot === ACCESS_POINT.slot);
-        return joined([
-          listOf(BlockType.imSubmodules, owners),
-          listOf(BlockType.imModules, owners),
-          listOf(BlockType.imDevice, device),
-        ]);
-      }
+        return relation && connection?.io ? relation.difference : new Uint8Array();
+      case Index.connectionsOfApi:
+        if (!connection) return arData(connections.all, relation);
+        return arData(apisOf(connection).includes(asked.api) ? [connection] : [], relation, asked.api);
+      case Index.connections:
+        return arData(connections.all, relation);
       case Index.logBook:
-        return block(BlockType.logBook, (writer) =>
-          writer
-            .integers(8, [clock.now()])
-            .list(connections.logBook, ({ time, uuid, status }) =>
-              writeUuid(writer.integers(8, [time]), uuid).u32(status, 0),
-            ),
-        );
+        return logBook(connections.logBook, clock.now());
+      case Index.keepAlive:
+        return new Uint8Array();
       default:
         return undefined;
     }
   }
-}
 
-function keyOf({ index, slot, subslot }: RecordHeader): string {
-  return index < FIRST_WIDER_INDEX ? `${index} ${slot} ${subslot}` : `${index}`;
-}
+  private ofPorts(asked: RecordHeader): Uint8Array | undefined {
+    const { parts, settings } = this;
+    const ofEach = (recordsOf: (place: Place) => Uint8Array[]): Uint8Array =>
+      joined(
+        parts.application.submodules.filter(isPhysical).map((place) => forSubmodule(place, recordsOf(place))),
+      );
+    switch (asked.index) {
+      case Index.interface:
+        return realData(parts, requireKind(asked, "interface"));
+      case Index.port:
+        return realData(parts, requireKind(asked, "port"));
+      case Index.statistics:
+        return statistics(parts, requireKind(asked, "interface or port"));
+      case Index.realPhysicalDevice:
+        requireKind(asked, "access point");
+        return ofEach((place) => [realData(parts, place), statistics(parts, place)]);
+      case Index.expectedPhysicalDevice:
+        return ofEach((place) => settings.of(place));
+      default:
+        return settings.read(asked.index, asked);
+    }
+  }
 
-function listOf(type: number, submodules: readonly Fitting[], minorVersion = 0): Uint8Array {
-  const fill = (writer: ByteWriter): void =>
-    writeTree(writer, submodules, (inSlot) =>
-      writer.u32(inSlot[0].moduleIdent).list(inSlot, ({ subslot, ident }) => writer.u16(subslot).u32(ident)),
+  private ofDevice({ index }: RecordHeader): Uint8Array | undefined {
+    const { submodules } = this.parts.application;
+    if (index === Index.apis)
+      return block(BlockType.apis, (writer) =>
+        writer.list([...new Set(submodules.map(({ api }) => api))], (api) => writer.u32(api)),
+      );
+    if (index !== Index.imFilter) return undefined;
+    // There is one set of I&M, so it has one owner. A tool would give each further owner a text of its own.
+    const roles = [BlockType.imSubmodules, BlockType.imModules, BlockType.imDevice];
+    return joined(roles.map((type) => identification(type, submodules, ACCESS_POINT)));
+  }
+
+  private ofSubmodule(asked: RecordHeader): Uint8Array {
+    const submodule = this.addressedBy(asked);
+    const record = submodule?.readRecord?.(asked.index) ?? this.maintenance.read(asked.index);
+    if (record) return record;
+    throw new Refusal(
+      Cause.invalidIndex,
+      `there is no such record to read${submodule ? ` at ${submodule.name}` : ""}`,
     );
-  return block(type, fill, minorVersion);
+  }
+
+  private requireApi({ api }: Place): void {
+    if (!this.parts.application.submodules.some((each) => each.api === api))
+      throw new Refusal(Cause.invalidApi, `nothing is plugged in API ${hex(api, 4)}h`);
+  }
+
+  /** `undefined` for an index that is no submodule's. */
+  private addressedBy(header: RecordHeader): Submodule | undefined {
+    if (header.index >= FIRST_WIDER_INDEX) return undefined;
+    const inApi = this.parts.application.submodules.filter(({ api }) => api === header.api);
+    const found = inApi.find((each) => samePlace(each, header));
+    if (found) return found;
+    throw new Refusal(
+      Cause.invalidSlot,
+      `nothing is plugged there; API ${hex(header.api, 4)}h has ${alternatives(inApi.map(formatPlace))}`,
+    );
+  }
+}
+
+/** With no connection to narrow it down, every place does. */
+function belongsTo(connection: ConnectRequest | undefined): (place: Place) => boolean {
+  return (place) => !connection || (connection.io?.expected ?? []).some((each) => samePlace(each, place));
 }
