@@ -10,7 +10,7 @@ import type { Clock } from "../../../time/clock.js";
 import type { Addressing } from "../stack/addressing.js";
 import { ACCESS_POINT, INTERFACE_SUBSLOT, type Identity, type Submodule } from "../stack/application.js";
 import type { Mac } from "../wire/ethernet.js";
-import type { ErrorName, Errors } from "./errors.js";
+import type { AlarmForm, ErrorName, Errors } from "./errors.js";
 import type { Offset } from "./offset.js";
 import type { RecordLayout } from "./record.js";
 
@@ -47,6 +47,8 @@ export interface ModuleKind {
   readonly submodules: readonly SubmoduleKind[];
   /** Why it lacks submodules that its kind usually has. */
   readonly limitation?: string;
+  /** Every alarm by which it may tell of an error, whatever its parameters. */
+  alarmsFor?(error: ErrorName): readonly AlarmForm[];
   /** For the reference. */
   readonly pnus?: readonly object[];
   create(parts: Parts): Module;

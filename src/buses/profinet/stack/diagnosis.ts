@@ -18,7 +18,7 @@ export interface Finding extends Place {
   readonly extendedType?: number;
 }
 
-export const isOfChannel = ({ usi }: Finding): boolean => usi >= Usi.channel;
+export const isOfChannel = ({ usi }: Pick<Finding, "usi">): boolean => usi >= Usi.channel;
 
 /** What stands at present, and who is to hear of each change. */
 export class Diagnosis {

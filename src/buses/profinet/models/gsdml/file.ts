@@ -7,15 +7,18 @@ import { INSTANCE, INTERFACE_SUBSLOT } from "../../stack/application.js";
 import { MOST_ACCESS_CONNECTIONS } from "../../stack/connections.js";
 import { MAU_TYPE } from "../../stack/lldp.js";
 import { MODULE_SLOT, type ModuleKind, type ProfinetModel, type SubmoduleKind } from "../declaration.js";
+import { diagnosisLists } from "./diagnoses.js";
 import { contentOf, identOf } from "./submodule.js";
 import { Texts } from "./texts.js";
 
 const VERSION = "V2.35";
 /** Tools take a file with a later date for a newer one, so raise this whenever the content changes. */
-const DATE = "20261223";
+const DATE = "20261224";
 const NAMESPACE = "http://www.profibus.com/GSDML/2003/11/DeviceProfile";
-/** With a send clock of 1 ms: the update times, in ms. */
-const REDUCTIONS = sequence(0, 9)
+/** 1, 2 and 4 ms. A controller has one for all its devices, so a file with fewer would not fit every project. */
+const SEND_CLOCKS = "32 64 128";
+/** An update time is a send clock times one of these. With the slowest, the last gives the longest that there is, 512 ms. */
+const REDUCTIONS = sequence(0, 7)
   .map((power) => 2 ** power)
   .join(" ");
 /** The lengths count the status bytes too. */
@@ -45,6 +48,7 @@ export function gsdmlOf(model: ProfinetModel): DescriptionFile {
       ),
     ),
   ];
+  const diagnoses = diagnosisLists(modules, texts);
   const body = [
     element(
       "DeviceIdentity",
@@ -55,7 +59,7 @@ export function gsdmlOf(model: ProfinetModel): DescriptionFile {
       ],
     ),
     element("DeviceFunction", {}, [element("Family", { MainFamily: "Encoders", ProductFamily: family })]),
-    element("ApplicationProcess", {}, [...process, texts.valueList, texts.textList]),
+    element("ApplicationProcess", {}, [...process, texts.valueList, ...diagnoses, texts.textList]),
   ];
   const namespaces = {
     xmlns: NAMESPACE,
@@ -147,7 +151,7 @@ function systemItem(kind: SubmoduleKind, texts: Texts): Element {
     PTP_BoundarySupported: true,
     DCP_BoundarySupported: true,
   };
-  const timing = element("TimingProperties", { SendClock: 32, ReductionRatio: REDUCTIONS });
+  const timing = element("TimingProperties", { SendClock: SEND_CLOCKS, ReductionRatio: REDUCTIONS });
   return element("InterfaceSubmoduleItem", { ...common, ...abilities }, [
     element("ApplicationRelations", { StartupMode: "Legacy;Advanced" }, [timing]),
   ]);

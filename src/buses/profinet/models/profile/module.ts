@@ -44,6 +44,7 @@ export function encoderProfile(ident: number, dialect: Dialect): ModuleKind {
     ident,
     api: PROFILE_ID,
     submodules: [access, ...telegrams],
+    alarmsFor: (error) => [dialect.errors[error]?.alarm ?? []].flat(),
     pnus,
     create: (parts) => new Profile(parts, dialect, pnus),
   };

@@ -55,6 +55,7 @@ export const TR_PROFILE: ModuleKind = {
   about: "TR's own profile, with a gear for round axes. It takes each submodule once, in any order.",
   ident: 0x200,
   api: 0,
+  alarmsFor: (error) => ALARMS[error] ?? [],
   submodules: [
     submodule("tr-options", "TR options", 0x200, {
       subslots: [1],
