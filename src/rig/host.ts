@@ -48,6 +48,7 @@ export class Host {
     const { simulation, options } = this;
     if (options.realtime && options.time === "virtual")
       throw new UsageError("realtime is for real time; virtual time would hold a core while it is advanced");
+    if (options.realtime) simulation.clock.mayPause = false;
     if (options.state !== undefined) await this.keepStateIn(options.state);
     const placed = this.layWires(planned);
     const wires: OpenWire[] = [];

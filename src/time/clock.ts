@@ -21,6 +21,8 @@ export abstract class Clock {
   protected readonly deadlines = new DeadlineQueue();
   /** Every timer's callback and every command runs through this, so that no frame arrives in the middle of one. */
   serve: Guard = unguarded;
+  /** Whether time runs on while the system gives the processor to other programs. */
+  mayPause = false;
 
   /** The Unix time of this clock's 0, for time stamps in logs. */
   abstract readonly epoch: Micros;

@@ -8,6 +8,7 @@ import { ThreadAlarm } from "./thread-alarm.js";
 /** The system's monotonic time, which a change of the wall clock does not move. */
 export class RealClock extends Clock {
   readonly epoch: Micros = Date.now() * 1000;
+  override mayPause = true;
   private readonly origin = monotonicMicros();
   private readonly ring = (): void => {
     this.alarmDeadline = Infinity;

@@ -96,12 +96,9 @@ test.each([
     damaged([recordOf({ functions: "2E" })]).map(written(0xbf00)),
     damaged(parameterRequests).map(written(0xb02e)),
   );
-  const frame = fc.oneof(
-    bytes(4).map((outputs) => pn.outputFrame(modules, [outputs])),
-    damaged(
-      [pn.ethernet("8892", "FC01 0001 0000 1111 FFFF FFFF 0004 80010000"), pn.dcp(4, [["0503", "00000100"]])],
-      14,
-    ),
+  const frame = damaged(
+    [pn.ethernet("8892", "FC01 0001 0000 1111 FFFF FFFF 0004 80010000"), pn.dcp(4, [["0503", "00000100"]])],
+    14,
   );
   const command = fc.constantFrom(
     "power cycle",
@@ -112,7 +109,8 @@ test.each([
   );
   const step = fc.oneof(
     { weight: 5, arbitrary: fc.record({ call }) },
-    { weight: 2, arbitrary: fc.record({ frame }) },
+    fc.record({ outputs: bytes(4) }),
+    fc.record({ frame }),
     fc.record({ command }),
     fc.record({ pause: fc.nat(50) }),
   );
@@ -124,6 +122,7 @@ test.each([
       if (running) bench.start(modules);
       for (const each of steps) {
         if ("call" in each) bench.call(...each.call);
+        else if ("outputs" in each) bench.send(pn.outputFrame(modules, [each.outputs]));
         else if ("frame" in each) bench.send(each.frame);
         else if ("command" in each) bench.steer(each.command);
         else bench.wait(each.pause);
@@ -131,7 +130,11 @@ test.each([
         expect(position >= 0 && position < range).toBe(true);
       }
       bench.steer("clear", "power cycle");
-      bench.send(pn.dcp(4, [["0505", "0000"]]), pn.dcp(4, [["0102", `0000${pn.DEVICE.ip}FFFFFF0000000000`]]));
+      bench.send(
+        pn.dcp(4, [["0505", "0000"]]),
+        pn.dcp(4, [["0202", `0000${pn.ascii("enc")}`]]),
+        pn.dcp(4, [["0102", `0000${pn.DEVICE.ip}FFFFFF0000000000`]]),
+      );
       bench.start(modules);
       expect(bench.cycle(RUN)).toMatch(/^02002000\w{24}$/);
     },

@@ -44,7 +44,7 @@ async function binaryClient(port: number) {
 }
 
 /** Takes a device into data exchange, with a watchdog of 1.6 s. Returns how to read G1_XIST2 from its next frame. */
-async function profinetController(port: number, id: number, ident: number, advance) {
+async function profinetController(port: number, id: number, model: string, ident: number, advance) {
   const ask = await binaryClient(port);
   const device = { mac: `0276650000${pn.be(id, 1)}`, ip: `C0A800${pn.be(10 + id, 1)}` };
   const framed = (frame: string) => pn.be(pn.sizeOf(frame), 4) + frame;
@@ -52,7 +52,13 @@ async function profinetController(port: number, id: number, ident: number, advan
   const modules = pn.withTelegram(81, ident);
   const call = (operation: number, blocks: string, sequence: number) =>
     ask(
-      framed(pn.ip(17, pn.udp(pn.rpc(operation, pn.withArguments(blocks), { sequence })), { device })),
+      framed(
+        pn.ip(
+          17,
+          pn.udp(pn.rpc(operation, pn.withArguments(blocks), { sequence, object: pn.OBJECTS[model] })),
+          { device },
+        ),
+      ),
       from("0800.{56}0402"),
     );
   await ask(
@@ -81,8 +87,12 @@ export async function turnThriceAndRead(ports) {
   const [can, dp, ring] = [await slcanMaster(slcan), await binaryClient(serial), await binaryClient(modbus)];
   await dp(request(SAP.prm, (LOCK + USER_DATA.class2).replaceAll(" ", ""), { to: 4 }), /E5/);
   await dp(request(SAP.cfg, "F1", { to: 4 }), /E5/);
-  const tr = await profinetController(ethernet, 2, 0x100, () => post(http, "advance 8ms"));
-  const heidenhain = await profinetController(ethernet, 3, 0x102, () => post(http, "advance 8ms"));
+  const tr = await profinetController(ethernet, 2, "tr-c582-profinet", 0x100, () =>
+    post(http, "advance 8ms"),
+  );
+  const heidenhain = await profinetController(ethernet, 3, "heidenhain-profinet", 0x102, () =>
+    post(http, "advance 8ms"),
+  );
   // 0.6 s are 75 update times, so both PROFINET devices send at that very instant.
   for (const command of ["node 1 set 0", "node 1 spin 300", "advance 600ms"]) await post(http, command);
   return {

@@ -400,7 +400,6 @@ describe("cyclic data", () => {
   test.each([
     ["in STOP", { status: "25" }],
     ["with a bad IOPS", { iops: "60" }],
-    ["not valid", { status: "31" }],
   ])("outputs %s count as 0, and neither end the connection nor spoil our IOCS", (_what, options) => {
     const { cycle, plc, start, wait } = rig();
     start();

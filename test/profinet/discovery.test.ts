@@ -12,8 +12,6 @@ import {
   join,
   numberAt,
   PLC,
-  rpc,
-  udp,
 } from "../support/profinet.js";
 import { rig } from "./rig.js";
 
@@ -243,7 +241,10 @@ describe("a Set", () => {
     const { cycle, send, start } = rig();
     start();
     cycle("0400 3000");
-    send(dcp(4, [["0506", qualifier]]), dcp(4, [address("C0A8000A FFFFFF00 00000000")]));
+    send(
+      dcp(4, [["0506", qualifier]]),
+      dcp(4, [["0202", `0000${ascii("enc")}`], address("C0A8000A FFFFFF00 00000000")]),
+    );
     start();
     expect(cycle("0400 2000").slice(16)).toBe(position);
   });
@@ -259,8 +260,8 @@ describe("LLDP", () => {
     expect(payload).toMatch(
       new RegExp(
         join(
-          "^0204 07",
-          ascii("enc"),
+          "^0251 07",
+          ascii("TR Rotative 2             C__582 PROFINET      1000001              1 V  2  5  0"),
           "040D 07",
           ascii("port-001.enc"),
           "0602 0014 .* FE09 00120F01 03 6C00 0010 0000$",
@@ -274,7 +275,9 @@ describe("LLDP", () => {
     connect([], {});
     plc.silent = true;
     write([0, 0, 0x8000], 0x8071, "025000080100 0000 00000000");
-    expect(announcements(wait(5000))[0].payload).toContain(`040907${ascii("port-001")}0602`);
+    expect(announcements(wait(5000))[0].payload).toMatch(
+      new RegExp(`^020407${ascii("enc")}040907${ascii("port-001")}0602`),
+    );
   });
 
   test("the port's record names the neighbour", () => {
@@ -348,31 +351,4 @@ describe("its own IP", () => {
     wait(30_000);
     expect(send(half(5, true))).toEqual([]);
   });
-});
-
-test("the endpoint mapper names the device's object and port, once", () => {
-  const { send } = rig();
-  const lookup = (handle: string, sequence: number) =>
-    send(
-      ip(
-        17,
-        udp(
-          rpc(2, join("00000000 00000000 00000000 00000001 00000000", handle, "00000001"), {
-            face: "E1AF83085D1F11C991A408002B14A0FA",
-            sequence,
-          }),
-        ),
-      ),
-    )[0].rpc.body;
-  const first = lookup("00".repeat(16), 0);
-  expect(first).toMatch(
-    new RegExp(
-      join(
-        "0000A0DE976CD1118271000101030153 .*",
-        ascii("TR Rotative 2"),
-        ".* 0100 08 0200 8894 0100 09 0400 C0A8000A 00 00000000$",
-      ),
-    ),
-  );
-  expect(lookup("01".repeat(16), 1)).toMatch(/D6A0C916$/);
 });

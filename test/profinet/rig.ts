@@ -110,10 +110,17 @@ export function rig(settings = {}, openStore = undefined) {
     );
   }
 
+  const object = pn.OBJECTS[settings.model ?? "tr-c582-profinet"];
   const packet = (operation: number, blocks: string, options = {}) =>
     pn.ip(
       17,
-      pn.udp(pn.rpc(operation, pn.withArguments(blocks, options), { sequence: ++plc.sequence, ...options })),
+      pn.udp(
+        pn.rpc(operation, pn.withArguments(blocks, options), {
+          sequence: ++plc.sequence,
+          object,
+          ...options,
+        }),
+      ),
     );
   const call = (operation: number, blocks: string, options = {}) =>
     send(packet(operation, blocks, options)).find(({ rpc }) => rpc?.type === 2)?.rpc;

@@ -12,6 +12,13 @@ export const numberAt = (text, from, size) => parseInt(cut(text, from, size), 16
 export const PLC = { mac: "020000000099", ip: "C0A80001" };
 export const DEVICE = { mac: "027665000001", ip: "C0A8000A" };
 export const DEVICE_INTERFACE = "DEA000016C9711D1827100A02442DF7D";
+/** The object that a controller calls: instance 1 of this device of this vendor. */
+export const objectOf = (vendor, device) => join("DEA000006C9711D18271 0001", be(device, 2), be(vendor, 2));
+export const OBJECTS = {
+  "tr-c582-profinet": objectOf(0x0153, 0x0103),
+  "heidenhain-profinet": objectOf(0x01b2, 1),
+  "heidenhain-gateway": objectOf(0x01b2, 2),
+};
 export const AR = "11111111222233334444555555555555";
 export const PROFILE = 0x3d00;
 
@@ -66,7 +73,7 @@ export function rpc(operation, body, options = {}) {
       ].map(([from, size]) => number(numberAt(text, from, size), size)),
       cut(text, 8),
     );
-  const object = options.object ?? "DEA000006C9711D18271000101030153";
+  const object = options.object ?? OBJECTS["tr-c582-profinet"];
   return join(
     [
       "04",
@@ -79,7 +86,7 @@ export function rpc(operation, body, options = {}) {
     ],
     [
       number(0, 4),
-      number(1, 4),
+      number(options.version ?? 1, 4),
       number(sequence, 4),
       number(operation, 2),
       "FFFFFFFF",
@@ -251,7 +258,7 @@ export function connectBlocks(modules, options = {}) {
         ),
       ),
     ),
-    alarms: block(0x0103, "0001 8892 00000000 0001 0003 0000 00C8 C000 A000"),
+    alarms: block(0x0103, "0001 8892", be(options.alarmProperties ?? 0, 4), "0001 0003 0000 00C8 C000 A000"),
   };
 }
 
@@ -281,11 +288,13 @@ export function multipleWrite(records, api = 0xffffffff) {
   return join(recordHeader(8, [api, 0xffff, 0xffff], 0xe040, sizeOf(inner)), inner);
 }
 
-/** `outputs` holds the data of each submodule that has some, in turn. */
+let framesMade = 0;
+
+/** `outputs` holds the data of each submodule that has some, in turn. Each frame counts on from the one made before it. */
 export function outputFrame(
   modules,
   outputs,
-  { status = "35", iops = "80", frameId = 0x8002, ...route } = {},
+  { status = "35", iops = "80", frameId = 0x8002, counter = ++framesMade & 0xffff, ...route } = {},
 ) {
   const { places, sizes } = layOut(modules);
   const [data, given] = [Buffer.alloc(sizes.output), [outputs].flat()];
@@ -294,7 +303,10 @@ export function outputFrame(
     if (outputData !== undefined)
       data.write(join(given.shift() ?? "").padEnd(2 * size, "0") + iops, outputData, "hex");
   }
-  return ethernet("8892", join(be(frameId, 2), hex(data), "0000", status, "00"), { tag: "C000", ...route });
+  return ethernet("8892", join(be(frameId, 2), hex(data), be(counter, 2), status, "00"), {
+    tag: "C000",
+    ...route,
+  });
 }
 
 /** A frame of the device, taken apart as far as it goes. */

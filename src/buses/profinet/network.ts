@@ -13,7 +13,7 @@ import { ETHERNET_PORT } from "./kind.js";
 import type { ProfinetModel } from "./models/declaration.js";
 import { isChatter, tell } from "./trace.js";
 import { formatIp, formatMac, NO_IP, parseMac, parseSuite } from "./wire/addresses.js";
-import type { Mac } from "./wire/ethernet.js";
+import { destinationOf, type Mac } from "./wire/ethernet.js";
 import { EthernetInterface } from "./wire/interface.js";
 import { Segment, type Receiver } from "./wire/segment.js";
 import { carryFrames } from "./wire/stream.js";
@@ -62,7 +62,10 @@ export class ProfinetNetwork implements Network<ProfinetDevice, Uint8Array> {
 
   watch(hear: (words: () => TraceEntry[]) => void): () => void {
     const nameOf = (mac: Mac): string | undefined => this.devices.get(mac)?.addressing.name || undefined;
-    const watcher: Receiver = (bytes) => hear(() => (isChatter(bytes) ? [] : [tell(bytes, nameOf)]));
+    const watcher: Receiver = (bytes) => {
+      const outputs = this.devices.get(destinationOf(bytes))?.station?.connections.relation?.io.output;
+      hear(() => (isChatter(bytes) ? [] : [tell(bytes, nameOf, outputs?.dataLength)]));
+    };
     this.segment.watchers.add(watcher);
     return () => this.segment.watchers.delete(watcher);
   }

@@ -7,6 +7,8 @@ import { decodeAlarm, Pdu, Priority, type AlarmPdu } from "./stack/alarm-channel
 import { AlarmType } from "./stack/alarms.js";
 import { formatPlace } from "./stack/application.js";
 import { BlockType, readBlock, readBlocks, RESPONSE } from "./stack/blocks.js";
+import { DataLength } from "./stack/connect-request.js";
+import { FRAME_ID_SIZE, TRAILER_SIZE } from "./stack/consumer.js";
 import {
   DcpFrameId,
   DcpService,
@@ -19,7 +21,7 @@ import {
 } from "./stack/dcp/message.js";
 import { decodeIp, decodeUdp, Protocol } from "./stack/ip/packet.js";
 import { decodeLldp } from "./stack/lldp.js";
-import { DataStatus } from "./stack/provider.js";
+import { DataStatus, isCyclic } from "./stack/provider.js";
 import { MULTIPLE_WRITE, readHeader } from "./stack/records/header.js";
 import {
   decodeArguments,
@@ -36,8 +38,6 @@ import { decodeFrame, EtherType, isGroup, type Frame, type Mac } from "./wire/et
 
 /** Of cyclic data and of records. */
 const LONGEST_SHOWN = 32;
-const FIRST_CYCLIC_ID = 0x8000;
-const LAST_CYCLIC_ID = 0xfbff;
 
 /** What the hosts of any LAN send to all, and no device here reads. */
 export function isChatter(bytes: Uint8Array): boolean {
@@ -47,10 +47,14 @@ export function isChatter(bytes: Uint8Array): boolean {
   );
 }
 
-/** One frame in words. `nameOf` gives the name of a station that is here. */
-export function tell(bytes: Uint8Array, nameOf: (mac: Mac) => string | undefined): TraceEntry {
+/** One frame in words. `nameOf` gives the name of a station that is here. `dataLength` is that of a cyclic frame, where a connection has fixed it. */
+export function tell(
+  bytes: Uint8Array,
+  nameOf: (mac: Mac) => string | undefined,
+  dataLength?: number,
+): TraceEntry {
   const frame = decodeFrame(bytes);
-  const { text, tone } = (frame && unlessTruncated(() => tellFrame(frame))) ?? {
+  const { text, tone } = (frame && unlessTruncated(() => tellFrame(frame, dataLength))) ?? {
     text: "a frame that is cut off",
     tone: "bad",
   };
@@ -59,9 +63,9 @@ export function tell(bytes: Uint8Array, nameOf: (mac: Mac) => string | undefined
   return { frame: bytesToHex(bytes), text: printable(route + text), tone };
 }
 
-function tellFrame(frame: Frame): TraceEntry {
+function tellFrame(frame: Frame, dataLength?: number): TraceEntry {
   const { type, payload } = frame;
-  if (type === EtherType.profinet) return tellProfinet(payload);
+  if (type === EtherType.profinet) return tellProfinet(payload, dataLength);
   if (type === EtherType.ip) return tellIp(payload);
   if (type === EtherType.lldp)
     return { text: `LLDP from ${decodeLldp(frame)?.port ?? "nobody"}`, tone: "background" };
@@ -73,15 +77,29 @@ function tellFrame(frame: Frame): TraceEntry {
   };
 }
 
-function tellProfinet(payload: Uint8Array): TraceEntry {
+function tellProfinet(payload: Uint8Array, dataLength?: number): TraceEntry {
   const frameId = readBigEndian(payload, 0, 2);
   if (Object.values(DcpFrameId).includes(frameId)) return tellDcp(decodeDcp(payload));
   if (frameId === Priority.high.frameId || frameId === Priority.low.frameId)
     return tellAlarm(decodeAlarm(payload));
-  if (frameId < FIRST_CYCLIC_ID || frameId > LAST_CYCLIC_ID)
-    return { text: `frame ${hex(frameId, 4)}h`, tone: "background" };
-  const mode = byteAt(payload, payload.length - 2) & DataStatus.run ? "RUN" : "STOP";
-  return { text: `cyclic ${hex(frameId, 4)}h ${mode} ${shown(payload.subarray(2, -4))}`, tone: "background" };
+  if (!isCyclic(frameId)) return { text: `frame ${hex(frameId, 4)}h`, tone: "background" };
+  const end = trailerIn(payload, dataLength);
+  const status = byteAt(payload, end + 2);
+  const mode = (status & DataStatus.run ? "RUN" : "STOP") + (status & DataStatus.valid ? "" : ", invalid");
+  const data = shown(payload.subarray(FRAME_ID_SIZE, end));
+  return { text: `cyclic ${hex(frameId, 4)}h ${mode} ${data}`, tone: "background" };
+}
+
+/**
+ * A checksum or padding may follow the trailer. Where the agreed length does not lead to it,
+ * it is the last that looks like one: a data status, and then a transfer status of 0.
+ */
+function trailerIn(payload: Uint8Array, dataLength: number | undefined): number {
+  const last = payload.length - TRAILER_SIZE;
+  const isTrailer = (at: number): boolean => at <= last && payload[at + 2] !== 0 && payload[at + 3] === 0;
+  if (dataLength !== undefined && isTrailer(FRAME_ID_SIZE + dataLength)) return FRAME_ID_SIZE + dataLength;
+  for (let at = last; at >= FRAME_ID_SIZE + DataLength.least; at--) if (isTrailer(at)) return at;
+  return last;
 }
 
 export function tellDcp({ service, type, blocks }: DcpMessage): TraceEntry {

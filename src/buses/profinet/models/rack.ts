@@ -128,7 +128,13 @@ export class Rack implements Application {
       return "the device has only slots 0 and 1; take the other modules out of the project";
     if (module.ident !== moduleIdent || module.api !== api) {
       const labels = offered.map((each) => `${label(each)} in API ${hex(each.api, 1)}h`);
-      return `slot ${slot} takes ${alternatives(labels)}${remedy(module.key, moduleIdent)}`;
+      const offer = `slot ${slot} takes ${alternatives(labels)}`;
+      const meant = offered.find((each) => each.ident === moduleIdent);
+      const inApi = offered.find((each) => each.api === api);
+      // No ident number mends a wrong API.
+      if (!meant && inApi) return offer + remedy(inApi.key, moduleIdent);
+      if (meant?.api === api) return `${offer}, but only one at a time; change the project`;
+      return `${offer}; the controller asks for API ${hex(api, 1)}h, so make it name API ${hex((meant ?? module).api, 1)}h in its expected submodules and IOCRs`;
     }
     const candidates = module.submodules.filter(({ subslots }) => subslots.includes(subslot));
     const same = candidates.find((each) => each.ident === ident);

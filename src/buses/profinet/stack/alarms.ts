@@ -1,6 +1,14 @@
 import { bitsIf, readBigEndian } from "../../../base/bytes.js";
 import type { Mac } from "../wire/ethernet.js";
-import { AlarmChannel, decodeAlarm, OWN_REFERENCE, Pdu, Priority } from "./alarm-channel.js";
+import {
+  AlarmChannel,
+  decodeAlarm,
+  flawOfAlarm,
+  Pdu,
+  Priority,
+  reportAlarmMistake,
+  SEQUENCE_NUMBERS,
+} from "./alarm-channel.js";
 import { samePlace, type Fitting } from "./application.js";
 import { block } from "./blocks.js";
 import type { AlarmCr } from "./connect-request.js";
@@ -10,7 +18,6 @@ import type { Context } from "./link.js";
 export const AlarmType = { diagnosis: 0x0001, returnOfSubmodule: 0x000b, diagnosisDisappears: 0x000c };
 /** Beside the sequence number, in an alarm's specifier: what stands once the alarm is told. */
 const Standing = { channel: 0x0800, maker: 0x1000, submodule: 0x2000, connection: 0x8000 };
-const SEQUENCE_NUMBERS = 2048;
 
 /** What the device has to tell its controller, in both priorities. */
 export class Alarms {
@@ -18,14 +25,14 @@ export class Alarms {
   private sequence = 0;
 
   constructor(
-    context: Context,
+    private readonly context: Context,
     private readonly cr: AlarmCr,
     controller: Mac,
     private readonly diagnosis: Diagnosis,
-    private readonly events: { lost(): void; aborted(status: number): void },
+    private readonly events: { failed(ending: number, cause: string): void; aborted(status: number): void },
   ) {
     const channelFor = (priority: (typeof Priority)["high"]): AlarmChannel =>
-      new AlarmChannel(context, priority, cr, controller, () => events.lost());
+      new AlarmChannel(context, priority, cr, controller, (...how) => events.failed(...how));
     this.channels = { high: channelFor(Priority.high), low: channelFor(Priority.low) };
   }
 
@@ -45,8 +52,9 @@ export class Alarms {
 
   receive(frameId: number, payload: Uint8Array): void {
     const pdu = decodeAlarm(payload);
-    if (pdu.destination !== OWN_REFERENCE) return;
-    if (pdu.type === Pdu.error) this.events.aborted(readBigEndian(pdu.content, 0, 4));
+    const flaw = flawOfAlarm(pdu);
+    if (flaw) reportAlarmMistake(this.context, flaw);
+    else if (pdu.type === Pdu.error) this.events.aborted(readBigEndian(pdu.content, 0, 4));
     else this.channels[frameId === Priority.high.frameId ? "high" : "low"].receive(pdu);
   }
 

@@ -27,6 +27,7 @@ export const BlockType = {
   alarmCr: 0x0103,
   expected: 0x0104,
   server: 0x0106,
+  rpc: 0x0107,
   prmEnd: 0x0110,
   applicationReady: 0x0112,
   release: 0x0114,

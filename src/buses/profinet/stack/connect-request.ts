@@ -16,10 +16,11 @@ const FIRST_FRAME_ID = new Map([
   [2, 0x8000],
 ]);
 const DEVICE_PICKS = 0xffff;
-const DataLength = { least: 40, most: 1440 };
+export const DataLength = { least: 40, most: 1440 };
 /** The unit of the send clock, in microseconds. */
 const TICK = 31.25;
 const Cycle = { shortest: MILLISECOND, longest: 512 * MILLISECOND };
+const FIRST_USER_PORT = 1024;
 const TIMEOUT_UNIT = 100 * MILLISECOND;
 export const NO_IRT =
   "IRT and isochronous mode are not simulated; set the device's RT class to RT in the PLC's project";
@@ -67,6 +68,8 @@ export interface ConnectRequest {
   readonly name: string;
   readonly properties: number;
   readonly advanced: boolean;
+  /** It has an ARRPCBlockReq, whose answer names the port at which the device takes calls. */
+  readonly asksForPort: boolean;
   /** How long the controller may be silent while nothing cyclic shows that it lives. */
   readonly timeout: Micros;
   /** A connection for device access has none of this. */
@@ -100,6 +103,7 @@ export function readConnect(bytes: Uint8Array): ConnectRequest {
   if (uuid === NIL) throw new Refusal(faulty("ar", 5), "its ARUUID is nil");
   if (isGroup(mac)) throw new Refusal(faulty("ar", 7), "the controller's MAC address is a group's");
   const advanced = (properties & ArProperty.advancedStartUp) !== 0;
+  const [port] = bodies(BlockType.rpc).map((body) => body.u16());
   const request = {
     type,
     uuid,
@@ -109,12 +113,20 @@ export function readConnect(bytes: Uint8Array): ConnectRequest {
     name,
     properties,
     advanced,
+    asksForPort: port !== undefined,
     timeout: Math.max(1, timeoutFactor) * TIMEOUT_UNIT,
   };
   const isForAccess =
     type === ArType.supervisor &&
     (properties & ArProperty.deviceAccess || bodies(BlockType.iocr).length === 0);
+  if (isForAccess && request.asksForPort)
+    throw new Refusal(Cause.unknownBlocks, "a connection for device access takes no ARRPCBlockReq");
   if (isForAccess) return request;
+  if (port !== undefined && port < FIRST_USER_PORT)
+    throw new Refusal(
+      faulty("rpc", 4),
+      `its ARRPCBlockReq names the port ${port}, expected ${FIRST_USER_PORT} or more`,
+    );
 
   const expected = bodies(BlockType.expected).flatMap(readExpected);
   if (new Set(expected.map(keyOf)).size < expected.length)

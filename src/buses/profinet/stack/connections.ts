@@ -2,7 +2,7 @@ import { joined } from "../../../base/byte-writer.js";
 import { groupBy } from "../../../base/collections.js";
 import { hex } from "../../../base/hex.js";
 import { printable, quote } from "../../../base/text.js";
-import { Timer, type Micros } from "../../../time/clock.js";
+import { MILLISECOND, Timer, type Micros } from "../../../time/clock.js";
 import { formatMac } from "../wire/addresses.js";
 import { EtherType } from "../wire/ethernet.js";
 import type { Addressing } from "./addressing.js";
@@ -11,10 +11,15 @@ import { block, BlockType, RESPONSE, writeUuid, type Uuid } from "./blocks.js";
 import type { ConnectRequest } from "./connect-request.js";
 import type { Peer } from "./ip/host.js";
 import { Relation, type RelationParts } from "./relation.js";
+import { RPC_PORT } from "./rpc/packet.js";
 import { abortStatus, Cause, Ending, Refusal } from "./status.js";
 
 export const MOST_ACCESS_CONNECTIONS = 2;
 const LOG_BOOK_ENTRIES = 16;
+/** A process with the usual scheduling pauses for this long now and then. */
+const USUAL_PAUSE = 20 * MILLISECOND;
+/** p-net refuses a longer one (pf_cmdev.c). It is let through here, so that a controller can be held in a debugger. */
+const LONGEST_WATCHDOG = 1920 * MILLISECOND;
 
 export interface LogBookEntry {
   readonly time: Micros;
@@ -41,6 +46,13 @@ export class Connections {
   /** Returns the blocks of the answer. */
   connect(request: ConnectRequest, peer: Peer): Uint8Array {
     const { type, uuid, sessionKey, io } = request;
+    const { name } = this.addressing;
+    // TR's manual, 6.4: only its name makes a device addressable.
+    if (!name)
+      throw new Refusal(
+        Cause.notAddressable,
+        "the device has no name; assign one with the engineering tool or a DCP Set, or start with --station-name",
+      );
     const first = block(BlockType.ar | RESPONSE, (writer) =>
       writeUuid(writer.u16(type), uuid)
         .u16(sessionKey)
@@ -55,11 +67,17 @@ export class Connections {
     const relation = new Relation({ ...this.parts, end: (...how) => this.end(...how) }, request, io, peer);
     this.relation = relation;
     this.report(relation);
-    const { name } = this.addressing;
+    this.warnOfWatchdog(relation);
+    const port = block(BlockType.rpc | RESPONSE, (writer) => writer.u16(RPC_PORT));
     const server = block(BlockType.server | RESPONSE, (writer) =>
       writer.u16(name.length).text(name).align(4),
     );
-    return joined([first, relation.acceptance, ...(request.advanced ? [server] : [])]);
+    return joined([
+      first,
+      relation.acceptance,
+      ...(request.asksForPort ? [port] : []),
+      ...(request.advanced ? [server] : []),
+    ]);
   }
 
   /** The connection that a request names. That is a sign of its life. */
@@ -136,6 +154,22 @@ export class Connections {
   private dropAccess(uuid: Uuid): boolean {
     this.forAccess.get(uuid)?.silence.stop();
     return this.forAccess.delete(uuid);
+  }
+
+  private warnOfWatchdog({ io }: Relation): void {
+    const { clock, log } = this.parts;
+    const watchdogs = io.iocrs.map(({ watchdog }) => watchdog);
+    const [shortest, longest] = [Math.min(...watchdogs), Math.max(...watchdogs)];
+    if (clock.mayPause && shortest < USUAL_PAUSE)
+      log.warn("the watchdog is so short that a pause of this process will abort the connection", {
+        watchdogMs: shortest / MILLISECOND,
+        cause: `raise the update time or the watchdog cycles in the PLC's project to ${USUAL_PAUSE / MILLISECOND} ms or more in all, or start with --realtime`,
+      });
+    if (longest > LONGEST_WATCHDOG)
+      log.warn("the watchdog is longer than a real device takes", {
+        watchdogMs: longest / MILLISECOND,
+        cause: `set at most ${LONGEST_WATCHDOG / MILLISECOND} ms in the PLC's project`,
+      });
   }
 
   private report({ request, misfits }: Relation): void {

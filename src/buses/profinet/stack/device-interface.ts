@@ -68,9 +68,10 @@ export class DeviceInterface {
   private connect({ blocks, request, from, answer }: Call): void {
     const [asked, own] = [request.object.slice(-8), objectOf(this.identity).slice(-8)];
     if (asked !== own)
-      this.log.warn("the controller's project is for another device", {
-        cause: `use the GSDML of vencoder describe, or start with --vendor-id 0x${asked.slice(4)} --product-code 0x${asked.slice(0, 4)}`,
-      });
+      throw new Refusal(
+        Cause.notAddressable,
+        `the controller's project is for another device; use the GSDML of vencoder describe, or start with --vendor-id 0x${asked.slice(4)} --product-code 0x${asked.slice(0, 4)}`,
+      );
     answer({ blocks: this.connections.connect(readConnect(blocks.bytes()), from) });
   }
 

@@ -7,7 +7,9 @@ import { SECOND, Ticker, type Micros } from "../../../time/clock.js";
 import { formatMac } from "../wire/addresses.js";
 import { EtherType, LLDP_GROUP, type Frame, type Mac } from "../wire/ethernet.js";
 import type { Addressing } from "./addressing.js";
+import type { Application } from "./application.js";
 import { sendFrame, type Context } from "./link.js";
+import { systemDescription } from "./system-description.js";
 
 const PERIOD = 5 * SECOND;
 const TIME_TO_LIVE_SECONDS = 20;
@@ -47,7 +49,7 @@ export function decodeLldp({ payload, source }: Frame): Neighbour | undefined {
 
 /** Tells the neighbour on port 1 who we are, and remembers who it is. Port 2 has no link. */
 export class Lldp {
-  /** The form of PROFINET 2.2, which a controller may ask for: the port's name stands alone. */
+  /** The form of PROFINET 2.2, which a controller may ask for: the port's name stands alone, and the station's is the chassis ID. */
   legacyForm = false;
   /** A controller may make the port a boundary, which no announcement crosses. */
   isBoundary = false;
@@ -55,7 +57,7 @@ export class Lldp {
   private readonly ticker: Ticker;
 
   constructor(
-    private readonly context: Context,
+    private readonly context: Context & { readonly application: Application },
     private readonly addressing: Addressing,
   ) {
     this.ticker = new Ticker(context.clock, () => this.send());
@@ -95,8 +97,9 @@ export class Lldp {
 
   private send(): void {
     if (this.isBoundary) return;
-    const { link } = this.context;
+    const { link, application } = this.context;
     const { name, ip } = this.addressing;
+    const chassis = this.legacyForm ? name : systemDescription(application.identity, application.serial);
     const frame = new ByteWriter();
     const add = (type: number, fill: (value: ByteWriter) => unknown): void => {
       const value = new ByteWriter();
@@ -104,7 +107,7 @@ export class Lldp {
       frame.u16((type << 9) | value.length).bytes(value.finish());
     };
     add(Tlv.chassis, (value) =>
-      name ? value.u8(Subtype.local).text(name) : value.u8(Subtype.chassisMac).integers(6, [link.mac]),
+      chassis ? value.u8(Subtype.local).text(chassis) : value.u8(Subtype.chassisMac).integers(6, [link.mac]),
     );
     add(Tlv.port, (value) =>
       value.u8(Subtype.local).text(portName(1) + (this.legacyForm ? "" : `.${this.stationName}`)),

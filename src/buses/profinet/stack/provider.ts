@@ -6,6 +6,8 @@ import { fits, type Submodule } from "./application.js";
 import type { Iocr, Slot } from "./connect-request.js";
 import type { Context } from "./link.js";
 
+/** Frames with lower IDs are IRT's, and those with higher ones are acyclic. */
+export const isCyclic = (frameId: number): boolean => frameId >= 0x8000 && frameId <= 0xfbff;
 export const GOOD = 0x80;
 export const DataStatus = { primary: 0x01, valid: 0x04, run: 0x10, noProblem: 0x20 };
 /** The addresses, the tag, the type and the frame ID. */

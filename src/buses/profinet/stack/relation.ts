@@ -12,7 +12,7 @@ import type { Diagnosis, Finding } from "./diagnosis.js";
 import type { Peer } from "./ip/host.js";
 import type { Context } from "./link.js";
 import { misfitsAmong, moduleDifference } from "./module-difference.js";
-import { Provider } from "./provider.js";
+import { isCyclic, Provider } from "./provider.js";
 import type { RpcClient } from "./rpc/client.js";
 import { RPC_PORT } from "./rpc/packet.js";
 import { abortStatus, Cause, describeStatus, Ending, Refusal } from "./status.js";
@@ -52,6 +52,7 @@ export class Relation {
   private readonly silence: Timer;
   /** Why the device never says that it is ready. */
   private obstacle: string | undefined;
+  private hasPaused = false;
 
   constructor(
     private readonly parts: RelationParts,
@@ -65,20 +66,18 @@ export class Relation {
     this.provider = new Provider(parts, io.input, request.mac, application.submodules);
     this.provider.onReturn = (submodule) => this.phase === "data" && this.alarms.tellReturn(submodule);
     this.consumer = new Consumer(parts, io.output, application.submodules, {
-      first: () => this.heard(),
-      silent: () =>
-        parts.end(
-          Ending.watchdog,
-          `no outputs came for ${io.output.watchdog / MILLISECOND} ms; if the PLC is running, raise the device's update time or watchdog in its project`,
-        ),
+      first: () => this.phase === "data" && this.heard(),
+      silent: () => this.outputsStopped(),
     });
     this.alarms = new Alarms(parts, io.alarms, request.mac, diagnosis, {
-      lost: () => parts.end(Ending.alarmLost, "the controller did not acknowledge an alarm"),
+      failed: (ending, cause) => parts.end(ending, cause),
       aborted: (status) => parts.end(undefined, controllersCause(status), status),
     });
-    this.silence = new Timer(parts.clock, () =>
-      parts.end(Ending.startUpTimeout, this.obstacle ?? `${AWAITED[this.phase]} within ${request.timeout / MILLISECOND} ms`),
-    );
+    this.silence = new Timer(parts.clock, () => {
+      const flaw = this.phase === "data" ? this.flawOfOutputs : undefined;
+      const cause = `${AWAITED[this.phase]} within ${request.timeout / MILLISECOND} ms`;
+      parts.end(Ending.startUpTimeout, this.obstacle ?? (flaw ? `${cause}, ${flaw}` : cause));
+    });
     this.provider.start();
     this.heard();
   }
@@ -106,7 +105,7 @@ export class Relation {
 
   receive(frameId: number, { source, payload }: Frame): void {
     if (source !== this.request.mac) return;
-    if (frameId === this.io.output.frameId) this.consumer.receive(payload);
+    if (frameId === this.io.output.frameId || isCyclic(frameId)) this.consumer.receive(payload);
     else if (frameId === Priority.high.frameId || frameId === Priority.low.frameId)
       this.alarms.receive(frameId, payload);
   }
@@ -135,6 +134,25 @@ export class Relation {
     this.provider.stop();
     this.alarms.stop(ending === undefined ? undefined : abortStatus(ending));
     this.consumer.stop();
+  }
+
+  private get flawOfOutputs(): string | undefined {
+    return this.consumer.flaw && `as the controller's frames ${this.consumer.flaw}`;
+  }
+
+  /** Until data exchange begins, only a legacy start-up aborts for that, and only before PrmEnd (p-net's pf_cmio.c). */
+  private outputsStopped(): void {
+    const { parts, phase, request, io } = this;
+    const reason = this.flawOfOutputs
+      ? `, ${this.flawOfOutputs}`
+      : "; if the PLC is running, raise the device's update time or watchdog in its project";
+    const cause = `no outputs came for ${io.output.watchdog / MILLISECOND} ms${reason}`;
+    if (phase === "data" || (phase === "parameters" && !request.advanced))
+      return parts.end(Ending.watchdog, cause);
+    this.consumer.stop();
+    if (!this.hasPaused)
+      parts.log.warn("the outputs have paused during the start-up, which goes on", { cause });
+    this.hasPaused = true;
   }
 
   private reportReady(): void {

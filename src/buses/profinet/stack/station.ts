@@ -61,7 +61,7 @@ export class Station {
       [Interface.device, new DeviceInterface(log, identity, connections, records).handle],
       [Interface.endpointMapper, endpointMapper(identity, addressing, link.mac)],
     ]);
-    this.server = new RpcServer(from(RPC_PORT), bootTime, handlers);
+    this.server = new RpcServer(log, from(RPC_PORT), bootTime, handlers);
     this.setter = new DcpSetter(parts, addressing, {
       get connected() {
         return connections.relation !== undefined;

@@ -23,18 +23,29 @@ export const Cause = {
   alarmCrCount: 0x814003,
   noRoomForConnection: 0x814004,
   unknownConnection: 0x814005,
+  notAddressable: 0x814006,
 };
 
 /** A faulty block, and the number of its field. */
 export const faulty = (block: keyof typeof FAULTY_BLOCKS, field: number): number =>
   0x810000 | (FAULTY_BLOCKS[block] << 8) | field;
-const FAULTY_BLOCKS = { ar: 1, iocr: 2, expected: 3, alarmCr: 4, record: 8, control: 20, release: 40 };
+const FAULTY_BLOCKS = {
+  ar: 1,
+  iocr: 2,
+  expected: 3,
+  alarmCr: 4,
+  rpc: 7,
+  record: 8,
+  control: 20,
+  release: 40,
+};
 
 /** Why a connection ends: the last byte of CF81FDxxh. */
 export const Ending = {
   watchdog: 0x05,
   startUpTimeout: 0x06,
   alarmLost: 0x08,
+  wrongAlarm: 0x0b,
   callFailed: 0x0c,
   abort: 0x0d,
   connectedAgain: 0x0e,

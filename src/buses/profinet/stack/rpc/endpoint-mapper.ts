@@ -6,6 +6,7 @@ import type { Mac } from "../../wire/ethernet.js";
 import type { Addressing } from "../addressing.js";
 import type { Identity } from "../application.js";
 import { NIL, readUuid, writeUuid, type Uuid } from "../blocks.js";
+import { systemDescription } from "../system-description.js";
 import { Interface, objectOf, RPC_PORT } from "./packet.js";
 import { Rejection, type Handler } from "./server.js";
 
@@ -16,55 +17,77 @@ const NDR_SYNTAX = "8A885D041CEB11C99FE808002B104860";
 const Floor = { uuid: 0x0d, connectionless: 0x0a, udp: 0x08, ip: 0x09 };
 const HANDLE_SIZE = 20;
 
+interface Endpoint {
+  readonly object: Uuid;
+  readonly interface: Uuid;
+  readonly version: number;
+  /** A lookup goes on behind this entry by naming it. */
+  readonly handle: Uuid;
+}
+
+interface Lookup {
+  readonly inquiry: number;
+  readonly object: Uuid;
+  readonly wanted: Uuid;
+  readonly handle: Uuid;
+  readonly most: number;
+}
+
+/** Each lookup gets one entry: first the mapper's own, and then the device's, as in p-net's pf_cmrpc_epm.c. */
 export function endpointMapper(identity: Identity, addressing: Addressing, mac: Mac): Handler {
-  const handle = `000000010000100080000000${hex(mac, 12).slice(-8)}`;
+  const endpoints = [
+    { object: NIL, interface: Interface.endpointMapper, version: 3 },
+    { object: objectOf(identity), interface: Interface.device, version: 1 },
+  ].map((each, i) => ({ ...each, handle: `${hex(i + 1, 8)}000010008000${hex(mac, 12)}` }));
   return ({ operation, body, littleEndian }, _from, answer) => {
     if (operation === Asked.freeHandle) return answer(new Uint8Array(HANDLE_SIZE + 4));
     if (operation !== Asked.lookup) return answer(Rejection.noSuchOperation);
     const lookup = unlessTruncated(() => readLookup(new ByteReader(body, littleEndian)));
     if (!lookup) return answer(Rejection.protocolError);
-    const { inquiry, object, wanted, resumed, most } = lookup;
-    const matches =
-      (!(inquiry & Inquiry.byInterface) || wanted === Interface.device) &&
-      (!(inquiry & Inquiry.byObject) || object === objectOf(identity));
-    // There is one entry, so a lookup that goes on from its handle has reached the end.
-    if (!matches || resumed)
-      return answer(new ByteWriter(true).zeros(HANDLE_SIZE).u32(0, most, 0, 0, NOT_REGISTERED).finish());
-    const [annotation, tower] = [annotationOf(identity), towerFor(addressing.ip.address)];
-    const writer = writeUuid(new ByteWriter(true).u32(0), handle).u32(1, Math.max(1, most), 0, 1);
+    const found = nextFor(lookup, endpoints);
+    if (!found)
+      return answer(
+        new ByteWriter(true).zeros(HANDLE_SIZE).u32(0, lookup.most, 0, 0, NOT_REGISTERED).finish(),
+      );
+    const [annotation, tower] = [`${systemDescription(identity)}\0`, towerFor(found, addressing.ip.address)];
+    const writer = writeUuid(new ByteWriter(true).u32(0), found.handle).u32(1, lookup.most, 0, 1);
     const towerPointer = 3;
-    writeUuid(writer, objectOf(identity)).u32(towerPointer, 0, annotation.length).text(annotation).align(4);
+    writeUuid(writer, found.object).u32(towerPointer, 0, annotation.length).text(annotation).align(4);
     answer(writer.u32(tower.length, tower.length).bytes(tower).align(4).u32(0).finish());
   };
 }
 
-function readLookup(reader: ByteReader): {
-  inquiry: number;
-  object: Uuid;
-  wanted: Uuid;
-  resumed: boolean;
-  most: number;
-} {
+function nextFor(
+  { inquiry, object, wanted, handle, most }: Lookup,
+  endpoints: readonly Endpoint[],
+): Endpoint | undefined {
+  if (most === 0) return undefined;
+  const matches = endpoints.filter(
+    (each) =>
+      (!(inquiry & Inquiry.byInterface) || each.interface === wanted) &&
+      (!(inquiry & Inquiry.byObject) || each.object === object),
+  );
+  if (handle === NIL) return matches[0];
+  // p-net takes any handle for that of the first entry.
+  const last = matches.findIndex((each) => each.handle === handle);
+  return matches[Math.max(0, last) + 1];
+}
+
+function readLookup(reader: ByteReader): Lookup {
   const inquiry = reader.u32();
   const object = reader.u32() === 0 ? NIL : readUuid(reader);
   const hasInterface = reader.u32() !== 0;
   const wanted = hasInterface ? readUuid(reader) : NIL;
   const [version, versionOption, handleAttributes] = [hasInterface ? 4 : 0, 4, 4];
-  const resumed = readUuid(reader.skip(version + versionOption + handleAttributes)) !== NIL;
-  return { inquiry, object, wanted, resumed, most: reader.u32() };
+  const handle = readUuid(reader.skip(version + versionOption + handleAttributes));
+  return { inquiry, object, wanted, handle, most: reader.u32() };
 }
 
-/** Type, order number, hardware and software, each at the columns that the standard gives it. */
-function annotationOf({ stationType, orderId, hardwareRevision, softwareVersion }: Identity): string {
-  const version = softwareVersion.map((part) => `${part}`.padStart(3)).join("");
-  return `${stationType.slice(0, 25).padEnd(25)} ${orderId.padEnd(20)} ${`${hardwareRevision}`.padStart(5)} V${version}\0`;
-}
-
-function towerFor(address: number): Uint8Array {
+function towerFor(endpoint: Endpoint, address: number): Uint8Array {
   const named = (uuid: Uuid, version: number): ByteWriter =>
     writeUuid(new ByteWriter(true).u8(Floor.uuid), uuid).u16(version);
   const floors = [
-    [named(Interface.device, 1), new ByteWriter().u16(0)],
+    [named(endpoint.interface, endpoint.version), new ByteWriter().u16(0)],
     [named(NDR_SYNTAX, 2), new ByteWriter().u16(0)],
     [new ByteWriter().u8(Floor.connectionless), new ByteWriter().u16(0)],
     [new ByteWriter().u8(Floor.udp), new ByteWriter().u16(RPC_PORT)],

@@ -1,5 +1,7 @@
 import { ByteWriter, joined } from "../../../../base/byte-writer.js";
 import { remember } from "../../../../base/collections.js";
+import { crc32 } from "../../../../base/crc.js";
+import type { Log } from "../../../../base/log.js";
 import type { Uuid } from "../blocks.js";
 import type { Peer } from "../ip/host.js";
 import { encodeRpc, Flag, fragmentsOf, LARGEST_BODY, PacketType, type RpcPacket } from "./packet.js";
@@ -25,10 +27,21 @@ export type Handler = (
 
 interface Call {
   readonly sequence: number;
+  /** By fragment, what tells a repetition of the call from another call with its number. */
+  readonly digests: Map<number, string>;
   readonly fragments: Map<number, Uint8Array>;
   count?: number;
   state: "receiving" | "working" | "answered";
   answer: readonly Uint8Array[];
+}
+
+const rejectionOf = (code: number): Uint8Array => new ByteWriter(true).u32(code).finish();
+const digestOf = (packet: RpcPacket): string =>
+  `${packet.interface} ${packet.operation} ${crc32(packet.body)}`;
+
+function repeats(packet: RpcPacket, { digests }: Call): boolean {
+  const digest = digests.get(packet.fragment);
+  return digest === undefined || digest === digestOf(packet);
 }
 
 /** Runs each call at most once, however often and in however many fragments it comes. */
@@ -36,6 +49,7 @@ export class RpcServer {
   private readonly calls = new Map<Uuid, Call>();
 
   constructor(
+    private readonly log: Log,
     private readonly send: (to: Peer, packet: Uint8Array) => void,
     private readonly bootTime: number,
     private readonly handlers: ReadonlyMap<Uuid, Handler>,
@@ -46,15 +60,34 @@ export class RpcServer {
     const known = this.calls.get(activity);
     const call = known?.sequence === sequence ? known : undefined;
     if (type !== PacketType.request && type !== PacketType.ping) return;
+    if (call && type === PacketType.request && !repeats(packet, call)) return this.refuseReuse(packet, from);
     if (call?.state === "answered") return call.answer.forEach((fragment) => this.send(from, fragment));
     if (call?.state === "working") return this.reply(packet, from, PacketType.working);
     if (type === PacketType.ping) return this.reply(packet, from, PacketType.nocall);
     // A late copy of an earlier call. A client that starts again with the same activity counts from 0.
-    if (known && sequence < known.sequence && sequence > 0) return;
-    const current = call ?? { sequence, fragments: new Map(), state: "receiving", answer: [] };
+    if (known && sequence < known.sequence && sequence > 0)
+      return this.log.warn("a call was ignored", {
+        cause: `its sequence number is ${sequence}, and its activity has reached ${known.sequence}; unless it is a late copy, the controller must count on`,
+      });
+    const current = call ?? {
+      sequence,
+      digests: new Map(),
+      fragments: new Map(),
+      state: "receiving",
+      answer: [],
+    };
     remember(this.calls, activity, current, MOST_ACTIVITIES);
+    current.digests.set(packet.fragment, digestOf(packet));
     const body = packet.flags & Flag.fragment ? this.collect(current, packet, from) : packet.body;
     if (body) this.run(current, { ...packet, body }, from);
+  }
+
+  /** The earlier call's answer stays stored, as that call may yet be repeated. */
+  private refuseReuse(packet: RpcPacket, from: Peer): void {
+    this.log.warn("a call was refused", {
+      cause: `the controller has used its activity and sequence number ${packet.sequence} for another call already; it must count the sequence number up for each call`,
+    });
+    this.reply({ ...packet, fragment: 0 }, from, PacketType.reject, rejectionOf(Rejection.protocolError));
   }
 
   private collect(call: Call, packet: RpcPacket, from: Peer): Uint8Array | undefined {
@@ -92,7 +125,7 @@ export class RpcServer {
   private finish(call: Call, request: RpcPacket, from: Peer, outcome: Uint8Array | number): void {
     const [type, body] =
       typeof outcome === "number"
-        ? [PacketType.reject, new ByteWriter(true).u32(outcome).finish()]
+        ? [PacketType.reject, rejectionOf(outcome)]
         : [PacketType.response, outcome];
     const flags = Flag.noFack | (body.length <= LARGEST_BODY ? Flag.last : 0);
     call.state = "answered";
