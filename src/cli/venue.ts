@@ -32,11 +32,7 @@ interface OpenVenue {
   readonly close?: () => Promise<void>;
 }
 
-export async function openVenue(
-  flags: VenueFlags,
-  rig: TestRig,
-  vocabulary: Vocabulary,
-): Promise<OpenVenue> {
+export async function openVenue(flags: VenueFlags, rig: TestRig, vocabulary: Vocabulary): Promise<OpenVenue> {
   const { nodeId: wanted = rig.tested.model.commissioning?.nodeId } = rig.tested.settings;
   const subject = { nodeId: typeof wanted === "number" ? wanted : 1, vocabulary };
   if (flags.bus !== undefined && flags.log !== undefined)

@@ -63,7 +63,10 @@ export interface Network<D extends Device = Device, Frame = unknown> {
   readonly capture?: { readonly linkType: number; watch(hear: (frame: Uint8Array) => void): void };
   /** Gives a live script's commands a place among the frames. Served as `POST /api/nodes/N/barrier`. */
   readonly barriers?: {
-    serve(fields: Readonly<Record<string, unknown>>, perform: (command: string) => Promise<string>): Promise<object>;
+    serve(
+      fields: Readonly<Record<string, unknown>>,
+      perform: (command: string) => Promise<string>,
+    ): Promise<object>;
   };
   /** Joins it to the world. */
   open(site: Site): Promise<Opening>;

@@ -93,8 +93,7 @@ export function chooseOne(nodes: Plan["nodes"], nodeId?: number, config?: string
   const chosen =
     nodes.find(({ settings }) => settings.nodeId === nodeId && nodeId !== undefined) ??
     (alike ? nodes[0] : undefined);
-  if (!chosen)
-    throw new UsageError(`${config} describes several nodes; choose one of them with --node-id`);
+  if (!chosen) throw new UsageError(`${config} describes several nodes; choose one of them with --node-id`);
   return chosen;
 }
 

@@ -92,20 +92,24 @@ export const STEERING: Commands = {
 };
 
 export const WRITING: Commands = {
-  write: command("OBJECT VALUE", "write an object or a PNU, with the checks that a master would meet", (words) => {
-    const [, object, quoted] = /^([^\s=]+)\s*[\s=]\s*(.+)$/.exec(words.rest().join(" ")) ?? [];
-    if (object === undefined || quoted === undefined)
-      throw new UsageError("expected an object and its value, such as 6200 100");
-    const value = quoted.replace(/^"(.*)"$/, "$1");
-    return {
-      concerns: (node) => succeeds(() => node.read(object)),
-      check(node) {
-        if (!node.device.powered) throw new UsageError(`node ${node.id} has no power`);
-        naming(node, () => node.device.prepareWrite(object, value));
-      },
-      onNode: (node) => naming(node, () => node.device.prepareWrite(object, value)()),
-    };
-  }),
+  write: command(
+    "OBJECT VALUE",
+    "write an object or a PNU, with the checks that a master would meet",
+    (words) => {
+      const [, object, quoted] = /^([^\s=]+)\s*[\s=]\s*(.+)$/.exec(words.rest().join(" ")) ?? [];
+      if (object === undefined || quoted === undefined)
+        throw new UsageError("expected an object and its value, such as 6200 100");
+      const value = quoted.replace(/^"(.*)"$/, "$1");
+      return {
+        concerns: (node) => succeeds(() => node.read(object)),
+        check(node) {
+          if (!node.device.powered) throw new UsageError(`node ${node.id} has no power`);
+          naming(node, () => node.device.prepareWrite(object, value));
+        },
+        onNode: (node) => naming(node, () => node.device.prepareWrite(object, value)()),
+      };
+    },
+  ),
 };
 
 export const TIME: Commands = {

@@ -3,7 +3,16 @@ import { parseInteger } from "../base/parse.js";
 import { Words } from "../base/words.js";
 import type { Bus } from "../device/bus.js";
 import { command } from "../device/command.js";
-import { commandsOf, faultCommands, LOOKING, STEERING, TIME, WRITING, type Commands, type Order } from "./commands.js";
+import {
+  commandsOf,
+  faultCommands,
+  LOOKING,
+  STEERING,
+  TIME,
+  WRITING,
+  type Commands,
+  type Order,
+} from "./commands.js";
 import { faultsOf, type FaultTable } from "./faults.js";
 import type { AnyNode } from "./node.js";
 import { helpFor, readFrom } from "./usage.js";

@@ -1,6 +1,14 @@
 // What the manuals' devices refuse, and what the log then says to change.
 import { describe, expect, test } from "vitest";
-import { ACCESS_POINT, be, controlBlock, cut, PROFILE, submodule, withTelegram } from "../support/profinet.js";
+import {
+  ACCESS_POINT,
+  be,
+  controlBlock,
+  cut,
+  PROFILE,
+  submodule,
+  withTelegram,
+} from "../support/profinet.js";
 import { heidenhainRecord, rig, RUN, started, trRecord } from "./rig.js";
 
 const HEIDENHAIN = { model: "heidenhain-profinet" };
@@ -14,7 +22,12 @@ test.each([
   ["no module", {}, [ACCESS_POINT], "Telegram 81"],
   ["no telegram", {}, inSlot(PROFILE, 0x100, submodule(1, 0xffff)), "Telegram 81"],
   ["no telegram", HEIDENHAIN, inSlot(PROFILE, 0x102, submodule(1, 0xffff)), "EO Multiturn"],
-  ["the secondary interface alone", {}, inSlot(0, 0x200, submodule(1, 0x200), submodule(2, 0x204)), "Position"],
+  [
+    "the secondary interface alone",
+    {},
+    inSlot(0, 0x200, submodule(1, 0x200), submodule(2, 0x204)),
+    "Position",
+  ],
 ])("a project with %s does not start %j (TR 8.1)", (_what, settings, modules, remedy) => {
   const { call, cause, connect, node, state, wait } = rig(settings);
   connect(modules);
@@ -107,11 +120,16 @@ describe("TR", () => {
     [{}, 8192, 2 ** 27],
     [{ revolutions: 65_536 }, 16, 16 * 65_536],
   ])("%j takes %i units in a range of %i", (settings, units, range) => {
-    expect(started(81, trRecord({ functions: "2E", units, range }), settings).node.status().errors).toEqual([]);
+    expect(started(81, trRecord({ functions: "2E", units, range }), settings).node.status().errors).toEqual(
+      [],
+    );
   });
 
   test("an absolute preset value is unsigned where the range has all 32 bits (8.3.3.11)", () => {
-    const { answers } = started(81, trRecord({ preset: 0xc000_0000 }), { resolution: 65_536, revolutions: 65_536 });
+    const { answers } = started(81, trRecord({ preset: 0xc000_0000 }), {
+      resolution: 65_536,
+      revolutions: 65_536,
+    });
     answers("0400 3000", "0200 3000 00028000 C0000000");
   });
 
@@ -135,15 +153,18 @@ describe("TR", () => {
     expect(get(65001, 0, 3)).toBe("4303001201020000002600000000");
   });
 
-  test.each([86, 87])("in %i a preset out of range turns the LED red until a valid value comes (8.3.5)", (telegram) => {
-    const { cycle, node } = started(telegram);
-    const after = (outputs: string) => [cycle(outputs).slice(0, 8), node.status().leds.device.colour];
-    expect(["82000000", "02000000", "80000064"].map(after)).toEqual([
-      ["00005000", "red"],
-      ["00005000", "red"],
-      ["00000064", "green"],
-    ]);
-  });
+  test.each([86, 87])(
+    "in %i a preset out of range turns the LED red until a valid value comes (8.3.5)",
+    (telegram) => {
+      const { cycle, node } = started(telegram);
+      const after = (outputs: string) => [cycle(outputs).slice(0, 8), node.status().leds.device.colour];
+      expect(["82000000", "02000000", "80000064"].map(after)).toEqual([
+        ["00005000", "red"],
+        ["00005000", "red"],
+        ["00000064", "green"],
+      ]);
+    },
+  );
 
   test("an alarm spoils the velocity of the TR profile, as it does the position (8.4.7)", () => {
     const { cycle, start, steer } = rig();

@@ -93,17 +93,23 @@ describe.each(["socketcand", "slcan"])("over %s", (protocol) => {
 
   test("an answer to the case before does not count in the next", async () => {
     const { flags } = await live(protocol, {}, /send 601|t601/);
-    await expectVerdicts({ "> 601#4000100000000000": "not-run", "silence 20ms\nstop\nsilence 20ms": "passed" }, flags);
+    await expectVerdicts(
+      { "> 601#4000100000000000": "not-run", "silence 20ms\nstop\nsilence 20ms": "passed" },
+      flags,
+    );
   });
 
-  test.each([{}, { wireTiming: true }])("in lock-step with %j, an advance counts until a change", async (settings) => {
-    const { flags } = await live(protocol, { ...CYCLIC, ...settings, time: "virtual" });
-    const cases = {
-      "advance 50100us\nfault mute\nadvance 50ms\n< 181": "failed",
-      "advance 50ms\n< 181\nfault mute\nadvance 5ms\nclear\nadvance 5ms\n< 181": "passed",
-    };
-    await expectVerdicts(cases, flags);
-  });
+  test.each([{}, { wireTiming: true }])(
+    "in lock-step with %j, an advance counts until a change",
+    async (settings) => {
+      const { flags } = await live(protocol, { ...CYCLIC, ...settings, time: "virtual" });
+      const cases = {
+        "advance 50100us\nfault mute\nadvance 50ms\n< 181": "failed",
+        "advance 50ms\n< 181\nfault mute\nadvance 5ms\nclear\nadvance 5ms\n< 181": "passed",
+      };
+      await expectVerdicts(cases, flags);
+    },
+  );
 });
 
 test("a simulated node gives the same verdicts", async () => {
@@ -116,14 +122,18 @@ test("a simulated node gives the same verdicts", async () => {
 
 test("an advance does not take away the frame that is on the wire", async () => {
   const { flags } = await live("slcan", { time: "virtual", wireTiming: true });
-  const script = "advance 1ms\nstop\n> 601#4000100000000000\n> 601#4001100000000000\nadvance 1200us\n< 581#43*\nadvance 2ms\n< 581#4F*";
+  const script =
+    "advance 1ms\nstop\n> 601#4000100000000000\n> 601#4001100000000000\nadvance 1200us\n< 581#43*\nadvance 2ms\n< 581#4F*";
   await expectVerdicts({ [script]: "passed" }, flags);
 });
 
 test("an answer that takes its time is struck by a command in that time", async () => {
   const { flags } = await live("slcan", { time: "virtual", answerTime: 5 });
   const asked = "> 601#4000100000000000\nadvance 1ms\n";
-  const cases = { [`${asked}fault mute\nadvance 9ms\n< 581`]: "failed", [`${asked}stop\nadvance 9ms\n< 581`]: "passed" };
+  const cases = {
+    [`${asked}fault mute\nadvance 9ms\n< 581`]: "failed",
+    [`${asked}stop\nadvance 9ms\n< 581`]: "passed",
+  };
   await expectVerdicts(cases, flags);
 });
 
@@ -162,7 +172,13 @@ test("a row may be longer than one request", async () => {
 test("a refused command is named with its line, and the steps behind it are not played", async () => {
   const { ports } = await simulatorWith({});
   const script = "case a\nstop\nnode 7 stop\nset 5\nread 1000\ncase b\nread 6004 = 0\n";
-  const { stdout } = await run(script, "--bus", `slcan://127.0.0.1:${ports.slcan}`, "--http-port", `${ports.http}`);
+  const { stdout } = await run(
+    script,
+    "--bus",
+    `slcan://127.0.0.1:${ports.slcan}`,
+    "--http-port",
+    `${ports.http}`,
+  );
   expect(stdout).toMatch(/a\.cantest:3: node 7 stop\s+there is no node 7/);
   expect(statuses(stdout)).toEqual(["FAILED", "ok"]);
 });
@@ -170,7 +186,10 @@ test("a refused command is named with its line, and the steps behind it are not 
 test("a simulator that is not on the script's bus is refused", async () => {
   const [one, other] = [await simulatorWith({}), await simulatorWith({})];
   await expect(
-    verdicts(["fault mute\nsilence 1ms"], { bus: `slcan://127.0.0.1:${one.ports.slcan}`, httpPort: other.ports.http }),
+    verdicts(["fault mute\nsilence 1ms"], {
+      bus: `slcan://127.0.0.1:${one.ports.slcan}`,
+      httpPort: other.ports.http,
+    }),
   ).rejects.toThrow("are --bus and --http-port the same simulator's");
 });
 
@@ -184,5 +203,8 @@ test.each([
   const { ports } = await simulatorWith({});
   const url = `http://127.0.0.1:${ports.http}/api/nodes/1/barrier`;
   const response = await fetch(url, { method: "POST", body: JSON.stringify(body) });
-  expect([response.status, await response.json()]).toEqual([400, { error: expect.stringContaining(message) }]);
+  expect([response.status, await response.json()]).toEqual([
+    400,
+    { error: expect.stringContaining(message) },
+  ]);
 });

@@ -36,7 +36,11 @@ test("a node follows a leader on another bus", () =>
   ));
 
 test("a node on another wire is not heard", () =>
-  expectPassed("nodes:\n  - { node-id: 1, bus: can0 }\n  - { node-id: 2, bus: can1 }\n", 2, "silence 1s 701\nread 1000"));
+  expectPassed(
+    "nodes:\n  - { node-id: 1, bus: can0 }\n  - { node-id: 2, bus: can1 }\n",
+    2,
+    "silence 1s 701\nread 1000",
+  ));
 
 test("a node at another bit rate than the file's bus is deaf and mute", () =>
   expectPassed("bit-rate: 250\nnode-bit-rate: 500\n", 1, "> 601#4000100000000000\nsilence 1s"));

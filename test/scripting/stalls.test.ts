@@ -43,7 +43,12 @@ describe("when the test is held up while a frame lies unread", () => {
   test.each([
     ["its stamp shows that it came in time", "socketcand", "early", "passed failed failed passed passed"],
     ["its stamp shows that it came late", "socketcand", "late", "failed passed passed passed passed"],
-    ["without a stamp, only a step that holds either way passes", "slcan", "early", "failed failed failed passed passed"],
+    [
+      "without a stamp, only a step that holds either way passes",
+      "slcan",
+      "early",
+      "failed failed failed passed passed",
+    ],
   ] as const)("%s", async (_title, protocol, when, expected) => {
     const found = await verdicts(scripts, await stalling(protocol, when));
     expect(Object.values(found).join(" ")).toBe(expected);

@@ -24,13 +24,22 @@ function cyclic({ cycle }, outputs: string) {
 }
 
 /** The answers that have come to requests whose frames `isAnswer` knows. */
-const answersIn = ({ wire }, pattern: RegExp, from = wire.length) => () =>
-  wire.slice(from).flatMap((frame) => pattern.exec(frame)?.[1] ?? []).join();
+const answersIn =
+  ({ wire }, pattern: RegExp, from = wire.length) =>
+  () =>
+    wire
+      .slice(from)
+      .flatMap((frame) => pattern.exec(frame)?.[1] ?? [])
+      .join();
 
 /** What a master looks at, and what that shows: before the value is stored, after it, and after a failure. */
 const WAYS = {
   "CANopen, 6003h"(open) {
-    const { node, send, simulation } = canopen({}, {}, Object.assign(createSimulation(), { openStore: open }));
+    const { node, send, simulation } = canopen(
+      {},
+      {},
+      Object.assign(createSimulation(), { openStore: open }),
+    );
     const answers = [];
     simulation.attach(({ id, data }) => id === 0x581 && answers.push(be(data[0], 1)));
     const look = () => `${node.status().position} ${answers}`;
@@ -82,7 +91,11 @@ const WAYS = {
   }),
   "the TR profile, a preset input"(open) {
     const bench = trProfile(open);
-    return { ...cyclic(bench, ""), ask: () => bench.steer("input 1"), shows: ["00002800 00", "00000000 00", "00002800 00"] };
+    return {
+      ...cyclic(bench, ""),
+      ask: () => bench.steer("input 1"),
+      shows: ["00002800 00", "00000000 00", "00002800 00"],
+    };
   },
   "the TR profile, K0"(open) {
     const { cycle, node } = trProfile(open);
@@ -112,13 +125,20 @@ const WAYS = {
           return `${stationName} ${ip} ${state} ${errors()}`;
         };
         const before = "enc 192.168.0.10/24 data-exchange";
-        return { ask: () => bench.send(dcp(4, [[item, data]])), look, shows: [`${before} `, `${after} 00`, `${before} 04`] };
+        return {
+          ask: () => bench.send(dcp(4, [[item, data]])),
+          look,
+          shows: [`${before} `, `${after} 00`, `${before} 04`],
+        };
       },
     ]),
   ),
   "DCP, an address that is set again while it is being stored"(open) {
     const bench = profinet({}, open);
-    const [set, errors] = [dcp(4, [["0102", "0001 C0A80014 FFFFFF00 00000000"]]), answersIn(bench, /050400030102(..)/)];
+    const [set, errors] = [
+      dcp(4, [["0102", "0001 C0A80014 FFFFFF00 00000000"]]),
+      answersIn(bench, /050400030102(..)/),
+    ];
     const look = () => `${bench.node.status().ip} ${errors()}`;
     return {
       ask: () => bench.send(set, set),

@@ -103,17 +103,21 @@ const FLAGS = {
   "tr-c582-profinet": ["--ethernet-port=0", "--http-port=0", "--station-name=enc", "--ip=192.168.0.10/24"],
 };
 
-test.each(Object.keys(MASTERS))(`%s loses no preset in ${KILLS} kills`, { timeout: 300_000 + 20_000 * KILLS }, async (model) => {
-  const args = ["--bus=embedded", "--model", model, "--state", scratchFolder(), ...FLAGS[model]];
-  const presets = Array.from({ length: KILLS + 1 }, (_, i) => 1000 + i);
-  const found = [];
-  for (const value of presets) {
-    const { ports, stop } = await start(args);
-    try {
-      found.push(await MASTERS[model](ports, value));
-    } finally {
-      await stop("SIGKILL");
+test.each(Object.keys(MASTERS))(
+  `%s loses no preset in ${KILLS} kills`,
+  { timeout: 300_000 + 20_000 * KILLS },
+  async (model) => {
+    const args = ["--bus=embedded", "--model", model, "--state", scratchFolder(), ...FLAGS[model]];
+    const presets = Array.from({ length: KILLS + 1 }, (_, i) => 1000 + i);
+    const found = [];
+    for (const value of presets) {
+      const { ports, stop } = await start(args);
+      try {
+        found.push(await MASTERS[model](ports, value));
+      } finally {
+        await stop("SIGKILL");
+      }
     }
-  }
-  expect(found.slice(1)).toEqual(presets.slice(0, -1));
-});
+    expect(found.slice(1)).toEqual(presets.slice(0, -1));
+  },
+);

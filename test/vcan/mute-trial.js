@@ -10,10 +10,16 @@ const bounded = { timeout: LONGEST_RUN_MS, killSignal: "SIGKILL" };
 
 const wire = way === "vcan0" ? way : "embedded";
 const simulator = await start(["--bus", wire, ...FREE_PORTS, "--set", "6200=1", "--operational"], bounded);
-const busy = launch(process.execPath, ["-e", `for (const end = Date.now() + ${LONGEST_RUN_MS}; Date.now() < end; );`]);
+const busy = launch(process.execPath, [
+  "-e",
+  `for (const end = Date.now() + ${LONGEST_RUN_MS}; Date.now() < end; );`,
+]);
 const { socketcand, http } = simulator.ports;
 const bus = way === "vcan0" ? way : `socketcand://127.0.0.1:${socketcand}/can0`;
-const { stdout, stderr } = await vencoder(["test", ...scripts, "--bus", bus, "--http-port", `${http}`], bounded);
+const { stdout, stderr } = await vencoder(
+  ["test", ...scripts, "--bus", bus, "--http-port", `${http}`],
+  bounded,
+);
 await Promise.all([busy.stop(), simulator.stop()]);
 
 // A failure counts with its reason, so that one for a wrong reason shows.

@@ -264,6 +264,11 @@ async function exactBits() {
 
 const results = {};
 if (part.includes("bus"))
-  Object.assign(results, { exact: await exactBits(), bus: await bus(), drivers: await drivers(), stalled: await stalledScript() });
+  Object.assign(results, {
+    exact: await exactBits(),
+    bus: await bus(),
+    drivers: await drivers(),
+    stalled: await stalledScript(),
+  });
 if (part.includes("interface")) results.interface = await interfaceTrouble();
 writeFileSync(`${folder}/results.json`, JSON.stringify(results));

@@ -71,7 +71,9 @@ export class LiveSession implements Live {
     this.port.send(frame);
     for (let waits = 0; this.outside.transport.fill() > 0; waits++) {
       if (waits === MOST_WAITS_TO_SEND)
-        throw new UsageError("the frame cannot be sent: the interface does not take it; does anyone acknowledge?");
+        throw new UsageError(
+          "the frame cannot be sent: the interface does not take it; does anyone acknowledge?",
+        );
       await sleep(1);
     }
   }
@@ -86,7 +88,11 @@ export class LiveSession implements Live {
   }
 
   async readWaiting(): Promise<void> {
-    for (let [turns, before] = [0, -1]; before < this.frames.length && turns < MOST_TURNS_OF_READING; turns++) {
+    for (
+      let [turns, before] = [0, -1];
+      before < this.frames.length && turns < MOST_TURNS_OF_READING;
+      turns++
+    ) {
       before = this.frames.length;
       // Only between two turns is the event loop sure to have looked at its sockets.
       await nextTurn();

@@ -33,9 +33,14 @@ export async function runStep(
       const nodeId = variable("$NODEID", scope.variables)[0] ?? 0;
       return conversation.observe(action.time, (heard, place) => {
         if (pattern?.matches(heard.text) ?? mayBeFrom(nodeId, parseFrame(heard.text)))
-          throw new StepFailure(heard.maybeEarlier ? `a frame may have broken the silence: ${STALLED}` : `a frame broke the silence of ${formatTime(action.time)}`, {
-            culprit: { ...heard, place },
-          });
+          throw new StepFailure(
+            heard.maybeEarlier
+              ? `a frame may have broken the silence: ${STALLED}`
+              : `a frame broke the silence of ${formatTime(action.time)}`,
+            {
+              culprit: { ...heard, place },
+            },
+          );
       });
     }
     case "count":

@@ -61,8 +61,10 @@ export interface FreshRig {
 export function simulated(subject: Subject, fresh: () => FreshRig): Venue {
   return async (testCase) => {
     const { simulation, steered, switchOn } = fresh();
-    const session = joinSimulation(simulation.wiring(canopenBus).network.bus, simulation.virtualClock, (command) =>
-      simulation.command(command, steered),
+    const session = joinSimulation(
+      simulation.wiring(canopenBus).network.bus,
+      simulation.virtualClock,
+      (command) => simulation.command(command, steered),
     );
     switchOn();
     return (await attempt(testCase, session, subject, { place: 0, time: session.live.now() })).outcome();
@@ -83,7 +85,10 @@ export function live(subject: Subject, outside: LiveBus): Venue {
   /** What a case has left, and could not be taken back for lack of a bus. */
   let leftOver: string[] = [];
   const clearUp = async (session: LiveSession): Promise<Start> => {
-    const { begin } = await session.play({ steps: leftOver.map((command) => ({ command })), skipsWaiting: true });
+    const { begin } = await session.play({
+      steps: leftOver.map((command) => ({ command })),
+      skipsWaiting: true,
+    });
     if (leftOver.splice(0).length === 0) return begin;
     return clearUp(session); // Its own frames, such as the end of an EMCY, are from before the next case too.
   };
@@ -113,7 +118,12 @@ export function live(subject: Subject, outside: LiveBus): Venue {
       return outcome;
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
-      return { status: "failed", step: first, message: `the case cannot begin: ${error.message}`, details: [] };
+      return {
+        status: "failed",
+        step: first,
+        message: `the case cannot begin: ${error.message}`,
+        details: [],
+      };
     } finally {
       session.close();
     }
@@ -168,7 +178,7 @@ async function attempt(
   const conversation = new Conversation(session, start);
   const scope = { vocabulary, variables: new Map([["$NODEID", Uint8Array.of(nodeId)]]) };
   const steps = stepsOf(testCase);
-  for (let index = 0; index < steps.length; ) {
+  for (let index = 0; index < steps.length;) {
     const row = rowAt(steps, index);
     let step = steps[index] as Step;
     try {
@@ -191,7 +201,12 @@ async function attempt(
         message: failure.message,
         details: explain(failure, conversation, vocabulary),
       });
-      return { conversation, failed: { step, failure }, reached: steps.slice(0, index + row.length), outcome };
+      return {
+        conversation,
+        failed: { step, failure },
+        reached: steps.slice(0, index + row.length),
+        outcome,
+      };
     }
   }
   const checksNothing = session.live ? ["send", "wait", "steer"] : ["wait"];

@@ -87,7 +87,9 @@ export class CanBus {
 
   /** From now on frames take their time, and contend for the wire. `bitRate` gives kbit/s. */
   timeTheWire(bitRate: () => number): void {
-    this.arbiter ??= new Arbiter(this.clock, bitRate, (frame, sender, hiddenFrom) => this.carry(frame, sender, hiddenFrom));
+    this.arbiter ??= new Arbiter(this.clock, bitRate, (frame, sender, hiddenFrom) =>
+      this.carry(frame, sender, hiddenFrom),
+    );
     this.overloadWatch = undefined;
   }
 
@@ -206,7 +208,8 @@ export class CanBus {
   private deliver({ frame, sender, depth, hiddenFrom }: Pending): void {
     // A master in the process may keep a conversation going for as long as it likes.
     this.depth = this.monitors.includes(sender) ? 0 : depth;
-    for (const station of this.monitors) if (station !== sender && !hiddenFrom?.includes(station)) station.receive(frame);
+    for (const station of this.monitors)
+      if (station !== sender && !hiddenFrom?.includes(station)) station.receive(frame);
     const listeners = isClassic(frame) ? this.byId[frame.id] : frame.error ? this.filtered : undefined;
     if (listeners) for (const station of listeners) if (station !== sender) station.receive(frame);
   }

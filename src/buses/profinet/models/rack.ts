@@ -50,7 +50,11 @@ export class Rack implements Application {
   ) {
     this.identity = parts.model.identity;
     this.errors = new Errors(diagnosis);
-    this.parts = { ...parts, errors: this.errors, offset: new Offset(parts.eeprom, parts.encoder.channels[0]) };
+    this.parts = {
+      ...parts,
+      errors: this.errors,
+      offset: new Offset(parts.eeprom, parts.encoder.channels[0]),
+    };
     [this.kind] = parts.model.modules;
     this.reset();
   }
@@ -77,7 +81,8 @@ export class Rack implements Application {
       ),
     ];
     this.hasData = expected.some(({ inputSize, outputSize }) => inputSize + outputSize > 0);
-    const fits = expected.length === 0 || (this.hasData && misfitsAmong(expected, this.submodules).length === 0);
+    const fits =
+      expected.length === 0 || (this.hasData && misfitsAmong(expected, this.submodules).length === 0);
     this.module.plug(
       [...placed.values()].map(({ key }) => key),
       fits,

@@ -25,7 +25,12 @@ export interface Submodule extends Fitting {
   /** Both give `undefined` for an index that is not theirs, and throw a `Refusal`. */
   readRecord?(index: number): Uint8Array | undefined;
   /** One that has to wait for the memory returns "later", and then calls `done`. */
-  writeRecord?(index: number, data: Uint8Array, isStartUp: boolean, done: Written): true | "later" | undefined;
+  writeRecord?(
+    index: number,
+    data: Uint8Array,
+    isStartUp: boolean,
+    done: Written,
+  ): true | "later" | undefined;
 }
 
 export interface Identity {

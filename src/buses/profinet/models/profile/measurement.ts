@@ -46,7 +46,8 @@ export class Measurement {
   /** The position that the parameters may keep presets out of. */
   get xist1(): bigint {
     const { class4, presetSparesXist1 } = this.sets.active;
-    if (this.dialect.xist1 === "wraps") return class4 && presetSparesXist1 ? this.withoutOffset : this.position;
+    if (this.dialect.xist1 === "wraps")
+      return class4 && presetSparesXist1 ? this.withoutOffset : this.position;
     const { lead, shift } = this.counter;
     return this.channel.travel + lead + (class4 && !presetSparesXist1 ? shift : 0n);
   }
@@ -85,7 +86,10 @@ export class Measurement {
   }
 
   private get withoutOffset(): bigint {
-    return modulo(this.channel.position - BigInt(this.sets.active.class4 ? this.offset.value : 0), this.cycle);
+    return modulo(
+      this.channel.position - BigInt(this.sets.active.class4 ? this.offset.value : 0),
+      this.cycle,
+    );
   }
 
   private loadCounterIfStale(): void {

@@ -60,7 +60,14 @@ class Profile implements Module {
   constructor(base: Parts, dialect: Dialect, pnus: readonly Pnu[]) {
     const sets = new ParameterSets(dialect, base.eeprom);
     const measurement = new Measurement(base, dialect, sets);
-    const parts = { ...base, dialect, telegram: dialect.telegrams[0], configurationFits: true, sets, measurement };
+    const parts = {
+      ...base,
+      dialect,
+      telegram: dialect.telegrams[0],
+      configurationFits: true,
+      sets,
+      measurement,
+    };
     this.parts = Object.assign(parts, { presets: new Presets(parts), pnus, resetOutcome: 0 });
     this.words = new SensorInterface(parts, this.parts.presets);
     this.record = new WrittenRecord(dialect.record);
@@ -125,11 +132,7 @@ class Profile implements Module {
       ([key]) => active?.[key] !== stored?.[key] && key !== "tolerated",
     );
     const recordRows = record.rows(active).map((row, i) => ({ ...row, unsaved: unsaved[i] }));
-    return [
-      ...recordRows,
-      parts.offset.row,
-      ...presentPnus(parts).flatMap((each) => rowsOf(each, parts)),
-    ];
+    return [...recordRows, parts.offset.row, ...presentPnus(parts).flatMap((each) => rowsOf(each, parts))];
   }
 
   stop(): void {

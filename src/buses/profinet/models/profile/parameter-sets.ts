@@ -111,7 +111,9 @@ export class ParameterSets {
   }
 
   private flawOfControl(record: ParameterSet): string | undefined {
-    return this.dialect.recordSetsControl ? flawAmong<string>(fieldsOf({ fields: CONTROL }), record) : undefined;
+    return this.dialect.recordSetsControl
+      ? flawAmong<string>(fieldsOf({ fields: CONTROL }), record)
+      : undefined;
   }
 
   private recorded(): string[] {

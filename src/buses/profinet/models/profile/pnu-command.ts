@@ -3,7 +3,15 @@ import { UsageError } from "../../../../base/errors.js";
 import { hex } from "../../../../base/hex.js";
 import { expected, parseInteger, parseNumber } from "../../../../base/parse.js";
 import { alternatives } from "../../../../base/text.js";
-import { checkWritable, PnuError, PnuRefusal, presentPnus, type Pnu, type PnuParts, type PnuValue } from "./pnu.js";
+import {
+  checkWritable,
+  PnuError,
+  PnuRefusal,
+  presentPnus,
+  type Pnu,
+  type PnuParts,
+  type PnuValue,
+} from "./pnu.js";
 
 const LARGEST_FLOAT = 3.4e38;
 

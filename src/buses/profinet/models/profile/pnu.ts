@@ -86,7 +86,10 @@ export function checkWritable({ dialect, sets }: PnuParts, { number, name, write
   if (!write) throw new PnuRefusal("readOnly", `${name} can only be read`);
   const byAll = sets.active.protectsAll && !dialect.pnus.unprotected.includes(number);
   if (byAll || (protectedBy && sets.active[protectedBy]))
-    throw new PnuRefusal("readOnly", `${name} is write-protected; clear that bit of PNU 65005, or of byte 27 of the record`);
+    throw new PnuRefusal(
+      "readOnly",
+      `${name} is write-protected; clear that bit of PNU 65005, or of byte 27 of the record`,
+    );
 }
 
 /** Those of the profile's version that is in effect. */

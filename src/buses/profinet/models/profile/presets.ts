@@ -41,7 +41,8 @@ export class Presets {
     const [isValid, highest] = [measurement.accepts(value, isRelative), measurement.range - 1];
     this.failedRelative = isRelative;
     if (dialect.errors.preset) errors.setCause("preset", !isValid);
-    if (!isValid) return this.ignore(`its value is ${value}, expected ${isRelative ? -highest : 0} to ${highest}`);
+    if (!isValid)
+      return this.ignore(`its value is ${value}, expected ${isRelative ? -highest : 0} to ${highest}`);
     measurement.preset(value, isRelative, (error) => {
       if (error) this.ignore("its offset could not be stored");
       else request.isDone = true;

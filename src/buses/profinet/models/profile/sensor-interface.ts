@@ -57,7 +57,10 @@ export class SensorInterface implements Behaviour {
       return this.presets.fromOutputs(value, this.trigger.hear(levelOf(first, TRIGGER)));
     }
     const counts = first !== undefined && (sets.isV31 || (first & Control2.byPlc) !== 0);
-    this.signOfLife?.hear(first === undefined ? undefined : first >> SIGN_OF_LIFE_SHIFT, sets.written.tolerated);
+    this.signOfLife?.hear(
+      first === undefined ? undefined : first >> SIGN_OF_LIFE_SHIFT,
+      sets.written.tolerated,
+    );
     this.checkCommands(counts ? first : 0, counts && hasControlWord(telegram) ? (second ?? 0) : 0);
     if (hasControlWord(telegram)) return this.control.obey(second, counts);
     this.presets.fromOutputs(second ?? 0, this.trigger.hear(levelOf(first, LoneControl.preset), counts));
@@ -111,8 +114,7 @@ export class SensorInterface implements Behaviour {
     if (!sets.isV31) status |= Status2.controlRequested;
     if (hasControlWord(this.parts.telegram)) return status;
     if (this.trigger.isAcknowledged) status |= LoneStatus.preset;
-    if (errors.latched.length === 0)
-      status |= LoneStatus.positionValid | LoneStatus.speedValid;
+    if (errors.latched.length === 0) status |= LoneStatus.positionValid | LoneStatus.speedValid;
     return status;
   }
 

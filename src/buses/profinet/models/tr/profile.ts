@@ -115,11 +115,19 @@ class TrProfile implements Module {
     const { eeprom, errors } = this.parts;
     [this.gear, this.velocity, this.started] = [new WrittenRecord(GEAR), new WrittenRecord(VELOCITY), false];
     this.secondary = keys.includes("tr-secondary") ? new SecondaryInterface(this.channel, eeprom) : undefined;
-    this.records = [new WrittenRecord(MODULE_OPTIONS), this.gear, this.velocity, ...(this.secondary?.records ?? [])];
+    this.records = [
+      new WrittenRecord(MODULE_OPTIONS),
+      this.gear,
+      this.velocity,
+      ...(this.secondary?.records ?? []),
+    ];
     this.rescale();
     // The value that the encoder profile found out of range does not exist here.
     errors.setCause("preset", false);
-    errors.reportAs({ api: TR_PROFILE.api, alarmsFor: (name) => ALARMS[name] ?? [] }, keys.includes("tr-status"));
+    errors.reportAs(
+      { api: TR_PROFILE.api, alarmsFor: (name) => ALARMS[name] ?? [] },
+      keys.includes("tr-status"),
+    );
   }
 
   behaviourOf({ key, records: layouts = [] }: SubmoduleKind): Behaviour {
@@ -220,7 +228,8 @@ class TrProfile implements Module {
   }
 
   private obey(control: number | undefined): void {
-    if (this.triggers.acknowledge.hear(levelOf(control, Control.acknowledge))) this.parts.errors.acknowledge();
+    if (this.triggers.acknowledge.hear(levelOf(control, Control.acknowledge)))
+      this.parts.errors.acknowledge();
   }
 
   private obeyPreset(control: number | undefined, value: number): void {
