@@ -6,6 +6,8 @@ import { fileURLToPath } from "node:url";
 const SOURCE = fileURLToPath(new URL("../src", import.meta.url));
 const GROUND = ["base", "time", "storage", "os", "net"];
 const CORE = ["base", "time", "storage", "sensor", "encoder", "device"];
+/** A model's memory is `Stored` values, so that it cannot confirm what is not on the disk. */
+const FOR_MODELS = [...CORE.filter((folder) => folder !== "storage"), "storage/stored.ts"];
 const CATALOGUE = ["buses/index.ts", "buses/all.ts"];
 const inBuses = readdirSync(`${SOURCE}/buses`, { withFileTypes: true });
 export const BUSES = inBuses.filter((entry) => entry.isDirectory()).map(({ name }) => name);
@@ -25,9 +27,11 @@ const MAY_IMPORT = {
       [`buses/${name}`, [...GROUND, ...CORE]],
       [`buses/${name}/wire`, [...GROUND, "device/bus.ts", "device/api.ts"]],
       [`buses/${name}/stack`, ["base", "time", "storage", `buses/${name}/wire`]],
-      [`buses/${name}/models`, [...CORE, `buses/${name}`]],
+      [`buses/${name}/models`, [...FOR_MODELS, `buses/${name}`]],
     ]),
   ),
+  // The firmware image has a store of its own, which the stack writes.
+  "buses/canopen/models": [...FOR_MODELS, "storage/store.ts", "buses/canopen"],
   simulation: [...CORE, ...CATALOGUE],
   panel: [...CORE, "net", "simulation"],
   scripts: [...CORE, "simulation", "buses/canopen"],

@@ -10,12 +10,12 @@ import { EMBEDDED } from "../device/bus.js";
 import type { ValuesOf } from "../device/setting.js";
 import { LogFile } from "../files/logs.js";
 import { LOOPBACK } from "../rig/options.js";
-import { LiveSession, type OutsideBus, type Steering } from "../scripts/runner/live-session.js";
 import type { RareKind } from "../scripts/runner/needs.js";
 import { Recording } from "../scripts/runner/recording.js";
 import type { Gap } from "../scripts/runner/session.js";
 import { live, recorded, simulated, type Subject, type Venue } from "../scripts/runner/venues.js";
 import { RealClock } from "../time/real-clock.js";
+import { LiveSession, type OutsideBus, type Steering } from "./live-session.js";
 import { createLogger } from "./logger.js";
 import { Remote, type REMOTE_OPTIONS } from "./remote.js";
 import { buildTestRig, type TestRig } from "./test-rig.js";
@@ -77,7 +77,8 @@ async function onBus(name: string, flags: VenueFlags, subject: Subject): Promise
       throw error;
     });
   const venue = live(subject, {
-    ...outside,
+    openSession: () => new LiveSession(outside),
+    canSteer: remote !== undefined,
     allowChanges: flags.allowChanges ?? false,
     sends,
     hears: name.includes(":") ? sends : ["remote", "CAN FD", "error"],

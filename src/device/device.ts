@@ -1,5 +1,6 @@
 import { UsageError } from "../base/errors.js";
 import type { Log } from "../base/log.js";
+import { quote } from "../base/text.js";
 import type { Value } from "../base/value.js";
 import { Encoder } from "../encoder/encoder.js";
 import { Sensor } from "../sensor/sensor.js";
@@ -126,9 +127,9 @@ export abstract class Device {
   abstract describe(): DescriptionFile;
 
   /** A user's write of an entry, with the checks that a master would meet. It throws what can be refused beforehand. */
-  prepareWrite(object: string, _value: string): () => void {
+  prepareWrite(object: string, value: string): () => void {
     this.read(object);
-    throw new UsageError(`${object}: only the device's master can set it`);
+    throw new UsageError(`${object}: only the device's master can set it to ${quote(value)}`);
   }
 
   /** Takes back the frames that wait for the wire, on a bus where they can wait. */

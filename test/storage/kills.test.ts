@@ -17,7 +17,7 @@ const KILLS = Number(process.env.KILLS ?? (everything() ? 25 : 2));
 /** A connection whose bytes are cut into messages. `sizeOf` gives the first one's size, once it can tell. */
 async function messages(port: number, sizeOf: (bytes: string) => number) {
   const socket = connect(port, "127.0.0.1").setNoDelay();
-  let [received, onMessage] = ["", (_message: string) => {}];
+  let [received, onMessage] = ["", (() => {}) as (message: string) => void];
   socket.on("error", () => {});
   socket.on("data", (bytes) => {
     received += hex(bytes);

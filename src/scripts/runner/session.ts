@@ -90,3 +90,10 @@ export class RecentFrames implements Frames {
     this.forgotten += surplus;
   }
 }
+
+/** A live session on a bus outside the process. */
+export interface OutsideSession extends Session, Live {
+  /** The place behind all that has come. */
+  present(): Promise<Span["begin"]>;
+  close(): void;
+}

@@ -6,7 +6,6 @@ import type { Simulation } from "../../simulation/simulation.js";
 import type { Case, Step } from "../syntax/script.js";
 import { Conversation, StepFailure, type Start } from "./conversation.js";
 import { explain } from "./evidence.js";
-import { LiveSession, type OutsideBus } from "./live-session.js";
 import {
   changesDevice,
   kindsCounted,
@@ -18,7 +17,7 @@ import {
 } from "./needs.js";
 import type { RecordedChannel } from "./recording.js";
 import { rowAt, undoing } from "./rows.js";
-import type { Session } from "./session.js";
+import type { OutsideSession, Session } from "./session.js";
 import { joinSimulation } from "./simulated-session.js";
 import { rowStepOf, runStep } from "./steps.js";
 
@@ -71,7 +70,9 @@ export function simulated(subject: Subject, fresh: () => FreshRig): Venue {
   };
 }
 
-export interface LiveBus extends OutsideBus {
+export interface LiveBus {
+  openSession(): OutsideSession;
+  readonly canSteer: boolean;
   readonly allowChanges: boolean;
   /** Beside classic data frames. */
   readonly sends: readonly RareKind[];
@@ -81,10 +82,10 @@ export interface LiveBus extends OutsideBus {
 }
 
 export function live(subject: Subject, outside: LiveBus): Venue {
-  const { allowChanges, sends, hears, standsStill, steering } = outside;
+  const { allowChanges, sends, hears, standsStill, canSteer } = outside;
   /** What a case has left, and could not be taken back for lack of a bus. */
   let leftOver: string[] = [];
-  const clearUp = async (session: LiveSession): Promise<Start> => {
+  const clearUp = async (session: OutsideSession): Promise<Start> => {
     const { begin } = await session.play({
       steps: leftOver.map((command) => ({ command })),
       skipsWaiting: true,
@@ -93,7 +94,7 @@ export function live(subject: Subject, outside: LiveBus): Venue {
     return clearUp(session); // Its own frames, such as the end of an EMCY, are from before the next case too.
   };
   return async (testCase) => {
-    if (steers(testCase) && !steering)
+    if (steers(testCase) && !canSteer)
       return notRun("it steers the simulation; give the simulator's --http-port");
     if (standsStill && measuresTime(testCase))
       return notRun("it measures time, and the simulator's stands still; use advance, or real time");
@@ -107,10 +108,10 @@ export function live(subject: Subject, outside: LiveBus): Venue {
       return notRun(`it watches for ${unheard} frames, which this connection does not carry; use SocketCAN`);
     const [first] = stepsOf(testCase);
     if (!first) return notRun("it checks nothing");
-    const session = new LiveSession(outside);
+    const session = outside.openSession();
     try {
       // Frames of the case before may still be on their way.
-      const start = steering ? await clearUp(session) : await session.present();
+      const start = canSteer ? await clearUp(session) : await session.present();
       const result = await attempt(testCase, session, subject, start);
       const outcome = result.outcome();
       leftOver = undoing(result.reached);

@@ -43,10 +43,6 @@ export class Errors {
     else this.acknowledge();
   }
 
-  has(name: ErrorName): boolean {
-    return this.latched.includes(name);
-  }
-
   hasCause(name: ErrorName): boolean {
     return this.causes.has(name);
   }
@@ -65,7 +61,7 @@ export class Errors {
 
   /** They tell nothing until the position error has a cause. */
   setDetails(present: readonly number[]): void {
-    const kept = this.endWithTheirCause || !this.has("position") ? [] : this.details.latched;
+    const kept = this.endWithTheirCause || !this.latched.includes("position") ? [] : this.details.latched;
     this.details = { present, latched: [...new Set([...kept, ...present])] };
     this.update();
   }

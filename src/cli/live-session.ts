@@ -1,8 +1,8 @@
 /** A session on a bus outside the process, where frames take time to come and the process may stall. */
 import { randomBytes } from "node:crypto";
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
-import { UsageError } from "../../base/errors.js";
-import { bytesToHex } from "../../base/hex.js";
+import { UsageError } from "../base/errors.js";
+import { bytesToHex } from "../base/hex.js";
 import {
   MARK_LOST,
   MARK_PATIENCE_MS,
@@ -10,13 +10,13 @@ import {
   TOKEN_SIZE,
   type Refusal,
   type Row,
-} from "../../buses/canopen/wire/barrier.js";
-import type { CanBus, Port } from "../../buses/canopen/wire/bus.js";
-import type { Frame } from "../../buses/canopen/wire/frame.js";
-import type { Transport } from "../../buses/canopen/wire/transport.js";
-import { MILLISECOND, Timer, type Clock, type Micros } from "../../time/clock.js";
-import { Hearing } from "./hearing.js";
-import type { Gap, Live, Played, Span } from "./session.js";
+} from "../buses/canopen/wire/barrier.js";
+import type { CanBus, Port } from "../buses/canopen/wire/bus.js";
+import type { Frame } from "../buses/canopen/wire/frame.js";
+import type { Transport } from "../buses/canopen/wire/transport.js";
+import { MILLISECOND, Timer, type Clock, type Micros } from "../time/clock.js";
+import { Hearing } from "../scripts/runner/hearing.js";
+import type { Gap, Live, OutsideSession, Played, Span } from "../scripts/runner/session.js";
 
 /** A bus that never falls silent must not hold a step for ever. A turn reads 32 frames of SocketCAN. */
 const MOST_TURNS_OF_READING = 64;
@@ -42,7 +42,7 @@ export interface OutsideBus {
   readonly steering: Steering | undefined;
 }
 
-export class LiveSession implements Live {
+export class LiveSession implements OutsideSession {
   readonly live: Live = this;
   readonly end = Infinity;
   readonly gaps: readonly Gap[];
@@ -101,7 +101,6 @@ export class LiveSession implements Live {
     this.deadline = Infinity;
   }
 
-  /** The place behind all that has come. */
   async present(): Promise<Span["begin"]> {
     await this.readWaiting();
     return { place: this.frames.length, time: this.now() };
