@@ -1,10 +1,17 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { everything } from "./test/support/prerequisites.js";
 
 export default defineConfig(({ mode }) => ({
   resolve: { alias: { vencoder: fileURLToPath(new URL("dist/index.js", import.meta.url)) } },
   test: {
     include: ["test/**/*.test.ts", "docs/examples/*.test.ts"],
+    tags: [
+      { name: "slow", description: "It starts many processes, a browser or a guest kernel, or it waits." },
+    ],
+    tagsFilter: everything() || mode === "fuzz" ? undefined : ["!slow"],
+    // Loading the source anew for each file would take a third of the run.
+    isolate: false,
     // Most tests wait for a process, so no core is kept free.
     maxWorkers: "100%",
     globalSetup: "test/support/prerequisites.js",

@@ -78,7 +78,7 @@ test.each([
   },
 );
 
-test("a client that does not read is dropped, and holds nobody up", async () => {
+test("a client that does not read is dropped, and holds nobody up", { tags: "slow" }, async () => {
   const running = await simulator();
   const [slow, master] = [
     await socketcandClient(running.ports.socketcand),
@@ -93,6 +93,7 @@ test("a client that does not read is dropped, and holds nobody up", async () => 
 
 test.each(["socketcand", "slcan"])(
   "a simulator joins another's bus by %s, and again after that was restarted",
+  { tags: "slow" },
   async (protocol) => {
     const host = await simulator();
     const guest = await simulator(

@@ -32,7 +32,7 @@ nodes:
     await expect.poll(() => running.output.stdout).toBe(`${expected.join("\n")}\n`);
   });
 
-  test("gives vencoder eds the same nameplate, however it was saved", async () => {
+  test("gives vencoder eds the same nameplate, however it was saved", { tags: "slow" }, async () => {
     const forms = [
       ...Object.values(savedForms(BUS)),
       '{\n\t"nodes": [{"node-id": 7, "model": "linear", "magnets": 2, "software-version": "1.10"}]\n}',
@@ -120,7 +120,7 @@ test.each([
   expect(() => read(`${join(keys)}\n]`)).toThrow(`${place}: unknown key "k0"`);
 });
 
-test("a large file is read whole, wherever its start is cut off", () => {
+test("a large file is read whole, wherever its start is cut off", { tags: "slow" }, () => {
   for (let shift = 0; shift < 45; shift++) {
     const nodes = Array(250).fill(
       "  - node-id: 1\n    software-version: 1.0\n    set: [6200=1, 1017=1, 2007=1]\n",

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { readFileSync, truncateSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect, onTestFinished, test } from "vitest";

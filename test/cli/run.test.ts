@@ -114,23 +114,28 @@ test.each([
   expect(stderr).toMatch(message);
 });
 
-test("vencoder ctl steers, takes negative numbers and stdin, and reports a refusal", async () => {
-  const { ports } = await simulator("--node-id", "1,2");
-  const ctl = (args, input = "") => vencoder(["ctl", "--http-port", String(ports.http), ...args], { input });
-  await ctl(["--node", "2", "set", "-0.25"]);
-  expect(await ctl(["-"], "node 1 set 1\nread 6004\n")).toMatchObject({
-    code: 0,
-    stdout: "node 1: 4096\nnode 2: 16776192\n",
-  });
-  expect(JSON.parse((await ctl(["status", "--json", "--node", "2"])).stdout)).toMatchObject({
-    nodeId: 2,
-    shaft: -0.25,
-  });
-  expect(await ctl(["--node", "3", "stop"])).toMatchObject({
-    code: 2,
-    stderr: "vencoder: there is no node 3; expected 1 or 2\n",
-  });
-});
+test(
+  "vencoder ctl steers, takes negative numbers and stdin, and reports a refusal",
+  { tags: "slow" },
+  async () => {
+    const { ports } = await simulator("--node-id", "1,2");
+    const ctl = (args, input = "") =>
+      vencoder(["ctl", "--http-port", String(ports.http), ...args], { input });
+    await ctl(["--node", "2", "set", "-0.25"]);
+    expect(await ctl(["-"], "node 1 set 1\nread 6004\n")).toMatchObject({
+      code: 0,
+      stdout: "node 1: 4096\nnode 2: 16776192\n",
+    });
+    expect(JSON.parse((await ctl(["status", "--json", "--node", "2"])).stdout)).toMatchObject({
+      nodeId: 2,
+      shaft: -0.25,
+    });
+    expect(await ctl(["--node", "3", "stop"])).toMatchObject({
+      code: 2,
+      stderr: "vencoder: there is no node 3; expected 1 or 2\n",
+    });
+  },
+);
 
 test("vencoder eds prints the shipped file", async () => {
   expect((await vencoder(["eds"])).stdout).toBe(readFileSync("eds/tr-c582.eds", "ascii"));

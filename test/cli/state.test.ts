@@ -69,43 +69,47 @@ test("a folder of format 1 opens whole", async () => {
   expect((await (await fetch(`${node.panel}api/nodes/1`)).json()).shaft).toBe(2.5);
 });
 
-test("killed at any moment, it has lost nothing that it acknowledged, and has no half of anything", async () => {
-  const folder = scratchFolder();
-  let acknowledged = { preset: 0, saved: 1 };
-  let sent = acknowledged;
-  for (const lifetime of fc.sample(fc.nat(60), { seed: 1, numRuns: 15 })) {
-    const node = await withState(folder);
-    const [alarms, position, preset, factor, ...others] = await readAll(
-      node,
-      "6503",
-      "6004",
-      "6003",
-      "2007",
-      "100C",
-      "6401:1",
-    );
-    expect([alarms, position, others]).toEqual([0, preset, Array(2).fill(factor === 1 ? 0 : factor)]);
-    expect([acknowledged.preset, sent.preset]).toContain(preset);
-    expect([acknowledged.saved, sent.saved]).toContain(factor);
-    sent = acknowledged = { preset, saved: factor };
-    const work = async () => {
-      for (;;) {
-        sent = { ...sent, preset: sent.preset + 1 };
-        if ((await node.write("6003", sent.preset)) !== DONE) return;
-        acknowledged = sent;
-        const saved = (sent.saved % 900) + 2;
-        for (const object of ["2007", "100C", "6401:1"]) await node.write(object, saved);
-        sent = { ...sent, saved };
-        if ((await node.write("1010:1", SAVE)) !== DONE) return;
-        acknowledged = sent;
-        setTimeout(() => node.stop("SIGKILL"), lifetime);
-      }
-    };
-    await work();
-    await node.ended;
-  }
-  expect(acknowledged.preset).toBeGreaterThanOrEqual(15);
-});
+test(
+  "killed at any moment, it has lost nothing that it acknowledged, and has no half of anything",
+  { tags: "slow" },
+  async () => {
+    const folder = scratchFolder();
+    let acknowledged = { preset: 0, saved: 1 };
+    let sent = acknowledged;
+    for (const lifetime of fc.sample(fc.nat(60), { seed: 1, numRuns: 15 })) {
+      const node = await withState(folder);
+      const [alarms, position, preset, factor, ...others] = await readAll(
+        node,
+        "6503",
+        "6004",
+        "6003",
+        "2007",
+        "100C",
+        "6401:1",
+      );
+      expect([alarms, position, others]).toEqual([0, preset, Array(2).fill(factor === 1 ? 0 : factor)]);
+      expect([acknowledged.preset, sent.preset]).toContain(preset);
+      expect([acknowledged.saved, sent.saved]).toContain(factor);
+      sent = acknowledged = { preset, saved: factor };
+      const work = async () => {
+        for (;;) {
+          sent = { ...sent, preset: sent.preset + 1 };
+          if ((await node.write("6003", sent.preset)) !== DONE) return;
+          acknowledged = sent;
+          const saved = (sent.saved % 900) + 2;
+          for (const object of ["2007", "100C", "6401:1"]) await node.write(object, saved);
+          sent = { ...sent, saved };
+          if ((await node.write("1010:1", SAVE)) !== DONE) return;
+          acknowledged = sent;
+          setTimeout(() => node.stop("SIGKILL"), lifetime);
+        }
+      };
+      await work();
+      await node.ended;
+    }
+    expect(acknowledged.preset).toBeGreaterThanOrEqual(15);
+  },
+);
 
 test.each([
   ["cut short", (text: string) => text.slice(0, 100)],
@@ -230,24 +234,31 @@ test("a load that is set restores the defaults of a model that waits for a reset
   expect(periods).toEqual([1000, 0, 0]);
 });
 
-test("each long travel without power is warned of once, and the zero point stays where it went", async () => {
-  const [folder, starts] = [scratchFolder(), []];
-  for (const args of [
-    ["--set", "6001=1000", "--set", "6002=3000000"],
-    ["--shaft", "3000"],
-    [],
-    ["--shaft", "6000"],
-    [],
-  ]) {
-    const node = await withState(folder, ...args);
-    starts.push([await node.read("6004"), (await node.stop()).stderr.includes("more than 512 revolutions")]);
-  }
-  // Each travel of 3000 revolutions is taken for one of -1096.
-  expect(starts).toEqual([
-    [0, false],
-    [1_904_000, true],
-    [1_904_000, false],
-    [808_000, true],
-    [808_000, false],
-  ]);
-});
+test(
+  "each long travel without power is warned of once, and the zero point stays where it went",
+  { tags: "slow" },
+  async () => {
+    const [folder, starts] = [scratchFolder(), []];
+    for (const args of [
+      ["--set", "6001=1000", "--set", "6002=3000000"],
+      ["--shaft", "3000"],
+      [],
+      ["--shaft", "6000"],
+      [],
+    ]) {
+      const node = await withState(folder, ...args);
+      starts.push([
+        await node.read("6004"),
+        (await node.stop()).stderr.includes("more than 512 revolutions"),
+      ]);
+    }
+    // Each travel of 3000 revolutions is taken for one of -1096.
+    expect(starts).toEqual([
+      [0, false],
+      [1_904_000, true],
+      [1_904_000, false],
+      [808_000, true],
+      [808_000, false],
+    ]);
+  },
+);

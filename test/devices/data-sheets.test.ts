@@ -76,7 +76,7 @@ describe.each(["tr-c582", "cia406", "linear"] as const)("%s", (model) => {
       expect(limited.filter((entry) => !fits(entry))).toEqual([]);
     });
 
-    test("every entry has the file's writability and limits", () => {
+    test("every entry has the file's writability and limits", { tags: "slow" }, () => {
       for (const { object, type, keys } of entries) {
         const { read, write } = readyFor(object);
         const size = SIZES[type] ?? 4;

@@ -2,7 +2,7 @@ import { crc32 } from "node-crc";
 import { describe, expect, test } from "vitest";
 import { LOAD, rig, SAVE } from "../support/rig.js";
 
-test("the objects are those of tables 8 and 9 and the two TPDOs, and no others", () => {
+test("the objects are those of tables 8 and 9 and the two TPDOs, and no others", { tags: "slow" }, () => {
   const listed = `1000 1001 1002 1003 1005 1008 1009 100A 100C 100D 1010 1011 1014 1016 1017 1018 1021 1022 1029
     1800 1801 1A00 1A01 1F50 1F51 1F56 1F57 1F80 2000 2001 2002 2003 2004 2005 2006 2007 2008 200A 2010 2011 2100 2101
     2110 2111 2200 2500 2501 2502 2503 2504 2510 2511 2512 2520 2521 2522 2523 2524 2525 2526 2530 2531 2532 2533 2534

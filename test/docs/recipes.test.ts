@@ -1,6 +1,5 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { everything } from "../support/prerequisites.js";
 import { patternOf, tryOut } from "./desk.js";
 import { codeBlocksIn, proseOf } from "./markdown.js";
 import { RECIPES } from "./recipes.js";
@@ -39,7 +38,7 @@ test("no command stands in an indented block, where it would not be run", () => 
   expect(PAGES.flatMap(({ text }) => proseOf(text).match(command) ?? [])).toEqual([]);
 });
 
-describe.runIf(everything())("as it is printed", () => {
+describe("as it is printed", { tags: "slow" }, () => {
   for (const block of BLOCKS) {
     const [key] = block.keys;
     const recipe = RECIPES[block.path]?.[key];

@@ -120,7 +120,8 @@ export const RECIPES: Record<string, Record<string, Recipe | { notRun: string }>
       after: "vencoder test a.cantest",
       prints: [/^2 passed .*, 0 failed/],
     },
-    "--bus can0": { notRun: "It is for a real device. test/vcan runs the suite against ours." },
+    "--bus vcan0 --http-port": { notRun: "It needs vcan0. The tests of SocketCAN run such a script there." },
+    "--bus can0": { notRun: "It is for a real device. The tests of SocketCAN run the suite against ours." },
   },
   "docs/steering.md": {
     "vencoder ctl -": { prints: [/"nodeId":1,.*"position":40960,.*"nodeId":2,.*"position":40960,/] },

@@ -59,7 +59,7 @@ describe("virtual time", () => {
     expect((await vencoder(["test", script, "--set", "1017=1000"])).stdout).toMatch(/1 passed .*, 1 failed/);
   });
 
-  test("waits for a client that does not read, which loses nothing", async () => {
+  test("waits for a client that does not read, which loses nothing", { tags: "slow" }, async () => {
     const warnings = [];
     const running = await library({
       ...STREAMING,

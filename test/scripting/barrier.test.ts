@@ -183,7 +183,7 @@ test("a refused command is named with its line, and the steps behind it are not 
   expect(statuses(stdout)).toEqual(["FAILED", "ok"]);
 });
 
-test("a simulator that is not on the script's bus is refused", async () => {
+test("a simulator that is not on the script's bus is refused", { tags: "slow" }, async () => {
   const [one, other] = [await simulatorWith({}), await simulatorWith({})];
   await expect(
     verdicts(["fault mute\nsilence 1ms"], {

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { describe, expect, test } from "vitest";
 import { formatFrame, parseFrame } from "../../src/index.js";
 import { vencoder } from "../support/command.js";

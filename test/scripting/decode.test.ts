@@ -181,7 +181,7 @@ test("JSON lines have the fields that programs need", async () => {
   });
 });
 
-test("a log reads the same however it was saved", async () => {
+test("a log reads the same however it was saved", { tags: "slow" }, async () => {
   const log = "(1.000000) can0 701#00\n(1.500000) can0 181#00280000\n";
   const clean = await vencoder(["decode"], { input: log });
   for (const form of Object.values(savedForms(log)))

@@ -1,3 +1,4 @@
+// @module-tag slow
 // The built command is killed the moment that a master has seen a preset confirmed. KILLS sets how often.
 import { once } from "node:events";
 import { connect } from "node:net";
@@ -5,14 +6,13 @@ import { expect, test } from "vitest";
 import { adu } from "../interbus/rig.js";
 import { MAP, trRecord } from "../profinet/rig.js";
 import { FREE_PORTS, slcanMaster, start } from "../support/command.js";
-import { everything } from "../support/prerequisites.js";
 import { LOCK, request, SAP, USER_DATA } from "../support/profibus.js";
 import * as pn from "../support/profinet.js";
 import { le } from "../support/rig.js";
 import { scratchFolder } from "../support/scratch.js";
 
 const { be, cut, hex, join, numberAt } = pn;
-const KILLS = Number(process.env.KILLS ?? (everything() ? 25 : 2));
+const KILLS = Number(process.env.KILLS ?? 25);
 
 /** A connection whose bytes are cut into messages. `sizeOf` gives the first one's size, once it can tell. */
 async function messages(port: number, sizeOf: (bytes: string) => number) {

@@ -31,7 +31,7 @@ export const namespaces = once(() => works("unshare", "-rn", "ip", "link", "add"
 export const mbpoll = once(() => onPath("mbpoll"));
 export const tshark = once(() => onPath("tshark"));
 export const chromium = once(() => process.env.CHROMIUM ?? onPath("chromium"));
-/** Installing the package takes minutes and the registry, so it is asked for. */
+/** The slow trials take minutes, and one needs the registry, so they are asked for. */
 export const everything = () => process.env.VENCODER_TEST_ALL === "1";
 
 const UML = "user-mode-linux iproute2 kmod busybox-static";
@@ -45,7 +45,7 @@ const OPTIONAL = [
   [mbpoll, "the tests with mbpoll", "apt install mbpoll"],
   [tshark, "the comparison with tshark", "apt install tshark"],
   [chromium, "the tests of the panel", "apt install chromium, or set CHROMIUM"],
-  [everything, "the tests of the installed package", "set VENCODER_TEST_ALL=1"],
+  [everything, "the slow trials", "set VENCODER_TEST_ALL=1"],
 ];
 
 export default function setup() {

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { describe, expect, test } from "vitest";
 import { vencoder } from "../support/command.js";
 import { entry, pdo } from "../support/eds.js";

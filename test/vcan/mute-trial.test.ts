@@ -1,10 +1,11 @@
+// @module-tag slow
 import { expect, test } from "vitest";
 import { execute } from "../support/command.js";
-import { everything, hostVcan } from "../support/prerequisites.js";
+import { hostVcan } from "../support/prerequisites.js";
 
 const ROUNDS = 200;
 
-test.runIf(everything()).each(["socketcand", "vcan0"])(
+test.each(["socketcand", "vcan0"])(
   `mute.cantest gives the right verdicts ${ROUNDS} times beside a busy process, on %s`,
   { timeout: 900_000 },
   async (way) => {
