@@ -2,7 +2,7 @@ import { chmodSync, cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFil
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { AFTER_THREE_REVOLUTIONS, MACHINE, STEPPED, turnThriceAndRead } from "../machine/five.js";
+import { AFTER_THREE_REVOLUTIONS, MACHINE, STEPPED, turnThriceAndRead } from "../support/five.js";
 import { execute, FREE_PORTS, launch, slcanMaster, whenReady } from "../support/command.js";
 
 describe("the package", { tags: "slow", timeout: 900_000 }, () => {

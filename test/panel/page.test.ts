@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { chromium as browsers } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { MACHINE, post, STEPPED } from "../machine/five.js";
+import { MACHINE, post, STEPPED } from "../support/five.js";
 import { chromium } from "../support/prerequisites.js";
 import { scratchFile, simulator } from "../support/scratch.js";
 

@@ -1,9 +1,9 @@
 // On every bus a master sees success only once the value is on the disk, and a store that fails changes nothing.
 import { describe, expect, test } from "vitest";
 import { createSimulation } from "../../src/index.js";
-import { rig as interbus } from "../interbus/rig.js";
-import { rig as profibus } from "../profibus/rig.js";
-import { rig as profinet, started, trRecord } from "../profinet/rig.js";
+import { rig as interbus } from "../buses/interbus/rig.js";
+import { rig as profibus } from "../buses/profibus/rig.js";
+import { rig as profinet, started, trRecord } from "../buses/profinet/rig.js";
 import { memory } from "../support/memory.js";
 import { ACCESS_POINT, ascii, be, cut, dcp, join, recordHeader, submodule } from "../support/profinet.js";
 import { rig as canopen } from "../support/rig.js";

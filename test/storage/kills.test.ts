@@ -3,8 +3,8 @@
 import { once } from "node:events";
 import { connect } from "node:net";
 import { expect, test } from "vitest";
-import { adu } from "../interbus/rig.js";
-import { MAP, trRecord } from "../profinet/rig.js";
+import { adu } from "../buses/interbus/rig.js";
+import { MAP, trRecord } from "../buses/profinet/rig.js";
 import { FREE_PORTS, slcanMaster, start } from "../support/command.js";
 import { LOCK, request, SAP, USER_DATA } from "../support/profibus.js";
 import * as pn from "../support/profinet.js";
