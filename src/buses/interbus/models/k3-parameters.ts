@@ -31,6 +31,7 @@ export const isReversed = ({ coding }: K3Set): boolean => coding % 2 === 0;
 
 /** Signed values are a sign and a magnitude, not a two's complement. */
 export const signedWord = (value: number): number => (value < 0 ? SIGN : 0) + (Math.abs(value) % SIGN);
+export const fitsSignedWord = (value: number): boolean => Math.abs(value) < SIGN;
 
 export function deliveredSet({ stepsPerUnit, revolutions = 1 }: Resolution): K3Set {
   return {
@@ -55,14 +56,32 @@ export function withWord(set: K3Set, key: K3Key, word: number): K3Set {
   return { ...written, preset: 0, offset: isSigned(written) ? 0 - Math.floor(rangeOf(written) / 2) : 0 };
 }
 
-export function flawOfSet(
+/** Why an enable refuses the set, and what to change. */
+export function flawOfSet(set: K3Set, resolution: Resolution): string | undefined {
+  return flawOfScaling(set, resolution) ?? flawOfOffset(set);
+}
+
+/** 3.1.7. No word can hold such an offset, but a signed coding works one out from the range. */
+export function flawOfOffset({ offset }: K3Set): string | undefined {
+  if (fitsSignedWord(offset)) return undefined;
+  return `the offset is ${offset}, expected at least ${1 - SIGN}; write a signed coding after steps and revolutions that give up to ${VALUE_BITS} steps in all`;
+}
+
+/** Why the encoder cannot count by the set. */
+export function flawOfScaling(
   set: K3Set,
   { stepsPerUnit, revolutions: physical = 1 }: Resolution,
 ): string | undefined {
   const { steps, revolutions, coding, preset, offset, divisor } = set;
   const [range, room] = [rangeOf(set), isSigned(set) ? SIGN : 2 * SIGN];
-  const outside = (name: string, value: number, first: number, last: number): string | undefined =>
-    value < first || value > last ? `${name} is ${value}, expected ${first} to ${last}` : undefined;
+  const outside = (
+    name: string,
+    value: number,
+    first: number,
+    last: number,
+    remedy = "",
+  ): string | undefined =>
+    value < first || value > last ? `${name} is ${value}, expected ${first} to ${last}${remedy}` : undefined;
   const fitsElement = divisor === 1 && revolutions <= physical && isPowerOfTwo(revolutions);
   return (
     outside("the number of steps", steps, 1, stepsPerUnit) ??
@@ -72,14 +91,26 @@ export function flawOfSet(
     (physical < GEARED_REVOLUTIONS && !fitsElement
       ? `the length is ${revolutions}/${divisor} revolutions; this encoder has no gear, and takes a power of two up to ${physical}`
       : undefined) ??
-    outside("steps times revolutions", range, 1, room - offset) ??
-    outside("the preset value", preset, offset, offset + range - 1)
+    outside(
+      "steps times revolutions",
+      range,
+      1,
+      room - offset,
+      `; with the offset of ${offset}, the positions must stay below ${room}`,
+    ) ??
+    outside(
+      "the preset value",
+      preset,
+      offset,
+      offset + range - 1,
+      "; write number 4 after the coding and the offset",
+    )
   );
 }
 
 /** The shift, moved by the range if it would not fit its 24 bits. */
 export function fittingShift(shift: number, range: number): number {
-  return Math.abs(shift) < SIGN ? shift : shift - Math.sign(shift) * range;
+  return fitsSignedWord(shift) ? shift : shift - Math.sign(shift) * range;
 }
 
 function hasSign(set: K3Set, key: K3Key): boolean {

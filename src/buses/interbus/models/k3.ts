@@ -2,9 +2,13 @@
 import type { Row } from "../../../device/table.js";
 import { rotaryScaling } from "../../../encoder/scaling.js";
 import type { Stored } from "../../../storage/stored.js";
+import { Control, mistakeIn, NUMBER_SHIFT, numberIn } from "./k3-control.js";
 import {
   deliveredSet,
+  fitsSignedWord,
   fittingShift,
+  flawOfOffset,
+  flawOfScaling,
   flawOfSet,
   isGray,
   isReversed,
@@ -19,12 +23,11 @@ import {
   wordOf,
   type K3Set,
 } from "./k3-parameters.js";
-import { gray, has, setIn, type Profile, type ProfileKind, type ProfileParts } from "./profile.js";
+import { gray, has, type Profile, type ProfileKind, type ProfileParts } from "./profile.js";
+import { Records, setIn } from "./records.js";
 
-const Control = { enable: 0x8000_0000, zeroShift: 0x4000_0000 };
 const Status = { invalid: 0x8000_0000, parameters: 0x4000_0000 };
 const BUSY = Status.invalid + Status.parameters;
-const NUMBER_SHIFT = 25;
 const Malfunction = { none: 0, value: 1, number: 2, memory: 3 };
 const MALFUNCTIONS = [
   "none",
@@ -33,11 +36,11 @@ const MALFUNCTIONS = [
   "the memory is defective",
 ];
 
-const numberIn = (word: number): number => (word >>> NUMBER_SHIFT) & 0x0f;
 const nameOf = (number: number): string => keyOfNumber(number) ?? `unknown parameter ${number}`;
 
 class K3Profile implements Profile {
-  private readonly stored: Stored<K3Set>;
+  private readonly stored: Stored<K3Set | undefined>;
+  private readonly delivered: K3Set;
   /** What has been written since the last enable, and an unknown number among it. */
   private pending: { readonly set: K3Set; readonly unknown?: number } | undefined;
   private malfunction: number;
@@ -46,18 +49,23 @@ class K3Profile implements Profile {
   private isShifting = false;
 
   constructor(private readonly parts: ProfileParts) {
-    const { channel, eeprom } = parts;
-    const delivered = deliveredSet(channel.resolution);
-    this.stored = eeprom.stored("k3", (record) => {
-      const set = setIn(record, delivered);
-      return set && !flawOfSet(set, channel.resolution) ? set : delivered;
+    const { channel, eeprom, log } = parts;
+    const records = new Records(parts);
+    this.delivered = deliveredSet(channel.resolution);
+    this.stored = records.open("k3", (record) => {
+      const set = setIn(record, K3_KEYS);
+      return set && !flawOfScaling(set, channel.resolution) ? set : undefined;
     });
-    this.malfunction = eeprom.damaged && this.active === delivered ? Malfunction.memory : Malfunction.none;
+    const isDefective = records.areDefective || (eeprom.damaged && !records.exist);
+    this.malfunction = isDefective ? Malfunction.memory : Malfunction.none;
+    // Earlier releases took such an offset, and the positions that it gives must not change.
+    const cause = flawOfOffset(this.active);
+    if (cause) log.warn("the stored parameters stay in effect, but would now be refused", { cause });
     this.activate();
   }
 
   private get active(): K3Set {
-    return this.stored.value;
+    return this.stored.value ?? this.delivered;
   }
 
   get state(): Profile["state"] {
@@ -87,6 +95,11 @@ class K3Profile implements Profile {
       has(outputs, Control.enable),
       has(before, Control.enable),
     ];
+    const mistake = mistakeIn(outputs, before, {
+      acknowledged: this.pending && this.answer,
+      hasMalfunction: this.malfunction !== Malfunction.none,
+    });
+    if (mistake) this.parts.log.warn("a part of the OUT word was ignored", { cause: mistake });
     this.isShifting &&= number === 0 && !enabled && has(outputs, Control.zeroShift);
     if (number > 0) {
       if (enabled) this.read(number);
@@ -97,7 +110,7 @@ class K3Profile implements Profile {
       if (!this.pending) this.answer = undefined;
     } else {
       const mayShift = !this.pending && !this.malfunction;
-      if (this.pending)
+      if (this.pending && !mistake)
         this.parts.log.info("the parameters were dropped, as no enable came", {
           cause: "write 80000000h straight after the last of them",
         });
@@ -108,14 +121,14 @@ class K3Profile implements Profile {
   }
 
   rows(): Row[] {
-    const [set, delivered] = [this.pending?.set ?? this.active, deliveredSet(this.parts.channel.resolution)];
+    const set = this.pending?.set ?? this.active;
     return K3_KEYS.map((key) => ({
       object: key,
       name: K3_PARAMETERS[key].name,
       type: "integer",
       access: `number ${K3_PARAMETERS[key].number}`,
       value: set[key],
-      default: delivered[key],
+      default: this.delivered[key],
       unsaved: set[key] !== this.active[key],
     }));
   }
@@ -155,6 +168,11 @@ class K3Profile implements Profile {
   private shiftZero(done: () => void): void {
     const { preset, offset } = this.active;
     const shift = fittingShift(Number(this.parts.channel.offsetFor(BigInt(preset - offset))), this.range);
+    if (!fitsSignedWord(shift))
+      this.parts.log.warn("the zero shift holds, but reads back cut to 24 bits", {
+        shift,
+        cause: `a range of ${this.range} steps has no smaller one; do not write it back with number 5`,
+      });
     this.store({ ...this.active, shift }, (malfunction) => {
       [this.malfunction, this.isShifting] = [malfunction, true];
       done();

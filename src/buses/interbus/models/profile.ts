@@ -3,7 +3,7 @@ import type { Log } from "../../../base/log.js";
 import type { Row } from "../../../device/table.js";
 import type { TraceEntry } from "../../../device/view.js";
 import type { Channel } from "../../../encoder/channel.js";
-import type { Json, NonVolatile } from "../../../storage/stored.js";
+import type { NonVolatile } from "../../../storage/stored.js";
 import type { InterbusStatus } from "../api.js";
 
 export interface ProfileParts {
@@ -39,15 +39,3 @@ export interface ProfileKind {
 
 export const gray = (value: number): number => value ^ (value >>> 1);
 export const has = (word: number, bit: number): boolean => (word & bit) !== 0;
-
-/** The set in a record of the memory, if that has a whole number for each key of `like`. */
-export function setIn<Set extends Record<string, number>>(
-  record: Json | undefined,
-  like: Set,
-): Set | undefined {
-  const values = Object(record) as Readonly<Record<string, unknown>>;
-  const entries = Object.keys(like).map((name) => [name, values[name]] as const);
-  return entries.every(([, value]) => Number.isSafeInteger(value))
-    ? (Object.fromEntries(entries) as Set)
-    : undefined;
-}

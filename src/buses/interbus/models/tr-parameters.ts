@@ -2,6 +2,7 @@
 import { clamp } from "../../../base/math.js";
 import type { Resolution } from "../../../encoder/channel.js";
 
+export const DATA_BITS = 0xff_ffff;
 export const TrFailure = {
   reading: 0x0001,
   writing: 0x0002,
@@ -11,6 +12,7 @@ export const TrFailure = {
   numerator: 0x2000,
   range: 0x4000,
 };
+const LEAST_STEPS = 0x10;
 const SSI = { repeatedBits: 24, ak40Bits: 31 };
 
 const flagAt = (data: number, byte: number): number => (data & (0xff << (8 * byte)) ? 1 << (8 * byte) : 0);
@@ -25,7 +27,7 @@ export const TR_PARAMETERS = {
   steps: {
     service: 0x2,
     name: "Measuring length in steps, less one",
-    corrected: (data: number) => Math.max(0x10, data),
+    corrected: (data: number) => Math.max(LEAST_STEPS, data),
   },
   numerator: {
     service: 0x3,
@@ -47,11 +49,12 @@ export const TR_KEYS = Object.keys(TR_PARAMETERS) as TrKey[];
 export const keyOfService = (service: number): TrKey | undefined =>
   TR_KEYS.find((key) => TR_PARAMETERS[key].service === service);
 
-export function deliveredTrSet({ stepsPerUnit }: Resolution): TrSet {
+export function deliveredTrSet({ stepsPerUnit, revolutions = 1 }: Resolution): TrSet {
+  const numerator = Math.min(4096, revolutions);
   return {
     code: 0,
-    steps: Math.min(4096, stepsPerUnit) * 4096 - 1,
-    numerator: 4096,
+    steps: Math.min(4096, stepsPerUnit) * numerator - 1,
+    numerator,
     denominator: 1,
     ssi: 24,
   };
@@ -63,11 +66,16 @@ export function checkTrSet(
   { stepsPerUnit }: Resolution,
 ): { readonly failure: number; readonly cause: string } | undefined {
   if (numerator === 0)
-    return { failure: TrFailure.numerator, cause: "the numerator of the revolutions is 0" };
-  if ((steps + 1) * denominator <= stepsPerUnit * numerator) return undefined;
+    return {
+      failure: TrFailure.numerator,
+      cause: "the numerator of the revolutions is 0; write 1 to 65535 with service 3",
+    };
+  const most = Math.floor((stepsPerUnit * numerator) / denominator) - 1;
+  if (steps <= most) return undefined;
+  const fewerSteps = most >= LEAST_STEPS ? `, or write at most ${most} with service 2` : "";
   return {
     failure: TrFailure.range,
-    cause: `${steps + 1} steps in ${numerator}/${denominator} revolutions are more than the encoder's ${stepsPerUnit} in each`,
+    cause: `${steps + 1} steps in ${numerator}/${denominator} revolutions are more than the encoder's ${stepsPerUnit} in each; raise the revolutions with services 3 and 9${fewerSteps}`,
   };
 }
 

@@ -4,10 +4,12 @@ import { hex } from "../../../base/hex.js";
 import { kebabCase } from "../../../base/text.js";
 import type { Row } from "../../../device/table.js";
 import { rotaryScaling } from "../../../encoder/scaling.js";
-import { wholeOrZero, type Json, type Stored } from "../../../storage/stored.js";
-import { gray, has, setIn, type Profile, type ProfileKind, type ProfileParts } from "./profile.js";
+import type { Written } from "../../../storage/stored.js";
+import { gray, has, type Profile, type ProfileKind, type ProfileParts } from "./profile.js";
+import { TrMemory } from "./tr-memory.js";
 import {
   checkTrSet,
+  DATA_BITS,
   deliveredTrSet,
   keyOfService,
   TR_KEYS,
@@ -19,7 +21,12 @@ import {
 const Bit = { service: 0x8000_0000, write: 0x4000_0000, error: 0x2000_0000 };
 const Service = { preset: 6, dataCheck: 8 };
 const Code = { reversed: 0x0001, gray: 0x0100 };
-const DATA_BITS = 0xff_ffff;
+/** The failures of a service, each with its remedy. The manual, 5.1.2. */
+const REMEDIES = {
+  readOnly: "clear bit 30, as this service can only be read",
+  writeOnly: "set bit 30, as this service can only be written",
+  unknownService: "the services are 1, 2, 3, 6, 8, 9 and Dh, with bit 28 clear",
+};
 
 const serviceIn = (word: number): number => (word >>> 24) & 0x1f;
 const labelsOf = (failures: number): string => namesOf(TrFailure, failures).map(kebabCase).join(", ");
@@ -32,12 +39,7 @@ function nameOf(service: number): string {
 }
 
 class TrProfile implements Profile {
-  /** The set that was last in effect holds after a power-on at which the written one is unsound. */
-  private readonly stored: {
-    readonly written: Stored<TrSet>;
-    readonly lastActive: Stored<TrSet>;
-    readonly shift: Stored<number>;
-  };
+  private readonly memory: TrMemory;
   private active: TrSet;
   /** Those since the last data check. */
   private failures: number;
@@ -47,24 +49,16 @@ class TrProfile implements Profile {
   private answer: number | undefined;
 
   constructor(private readonly parts: ProfileParts) {
-    const { channel, eeprom } = parts;
-    const delivered = deliveredTrSet(channel.resolution);
-    const decode = (record: Json | undefined): TrSet => correctedSetIn(record, delivered) ?? delivered;
-    this.stored = {
-      written: eeprom.stored("trWritten", decode),
-      lastActive: eeprom.stored("trActive", decode),
-      shift: eeprom.stored("trShift", wholeOrZero),
-    };
-    const lastActive = this.stored.lastActive.value;
-    this.active = checkTrSet(lastActive, channel.resolution) ? delivered : lastActive;
-    this.failures = eeprom.damaged && this.written === delivered ? TrFailure.reading : 0;
+    this.memory = new TrMemory(parts);
+    this.active = this.memory.lastActive;
+    this.failures = this.memory.isDefective ? TrFailure.reading : 0;
     this.apply();
     // 4.2.5: what was written takes effect at power-on too.
     this.check(() => {});
   }
 
   private get written(): TrSet {
-    return this.stored.written.value;
+    return this.memory.written;
   }
 
   get state(): Profile["state"] {
@@ -90,6 +84,11 @@ class TrProfile implements Profile {
 
   obey(outputs: number, before: number, done: () => void): void {
     if (!has(outputs, Bit.service)) this.answer = undefined;
+    if (has(outputs & before, Bit.service) && isAnotherRequest(outputs, before))
+      this.parts.log.warn("a service was not carried out", {
+        service: nameOf(serviceIn(outputs)),
+        cause: "it changed while bit 31 stood; let bit 31 fall, set the data and the number, then raise it",
+      });
     if (!has(outputs & ~before, Bit.service)) return done();
     const answer = (data: number): void => {
       this.answer = ((outputs & ~Bit.error & ~DATA_BITS) >>> 0) + data;
@@ -119,7 +118,7 @@ class TrProfile implements Profile {
         name: "Shift of the presets",
         type: "integer",
         access: "stored",
-        value: this.stored.shift.value,
+        value: this.memory.shift,
         default: 0,
       },
     ];
@@ -133,7 +132,7 @@ class TrProfile implements Profile {
       this.failures = 0;
       return this.check((found) => answer(earlier | found | this.failures));
     }
-    this.fail(service === Service.preset ? TrFailure.writeOnly : TrFailure.unknownService, service);
+    this.fail(service === Service.preset ? "writeOnly" : "unknownService", service);
     answer(0);
   }
 
@@ -144,14 +143,14 @@ class TrProfile implements Profile {
         ...this.written,
         [key]: this.corrected(service, data, TR_PARAMETERS[key].corrected(data)),
       };
-      return this.store(this.stored.written, written, done);
+      return this.memory.storeWritten(written, this.afterStore(done));
     }
     if (service === Service.preset) {
       const position = this.corrected(service, data, Math.min(data, this.active.steps));
       const shift = Number(this.parts.channel.offsetFor(BigInt(position)));
-      return this.store(this.stored.shift, shift, done);
+      return this.memory.storeShift(shift, this.afterStore(done));
     }
-    this.fail(service === Service.dataCheck ? TrFailure.readOnly : TrFailure.unknownService, service);
+    this.fail(service === Service.dataCheck ? "readOnly" : "unknownService", service);
     done();
   }
 
@@ -168,15 +167,18 @@ class TrProfile implements Profile {
     // The written set is stored already, so it holds even if its copy is not.
     this.active = written;
     this.apply();
-    this.store(this.stored.lastActive, written, () => done(0));
+    this.memory.storeActive(
+      written,
+      this.afterStore(() => done(0)),
+    );
   }
 
-  private store<T extends Json>(stored: Stored<T>, value: T, done: () => void): void {
-    stored.write(value, (error) => {
+  private afterStore(done: () => void): Written {
+    return (error) => {
       if (error) this.failures |= TrFailure.writing;
       this.apply();
       done();
-    });
+    };
   }
 
   private apply(): void {
@@ -188,7 +190,7 @@ class TrProfile implements Profile {
       denominator: BigInt(denominator),
     };
     channel.setScaling(rotaryScaling(gear, channel.resolution.stepsPerUnit, has(code, Code.reversed)));
-    channel.setOffset(BigInt(this.stored.shift.value));
+    channel.setOffset(BigInt(this.memory.shift));
   }
 
   private corrected(service: number, written: number, taken: number): number {
@@ -201,21 +203,20 @@ class TrProfile implements Profile {
     return taken;
   }
 
-  private fail(failure: number, service: number): void {
-    this.failures |= failure;
+  private fail(failure: keyof typeof REMEDIES, service: number): void {
+    this.failures |= TrFailure[failure];
     this.parts.log.warn("a service failed", {
       service: nameOf(service),
-      cause: `${labelsOf(failure)}; a data check, 88000000h, clears the error bit`,
+      cause: `${kebabCase(failure)}: ${REMEDIES[failure]}; a data check, 88000000h, clears the error bit`,
     });
   }
 }
 
-/** A write corrects its value, so a set with any other was not stored by this device. */
-function correctedSetIn(record: Json | undefined, like: TrSet): TrSet | undefined {
-  const set = setIn(record, like);
-  return set && TR_KEYS.every((each) => TR_PARAMETERS[each].corrected(set[each] & DATA_BITS) === set[each])
-    ? set
-    : undefined;
+/** The data of a read mean nothing, and a master that ends a handshake a word at a time clears those of a write first. */
+function isAnotherRequest(outputs: number, before: number): boolean {
+  const changed = outputs ^ before;
+  if (serviceIn(changed) !== 0 || has(changed, Bit.write)) return true;
+  return has(outputs, Bit.write) && has(changed & outputs, DATA_BITS);
 }
 
 function tellService(word: number): string {

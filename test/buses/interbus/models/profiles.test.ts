@@ -83,14 +83,6 @@ describe("K3", () => {
       "00000000",
     ],
     ["the whole 25 bits", [[1, 8192]], "00005000"],
-    [
-      "the same, signed",
-      [
-        [1, 8192],
-        [3, 3],
-      ],
-      "01FFB000",
-    ],
   ])("%s", (_what, writes, inputs) => expect(enabled(writes).inputs).toBe(inputs));
 
   test.each([
