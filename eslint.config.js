@@ -8,7 +8,7 @@ import { noCircles } from "./tools/no-circles.js";
 const BUS_OR_MODEL = `/^(${BUSES.join("|")}|cia406|tr-.*|heidenhain-.*)$/i`;
 
 export default defineConfig(
-  { ignores: ["dist", ".stryker-tmp"] },
+  { ignores: ["dist"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ["**/*.ts"], extends: [typescript.configs.recommended] },

@@ -4,8 +4,9 @@ import { dirname, join, resolve } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { AFTER_THREE_REVOLUTIONS, MACHINE, STEPPED, turnThriceAndRead } from "../support/five.js";
 import { execute, FREE_PORTS, launch, slcanMaster, whenReady } from "../support/command.js";
+import { mutating } from "../support/prerequisites.js";
 
-describe("the package", { tags: "slow", timeout: 900_000 }, () => {
+describe("the package", { tags: "slow", timeout: 900_000, skip: mutating() }, () => {
   let root: string, source: string, tarball: { filename: string; files: { path: string }[] };
   // npm hands its own project's settings down to scripts.
   const env = Object.fromEntries(

@@ -90,6 +90,12 @@ function environmentWith(bin: string) {
   if (isAbsolute(python() || "")) symlinkSync(python(), join(bin, "python3"));
   // A recipe is root already, in its namespace or its kernel, and must not become the machine's.
   writeFileSync(join(bin, "sudo"), '#!/bin/sh\nexec "$@"\n', { mode: 0o755 });
-  const { PATH, HOME, PYTHONPATH } = process.env;
-  return { PATH: `${bin}:${PATH}:/usr/sbin:/sbin`, HOME, PYTHONPATH, PYTHONDONTWRITEBYTECODE: "1" };
+  const { PATH, HOME, PYTHONPATH, VENCODER_MUTATION } = process.env;
+  return {
+    PATH: `${bin}:${PATH}:/usr/sbin:/sbin`,
+    HOME,
+    PYTHONPATH,
+    VENCODER_MUTATION,
+    PYTHONDONTWRITEBYTECODE: "1",
+  };
 }

@@ -33,6 +33,8 @@ export const tshark = once(() => onPath("tshark"));
 export const chromium = once(() => process.env.CHROMIUM ?? onPath("chromium"));
 /** The slow trials take minutes, and one needs the registry, so they are asked for. */
 export const everything = () => process.env.VENCODER_TEST_ALL === "1";
+/** `npm run mutate` repeats a test that fails, and has no network. */
+export const mutating = () => "VENCODER_MUTATION" in process.env;
 
 const UML = "user-mode-linux iproute2 kmod busybox-static";
 const OPTIONAL = [

@@ -1,13 +1,13 @@
 // @module-tag slow
 import { expect, test } from "vitest";
 import { execute } from "../../../../support/command.js";
-import { hostVcan } from "../../../../support/prerequisites.js";
+import { hostVcan, mutating } from "../../../../support/prerequisites.js";
 
 const ROUNDS = 200;
 
 test.each(["socketcand", "vcan0"])(
   `mute.cantest gives the right verdicts ${ROUNDS} times beside a busy process, on %s`,
-  { timeout: 900_000 },
+  { timeout: 900_000, skip: mutating() },
   async (way) => {
     const guest = way === "vcan0" && !hostVcan() ? ["tools/with-vcan"] : [];
     const [command, ...args] = [
