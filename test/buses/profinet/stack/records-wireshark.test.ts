@@ -22,7 +22,8 @@ test.runIf(tshark())(
       [PORT, 0x802b, CHECK],
     ]);
     call(0, pn.connectBlocks([], { arType: 6, properties: 0x111, uuid: "77".repeat(16) }).ar);
-    cycle(RUN);
+    // TR's inputs are bad during an alarm (TR 10.2), and 8028h has the frame's IOPS, as in p-net.
+    expect(cycle(RUN)).toMatch(/ BAD$/);
     for (const index of [0x8000, 0x8028, 0x8029, 0xc000, 0xc00a, 0xe000, 0xe002, 0xe010, 0xf020])
       read(TELEGRAM, index);
     for (const index of [0xf820, 0xf840, 0xf841, 0xf842, 0xfbff]) read(DEVICE, index);
@@ -44,8 +45,12 @@ test.runIf(tshark())(
       await ours("pn_io.index == 0xf820", "cminitiator_station_name", "ar_type", "iocr_type", "api"),
     ).toEqual(["plc,plc 0x0001,0x0006 0x0001,0x0002 0x00000000,0x00000000,0x00003d00"]);
     expect(await ours("pn_io.length_data", "length_data", "ioxs", "iops")).toEqual([
-      "12 0x80 0x80",
-      "4 0x80,0x80 0x80,0x80",
+      "12 0x80 0x00",
+      "4 0x80,0x80 0x80",
+    ]);
+    // Wireshark gives a substitute's IOPS no field, and shows it as the last byte of the data.
+    expect(await fieldsIn(file, `${OURS} && pn_io.substitutionmode`, "pn.user_bytes")).toEqual([
+      "0400200080",
     ]);
   },
   60_000,
