@@ -14,7 +14,8 @@ import {
 import type { CanBus, Port } from "../buses/canopen/wire/bus.js";
 import type { Frame } from "../buses/canopen/wire/frame.js";
 import type { Transport } from "../buses/canopen/wire/transport.js";
-import { MILLISECOND, Timer, type Clock, type Micros } from "../time/clock.js";
+import { MILLISECOND, Timer, type Micros } from "../time/clock.js";
+import { WALL_CLOCK_ERROR, type RealClock } from "../time/real-clock.js";
 import { Hearing } from "../scripts/runner/hearing.js";
 import type { Gap, Live, OutsideSession, Played, Span } from "../scripts/runner/session.js";
 
@@ -24,8 +25,6 @@ const MOST_TURNS_OF_READING = 64;
 const MOST_WAITS_TO_SEND = 1000;
 /** Frames that are read in one go lie further apart only if the process was held up between them. */
 const LONGEST_READ = MILLISECOND;
-/** Two processes that each read the wall clock in whole milliseconds may differ by this. */
-const STAMP_ERROR = 2 * MILLISECOND;
 
 /** The simulator's side of a barrier, as wire/barrier.ts describes it. */
 export interface Steering {
@@ -35,7 +34,7 @@ export interface Steering {
 
 export interface OutsideBus {
   readonly bus: CanBus;
-  readonly clock: Clock;
+  readonly clock: RealClock;
   readonly transport: Pick<Transport, "fill" | "stamp" | "stampsOnArrival">;
   /** The times without a connection. The list grows as they happen. */
   readonly outages: readonly Gap[];
@@ -149,10 +148,9 @@ export class LiveSession implements OutsideSession {
   private stampedTime(now: Micros): Micros | undefined {
     const { transport, clock } = this.outside;
     const stamp = transport.stamp?.();
-    const step = Date.now() * MILLISECOND - clock.epoch - now;
-    if (stamp === undefined || Math.abs(step) > STAMP_ERROR) return undefined;
+    if (stamp === undefined || !clock.epochHolds()) return undefined;
     const time = stamp - clock.epoch;
-    if (time < 0 || time > now + STAMP_ERROR) return undefined;
+    if (time < 0 || time > now + WALL_CLOCK_ERROR) return undefined;
     return Math.max(Math.min(time, now), this.frames.at(this.frames.length - 1)?.time ?? 0);
   }
 }

@@ -1,15 +1,22 @@
 import { KernelTimer } from "../os/timer.js";
 import type { Alarm } from "./alarm.js";
-import { Clock, type Micros } from "./clock.js";
+import { Clock, MILLISECOND, type Micros } from "./clock.js";
 import type { Scheduled } from "./deadline-queue.js";
 import { monotonicMicros } from "./monotonic.js";
 import { ThreadAlarm } from "./thread-alarm.js";
 
+const EPOCH_READINGS = 5;
+/** Two who each read the wall clock in whole milliseconds may differ by this. */
+export const WALL_CLOCK_ERROR = 2 * MILLISECOND;
+
 /** The system's monotonic time, which a change of the wall clock does not move. */
 export class RealClock extends Clock {
-  readonly epoch: Micros = Date.now() * 1000;
   override mayPause = true;
   private readonly origin = monotonicMicros();
+  /** A stall between the two clocks' readings makes it seem earlier, so the latest of several is the best. */
+  readonly epoch: Micros = Math.max(
+    ...Array.from({ length: EPOCH_READINGS }, () => Date.now() * MILLISECOND - this.elapsed()),
+  );
   private readonly ring = (): void => {
     this.alarmDeadline = Infinity;
     this.instant(this.serveDeadlines);
@@ -21,7 +28,7 @@ export class RealClock extends Clock {
   private heldTime: Micros | undefined;
 
   now(): Micros {
-    const time = this.heldTime ?? monotonicMicros() - this.origin;
+    const time = this.heldTime ?? this.elapsed();
     if (this.inInstant) this.heldTime = time;
     return time;
   }
@@ -43,9 +50,19 @@ export class RealClock extends Clock {
     if (!this.inInstant) this.setAlarm();
   }
 
+  /** False once the wall clock has been set. It is read between two readings of ours, so no stall can look like that. */
+  epochHolds(): boolean {
+    const [before, wall, after] = [this.elapsed(), Date.now() * MILLISECOND - this.epoch, this.elapsed()];
+    return wall >= before - WALL_CLOCK_ERROR && wall <= after + WALL_CLOCK_ERROR;
+  }
+
   /** After this no deadline is served, and the clock no longer keeps the process alive. */
   close(): void {
     this.alarm.close();
+  }
+
+  private elapsed(): Micros {
+    return monotonicMicros() - this.origin;
   }
 
   private readonly serveDeadlines = (): void => {

@@ -1,7 +1,7 @@
 // @module-tag slow
 import { once } from "node:events";
 import { createServer } from "node:net";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { startSimulator } from "../../src/index.js";
 import { verdicts } from "./support.js";
 
@@ -53,6 +53,14 @@ describe("when the test is held up while a frame lies unread", () => {
   ] as const)("%s", async (_title, protocol, when, expected) => {
     const found = await verdicts(scripts, await stalling(protocol, when));
     expect(Object.values(found).join(" ")).toBe(expected);
+  });
+
+  test("a stall between the readings of two clocks does not discredit its stamp", async () => {
+    const { now } = Date;
+    const slowed = vi.spyOn(Date, "now").mockImplementation(() => (stall(5), now()));
+    onTestFinished(() => slowed.mockRestore());
+    const found = await verdicts(scripts.slice(0, 1), await stalling("socketcand", "early"));
+    expect(Object.values(found)).toEqual(["passed"]);
   });
 });
 

@@ -99,3 +99,13 @@ test("a change of the wall clock does not move real time", () => {
   vi.useRealTimers();
   clock.close();
 });
+
+test.each([60_000, -60_000])("a real clock notices that the wall clock is set by %i ms", (step) => {
+  const clock = new RealClock();
+  clock.close();
+  expect(clock.epochHolds()).toBe(true);
+  const set = vi.spyOn(Date, "now").mockReturnValue(Date.now() + step);
+  const holds = clock.epochHolds();
+  set.mockRestore();
+  expect(holds).toBe(false);
+});

@@ -99,16 +99,20 @@ async function bus() {
   };
 }
 
-/** Two frames come far apart while `vencoder test` is stopped, and are then read together. */
+/** Two frames come far apart while `vencoder test` is held up, and are then read together. */
 async function stalledScript() {
-  const script = `${folder}/stall.cantest`;
+  const [script, hook] = [`${folder}/stall.cantest`, `${folder}/stall.cjs`];
   writeFileSync(script, "timeout 10min\n> 080#\n< 100\nsilence 100ms 101\n< 101\n");
+  // A handler runs only once the script waits. SIGSTOP could come before it has noted when its own frame left.
+  writeFileSync(
+    hook,
+    `const { execSync } = require("node:child_process");
+    process.on("SIGUSR2", () => execSync("cansend vcan0 100# && sleep 0.2 && cansend vcan0 101#"));`,
+  );
   const dump = await candumps("-L");
-  const tester = launch(process.execPath, [MAIN, "test", script, "--bus", "vcan0"]);
+  const tester = launch(process.execPath, ["-r", hook, MAIN, "test", script, "--bus", "vcan0"]);
   await dump.heard("080#");
-  tester.child.kill("SIGSTOP");
-  shell("cansend vcan0 100# && sleep 0.2 && cansend vcan0 101#");
-  tester.child.kill("SIGCONT");
+  tester.child.kill("SIGUSR2");
   await dump.stop();
   return tester.ended;
 }
