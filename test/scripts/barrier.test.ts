@@ -164,9 +164,20 @@ test("a case leaves neither its faults nor a node without power to the next", as
   await expectVerdicts(cases, flags);
 });
 
-test("a row may be longer than one request", async () => {
-  const { flags } = await live("slcan", {});
-  await expectVerdicts({ [`fault position-error\n${"stop\n".repeat(120)}< 081`]: "passed" }, flags);
+test("a row may be longer than one request while time stands still", async () => {
+  const { flags } = await live("slcan", { time: "virtual" });
+  await expectVerdicts({ [`fault position-error\n${"> 705#05\n".repeat(120)}stop\n< 081`]: "passed" }, flags);
+});
+
+test("on real time a long row acts at one moment, or its case is not run", async () => {
+  const { flags } = await live("slcan", CYCLIC);
+  const cases = {
+    [`fault position-error\n${"stop\n".repeat(120)}< 081`]: "passed",
+    [`${"stop\n".repeat(1000)}fault mute\n< 181 within 20ms`]: "failed",
+    [`${"> 705#05\n".repeat(49)}fault mute\n< 181 within 20ms`]: "failed",
+    [`${"> 705#05\n".repeat(50)}fault mute\n< 181 within 20ms`]: "not-run",
+  };
+  await expectVerdicts(cases, flags);
 });
 
 test("a refused command is named with its line, and the steps behind it are not played", async () => {

@@ -16,7 +16,7 @@ import {
   type RareKind,
 } from "./needs.js";
 import type { RecordedChannel } from "./recording.js";
-import { rowAt, undoing } from "./rows.js";
+import { hasOverlongRow, rowAt, undoing } from "./rows.js";
 import type { OutsideSession, Session } from "./session.js";
 import { joinSimulation } from "./simulated-session.js";
 import { rowStepOf, runStep } from "./steps.js";
@@ -98,6 +98,10 @@ export function live(subject: Subject, outside: LiveBus): Venue {
       return notRun("it steers the simulation; give the simulator's --http-port");
     if (standsStill && measuresTime(testCase))
       return notRun("it measures time, and the simulator's stands still; use advance, or real time");
+    if (!standsStill && hasOverlongRow(stepsOf(testCase)))
+      return notRun(
+        "it has more frames and commands in a row than can act at one moment; part them with a wait",
+      );
     if (changesDevice(testCase, subject.nodeId) && !allowChanges)
       return notRun("it changes the device for good; allow that with --allow-changes");
     const unsent = kindsSent(testCase).find((kind) => !sends.includes(kind));
