@@ -27,9 +27,9 @@ export default defineConfig(
     rules: { "own/layers": "error", "own/no-circles": "error" },
   },
   {
-    files: ["src/{base,sensor,encoder,device,simulation,scripts,buses}/**"],
+    files: ["src/{base,sensor,encoder,device,fieldbus,simulation,scripts,buses}/**"],
     // The panel's master lets the event loop turn between the steps of a long transfer.
-    ignores: ["src/buses/*/wire/**", "src/buses/*/wire.ts", "src/buses/canopen/master.ts"],
+    ignores: ["src/buses/*/wire/**", "src/buses/*/wire.ts", "src/buses/canopen/buttons.ts"],
     rules: {
       "no-restricted-imports": [
         "error",
@@ -39,7 +39,7 @@ export default defineConfig(
     },
   },
   {
-    files: ["src/{device,simulation,panel}/**"],
+    files: ["src/{device,fieldbus,simulation,panel}/**"],
     rules: {
       "no-restricted-syntax": [
         "error",

@@ -5,8 +5,8 @@ export type { Fault, FaultName, NodeSettings, NodeStatus } from "./buses/canopen
 export type { Frame } from "./buses/canopen/wire/frame.js";
 export { formatFrame, parseFrame } from "./buses/canopen/wire/notation.js";
 export type { EntryStatus } from "./device/api.js";
-export type { SimulatorSettings } from "./rig/simulator-settings.js";
-export { startSimulator, type Simulator } from "./rig/simulator.js";
+export type { SimulatorSettings } from "./app/simulator-settings.js";
+export { startSimulator, type Simulator } from "./app/simulator.js";
 export type { AxisControl } from "./simulation/axis-control.js";
 export { createSimulation } from "./simulation/create.js";
 export { readMotion, type MotionFormat, type Recording } from "./simulation/motion-file/read.js";

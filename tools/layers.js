@@ -4,13 +4,16 @@ import { dirname, relative, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const SOURCE = fileURLToPath(new URL("../src", import.meta.url));
-const GROUND = ["base", "time", "storage", "os", "net"];
-const CORE = ["base", "time", "storage", "sensor", "encoder", "device"];
+const GROUND = ["base", "time", "storage", "os", "net", "capture"];
+const CORE = ["base", "time", "storage", "sensor", "encoder", "device", "fieldbus"];
 /** A model's memory is `Stored` values, so that it cannot confirm what is not on the disk. */
 const FOR_MODELS = [...CORE.filter((folder) => folder !== "storage"), "storage/stored.ts"];
 const CATALOGUE = ["buses/index.ts", "buses/all.ts"];
 const inBuses = readdirSync(`${SOURCE}/buses`, { withFileTypes: true });
 export const BUSES = inBuses.filter((entry) => entry.isDirectory()).map(({ name }) => name);
+
+/** What the passive parts of a bus share: its frames, and the numbers and layouts of its protocol. */
+const protocolOf = (bus) => ["base", "time", `${bus}/wire`, `${bus}/stack`, `${bus}/description`];
 
 /** What each part may import, beside itself. Of those that a file lies in, the last counts. */
 const MAY_IMPORT = {
@@ -19,15 +22,22 @@ const MAY_IMPORT = {
   storage: ["base"],
   os: ["base"],
   net: ["base", "time", "os"],
+  capture: ["base", "time"],
   sensor: ["base", "time"],
   encoder: ["base", "time", "sensor"],
-  device: [...CORE, "net"],
+  device: CORE.filter((folder) => folder !== "fieldbus"),
+  fieldbus: [...CORE, "net"],
+  // Wires and masters know no device, so neither does their part of the contract.
+  "fieldbus/wire.ts": ["base", "time", "net"],
+  "fieldbus/master": ["base", "time"],
   ...Object.fromEntries(
-    BUSES.flatMap((name) => [
-      [`buses/${name}`, [...GROUND, ...CORE]],
-      [`buses/${name}/wire`, [...GROUND, "device/bus.ts", "device/api.ts"]],
-      [`buses/${name}/stack`, ["base", "time", "storage", `buses/${name}/wire`]],
-      [`buses/${name}/models`, [...FOR_MODELS, `buses/${name}`]],
+    BUSES.map((name) => `buses/${name}`).flatMap((bus) => [
+      [bus, [...GROUND, ...CORE]],
+      [`${bus}/wire`, [...GROUND, "fieldbus/wire.ts"]],
+      [`${bus}/stack`, ["base", "time", "storage", `${bus}/wire`]],
+      [`${bus}/description`, protocolOf(bus)],
+      [`${bus}/master`, [...protocolOf(bus), "fieldbus/wire.ts", "fieldbus/master"]],
+      [`${bus}/models`, [...FOR_MODELS, bus]],
     ]),
   ),
   // The firmware image has a store of its own, which the stack writes.
@@ -35,9 +45,9 @@ const MAY_IMPORT = {
   simulation: [...CORE, ...CATALOGUE],
   panel: [...CORE, "net", "simulation"],
   scripts: [...CORE, "simulation", "buses/canopen"],
-  files: ["base", "simulation/motion-file", "buses/canopen/wire/logs"],
-  rig: [...GROUND, ...CORE, ...CATALOGUE, "simulation", "panel", "files"],
-  "rig/trace-motion.ts": [...CORE, "simulation", "files", "buses/canopen"],
+  app: [...GROUND, ...CORE, ...CATALOGUE, "simulation", "panel"],
+  "app/files": ["base", "capture", "device/model.ts", "simulation/motion-file", "buses/canopen/wire/logs"],
+  "app/trace-motion.ts": [...CORE, "capture", "simulation", "app/files", "buses/canopen"],
 };
 
 const within = (path, part) => path === part || path.startsWith(`${part}/`);

@@ -1,4 +1,4 @@
-import type { Bus } from "../device/bus.js";
+import type { Bus } from "../fieldbus/bus.js";
 import { bus as canopen } from "./canopen/bus.js";
 import { bus as interbus } from "./interbus/bus.js";
 import { bus as profibus } from "./profibus/bus.js";

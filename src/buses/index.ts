@@ -1,5 +1,5 @@
 /** The catalogue. A bus is named here and in `all.ts`, and nowhere else outside its folder. */
-import type { Bus, BusKind } from "../device/bus.js";
+import type { Bus, BusKind } from "../fieldbus/bus.js";
 import type { CanopenTypes } from "./canopen/api.js";
 import { canopen } from "./canopen/kind.js";
 import type { InterbusTypes } from "./interbus/api.js";
@@ -18,7 +18,7 @@ export interface Buses {
 }
 
 /** @internal */
-export const CATALOGUE: readonly [Listing, ...Listing[]] = [
+export const CATALOGUE: readonly [CatalogueEntry, ...CatalogueEntry[]] = [
   { ...canopen, load: () => import("./canopen/bus.js") },
   { ...profibus, load: () => import("./profibus/bus.js") },
   { ...profinet, load: () => import("./profinet/bus.js") },
@@ -30,7 +30,7 @@ export type BusName = keyof Buses;
 export type DefaultBus = "canopen";
 
 /** @internal */
-export interface Listing extends BusKind {
+export interface CatalogueEntry extends BusKind {
   /** The command loads a bus only when a node needs it. */
   load(): Promise<{ readonly bus: Bus }>;
 }

@@ -3,7 +3,7 @@ import { UsageError } from "../base/errors.js";
 import type { NodeSettings } from "../buses/canopen/api.js";
 import { bus } from "../buses/canopen/bus.js";
 import type { Model } from "../buses/canopen/models/model.js";
-import { planOne, type OneNodeFlags, type PlannedNode } from "../rig/plan.js";
+import { planOne, type OneNodeFlags, type PlannedNode } from "../app/plan.js";
 import { kindOf } from "../simulation/settings.js";
 
 export interface PlannedCanopenNode extends PlannedNode {

@@ -1,7 +1,7 @@
 import { pino } from "pino";
 import type { Log, LogFields } from "../base/log.js";
 import { printable } from "../base/text.js";
-import { Outlet } from "../rig/outlet.js";
+import { BufferedStdout } from "../app/buffered-stdout.js";
 
 const WARNINGS_PER_WINDOW = 5;
 const WINDOW_MS = 10_000;
@@ -14,7 +14,7 @@ export interface Logger extends Log {
 
 /** Logs to stderr: readable on a terminal, JSON lines otherwise. Repeats of a warning are counted, not shown. */
 export function createLogger(): Logger {
-  const outlet = new Outlet(process.stderr);
+  const outlet = new BufferedStdout(process.stderr);
   const format = process.stderr.isTTY ? readable : (line: string): string => line.trimEnd();
   const logger = pino({ base: undefined }, { write: (line) => outlet.write(() => format(line)) });
   const windows = new Map<string, { count: number; latest: LogFields; end: NodeJS.Timeout }>();

@@ -5,9 +5,9 @@ import { parseDuration } from "../base/parse.js";
 import { alternatives, kebabCase } from "../base/text.js";
 import { canopen } from "../buses/canopen/kind.js";
 import { CATALOGUE } from "../buses/index.js";
-import type { BusKind } from "../device/bus.js";
+import type { BusKind } from "../fieldbus/bus.js";
 import { HIGHEST_NODE_ID } from "../device/nameplate.js";
-import { choice, pairs, pick, port, setting, text, toggle, whole, type Table } from "../device/setting.js";
+import { choice, pairs, pick, port, setting, text, toggle, whole, type Table } from "../base/setting.js";
 import {
   asOptions,
   DEFAULT_HTTP_PORT,
@@ -15,7 +15,7 @@ import {
   HOST_OPTIONS,
   parseNodeEds,
   WIRE_OPTIONS,
-} from "../rig/options.js";
+} from "../app/options.js";
 import {
   DELAY_SETTINGS,
   DEVICE_SETTINGS,
@@ -23,7 +23,7 @@ import {
   NODE_ID,
   nodeSettingsOf,
 } from "../simulation/settings.js";
-import { REMOTE_OPTIONS } from "./remote.js";
+import { API_OPTIONS } from "./api-client.js";
 
 const { version, description } = createRequire(import.meta.url)("../../package.json") as Record<
   string,
@@ -55,7 +55,7 @@ const TEST_OPTIONS = {
   channel: text("name", "which interface of the recording (default: the only one with the node's frames)"),
   junit: text("file", "also write a JUnit report"),
   allowChanges: toggle("on a bus, also run the cases that store, preset, flash or change the node-ID"),
-  ...REMOTE_OPTIONS,
+  ...API_OPTIONS,
 };
 const CTL_OPTIONS = {
   node: whole("the ID that the node was started with (default: all nodes)", 1, 0xffff),
@@ -65,7 +65,7 @@ const CTL_OPTIONS = {
     "first wait for the simulator to be ready, at most so long, such as 30s",
     parseDuration,
   ),
-  ...REMOTE_OPTIONS,
+  ...API_OPTIONS,
   httpPort: port(`of the running simulator (default: ${DEFAULT_HTTP_PORT})`),
 };
 

@@ -1,10 +1,10 @@
 /** The nodes that `vencoder test` runs, and the one among them that it tests. */
 import { bus as canopenBus } from "../buses/canopen/bus.js";
 import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
-import { EMBEDDED } from "../device/bus.js";
-import { chooseOne, planFrom, type OneNodeFlags, type Plan, type PlannedNode } from "../rig/plan.js";
-import { couple, mount, switchOn } from "../rig/start.js";
-import type { FreshRig } from "../scripts/runner/venues.js";
+import { EMBEDDED } from "../fieldbus/bus.js";
+import { chooseOne, planFrom, type OneNodeFlags, type Plan, type PlannedNode } from "../app/plan.js";
+import { couple, mount, switchOn } from "../app/start.js";
+import type { FreshRig } from "../scripts/runner/targets.js";
 import { Simulation } from "../simulation/simulation.js";
 import { isCanopen, requireCanopen, type PlannedCanopenNode } from "./canopen.js";
 

@@ -2,18 +2,18 @@
 import { at, UsageError } from "../base/errors.js";
 import { printable } from "../base/text.js";
 import type { CanopenDevice } from "../buses/canopen/device.js";
-import { readEds } from "../buses/canopen/stack/eds/read.js";
-import { LARGEST_EDS } from "../buses/canopen/stack/eds/size.js";
+import { readEds } from "../buses/canopen/description/read.js";
+import { LARGEST_EDS } from "../buses/canopen/description/size.js";
 import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
 import { candidatesFor, communicationObjects, vocabularyFor } from "../buses/canopen/trace/candidates.js";
 import { Decoder } from "../buses/canopen/trace/decoder.js";
 import { numbersIn } from "../buses/canopen/trace/narrator.js";
 import { Vocabulary } from "../buses/canopen/trace/vocabulary.js";
-import { readUpTo } from "../files/access.js";
-import { checkOutputs, fileUse, STDOUT } from "../files/overlap.js";
-import { parseNodeEds } from "../rig/options.js";
-import { inputsOf, planFrom, printRemarks, type Flags } from "../rig/plan.js";
-import { mount, switchOn } from "../rig/start.js";
+import { readUpTo } from "../app/files/access.js";
+import { checkOutputs, fileUse, STDOUT } from "../app/files/overlap.js";
+import { parseNodeEds } from "../app/options.js";
+import { inputsOf, planFrom, printRemarks, type Flags } from "../app/plan.js";
+import { mount, switchOn } from "../app/start.js";
 import { Simulation } from "../simulation/simulation.js";
 import { isCanopen, planCanopenNode, type PlannedCanopenNode } from "./canopen.js";
 

@@ -14,7 +14,7 @@ import { storedKindOf, type EncoderModel } from "./model.js";
 import { Retention } from "./retention.js";
 import type { Fact } from "./view.js";
 
-export interface Surroundings {
+export interface DeviceContext {
   /** By which commands know the device. */
   readonly id: number;
   readonly clock: Clock;
@@ -62,12 +62,12 @@ export abstract class Device {
 
   constructor(
     readonly model: EncoderModel,
-    private readonly surroundings: Surroundings,
+    private readonly context: DeviceContext,
   ) {
-    this.clock = surroundings.clock;
-    this.log = surroundings.log;
-    this.bootDelay = new Delay(this.clock, surroundings.bootTime);
-    this.answerTime = surroundings.answerTime;
+    this.clock = context.clock;
+    this.log = context.log;
+    this.bootDelay = new Delay(this.clock, context.bootTime);
+    this.answerTime = context.answerTime;
     this.eeprom = new Eeprom(this.openStore(), this.log);
     this.sensor = new Sensor(this.clock, model.geometry);
     this.encoder = new Encoder(this.sensor, model.resolution, model.ratings);
@@ -76,7 +76,7 @@ export abstract class Device {
       model,
       this.eeprom,
       this.log,
-      surroundings.openStore !== undefined,
+      context.openStore !== undefined,
     );
     this.eeprom.onOutcome = (failed) => this.encoder.setAlarm("memory", "storing", failed);
     this.eeprom.onOutcome(this.eeprom.damaged);
@@ -141,6 +141,6 @@ export abstract class Device {
 
   /** With a purpose it is a memory of its own, for what is too large to rewrite with every parameter. */
   protected openStore(purpose?: string): Store {
-    return this.surroundings.openStore?.(purpose, storedKindOf(this.model)) ?? new Store();
+    return this.context.openStore?.(purpose, storedKindOf(this.model)) ?? new Store();
   }
 }

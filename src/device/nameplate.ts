@@ -2,7 +2,7 @@ import { UsageError } from "../base/errors.js";
 import { expected, parseNumber } from "../base/parse.js";
 import { LEAST_MAGNET_DISTANCE, MOST_MAGNETS, type Geometry } from "../sensor/sensor.js";
 import type { CommonNameplate } from "./api.js";
-import { setting, toggle, variant, whole, type Setting, type TableOf } from "./setting.js";
+import { setting, toggle, variant, whole, type Setting, type TableOf } from "../base/setting.js";
 
 export const HIGHEST_NODE_ID = 127;
 /** The length is in millimetres. A model may have narrower limits. */

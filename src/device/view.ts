@@ -1,4 +1,4 @@
-/** How a bus shows itself to people, in the panel and in a trace. It is plain data, and the page knows no bus. */
+/** A device's state in words, as plain data for the panel and the status line. */
 
 export type Tone = "good" | "warn" | "bad" | "bits";
 
@@ -6,31 +6,6 @@ export type Tone = "good" | "warn" | "bad" | "bits";
 export type Fact =
   | { readonly name: string; readonly text: string; readonly tone?: Tone }
   | { readonly name: string; readonly lamps: readonly (readonly [label: string, lit: boolean])[] };
-
-export interface TraceEntry {
-  /** In the bus's notation. An entry without one points out a problem. */
-  readonly frame?: string;
-  readonly text: string;
-  /** A refusal or an alarm; a request or its answer; what a sound bus repeats all day. */
-  readonly tone?: "bad" | "service" | "background";
-}
-
-/** A row of the panel's small master. A button sends its action, and the fields of its row. */
-export interface MasterRow {
-  readonly id: string;
-  readonly fields?: readonly { readonly name: string; readonly label: string; readonly value: string }[];
-  readonly buttons: readonly { readonly action: string; readonly label: string }[];
-}
-
-export interface PanelLayout {
-  /** As the device labels them. */
-  readonly leds: { readonly device: string; readonly network: string };
-  readonly table: { readonly title: string; readonly key: string; readonly examples: string };
-  /** The first button is the one for a newcomer. */
-  readonly master: readonly MasterRow[];
-  /** What a download of the trace is called. */
-  readonly traceFile: string;
-}
 
 export function listFact(name: string, items: readonly string[], tone: Tone): Fact {
   return items.length > 0 ? { name, text: items.join(", "), tone } : { name, text: "none" };

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import type { AddressInfo, Server } from "node:net";
 import { codeOf, messageOf, UsageError } from "../base/errors.js";
-import type { Outflow } from "./outflow.js";
+import type { Backlog } from "../base/backlog.js";
 
 export interface ListenAddress {
   readonly host: string;
@@ -33,7 +33,7 @@ export async function listen(server: Server, address: ListenAddress): Promise<nu
 
 export interface Listener {
   /** Of its clients, while it has any. */
-  readonly outflows?: Iterable<Outflow>;
+  readonly backlogs?: Iterable<Backlog>;
   /** Returns the port that it got. */
   listen(address: ListenAddress): Promise<number>;
   close(): Promise<void>;

@@ -4,9 +4,11 @@ import { messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
 import { acknowledgeNow, acknowledgeUnanswered } from "../os/tcp.js";
 import { listen, type ListenAddress, type Listener } from "./listen.js";
-import { MOST_UNSENT_BYTES, type Outflow } from "./outflow.js";
+import type { Backlog } from "../base/backlog.js";
 
 const MOST_CLIENTS = 256;
+/** What a client may leave unread, beyond the kernel's buffers: about three seconds of a full CAN bus. */
+export const MOST_UNSENT_BYTES = 1024 * 1024;
 
 interface Client {
   /** The bytes that it has not yet handed to its socket. */
@@ -16,11 +18,11 @@ interface Client {
 
 /** Lets programs outside join a bus over TCP. */
 export class TcpServer implements Listener {
-  readonly outflows = new Set<Outflow & Pick<Client, "close">>();
+  readonly backlogs = new Set<Backlog & Pick<Client, "close">>();
   private readonly server = createServer((socket) => {
     const client = this.accept(socket, `${socket.remoteAddress}:${socket.remotePort}`);
     acknowledgeUnanswered(socket);
-    const outflow = {
+    const backlog = {
       fill: () =>
         socket.writable ? (socket.writableLength + (client.unwritten ?? 0)) / MOST_UNSENT_BYTES : 0,
       gather() {
@@ -29,8 +31,8 @@ export class TcpServer implements Listener {
       },
       close: () => client.close(),
     };
-    this.outflows.add(outflow);
-    socket.on("close", () => this.outflows.delete(outflow));
+    this.backlogs.add(backlog);
+    socket.on("close", () => this.backlogs.delete(backlog));
   });
 
   constructor(
@@ -50,7 +52,7 @@ export class TcpServer implements Listener {
   }
 
   async close(): Promise<void> {
-    for (const client of this.outflows) client.close();
+    for (const client of this.backlogs) client.close();
     await once(this.server.close(), "close");
   }
 }

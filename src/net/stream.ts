@@ -1,8 +1,7 @@
 import type { Socket } from "node:net";
 import type { Log } from "../base/log.js";
-import { FirstBytes } from "./opening.js";
-import { MOST_UNSENT_BYTES } from "./outflow.js";
-import { TcpServer } from "./server.js";
+import { FirstBytes } from "./first-bytes.js";
+import { MOST_UNSENT_BYTES, TcpServer } from "./server.js";
 
 /** Our end of a stream of bytes. */
 export interface StreamEnd {

@@ -2,14 +2,14 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { at } from "../base/errors.js";
 import { parseInteger, parseText } from "../base/parse.js";
 import { alternatives } from "../base/text.js";
-import { sendOnce } from "../device/master.js";
-import type { PanelLayout } from "../device/view.js";
+import { sendOnce } from "../fieldbus/buttons.js";
+import type { PanelLayout } from "../fieldbus/view.js";
 import type { FaultTable } from "../simulation/faults.js";
 import type { AnyNode } from "../simulation/node.js";
 import { VirtualClock } from "../time/virtual-clock.js";
 import { streamEvents } from "./events.js";
 import { departureOf, HttpError, readFields, sendJson } from "./http.js";
-import type { Served } from "./served.js";
+import type { PanelContext } from "./context.js";
 
 export interface Overview {
   readonly time: "real" | "virtual";
@@ -22,7 +22,7 @@ export interface Overview {
   readonly buses: Readonly<Record<string, PanelLayout & Pick<Overview, "faults">>>;
 }
 
-interface Call extends Served {
+interface Call extends PanelContext {
   readonly request: IncomingMessage;
   readonly response: ServerResponse;
   readonly query: URLSearchParams;
@@ -44,12 +44,12 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
   "GET /api/nodes": ({ simulation }) => simulation.statuses,
   "GET /api/nodes/N": ({ node }) => node().status(),
   "GET /api/nodes/N/dictionary": ({ node }) => node().dictionary(),
-  "GET /api/events"({ response, query, ...served }) {
+  "GET /api/events"({ response, query, ...context }) {
     const nodeId = nodeIdIn(query.get("node"));
     const intervalMs = at("interval", () => parseInteger(query.get("interval") ?? 100, 10, 60_000));
-    streamEvents(response, served, {
+    streamEvents(response, context, {
       intervalMs,
-      node: nodeId === undefined ? undefined : served.simulation.node(nodeId),
+      node: nodeId === undefined ? undefined : context.simulation.node(nodeId),
       trace: query.has("trace"),
     });
   },
@@ -86,7 +86,7 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
 const latestRequests = new WeakMap<object, Promise<unknown>>();
 
 /** What the buses in use add. */
-function routesOf({ wires }: Served): typeof ROUTES {
+function routesOf({ wires }: PanelContext): typeof ROUTES {
   const routeFor =
     (name: string) =>
     async ({ request, node }: Call) => {
@@ -94,15 +94,15 @@ function routesOf({ wires }: Served): typeof ROUTES {
       const own = wiring.bus.requests?.[name];
       if (!own) throw new HttpError(404, `the bus of node ${id} has no such route`);
       const fields = await readFields(request, own.textField);
-      const served = (latestRequests.get(device) ?? Promise.resolve()).then(() => {
+      const context = (latestRequests.get(device) ?? Promise.resolve()).then(() => {
         departureOf(request).throwIfAborted();
         return own.serve(fields, device, wiring.network);
       });
       latestRequests.set(
         device,
-        served.catch(() => {}),
+        context.catch(() => {}),
       );
-      return served;
+      return context;
     };
   const names = wires.flatMap(({ bus }) => Object.keys(bus.requests ?? {}));
   return Object.fromEntries(names.map((name) => [`POST /api/nodes/N/${name}`, routeFor(name)]));
@@ -113,25 +113,25 @@ function listOf(faults: FaultTable): Overview["faults"] {
 }
 
 export async function serveApi(
-  served: Served,
+  context: PanelContext,
   request: IncomingMessage,
   response: ServerResponse,
   url: URL,
 ): Promise<void> {
   const [, id] = /^\/api\/nodes\/(\d{1,5})(\/|$)/.exec(url.pathname) ?? [];
   const path = url.pathname.replace(/\/$/, "").replace(/^\/api\/nodes\/\d{1,5}(?=\/|$)/, "/api/nodes/N");
-  const routes = { ...ROUTES, ...routesOf(served) };
+  const routes = { ...ROUTES, ...routesOf(context) };
   const route = routes[`${request.method} ${path}`];
   if (!route) {
     const status = Object.keys(routes).some((known) => known.endsWith(` ${path}`)) ? 405 : 404;
     throw new HttpError(status, `no such route; expected ${alternatives(Object.keys(routes))}`);
   }
   const node = (): AnyNode => {
-    const found = served.simulation.members.find((candidate) => candidate.id === Number(id));
+    const found = context.simulation.members.find((candidate) => candidate.id === Number(id));
     if (!found) throw new HttpError(404, "there is no such node; GET /api/nodes lists them");
     return found;
   };
-  const body = await route({ ...served, request, response, query: url.searchParams, node });
+  const body = await route({ ...context, request, response, query: url.searchParams, node });
   if (!response.headersSent) sendJson(response, 200, body);
 }
 

@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
 import type { AnyNode } from "../simulation/node.js";
-import { closeUpOf } from "./close-up.js";
-import type { Served } from "./served.js";
+import { nodeDetailOf } from "./node-detail.js";
+import type { PanelContext } from "./context.js";
 import { TraceTap } from "./trace-tap.js";
 
 const FAST_PERIOD_MS = 40;
@@ -19,10 +19,10 @@ export interface Subscription {
 /** Server-sent events for one client. All its cost ends with the connection. */
 export function streamEvents(
   response: ServerResponse,
-  served: Served,
+  context: PanelContext,
   { intervalMs, node, trace }: Subscription,
 ): void {
-  const { simulation } = served;
+  const { simulation } = context;
   const send = (event: string, json: string): void => {
     if (response.writableLength > MOST_UNSENT_BYTES) response.destroy();
     else response.write(`event: ${event}\ndata: ${json}\n\n`);
@@ -32,9 +32,10 @@ export function streamEvents(
     const json = JSON.stringify(simulation.statuses);
     if (json !== lastNodes) send("nodes", (lastNodes = json));
   };
-  const tap = trace ? new TraceTap(served) : undefined;
+  const tap = trace ? new TraceTap(context) : undefined;
   const sendFast = (): void => {
-    if (node) simulation.clock.instant(() => send("node", JSON.stringify(closeUpOf(node, simulation.now))));
+    if (node)
+      simulation.clock.instant(() => send("node", JSON.stringify(nodeDetailOf(node, simulation.now))));
     const lines = tap?.take() ?? [];
     if (lines.length > 0) send("trace", JSON.stringify(lines));
   };

@@ -7,7 +7,7 @@ import { listen, type ListenAddress } from "../net/listen.js";
 import { checkSource, checkToken, isLoopback } from "./access.js";
 import { serveApi } from "./api.js";
 import { HttpError, sendJson } from "./http.js";
-import type { Served } from "./served.js";
+import type { PanelContext } from "./context.js";
 
 const MOST_CONNECTIONS = 256;
 const ASSET = /^\/([\w-]+\.(html|js|css|svg))$/;
@@ -34,7 +34,7 @@ export class PanelServer {
   });
 
   constructor(
-    private readonly served: Served,
+    private readonly context: PanelContext,
     private readonly token: string | undefined,
     private readonly log: Log,
   ) {
@@ -68,7 +68,7 @@ export class PanelServer {
     if (!/^\/api(\/|$)/.test(url.pathname))
       return sendAsset(response, url.pathname === "/" ? "/index.html" : url.pathname);
     checkToken(request, this.token);
-    await serveApi(this.served, request, response, url);
+    await serveApi(this.context, request, response, url);
   }
 
   private refuse(response: ServerResponse, error: unknown): void {

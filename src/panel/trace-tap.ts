@@ -1,6 +1,6 @@
-import type { TraceEntry } from "../device/view.js";
+import type { TraceEntry } from "../fieldbus/view.js";
 import { formatSeconds, type Micros } from "../time/clock.js";
-import type { Served } from "./served.js";
+import type { PanelContext } from "./context.js";
 
 /** Between two batches. A CAN wire carries a twentieth of this at most. */
 const MOST_WAITING = 10_000;
@@ -17,7 +17,7 @@ export class TraceTap {
   private waiting: { words: () => TraceEntry[]; time: Micros; channel: string }[] = [];
   private missed = 0;
 
-  constructor({ simulation: { clock }, wires }: Served) {
+  constructor({ simulation: { clock }, wires }: PanelContext) {
     this.stops = wires.map(({ network, channel }) =>
       network.watch((words) => {
         if (this.waiting.length < MOST_WAITING)

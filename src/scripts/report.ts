@@ -1,5 +1,5 @@
 import { plural, printable } from "../base/text.js";
-import type { Outcome } from "./runner/venues.js";
+import type { Outcome } from "./runner/targets.js";
 import type { Case } from "./syntax/script.js";
 
 export interface Result {

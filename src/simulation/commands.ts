@@ -3,8 +3,8 @@ import { UsageError } from "../base/errors.js";
 import { parseChoice, parseDuration, parseInteger, parseText } from "../base/parse.js";
 import { formatValue } from "../base/value.js";
 import type { Words } from "../base/words.js";
-import type { Bus } from "../device/bus.js";
-import { command, type Command } from "../device/command.js";
+import type { Bus } from "../fieldbus/bus.js";
+import { command, type Command } from "../fieldbus/command.js";
 import { MOST_MAGNETS } from "../sensor/sensor.js";
 import type { AxisControl } from "./axis-control.js";
 import { checkFault, parseFaultName, type FaultTable } from "./faults.js";
@@ -15,40 +15,40 @@ import { readFrom, showingUsage } from "./usage.js";
 import type { Wiring } from "./wiring.js";
 
 /** What a command does, once its words are read. `check` throws for a node that it does not suit. */
-export interface Order {
+export interface Action {
   /** In a mixed rig, a command for all nodes is for those on the buses that know it. */
   concerns?(node: AnyNode): boolean;
   /** It is only for the nodes that it concerns, not for all on their buses. */
   readonly isChoosy?: boolean;
-  check?(node: AnyNode, company: Company): void;
-  onNode?(node: AnyNode, company: Company): string | void;
+  check?(node: AnyNode, scope: CommandScope): void;
+  onNode?(node: AnyNode, scope: CommandScope): string | void;
   onWiring?(wiring: Wiring): string | void;
   readonly text?: string;
   /** The virtual time that is to pass. */
   readonly advanceMs?: number;
 }
 
-export interface Company {
+export interface CommandScope {
   /** The number of nodes that the command is for. */
   readonly size: number;
   /** Any node of the simulation. */
   node(id: number): AnyNode;
 }
 
-export type Commands = Readonly<Record<string, Command<Order>>>;
+export type Commands = Readonly<Record<string, Command<Action>>>;
 
-function steer(steering: Steering, axisOf: (node: AnyNode) => AxisControl): Order {
+function steer(steering: Steering, axisOf: (node: AnyNode) => AxisControl): Action {
   if (typeof steering === "function") return { check: axisOf, onNode: (node) => steering(axisOf(node)) };
   const { leader, gear } = steering;
   return {
     isChoosy: true,
     concerns: (node) => node.id !== leader || axisOf(node) !== node.shaft,
-    check: (node, company) => axisOf(node).checkLeader(company.node(leader).shaft, gear.ratio),
-    onNode: (node, company) => axisOf(node).follow(company.node(leader).shaft, gear),
+    check: (node, scope) => axisOf(node).checkLeader(scope.node(leader).shaft, gear.ratio),
+    onNode: (node, scope) => axisOf(node).follow(scope.node(leader).shaft, gear),
   };
 }
 
-const onShaft = ({ usage, about, read }: (typeof MOTIONS)[string]): Command<Order> =>
+const onShaft = ({ usage, about, read }: (typeof MOTIONS)[string]): Command<Action> =>
   command(usage, about, (words) => steer(read(words), (node) => node.shaft));
 
 export const STEERING: Commands = {
@@ -134,7 +134,7 @@ export const LOOKING: Commands = {
 
 export function faultCommands(faults: FaultTable): Commands {
   const parseName = (word: unknown): string => parseFaultName(faults, word);
-  const knowing = (name: string | undefined): Pick<Order, "concerns" | "isChoosy" | "check"> => {
+  const knowing = (name: string | undefined): Pick<Action, "concerns" | "isChoosy" | "check"> => {
     return {
       isChoosy: true,
       concerns: (node) => name === undefined || node.obstacleTo(name) === undefined,
@@ -158,8 +158,8 @@ export function faultCommands(faults: FaultTable): Commands {
           return checkFault(faults, { name, ...limits, ...Object.fromEntries(args) });
         });
         const known = knowing(name);
-        const check: Order["check"] = (node, company) => {
-          known.check?.(node, company);
+        const check: Action["check"] = (node, scope) => {
+          known.check?.(node, scope);
           node.checkRoomForFault();
         };
         return { ...known, check, onNode: (node) => node.inject(fault) };
@@ -176,19 +176,19 @@ export function faultCommands(faults: FaultTable): Commands {
 export function commandsOf(bus: Bus): Commands {
   const concerns = (node: AnyNode): boolean => node.wiring.bus === bus;
   const entries = Object.entries(bus.commands ?? {}).map(([name, { usage, about, read }]) => {
-    const readOrder = (words: Words): Order => {
-      const order = read(words);
+    const readAction = (words: Words): Action => {
+      const action = read(words);
       return {
         concerns,
         check(node) {
           if (!concerns(node)) throw new UsageError(`the bus of node ${node.id} has no command ${name}`);
-          order.check?.(node.device);
+          action.check?.(node.device);
         },
-        onNode: (node) => order.onDevice?.(node.device),
-        onWiring: (wiring) => (wiring.bus === bus ? order.onNetwork?.(wiring.network) : undefined),
+        onNode: (node) => action.onDevice?.(node.device),
+        onWiring: (wiring) => (wiring.bus === bus ? action.onNetwork?.(wiring.network) : undefined),
       };
     };
-    return [name, command(usage, about, readOrder)] as const;
+    return [name, command(usage, about, readAction)] as const;
   });
   return Object.fromEntries(entries);
 }

@@ -1,7 +1,7 @@
 import { at } from "../base/errors.js";
 import { parseChoice, parseDuration, parseInteger } from "../base/parse.js";
 import type { FaultLimits } from "../device/api.js";
-import type { Bus } from "../device/bus.js";
+import type { Bus } from "../fieldbus/bus.js";
 import type { Device } from "../device/device.js";
 import { optional, type FaultKind } from "../device/faults/effect.js";
 

@@ -1,8 +1,8 @@
 import { UsageError } from "../base/errors.js";
 import { parseInteger } from "../base/parse.js";
 import { Words } from "../base/words.js";
-import type { Bus } from "../device/bus.js";
-import { command } from "../device/command.js";
+import type { Bus } from "../fieldbus/bus.js";
+import { command } from "../fieldbus/command.js";
 import {
   commandsOf,
   faultCommands,
@@ -11,7 +11,7 @@ import {
   TIME,
   WRITING,
   type Commands,
-  type Order,
+  type Action,
 } from "./commands.js";
 import { faultsOf, type FaultTable } from "./faults.js";
 import type { AnyNode } from "./node.js";
@@ -44,7 +44,7 @@ export class Language {
   }
 
   /** Throws a `UsageError` for a line that is wrong whatever the nodes are. */
-  read(line: string): Order & { readonly nodeId?: number } {
+  read(line: string): Action & { readonly nodeId?: number } {
     if (line.length > LONGEST_COMMAND)
       throw new UsageError(`a command is longer than ${LONGEST_COMMAND} characters`);
     const words = new Words(line.replace(/(^|\s)#.*/s, ""));
@@ -56,10 +56,10 @@ export class Language {
   }
 }
 
-/** The nodes of each bus on which the order concerns any. Should there be none, all: their check says why. */
-export function audienceOf(order: Order, nodes: readonly AnyNode[]): readonly AnyNode[] {
-  const concerned = nodes.filter((node) => order.concerns?.(node));
+/** The nodes of each bus on which the action concerns any. Should there be none, all: their check says why. */
+export function audienceOf(action: Action, nodes: readonly AnyNode[]): readonly AnyNode[] {
+  const concerned = nodes.filter((node) => action.concerns?.(node));
   if (concerned.length === 0) return nodes;
   const buses = new Set(concerned.map(({ wiring }) => wiring.bus));
-  return order.isChoosy ? concerned : nodes.filter(({ wiring }) => buses.has(wiring.bus));
+  return action.isChoosy ? concerned : nodes.filter(({ wiring }) => buses.has(wiring.bus));
 }

@@ -1,6 +1,6 @@
 /** The commands that move a shaft or a magnet. */
 import { parseDuration } from "../base/parse.js";
-import { command, type Command } from "../device/command.js";
+import { command, type Command } from "../fieldbus/command.js";
 import { Quantity, type AxisControl } from "./axis-control.js";
 import { COUPLING_USAGE, readCoupling, type Coupling } from "./coupling.js";
 

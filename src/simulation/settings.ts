@@ -2,13 +2,13 @@
 import { at, UsageError } from "../base/errors.js";
 import { expected, toInteger } from "../base/parse.js";
 import { alternatives, kebabCase, quote } from "../base/text.js";
-import { CATALOGUE, type Listing } from "../buses/index.js";
+import { CATALOGUE, type CatalogueEntry } from "../buses/index.js";
 import type { CommonSettings, Delays, InitialMotion } from "../device/api.js";
-import type { Bus, BusKind } from "../device/bus.js";
+import type { Bus, BusKind } from "../fieldbus/bus.js";
 import { parseDelay } from "../device/faults/effect.js";
 import type { EncoderModel } from "../device/model.js";
 import { HIGHEST_NODE_ID, NAMEPLATE } from "../device/nameplate.js";
-import { choice, setting, type Setting, type Table, type TableOf } from "../device/setting.js";
+import { choice, setting, type Setting, type Table, type TableOf } from "../base/setting.js";
 import { Quantity } from "./axis-control.js";
 
 const MODEL_NAMES = CATALOGUE.flatMap(({ models }) => models);
@@ -46,13 +46,13 @@ export const NODE_SETTINGS: Table = {
   ...Object.fromEntries(CATALOGUE.flatMap((kind) => Object.entries(nodeSettingsOf(kind)))),
 };
 
-export function kindOf(settings: object): Listing {
+export function kindOf(settings: object): CatalogueEntry {
   const { model } = settings as CommonSettings;
   return CATALOGUE.find(({ models }) => models.some((name) => name === model)) ?? CATALOGUE[0];
 }
 
 /** The bus whose own setting it is, if it is not common to all. */
-export function ownerOf(key: string): Listing | undefined {
+export function ownerOf(key: string): CatalogueEntry | undefined {
   return CATALOGUE.find((kind) => Object.hasOwn({ ...nodeSettingsOf(kind), ...kind.wire }, key));
 }
 

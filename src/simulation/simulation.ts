@@ -5,7 +5,7 @@ import { expected, parseBoolean, parseChoice, parseDuration } from "../base/pars
 import { alternatives } from "../base/text.js";
 import { CATALOGUE, type Buses, type BusName, type DefaultBus } from "../buses/index.js";
 import type { CommonSettings, CommonStatus } from "../device/api.js";
-import { EMBEDDED, type Bus, type Network } from "../device/bus.js";
+import { EMBEDDED, type Bus, type Network } from "../fieldbus/bus.js";
 import type { Device } from "../device/device.js";
 import type { EncoderModel } from "../device/model.js";
 import { HIGHEST_NODE_ID } from "../device/nameplate.js";
@@ -163,21 +163,21 @@ export class Simulation {
 
   /** Runs a line of the command language on one node, or on all, and returns what it prints. */
   command(line: string, nodeId?: number): string {
-    const order = this.language.read(line);
-    const id = order.nodeId ?? nodeId;
-    const nodes = id === undefined ? audienceOf(order, this.members) : [this.node(id)];
-    const company = {
+    const action = this.language.read(line);
+    const id = action.nodeId ?? nodeId;
+    const nodes = id === undefined ? audienceOf(action, this.members) : [this.node(id)];
+    const scope = {
       size: id === undefined ? this.members.length : 1,
       node: (other: number) => this.node(other),
     };
-    if (order.advanceMs !== undefined) this.virtualClock.advance(fromMilliseconds(order.advanceMs));
+    if (action.advanceMs !== undefined) this.virtualClock.advance(fromMilliseconds(action.advanceMs));
     // Every node is checked before any is changed.
-    for (const node of nodes) order.check?.(node, company);
+    for (const node of nodes) action.check?.(node, scope);
     const wirings = id === undefined ? this.wirings : nodes.map(({ wiring }) => wiring);
-    const lines: (string | void)[] = [order.text];
+    const lines: (string | void)[] = [action.text];
     this.act(() => {
-      for (const wiring of wirings) lines.push(order.onWiring?.(wiring));
-      for (const node of nodes) lines.push(order.onNode?.(node, company));
+      for (const wiring of wirings) lines.push(action.onWiring?.(wiring));
+      for (const node of nodes) lines.push(action.onNode?.(node, scope));
     });
     return lines.filter((text) => typeof text === "string").join("\n");
   }

@@ -2,7 +2,7 @@
 import { bareMessage, UsageError } from "../base/errors.js";
 import { alternatives, quote } from "../base/text.js";
 import type { Words } from "../base/words.js";
-import type { Command } from "../device/command.js";
+import type { Command } from "../fieldbus/command.js";
 
 export function readFrom<Result>(
   commands: Readonly<Record<string, Command<Result>>>,

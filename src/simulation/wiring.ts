@@ -1,4 +1,4 @@
-import type { Bus, Network } from "../device/bus.js";
+import type { Bus, Network } from "../fieldbus/bus.js";
 
 /** One wire of a simulation: its kind, and the network on it. */
 export interface Wiring {

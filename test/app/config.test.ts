@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { readConfig } from "../../src/rig/config-file.js";
+import { readConfig } from "../../src/app/config-file.js";
 import { vencoder } from "../support/command.js";
 import { savedForms, scratchFile, simulator } from "../support/scratch.js";
 

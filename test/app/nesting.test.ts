@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
 import { startSimulator } from "../../src/index.js";
-import { readConfig } from "../../src/rig/config-file.js";
+import { readConfig } from "../../src/app/config-file.js";
 import { vencoder } from "../support/command.js";
 import { scratchFile } from "../support/scratch.js";
 

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
 import { startSimulator } from "../../src/index.js";
-import { planFrom } from "../../src/rig/plan.js";
+import { planFrom } from "../../src/app/plan.js";
 import { scratchFile } from "../support/scratch.js";
 import { read } from "../buses/canopen/wire/logs/support.js";
 import { readFileSync } from "node:fs";

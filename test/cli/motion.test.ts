@@ -2,8 +2,8 @@
 import { readFileSync, truncateSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
-import { openSource } from "../../src/files/access.js";
-import { planFrom } from "../../src/rig/plan.js";
+import { openSource } from "../../src/app/files/access.js";
+import { planFrom } from "../../src/app/plan.js";
 import { readMotion } from "../../src/index.js";
 import { courseOf } from "../../src/simulation/motion-file/course.js";
 import { readMotionFrom } from "../../src/simulation/motion-file/read.js";

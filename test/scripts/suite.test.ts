@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { commonObjects } from "../../src/buses/canopen/data-sheet.js";
 import { Vocabulary } from "../../src/buses/canopen/trace/vocabulary.js";
 import { createSimulation } from "../../src/index.js";
-import { simulated } from "../../src/scripts/runner/venues.js";
+import { simulated } from "../../src/scripts/runner/targets.js";
 import { parseScript } from "../../src/scripts/syntax/script.js";
 
 const scriptsOf = (part: string) =>

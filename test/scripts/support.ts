@@ -1,6 +1,6 @@
 import { vocabularyFor } from "../../src/buses/canopen/trace/candidates.js";
 import { planTestRig } from "../../src/cli/test-rig.js";
-import { openVenue } from "../../src/cli/venue.js";
+import { openTarget } from "../../src/cli/test-target.js";
 import { parseScript } from "../../src/scripts/syntax/script.js";
 import { vencoder } from "../support/command.js";
 import { scratchFile } from "../support/scratch.js";
@@ -16,11 +16,11 @@ export const statuses = (stdout: string) =>
 export async function verdicts(scripts: string[], flags) {
   const rig = await planTestRig(flags);
   const vocabulary = vocabularyFor(rig.tested.model);
-  const { venue, close } = await openVenue(flags, rig, vocabulary);
+  const { target, close } = await openTarget(flags, rig, vocabulary);
   const found = {};
   try {
     for (const script of scripts)
-      found[script] = (await venue(parseScript("a.cantest", Buffer.from(script), vocabulary)[0])).status;
+      found[script] = (await target(parseScript("a.cantest", Buffer.from(script), vocabulary)[0])).status;
   } finally {
     await close?.();
   }

@@ -1,6 +1,7 @@
-import { readdirSync, writeFileSync } from "node:fs";
+import fs, { readdirSync, writeFileSync } from "node:fs";
+import { syncBuiltinESMExports } from "node:module";
 import { join } from "node:path";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { silentLog } from "../../src/base/log.js";
 import { renamePatiently } from "../../src/storage/rename.js";
 import { StateFolder } from "../../src/storage/state-folder.js";
@@ -8,18 +9,24 @@ import { createSimulation } from "../../src/index.js";
 import { scratchFolder } from "../support/scratch.js";
 
 /** The next renames fail with these codes. */
-const failures = vi.hoisted(() => []);
-const failing = vi.hoisted(() => (rename) => (from, to) => {
-  if (failures.length > 0) throw Object.assign(new Error("refused"), { code: failures.shift() });
-  return rename(from, to);
-});
-vi.mock("node:fs", async (original) => {
-  const fs = await original();
-  return { ...fs, renameSync: failing(fs.renameSync) };
-});
-vi.mock("node:fs/promises", async (original) => {
-  const fs = await original();
-  return { ...fs, rename: failing(fs.rename) };
+const failures = [];
+
+beforeAll(() => {
+  const spies = [
+    [fs, "renameSync"],
+    [fs.promises, "rename"],
+  ].map(([module, name]) => {
+    const rename = module[name];
+    return vi.spyOn(module, name).mockImplementation((from, to) => {
+      if (failures.length > 0) throw Object.assign(new Error("refused"), { code: failures.shift() });
+      return rename(from, to);
+    });
+  });
+  syncBuiltinESMExports();
+  return () => {
+    spies.forEach((spy) => spy.mockRestore());
+    syncBuiltinESMExports();
+  };
 });
 
 function failWith(...codes: string[]) {

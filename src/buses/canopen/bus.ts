@@ -1,5 +1,5 @@
-import { EMBEDDED, type Bus } from "../../device/bus.js";
-import { command } from "../../device/command.js";
+import { EMBEDDED, type Bus } from "../../fieldbus/bus.js";
+import { command } from "../../fieldbus/command.js";
 import type { FaultKind } from "../../device/faults/effect.js";
 import { interfaceExists } from "../../os/interfaces.js";
 import type { FaultName } from "./api.js";
@@ -7,7 +7,7 @@ import type { CanopenDevice } from "./device.js";
 import { BUS_FAULTS } from "./faults/bus-faults.js";
 import { DEVICE_FAULTS } from "./faults/device-faults.js";
 import { canopen, parseBitRate } from "./kind.js";
-import { MASTER_ROWS, REQUESTS } from "./master.js";
+import { MASTER_ROWS, REQUESTS } from "./buttons.js";
 import { modelOf } from "./models/catalogue.js";
 import { CanNetwork } from "./network.js";
 import { isCanWire } from "./wire/outside.js";

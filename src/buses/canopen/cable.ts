@@ -1,4 +1,4 @@
-import type { Surroundings } from "../../device/device.js";
+import type { DeviceContext } from "../../device/device.js";
 import { StandingFaults } from "../../device/faults/standing.js";
 import type { Micros } from "../../time/clock.js";
 import type { NodeStatus } from "./api.js";
@@ -27,7 +27,7 @@ export class Cable implements Link {
   /** @param busBitRate Gives `undefined` while the bus suits every node. */
   constructor(
     private readonly bus: CanBus,
-    { clock, log, answerTime }: Surroundings,
+    { clock, log, answerTime }: DeviceContext,
     private readonly busBitRate: () => number | undefined,
   ) {
     this.answerTime = answerTime;

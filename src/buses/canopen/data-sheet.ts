@@ -14,8 +14,8 @@ export interface DataSheet {
 
 /** Taken from a real node, so that it cannot differ from one. */
 export function dataSheetOf(model: Model, serial?: number): DataSheet {
-  const surroundings = { id: 1, clock: new VirtualClock(), log: silentLog, bootTime: 0, answerTime: 0 };
-  const device = new CanNetwork(surroundings.clock, silentLog).mount({ serial }, model, surroundings);
+  const context = { id: 1, clock: new VirtualClock(), log: silentLog, bootTime: 0, answerTime: 0 };
+  const device = new CanNetwork(context.clock, silentLog).mount({ serial }, model, context);
   return {
     objects: device.node.dictionary.objects,
     get eds() {

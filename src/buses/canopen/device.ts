@@ -7,7 +7,7 @@ import {
   Device,
   type BusStatus,
   type DescriptionFile,
-  type Surroundings,
+  type DeviceContext,
   type Terminals,
 } from "../../device/device.js";
 import type { Outputs } from "../../device/outputs.js";
@@ -25,7 +25,7 @@ import { preconfigure } from "./preconfigure.js";
 import type { PdoLayout } from "./stack/capabilities.js";
 import { formatAddress, parseAddress, type Address } from "./stack/dictionary/address.js";
 import { hasBehaviour } from "./stack/dictionary/declaration.js";
-import { writeEds } from "./stack/eds/write.js";
+import { writeEds } from "./description/write.js";
 import { identityObjects } from "./stack/identity.js";
 import type { DeliveredSettings } from "./stack/lss/layer-settings.js";
 import { CanopenNode } from "./stack/node.js";
@@ -43,12 +43,12 @@ export class CanopenDevice extends Device {
 
   constructor(
     override readonly model: Model,
-    surroundings: Surroundings,
+    context: DeviceContext,
     readonly cable: Cable,
     { serial, ...delivered }: DeliveredSettings & { readonly serial: number },
     private readonly start: Pick<NodeSettings, "set" | "operational">,
   ) {
-    super(model, surroundings);
+    super(model, context);
     const { clock, log, eeprom, encoder } = this;
     const identity = { ...model.identity, serial };
     const node = new CanopenNode(
@@ -57,7 +57,7 @@ export class CanopenDevice extends Device {
       identity,
       delivered,
     );
-    this.id = surroundings.id;
+    this.id = context.id;
     this.node = node;
     this.faults = cable.faults;
     this.equipment = [

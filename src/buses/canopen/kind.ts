@@ -1,11 +1,11 @@
 import { expected, parseChoice } from "../../base/parse.js";
 import type { CommonSettings } from "../../device/api.js";
-import type { BusKind } from "../../device/bus.js";
-import { choice, pairs, port, setting, toggle, variant, type TableOf } from "../../device/setting.js";
+import type { BusKind } from "../../fieldbus/bus.js";
+import { choice, pairs, port, setting, toggle, variant, type TableOf } from "../../base/setting.js";
 import type { DeviceSettings, NodeSettings } from "./api.js";
 import { MODEL_NAMES, OPTIONS, type Option } from "./models/nameplate.js";
 import { parseAssignment, parseBinding } from "./pairs.js";
-import { LARGEST_EDS } from "./stack/eds/size.js";
+import { LARGEST_EDS } from "./description/size.js";
 import { BIT_RATES } from "./stack/protocol.js";
 
 export const CAN_PORTS = { socketcand: 29536, slcan: 29537 };

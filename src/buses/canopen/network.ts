@@ -3,11 +3,11 @@ import type { Log } from "../../base/log.js";
 import { parseChoice, parseInteger } from "../../base/parse.js";
 import { printable } from "../../base/text.js";
 import type { Attachment } from "../../device/api.js";
-import { EMBEDDED, type Network, type Opening, type Site } from "../../device/bus.js";
-import type { Surroundings } from "../../device/device.js";
+import { EMBEDDED, type Network, type Opening, type Site } from "../../fieldbus/bus.js";
+import type { DeviceContext } from "../../device/device.js";
 import { FIRST_SERIAL } from "../../device/nameplate.js";
-import type { ValuesOf } from "../../device/setting.js";
-import type { TraceEntry } from "../../device/view.js";
+import type { ValuesOf } from "../../base/setting.js";
+import type { TraceEntry } from "../../fieldbus/view.js";
 import type { Clock, Micros } from "../../time/clock.js";
 import type { NodeSettings } from "./api.js";
 import { Cable } from "./cable.js";
@@ -21,7 +21,8 @@ import { Barriers } from "./wire/barrier.js";
 import { CanBus } from "./wire/bus.js";
 import { isValid, type Frame } from "./wire/frame.js";
 import { OverloadWatch } from "./wire/load.js";
-import { LinkType, socketCanPacket } from "./wire/logs/packets.js";
+import { LinkType } from "../../capture/packet.js";
+import { socketCanPacket } from "./wire/logs/packets.js";
 import { formatLogLine, parseFrame } from "./wire/notation.js";
 import { channelOf, joinOutsideBus } from "./wire/outside.js";
 import { busServer } from "./wire/tcp/server.js";
@@ -75,19 +76,19 @@ export class CanNetwork implements Network<CanopenDevice, Frame> {
     return id;
   }
 
-  mount(settings: NodeSettings, shared: Model, surroundings: Surroundings): CanopenDevice {
+  mount(settings: NodeSettings, shared: Model, context: DeviceContext): CanopenDevice {
     const model = withSerial(shared, settings.serial);
     const delivered = {
-      nodeId: Math.min(surroundings.id, UNCONFIGURED),
+      nodeId: Math.min(context.id, UNCONFIGURED),
       bitRate: this.bitRateFor(settings, model),
-      serial: this.serialFor(model, surroundings.id),
+      serial: this.serialFor(model, context.id),
     };
     if (settings.dipSwitches && delivered.nodeId === UNCONFIGURED)
       throw new UsageError("switches always set a node-ID; leave out dip-switches for an unconfigured node");
     if (delivered.nodeId === UNCONFIGURED && !model.capabilities.lss.enabled)
       throw new UsageError("this device has no LSS, so nothing could give it a node-ID; start it with one");
-    const cable = new Cable(this.bus, surroundings, () => this.bitRate);
-    const device = new CanopenDevice(model, surroundings, cable, delivered, settings);
+    const cable = new Cable(this.bus, context, () => this.bitRate);
+    const device = new CanopenDevice(model, context, cable, delivered, settings);
     this.devices.push(device);
     this.reportOn(device);
     return device;
@@ -128,7 +129,7 @@ export class CanNetwork implements Network<CanopenDevice, Frame> {
   async open(site: Site<ValuesOf<typeof CAN_WIRE>>): Promise<Opening> {
     const { wire, clock, log, bitRate, options } = site;
     if (options.wireTiming && wire === EMBEDDED) this.timeTheWire();
-    else if (options.wireTiming && site.hasEntrances)
+    else if (options.wireTiming && site.servesPorts)
       throw new UsageError(
         `wire-timing is for the embedded bus, and the nodes are on ${printable(wire)}; give --bus embedded`,
       );

@@ -1,8 +1,8 @@
-import type { Bus } from "../../device/bus.js";
+import type { Bus } from "../../fieldbus/bus.js";
 import type { InterbusDevice } from "./device.js";
 import { FAULTS } from "./faults.js";
 import { interbus } from "./kind.js";
-import { master, MASTER_ROWS } from "./master.js";
+import { master, MASTER_ROWS } from "./buttons.js";
 import { trZe } from "./models/tr-ze.js";
 import { InterbusNetwork } from "./network.js";
 

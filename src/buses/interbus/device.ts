@@ -1,7 +1,7 @@
 import { hex } from "../../base/hex.js";
 import type { Value } from "../../base/value.js";
 import type { CommonStatus, EntryStatus } from "../../device/api.js";
-import { Device, type BusStatus, type DescriptionFile, type Surroundings } from "../../device/device.js";
+import { Device, type BusStatus, type DescriptionFile, type DeviceContext } from "../../device/device.js";
 import { StandingFaults } from "../../device/faults/standing.js";
 import { FIRST_SERIAL } from "../../device/nameplate.js";
 import { entriesOf, readRow, type Row } from "../../device/table.js";
@@ -37,11 +37,11 @@ export class InterbusDevice extends Device implements Participant {
 
   constructor(
     override readonly model: ZeModel,
-    surroundings: Surroundings,
+    context: DeviceContext,
     private readonly ring: Neighbourhood,
   ) {
-    super(model, surroundings);
-    [this.id, this.idWord] = [surroundings.id, model.kind.idWord];
+    super(model, context);
+    [this.id, this.idWord] = [context.id, model.kind.idWord];
     this.faults = new StandingFaults(this.clock, this.log, (latch) => (this.latched = latch));
     this.encoder.onAlarm(() => (this.isUnsure = this.encoder.alarms.includes("position")));
   }

@@ -1,6 +1,6 @@
 import type { CommonSettings } from "../../device/api.js";
-import type { BusKind } from "../../device/bus.js";
-import { choice, port, type TableOf } from "../../device/setting.js";
+import type { BusKind } from "../../fieldbus/bus.js";
+import { choice, port, type TableOf } from "../../base/setting.js";
 import type { InterbusProfile, InterbusSettings } from "./api.js";
 
 export const MODBUS_PORT = 29540;

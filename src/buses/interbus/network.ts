@@ -4,12 +4,12 @@ import type { Log } from "../../base/log.js";
 import { parseBytes } from "../../base/parse.js";
 import { quote } from "../../base/text.js";
 import type { Attachment } from "../../device/api.js";
-import { EMBEDDED, type Network, type Opening, type Site } from "../../device/bus.js";
-import type { Surroundings } from "../../device/device.js";
-import type { TraceEntry } from "../../device/view.js";
+import { EMBEDDED, type Network, type Opening, type Site } from "../../fieldbus/bus.js";
+import type { DeviceContext } from "../../device/device.js";
+import type { TraceEntry } from "../../fieldbus/view.js";
 import { streamServer } from "../../net/stream.js";
 import type { Clock } from "../../time/clock.js";
-import { Turns } from "../../time/turns.js";
+import { SerialQueue } from "../../time/serial-queue.js";
 import type { InterbusSettings } from "./api.js";
 import { modbusConnection, type Server } from "./coupler/connection.js";
 import { registerMapOf } from "./coupler/map.js";
@@ -20,7 +20,7 @@ import type { ZeModel } from "./models/tr-ze.js";
 import { MOST_DEVICES } from "./stack/image.js";
 import { RingMaster } from "./stack/master.js";
 import { Ring } from "./stack/ring.js";
-import { RingNarrator } from "./trace.js";
+import { RingNarrator } from "./trace/words.js";
 
 /** One ring, its master, and the Modbus server in front of that. */
 export class InterbusNetwork implements Network<InterbusDevice, Uint8Array> {
@@ -38,7 +38,7 @@ export class InterbusNetwork implements Network<InterbusDevice, Uint8Array> {
     this.master = new RingMaster(log);
     this.server = {
       registers: couplerOf(this.master),
-      turns: new Turns(clock),
+      queue: new SerialQueue(clock),
       refused: ({ code, message }) => {
         log.warn("a Modbus request was refused", { exception: code, cause: message });
         this.tell([{ text: `Modbus exception ${code}: ${message}`, tone: "bad" }]);
@@ -48,10 +48,10 @@ export class InterbusNetwork implements Network<InterbusDevice, Uint8Array> {
       this.watchers.size > 0 && this.tell(this.narrator.cycle(this.master, isGood));
   }
 
-  mount(_settings: InterbusSettings, model: ZeModel, surroundings: Surroundings): InterbusDevice {
+  mount(_settings: InterbusSettings, model: ZeModel, context: DeviceContext): InterbusDevice {
     if (this.devices.length >= MOST_DEVICES)
       throw new UsageError(`a ring has room for ${MOST_DEVICES} devices`);
-    const device = new InterbusDevice(model, surroundings, {
+    const device = new InterbusDevice(model, context, {
       placeOf: (own) => this.devices.findIndex((each) => each === own) + 1,
       brokenAt: () => this.master.brokenAt,
       powerChanged: () => this.survey(),

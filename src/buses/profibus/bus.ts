@@ -1,8 +1,8 @@
-import type { Bus } from "../../device/bus.js";
+import type { Bus } from "../../fieldbus/bus.js";
 import type { ProfibusDevice } from "./device.js";
 import { FAULTS } from "./faults.js";
 import { profibus } from "./kind.js";
-import { master, MASTER_ROWS } from "./master.js";
+import { master, MASTER_ROWS } from "./buttons.js";
 import { trLa } from "./models/tr-la.js";
 import { ProfibusNetwork } from "./network.js";
 

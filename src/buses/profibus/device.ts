@@ -5,7 +5,7 @@ import {
   Device,
   type BusStatus,
   type DescriptionFile,
-  type Surroundings,
+  type DeviceContext,
   type Terminals,
 } from "../../device/device.js";
 import { StandingFaults } from "../../device/faults/standing.js";
@@ -46,11 +46,11 @@ export class ProfibusDevice extends Device {
 
   constructor(
     override readonly model: RodModel,
-    surroundings: Surroundings,
+    context: DeviceContext,
     readonly address: number,
     private readonly serial: number,
   ) {
-    super(model, surroundings);
+    super(model, context);
     const { clock, log, encoder, eeprom } = this;
     this.faults = new StandingFaults(clock, log, ({ bytes, reply }) => bytes && reply?.(bytes));
     this.rod = new Rod({ model, encoder, eeprom, operatingTime: this.retention.operatingTime, serial, log });

@@ -1,6 +1,6 @@
 import type { CommonSettings } from "../../device/api.js";
-import type { BusKind } from "../../device/bus.js";
-import { choice, path, port, variant, whole, type TableOf } from "../../device/setting.js";
+import type { BusKind } from "../../fieldbus/bus.js";
+import { choice, path, port, variant, whole, type TableOf } from "../../base/setting.js";
 import type { ProfibusSettings } from "./api.js";
 
 /** The manual, 5.1.3. */

@@ -4,11 +4,11 @@ import { sequence } from "../../base/math.js";
 import { parseBytes } from "../../base/parse.js";
 import { alternatives, printable } from "../../base/text.js";
 import type { Attachment } from "../../device/api.js";
-import { EMBEDDED, type Network, type Opening, type Site } from "../../device/bus.js";
-import type { Surroundings } from "../../device/device.js";
+import { EMBEDDED, type Network, type Opening, type Site } from "../../fieldbus/bus.js";
+import type { DeviceContext } from "../../device/device.js";
 import { FIRST_SERIAL } from "../../device/nameplate.js";
-import type { ValuesOf } from "../../device/setting.js";
-import type { TraceEntry } from "../../device/view.js";
+import type { ValuesOf } from "../../base/setting.js";
+import type { TraceEntry } from "../../fieldbus/view.js";
 import { streamServer } from "../../net/stream.js";
 import type { Clock } from "../../time/clock.js";
 import type { ProfibusSettings } from "./api.js";
@@ -17,7 +17,7 @@ import { ADDRESSES, SERIAL_PORT, type PROFIBUS_WIRE } from "./kind.js";
 import { widthOf } from "./models/modules.js";
 import type { RodModel } from "./models/tr-la.js";
 import { Sap } from "./stack/protocol.js";
-import { tell } from "./trace.js";
+import { tell } from "./trace/words.js";
 import type { Telegram } from "./wire/frame.js";
 import { Line, type Watcher } from "./wire/line.js";
 import { openPty } from "./wire/pty.js";
@@ -49,17 +49,12 @@ export class ProfibusNetwork implements Network<ProfibusDevice, Uint8Array> {
     return nodeId ?? address ?? this.freeAddresses().find(isFree);
   }
 
-  mount(settings: ProfibusSettings, model: RodModel, surroundings: Surroundings): ProfibusDevice {
+  mount(settings: ProfibusSettings, model: RodModel, context: DeviceContext): ProfibusDevice {
     const free = this.freeAddresses();
-    const address = settings.address ?? (free.includes(surroundings.id) ? surroundings.id : free[0]);
+    const address = settings.address ?? (free.includes(context.id) ? context.id : free[0]);
     if (address === undefined)
       throw new UsageError(`all addresses from ${ADDRESSES.first} to ${ADDRESSES.last} are taken`);
-    const device = new ProfibusDevice(
-      model,
-      surroundings,
-      address,
-      settings.serial ?? FIRST_SERIAL + address,
-    );
+    const device = new ProfibusDevice(model, context, address, settings.serial ?? FIRST_SERIAL + address);
     this.devices.set(address, device);
     this.line.responders.set(address, (request, requester) => device.respond(request, requester));
     return device;
@@ -88,7 +83,7 @@ export class ProfibusNetwork implements Network<ProfibusDevice, Uint8Array> {
 
   async open(site: Site<ValuesOf<typeof PROFIBUS_WIRE>>): Promise<Opening> {
     const { wire, bitRate = DEFAULT_BIT_RATE, log } = site;
-    const pty = site.hasEntrances ? site.options.pty : undefined;
+    const pty = site.servesPorts ? site.options.pty : undefined;
     if (wire !== EMBEDDED) {
       const device = new SerialDevice(wire, bitRate, this.line, site.hostClock(), log);
       await device.open();

@@ -1,11 +1,11 @@
-import type { Bus } from "../../device/bus.js";
+import type { Bus } from "../../fieldbus/bus.js";
 import { interfaceState, isInterfaceName } from "../../os/interfaces.js";
 import type { ProfinetDevice } from "./device.js";
 import { FAULTS } from "./faults.js";
 import { profinet } from "./kind.js";
 import { modelOf } from "./models/catalogue.js";
 import { ProfinetNetwork } from "./network.js";
-import { master, TOOL_ROWS } from "./tool.js";
+import { master, TOOL_ROWS } from "./buttons.js";
 
 export const bus: Bus<ProfinetDevice, ProfinetNetwork> = {
   name: profinet.name,

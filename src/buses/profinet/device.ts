@@ -6,7 +6,7 @@ import {
   Device,
   type BusStatus,
   type DescriptionFile,
-  type Surroundings,
+  type DeviceContext,
   type Terminals,
 } from "../../device/device.js";
 import { StandingFaults } from "../../device/faults/standing.js";
@@ -56,11 +56,11 @@ export class ProfinetDevice extends Device {
 
   constructor(
     override readonly model: ProfinetModel,
-    surroundings: Surroundings,
+    context: DeviceContext,
     readonly delivery: Delivery,
     segment: Segment,
   ) {
-    super(model, surroundings);
+    super(model, context);
     this.faults = new StandingFaults(this.clock, this.log, (frame) => segment.send(frame));
     this.link = {
       mac: delivery.mac,

@@ -1,7 +1,7 @@
 import { expected, parseInteger } from "../../base/parse.js";
 import type { CommonSettings } from "../../device/api.js";
-import type { BusKind } from "../../device/bus.js";
-import { pairs, port, setting, toggle, variant, whole, type TableOf } from "../../device/setting.js";
+import type { BusKind } from "../../fieldbus/bus.js";
+import { pairs, port, setting, toggle, variant, whole, type TableOf } from "../../base/setting.js";
 import type { ProfinetSettings } from "./api.js";
 import { formatMac, formatSuite, isStationName, NAME_RULE, parseMac, parseSuite } from "./wire/addresses.js";
 

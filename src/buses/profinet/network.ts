@@ -1,17 +1,17 @@
 import { UsageError } from "../../base/errors.js";
 import { parseBytes } from "../../base/parse.js";
 import type { Attachment } from "../../device/api.js";
-import { EMBEDDED, type Network, type Opening, type Site } from "../../device/bus.js";
-import type { Surroundings } from "../../device/device.js";
+import { EMBEDDED, type Network, type Opening, type Site } from "../../fieldbus/bus.js";
+import type { DeviceContext } from "../../device/device.js";
 import { FIRST_SERIAL } from "../../device/nameplate.js";
-import type { TraceEntry } from "../../device/view.js";
+import type { TraceEntry } from "../../fieldbus/view.js";
 import { streamServer } from "../../net/stream.js";
 import type { Clock } from "../../time/clock.js";
 import type { ProfinetSettings } from "./api.js";
 import { ProfinetDevice, type Delivery } from "./device.js";
 import { ETHERNET_PORT } from "./kind.js";
 import type { ProfinetModel } from "./models/declaration.js";
-import { isChatter, tell } from "./trace.js";
+import { isChatter, tell } from "./trace/words.js";
 import { formatIp, formatMac, NO_IP, parseMac, parseSuite } from "./wire/addresses.js";
 import { destinationOf, type Mac } from "./wire/ethernet.js";
 import { EthernetInterface } from "./wire/interface.js";
@@ -36,15 +36,15 @@ export class ProfinetNetwork implements Network<ProfinetDevice, Uint8Array> {
     this.segment = new Segment(clock);
   }
 
-  mount(settings: ProfinetSettings, model: ProfinetModel, surroundings: Surroundings): ProfinetDevice {
+  mount(settings: ProfinetSettings, model: ProfinetModel, context: DeviceContext): ProfinetDevice {
     const delivery = {
-      mac: settings.mac === undefined ? FIRST_MAC + surroundings.id : parseMac(settings.mac),
+      mac: settings.mac === undefined ? FIRST_MAC + context.id : parseMac(settings.mac),
       name: settings.stationName ?? "",
       ip: settings.ip === undefined ? NO_IP : parseSuite(settings.ip),
-      serial: settings.serial ?? FIRST_SERIAL + surroundings.id,
+      serial: settings.serial ?? FIRST_SERIAL + context.id,
     };
     for (const { delivery: other } of this.devices.values()) checkDistinct(delivery, other);
-    const device = new ProfinetDevice(model, surroundings, delivery, this.segment);
+    const device = new ProfinetDevice(model, context, delivery, this.segment);
     this.devices.set(delivery.mac, device);
     this.segment.devices.set(delivery.mac, (bytes) => device.receive(bytes));
     return device;

@@ -13,8 +13,8 @@ import { BusSummary } from "../../buses/canopen/trace/summary.js";
 import { Channels } from "../../buses/canopen/wire/logs/channels.js";
 import type { LogEntry, Whereabouts } from "../../buses/canopen/wire/logs/format.js";
 import { formatFrame } from "../../buses/canopen/wire/notation.js";
-import { LogFile } from "../../files/logs.js";
-import { checkOutputs, recordingUse, STDERR, STDOUT } from "../../files/overlap.js";
+import { LogFile } from "../../app/files/logs.js";
+import { checkOutputs, recordingUse, STDERR, STDOUT } from "../../app/files/overlap.js";
 import { formatSeconds, SECOND } from "../../time/clock.js";
 import { decodersFor, type DecoderFlags } from "../vocabulary.js";
 

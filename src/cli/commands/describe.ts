@@ -2,10 +2,10 @@ import { join } from "node:path";
 import { UsageError } from "../../base/errors.js";
 import { kebabCase, printable, toByteString } from "../../base/text.js";
 import type { DescriptionFile } from "../../device/device.js";
-import { writeFile } from "../../files/access.js";
-import { checkOutputs, fileUse, STDOUT } from "../../files/overlap.js";
-import { inputsOf, planFrom, printRemarks, type Flags, type PlannedNode } from "../../rig/plan.js";
-import { mount } from "../../rig/start.js";
+import { writeFile } from "../../app/files/access.js";
+import { checkOutputs, fileUse, STDOUT } from "../../app/files/overlap.js";
+import { inputsOf, planFrom, printRemarks, type Flags, type PlannedNode } from "../../app/plan.js";
+import { mount } from "../../app/start.js";
 import { Simulation } from "../../simulation/simulation.js";
 
 type DescribeFlags = Flags & { readonly nodeId?: readonly unknown[]; readonly out?: string };

@@ -1,6 +1,6 @@
 import { dataSheetOf } from "../../buses/canopen/data-sheet.js";
-import { checkOutputs, STDOUT } from "../../files/overlap.js";
-import { printRemarks, type OneNodeFlags } from "../../rig/plan.js";
+import { checkOutputs, STDOUT } from "../../app/files/overlap.js";
+import { printRemarks, type OneNodeFlags } from "../../app/plan.js";
 import { planCanopenNode } from "../canopen.js";
 
 export async function eds(flags: OneNodeFlags): Promise<void> {

@@ -1,8 +1,8 @@
 import { UsageError } from "../../base/errors.js";
-import { STDERR, STDIN } from "../../files/overlap.js";
-import { Host } from "../../rig/host.js";
-import { checkOutputsOf } from "../../rig/outputs.js";
-import { planFrom, type Flags } from "../../rig/plan.js";
+import { STDERR, STDIN } from "../../app/files/overlap.js";
+import { Host } from "../../app/host.js";
+import { checkOutputsOf } from "../../app/outputs.js";
+import { planFrom, type Flags } from "../../app/plan.js";
 import { Simulation } from "../../simulation/simulation.js";
 import { collectGarbage, compiledInFull, keepHeapSteady } from "../engine.js";
 import { createLogger, type Logger } from "../logger.js";

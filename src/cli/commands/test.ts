@@ -4,19 +4,19 @@ import { fileURLToPath } from "node:url";
 import { UsageError } from "../../base/errors.js";
 import { printable } from "../../base/text.js";
 import { vocabularyFor } from "../../buses/canopen/trace/candidates.js";
-import { readUpTo, writeFile } from "../../files/access.js";
-import { checkOutputs, fileUse, recordingUse, STDERR, STDOUT } from "../../files/overlap.js";
-import { printRemarks, type OneNodeFlags } from "../../rig/plan.js";
+import { readUpTo, writeFile } from "../../app/files/access.js";
+import { checkOutputs, fileUse, recordingUse, STDERR, STDOUT } from "../../app/files/overlap.js";
+import { printRemarks, type OneNodeFlags } from "../../app/plan.js";
 import { describeResult, junitReport, summarise, type Paint, type Result } from "../../scripts/report.js";
-import type { Venue } from "../../scripts/runner/venues.js";
+import type { TestTarget } from "../../scripts/runner/targets.js";
 import { LARGEST_SCRIPT, parseScript, type Case } from "../../scripts/syntax/script.js";
 import { planTestRig } from "../test-rig.js";
-import { openVenue, type VenueFlags } from "../venue.js";
+import { openTarget, type TargetFlags } from "../test-target.js";
 
 const COLOURS = { passed: 32, failed: 31, "not-run": 33 };
 const SHIPPED = fileURLToPath(new URL("../../../test/scripts", import.meta.url));
 
-type Flags = OneNodeFlags & VenueFlags & { readonly suite?: "generic" | "tr-c582"; readonly junit?: string };
+type Flags = OneNodeFlags & TargetFlags & { readonly suite?: "generic" | "tr-c582"; readonly junit?: string };
 
 /** Returns whether the run succeeded. Every script is read before the first frame is sent. */
 export async function test(paths: readonly string[], flags: Flags): Promise<boolean> {
@@ -39,22 +39,22 @@ export async function test(paths: readonly string[], flags: Flags): Promise<bool
   const cases = scripts.flatMap((file) => parseScript(file, readUpTo(file, LARGEST_SCRIPT), vocabulary));
   // A report that cannot be written should show before a long run, and an old one must not outlive a broken run.
   if (junit !== undefined) writeFile(junit, "");
-  const { venue, close } = await openVenue(flags, rig, vocabulary);
-  const results = await runAll(cases, venue).finally(close);
+  const { target, close } = await openTarget(flags, rig, vocabulary);
+  const results = await runAll(cases, target).finally(close);
   const { text, success } = summarise(results);
   console.log(`\n${text}`);
   if (junit !== undefined) writeFile(junit, junitReport(results));
   return success;
 }
 
-async function runAll(cases: readonly Case[], venue: Venue): Promise<Result[]> {
+async function runAll(cases: readonly Case[], target: TestTarget): Promise<Result[]> {
   const coloured = process.stdout.isTTY && process.stdout.hasColors();
   const paint: Paint = (status, text) => (coloured ? `\x1b[${COLOURS[status]}m${text}\x1b[0m` : text);
   const results: Result[] = [];
   for (const testCase of cases) {
     if (testCase.file !== results.at(-1)?.testCase.file) console.log(printable(testCase.file));
     const began = performance.now();
-    const result = { testCase, outcome: await venue(testCase), seconds: (performance.now() - began) / 1000 };
+    const result = { testCase, outcome: await target(testCase), seconds: (performance.now() - began) / 1000 };
     console.log(describeResult(result, paint));
     results.push(result);
   }

@@ -1,5 +1,5 @@
 /** The parts of the page that differ from bus to bus. The server says what they hold. */
-import type { MasterRow } from "../../device/view.js";
+import type { MasterRow } from "../../fieldbus/view.js";
 import type { Overview } from "../api.js";
 import { offerFaults } from "./controls.js";
 import { byId, element, show } from "./dom.js";

@@ -1,6 +1,6 @@
 import type { CommonStatus } from "../../device/api.js";
 import type { Overview } from "../api.js";
-import type { CloseUp } from "../close-up.js";
+import type { NodeDetail } from "../node-detail.js";
 import type { TraceLine } from "../trace-tap.js";
 import { updateControls, wireControls } from "./controls.js";
 import { Dial } from "./dial.js";
@@ -65,12 +65,12 @@ function followChosen(): void {
   plot.clear();
   forgetResults();
   const onEvent = (name: string, data: unknown): void => {
-    if (name === "node") showNode(data as CloseUp);
+    if (name === "node") showNode(data as NodeDetail);
   };
   void follow(`/events?interval=60000&node=${closeUp.node}`, closeUp.stream.signal, onEvent, () => {});
 }
 
-function showNode(status: CloseUp): void {
+function showNode(status: NodeDetail): void {
   selected.status = status;
   showLayout(layouts[status.bus ?? ""]);
   showReadings(status);

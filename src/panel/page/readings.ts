@@ -1,10 +1,10 @@
 import type { Fact } from "../../device/view.js";
-import type { CloseUp } from "../close-up.js";
+import type { NodeDetail } from "../node-detail.js";
 import { byId, element, show } from "./dom.js";
 
 const shownFacts = new Map<string, { json: string; value: HTMLElement }>();
 
-export function showReadings(status: CloseUp): void {
+export function showReadings(status: NodeDetail): void {
   const linear = status.length !== undefined;
   show(byId("device"), `${status.deviceName} · ${status.model} · serial ${status.serial}`);
   show(byId("position"), `${status.position}`);

@@ -10,7 +10,13 @@ import {
   type DataType,
 } from "../../buses/canopen/stack/dictionary/data-types.js";
 import { CobId } from "../../buses/canopen/stack/protocol.js";
-import { BadAnswer, download, Refusal, upload, type Exchange } from "../../buses/canopen/stack/sdo/client.js";
+import {
+  BadAnswer,
+  download,
+  Refusal,
+  upload,
+  type Exchange,
+} from "../../buses/canopen/master/sdo-client.js";
 import {
   addressedFrame,
   addressIn,

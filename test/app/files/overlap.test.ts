@@ -11,7 +11,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { checkOutputs } from "../../../src/files/overlap.js";
+import { checkOutputs } from "../../../src/app/files/overlap.js";
 import { startSimulator } from "../../../src/index.js";
 import { FREE_PORTS, launch, MAIN } from "../../support/command.js";
 import { scratchFolder } from "../../support/scratch.js";

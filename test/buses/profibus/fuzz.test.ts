@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Splitter } from "../../../src/buses/profibus/wire/splitter.js";
-import { tell } from "../../../src/buses/profibus/trace.js";
+import { tell } from "../../../src/buses/profibus/trace/words.js";
 import { rig } from "./rig.js";
 import { frame, hex, LOCK, request, SAP, USER_DATA } from "../../support/profibus.js";
 import { runs } from "../../support/fuzz-runs.js";

@@ -1,7 +1,7 @@
 // @module-tag slow
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { tell } from "../../../src/buses/profinet/trace.js";
+import { tell } from "../../../src/buses/profinet/trace/words.js";
 import { heidenhainRecord, MAP, rig, RUN, trRecord } from "./rig.js";
 import * as pn from "../../support/profinet.js";
 import { runs } from "../../support/fuzz-runs.js";

@@ -1,4 +1,4 @@
-import type { TraceEntry } from "../../../device/view.js";
+import type { TraceEntry } from "../../../fieldbus/view.js";
 import type { Micros } from "../../../time/clock.js";
 import type { Address } from "../stack/dictionary/address.js";
 import type { CanopenNode } from "../stack/node.js";

@@ -1,5 +1,5 @@
 import type { Log } from "../../../base/log.js";
-import { EMBEDDED } from "../../../device/bus.js";
+import { EMBEDDED } from "../../../fieldbus/bus.js";
 import { interfaceState, isInterfaceName } from "../../../os/interfaces.js";
 import type { Clock } from "../../../time/clock.js";
 import type { CanBus } from "./bus.js";

@@ -1,8 +1,8 @@
-import type { Outflow } from "../../../net/outflow.js";
+import type { Backlog } from "../../../base/backlog.js";
 import type { Micros } from "../../../time/clock.js";
 
 /** Joins the bus inside the process to the world outside. */
-export interface Transport extends Outflow {
+export interface Transport extends Backlog {
   /** One that has lost its bus goes on by itself. This hears of the loss, and of the return. */
   onOutage?: (lost: boolean) => void;
   /** While it hands a frame to the bus: the Unix time at which this machine first had that frame, if it knows. */

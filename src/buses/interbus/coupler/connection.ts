@@ -3,7 +3,7 @@ import { joined } from "../../../base/byte-writer.js";
 import { byteAt, readBigEndian, writeBigEndian } from "../../../base/bytes.js";
 import { hex } from "../../../base/hex.js";
 import type { StreamEnd, StreamPeer } from "../../../net/stream.js";
-import type { Turns } from "../../../time/turns.js";
+import type { SerialQueue } from "../../../time/serial-queue.js";
 import { EXCEPTION, ModbusException, serve, type Registers } from "./modbus.js";
 
 /** The transaction, the protocol, the length of what follows it, and the unit. */
@@ -13,7 +13,7 @@ const LONGEST = 254;
 
 export interface Server {
   readonly registers: Registers;
-  readonly turns: Turns;
+  readonly queue: SerialQueue;
   refused(exception: ModbusException): void;
 }
 
@@ -32,7 +32,7 @@ export function modbusConnection(server: Server, peer: StreamPeer): StreamEnd {
     }
     held &&= bytes;
   };
-  return { receive: (chunk) => server.turns.take(() => receive(chunk)), close: () => (held = undefined) };
+  return { receive: (chunk) => server.queue.run(() => receive(chunk)), close: () => (held = undefined) };
 }
 
 /** Of the first request, once it is whole; or what shows that it is none. */

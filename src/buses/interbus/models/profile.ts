@@ -1,7 +1,7 @@
 /** What each of the ZE's four profiles offers its device. */
 import type { Log } from "../../../base/log.js";
 import type { Row } from "../../../device/table.js";
-import type { TraceEntry } from "../../../device/view.js";
+import type { TraceEntry } from "../../../fieldbus/view.js";
 import type { Channel } from "../../../encoder/channel.js";
 import type { NonVolatile } from "../../../storage/stored.js";
 import type { InterbusStatus } from "../api.js";

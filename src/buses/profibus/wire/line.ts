@@ -2,7 +2,7 @@ import { bytesToHex } from "../../../base/hex.js";
 import type { Log } from "../../../base/log.js";
 import type { StreamEnd } from "../../../net/stream.js";
 import { Timer, type Clock } from "../../../time/clock.js";
-import { Turns } from "../../../time/turns.js";
+import { SerialQueue } from "../../../time/serial-queue.js";
 import { BROADCAST, type Frame, type Telegram } from "./frame.js";
 import { SILENCE, Splitter } from "./splitter.js";
 import type { Turnaround } from "./turnaround.js";
@@ -31,13 +31,13 @@ export class Line {
   readonly watchers = new Set<Watcher>();
   /** Hears the requests for which no station is here. */
   onStray: (request: Telegram) => void = () => {};
-  private readonly turns: Turns;
+  private readonly queue: SerialQueue;
 
   constructor(
     private readonly clock: Clock,
     private readonly log: Log,
   ) {
-    this.turns = new Turns(clock);
+    this.queue = new SerialQueue(clock);
   }
 
   connect(write: Reply, turnaround?: Turnaround): StreamEnd {
@@ -62,7 +62,7 @@ export class Line {
     const silence = new Timer(this.clock, () => splitter.flush());
     return {
       receive: (bytes) =>
-        this.turns.take(() => {
+        this.queue.run(() => {
           if (open) splitter.push(bytes);
           if (!open || !splitter.waiting) return silence.stop();
           // The next frame has begun.

@@ -1,6 +1,6 @@
 import type { StreamEnd } from "../../../net/stream.js";
 import type { Clock } from "../../../time/clock.js";
-import { Turns } from "../../../time/turns.js";
+import { SerialQueue } from "../../../time/serial-queue.js";
 import { destinationOf, isGroup, LLDP_GROUP, LONGEST_FRAME, sourceOf, type Mac } from "./ethernet.js";
 
 export type Receiver = (bytes: Uint8Array) => void;
@@ -17,23 +17,23 @@ export class Segment {
   readonly devices = new Map<Mac, Receiver>();
   readonly watchers = new Set<Receiver>();
   private readonly uplinks = new Set<Uplink>();
-  private readonly turns: Turns;
+  private readonly queue: SerialQueue;
 
   constructor(clock: Clock) {
-    this.turns = new Turns(clock);
+    this.queue = new SerialQueue(clock);
   }
 
   connect(uplink: Uplink): StreamEnd {
     this.uplinks.add(uplink);
     return {
-      receive: (bytes) => this.turns.take(() => this.carryIn(bytes, uplink)),
+      receive: (bytes) => this.queue.run(() => this.carryIn(bytes, uplink)),
       close: () => this.uplinks.delete(uplink),
     };
   }
 
   /** A device's frame. The devices have nothing to say to each other. */
   send(bytes: Uint8Array): void {
-    this.turns.take(() => {
+    this.queue.run(() => {
       for (const watcher of this.watchers) watcher(bytes);
       for (const uplink of this.uplinks) uplink.receive(bytes);
     });
@@ -42,7 +42,7 @@ export class Segment {
   /** Runs `action` once every frame that has already arrived is delivered. */
   afterWaitingFrames(action: () => void): void {
     for (const uplink of this.uplinks) uplink.catchUp?.();
-    this.turns.take(action);
+    this.queue.run(action);
   }
 
   private carryIn(bytes: Uint8Array, from: Uplink): void {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { download, upload } from "../../../../src/buses/canopen/stack/sdo/client.js";
+import { download, upload } from "../../../../src/buses/canopen/master/sdo-client.js";
 
 /** A server that gives these answers in turn, and notes what it was asked. */
 function server(...answers: string[]) {

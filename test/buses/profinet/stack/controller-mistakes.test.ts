@@ -1,6 +1,6 @@
 // Where a controller errs, the device does as p-net v0.2.0 does, and the log names the mistake.
 import { describe, expect, onTestFinished, test } from "vitest";
-import { tell } from "../../../../src/buses/profinet/trace.js";
+import { tell } from "../../../../src/buses/profinet/trace/words.js";
 import { createSimulation } from "../../../../src/index.js";
 import * as pn from "../../../support/profinet.js";
 import { MAP, rig, RUN, trRecord } from "../rig.js";

@@ -8,9 +8,9 @@ import {
   type EntryDeclaration,
   type ObjectDeclaration,
 } from "../../stack/dictionary/declaration.js";
-import type { Amendment } from "../../stack/eds/amend.js";
-import type { DescribedEntry } from "../../stack/eds/objects.js";
-import { valueText } from "../../stack/eds/write.js";
+import type { Amendment } from "../../description/amend.js";
+import type { DescribedEntry } from "../../description/objects.js";
+import { valueText } from "../../description/write.js";
 import type { Nameplate } from "../nameplate.js";
 import type { VendorFile } from "./vendor-file.js";
 

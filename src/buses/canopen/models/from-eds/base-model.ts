@@ -5,7 +5,7 @@ import { clamp, greatestCommonDivisor } from "../../../../base/math.js";
 import { LARGEST } from "../../../../device/nameplate.js";
 import type { Resolution } from "../../../../encoder/channel.js";
 import { MOST_MAGNETS } from "../../../../sensor/sensor.js";
-import { edsNumber } from "../../stack/eds/values.js";
+import { edsNumber } from "../../description/values.js";
 import { cia406, DEFAULT_RESOLUTION, DEFAULT_REVOLUTIONS } from "../cia406.js";
 import { DEFAULT_STEP, linear } from "../linear.js";
 import type { Model } from "../model.js";

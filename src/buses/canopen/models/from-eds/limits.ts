@@ -2,7 +2,7 @@
 import { indexOf, type Address } from "../../stack/dictionary/address.js";
 import { isNumeric, represent } from "../../stack/dictionary/data-types.js";
 import type { EntryDeclaration } from "../../stack/dictionary/declaration.js";
-import type { DescribedEntry } from "../../stack/eds/objects.js";
+import type { DescribedEntry } from "../../description/objects.js";
 
 type Limits = EntryDeclaration["limits"];
 type Quantity = number | bigint;

@@ -11,7 +11,7 @@ import {
   type EntryDeclaration,
   type ObjectDeclaration,
 } from "../../stack/dictionary/declaration.js";
-import type { DescribedEntry, DescribedObject } from "../../stack/eds/objects.js";
+import type { DescribedEntry, DescribedObject } from "../../description/objects.js";
 import { RESTORE, STORE } from "../../stack/parameters.js";
 import { CAN_ID_MASK } from "../../stack/protocol.js";
 import { limitsFor, nearestAllowed } from "./limits.js";

@@ -2,7 +2,7 @@
 import { sequence } from "../../../../base/math.js";
 import { addressOf, formatAddress, type Address } from "../../stack/dictionary/address.js";
 import type { ObjectDeclaration } from "../../stack/dictionary/declaration.js";
-import { edsNumber } from "../../stack/eds/values.js";
+import { edsNumber } from "../../description/values.js";
 import { MOST_PDOS, RPDO, TPDO } from "../../stack/pdo/kinds.js";
 import type { UnsimulatedService } from "../model.js";
 import type { VendorFile } from "./vendor-file.js";

@@ -1,8 +1,8 @@
 import { addressOf, type Address } from "../../stack/dictionary/address.js";
 import { isNumeric } from "../../stack/dictionary/data-types.js";
 import { isNodeRelative } from "../../stack/dictionary/declaration.js";
-import type { DescribedEntry } from "../../stack/eds/objects.js";
-import type { Description } from "../../stack/eds/read.js";
+import type { DescribedEntry } from "../../description/objects.js";
+import type { Description } from "../../description/read.js";
 
 const MOST_ASSUMPTIONS = 50;
 const MOST_UNREADABLE = 25;

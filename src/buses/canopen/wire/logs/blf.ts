@@ -7,13 +7,8 @@ import { sequence } from "../../../../base/math.js";
 import type { Micros } from "../../../../time/clock.js";
 import { MAX_CLASSIC_LENGTH, MAX_EXTENDED_ID, MAX_FD_LENGTH, MAX_STANDARD_ID, type Frame } from "../frame.js";
 import { BUS_ERROR, dataAt, fdFlagsOf, frameFrom, localTime, requested } from "./fields.js";
-import {
-  checkBlockSize,
-  LARGEST_BLOCK,
-  type BinaryFormat,
-  type EntrySink,
-  type RecordReader,
-} from "./format.js";
+import { checkBlockSize, LARGEST_BLOCK, type RecordReader } from "../../../../capture/records.js";
+import type { BinaryFormat, EntrySink } from "./format.js";
 
 const [FILE_SIGNATURE, OBJECT_SIGNATURE] = [0x4c4f_4747, 0x4c4f_424a];
 const Type = {

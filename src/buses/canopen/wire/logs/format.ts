@@ -1,5 +1,5 @@
 /** What a recording of a CAN bus holds, and what a format must offer to be read. */
-import { UsageError } from "../../../../base/errors.js";
+import type { RecordFormat } from "../../../../capture/records.js";
 import type { Micros } from "../../../../time/clock.js";
 import type { Frame } from "../frame.js";
 
@@ -50,26 +50,4 @@ export interface EntrySink {
   event(): void;
 }
 
-export interface RecordReader {
-  /** Reads the whole records at the front, and returns their bytes. It throws a `UsageError` at one that is damaged. */
-  read(bytes: Buffer): number;
-  /** Is given what was left at the end. Returns whether the file was whole. */
-  finish?(rest: Buffer): boolean;
-}
-
-export interface BinaryFormat {
-  readonly name: string;
-  /** By its first four bytes, high byte first. */
-  readonly magics: readonly number[];
-  reader(sink: EntrySink): RecordReader;
-}
-
-/** Of a record, and of what a compressed one unpacks to. Vector's are 128 KiB. */
-export const LARGEST_BLOCK = 16 * 1024 * 1024;
-
-export function checkBlockSize(size: number, least: number): void {
-  if (size < least || size > LARGEST_BLOCK)
-    throw new UsageError(
-      `a block has ${size} bytes, expected ${least} to the limit of ${LARGEST_BLOCK / 2 ** 20} MiB`,
-    );
-}
+export type BinaryFormat = RecordFormat<EntrySink>;

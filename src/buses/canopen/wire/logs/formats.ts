@@ -5,12 +5,13 @@ import { busmaster } from "./busmaster.js";
 import { candump } from "./candump.js";
 import { pythonCanCsv, savvyCanCsv } from "./csv.js";
 import type { BinaryFormat, TextFormat } from "./format.js";
-import { pcap } from "./pcap.js";
-import { pcapng } from "./pcapng.js";
+import { pcap } from "../../../../capture/pcap.js";
+import { pcapng } from "../../../../capture/pcapng.js";
+import { ofCanPackets } from "./packets.js";
 import { pythonCanText } from "./printed.js";
 import { trc } from "./trc.js";
 
-export const BINARY_FORMATS: readonly BinaryFormat[] = [blf, pcap, pcapng];
+export const BINARY_FORMATS: readonly BinaryFormat[] = [blf, ofCanPackets(pcap), ofCanPackets(pcapng)];
 export const TEXT_FORMATS: readonly TextFormat[] = [
   candump,
   trc,

@@ -1,26 +1,29 @@
 /** CAN frames as pcap and pcapng carry them. */
 import { byteAt, writeBigEndian } from "../../../../base/bytes.js";
+import { LinkType, type Packet, type PacketSink } from "../../../../capture/packet.js";
+import { wordAt, type RecordFormat } from "../../../../capture/records.js";
 import { MAX_CLASSIC_LENGTH, MAX_EXTENDED_ID, MAX_FD_LENGTH, type Frame } from "../frame.js";
 import { dataAt, frameFrom, requested } from "./fields.js";
+import type { BinaryFormat } from "./format.js";
 
-export const LinkType = { cooked: 113, socketCan: 227, exported: 252, cooked2: 276 };
 const Bit = { extended: 0x8000_0000, remote: 0x4000_0000, error: 0x2000_0000 };
 const Protocol = { can: 0x000c, fd: 0x000d };
 const HEADER_SIZE = 8;
 const [IS_FD, IS_XL] = [0x04, 0x80];
 const DISSECTOR_TAG = 12;
 
-export const wordAt = (bytes: Buffer, at: number, isLittle: boolean): number =>
-  isLittle ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
+/** Makes a format of CAN logs from one of packets. What is no CAN frame counts as an event. */
+export function ofCanPackets(format: RecordFormat<PacketSink>): BinaryFormat {
+  const reader: BinaryFormat["reader"] = (sink) =>
+    format.reader((packet) => {
+      const frame = frameIn(packet);
+      if (frame) sink.entry({ time: packet.time, channel: channelOf(packet), frame });
+      else sink.event();
+    });
+  return { ...format, reader };
+}
 
-/** `undefined` for a packet that is no CAN frame. */
-export function frameInPacket(
-  linkType: number,
-  bytes: Buffer,
-  start: number,
-  end: number,
-  isLittle: boolean,
-): Frame | undefined {
+function frameIn({ linkType, bytes, start, end, isLittle }: Packet): Frame | undefined {
   if (linkType === LinkType.socketCan) return frameAt(bytes, start, end, false, undefined);
   if (linkType === LinkType.exported) return exportedFrame(bytes, start, end, isLittle);
   const [protocolAt, size] =
@@ -33,8 +36,8 @@ export function frameInPacket(
 }
 
 /** A capture on all interfaces at once keeps them apart by their index. */
-export function channelOfPacket(linkType: number, bytes: Buffer, start: number, own: string): string {
-  return linkType === LinkType.cooked2 ? `if${bytes.readUInt32BE(start + 4)}` : own;
+function channelOf({ linkType, bytes, start, source }: Packet): string {
+  return linkType === LinkType.cooked2 ? `if${bytes.readUInt32BE(start + 4)}` : source;
 }
 
 export function socketCanPacket({ id, data, extended, remote, error, fd, fdFlags = 0 }: Frame): Uint8Array {

@@ -1,5 +1,6 @@
 import { readBigEndian } from "../../../../base/bytes.js";
-import type { BinaryFormat, RecordReader } from "./format.js";
+import type { RecordReader } from "../../../../capture/records.js";
+import type { BinaryFormat } from "./format.js";
 import { BINARY_FORMATS } from "./formats.js";
 import { TextLog, type TextSink } from "./text-log.js";
 

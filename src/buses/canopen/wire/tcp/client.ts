@@ -11,7 +11,7 @@ import type { Frame } from "../frame.js";
 import type { Transport } from "../transport.js";
 import { Connection, type ConnectionEvents } from "./connection.js";
 import { Pacer } from "./pacer.js";
-import type { Conversation, Protocol, Wire } from "./protocol.js";
+import type { Conversation, Protocol, Link } from "./protocol.js";
 import { slcan } from "./slcan.js";
 import { socketcand } from "./socketcand.js";
 
@@ -88,7 +88,7 @@ export class BusClient implements Transport {
           );
         },
       };
-      const begin = (wire: Wire): Conversation => protocol.join(wire, channel, this.bitRate);
+      const begin = (link: Link): Conversation => protocol.join(link, channel, this.bitRate);
       this.connection = new Connection(socket, begin, this.bus, this.clock, events, this.pacer);
       acknowledgeUnanswered(socket);
     });

@@ -1,11 +1,11 @@
 import type { Socket } from "node:net";
-import { FirstBytes } from "../../../../net/opening.js";
-import { MOST_UNSENT_BYTES } from "../../../../net/outflow.js";
+import { FirstBytes } from "../../../../net/first-bytes.js";
+import { MOST_UNSENT_BYTES } from "../../../../net/server.js";
 import type { Clock, Micros } from "../../../../time/clock.js";
 import type { CanBus, Port } from "../bus.js";
 import type { Frame } from "../frame.js";
 import type { Pacer } from "./pacer.js";
-import { PeerError, TICK_MS, type Conversation, type Wire } from "./protocol.js";
+import { PeerError, TICK_MS, type Conversation, type Link } from "./protocol.js";
 
 export interface ConnectionEvents {
   opened?(): void;
@@ -16,7 +16,7 @@ export interface ConnectionEvents {
 }
 
 /** Carries one conversation over one socket, and hangs up on a peer that is slow, endless or a web browser. */
-export class Connection implements Wire {
+export class Connection implements Link {
   /** The peer's, of the latest frame. */
   stamp: Micros | undefined;
   private readonly port: Port;
@@ -30,7 +30,7 @@ export class Connection implements Wire {
 
   constructor(
     private readonly socket: Socket,
-    begin: (wire: Wire) => Conversation,
+    begin: (link: Link) => Conversation,
     bus: CanBus,
     private readonly clock: Clock,
     private readonly events: ConnectionEvents,

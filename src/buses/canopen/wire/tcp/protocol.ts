@@ -5,7 +5,7 @@ import type { Frame } from "../frame.js";
 export class PeerError extends Error {}
 
 /** What one end of a connection can do. */
-export interface Wire {
+export interface Link {
   write(text: string): void;
   /** `stamp` is the Unix time that the peer gave it. */
   deliver(frame: Frame, stamp?: Micros): void;
@@ -30,9 +30,9 @@ export interface Conversation {
 
 export interface Protocol {
   readonly name: "socketcand" | "slcan";
-  serve(wire: Wire): Conversation;
+  serve(link: Link): Conversation;
   /** `bitRate` is in kbit/s, and is given only if the user named one. */
-  join(wire: Wire, channel: string, bitRate?: number): Conversation;
+  join(link: Link, channel: string, bitRate?: number): Conversation;
 }
 
 export const LONGEST_MESSAGE = 256;

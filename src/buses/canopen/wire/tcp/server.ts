@@ -9,7 +9,7 @@ import type { Protocol } from "./protocol.js";
 export function busServer(protocol: Protocol, bus: CanBus, clock: Clock, log: Log): TcpServer {
   return new TcpServer((socket, address) => {
     const client = { protocol: protocol.name, client: address };
-    return new Connection(socket, (wire) => protocol.serve(wire), bus, clock, {
+    return new Connection(socket, (link) => protocol.serve(link), bus, clock, {
       reported: (message, cause) =>
         log.warn("a client's message was refused", { ...client, message: quote(message), cause }),
       closed: (cause) => cause && log.warn("a client was dropped", { ...client, cause }),

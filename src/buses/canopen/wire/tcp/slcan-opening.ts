@@ -1,4 +1,4 @@
-import { PeerError, TICK_MS, type Wire } from "./protocol.js";
+import { PeerError, TICK_MS, type Link } from "./protocol.js";
 
 /** In kbit/s, for the commands `S0` to `S8`. */
 const BIT_RATES = [10, 20, 50, 100, 125, 250, 500, 800, 1000];
@@ -19,7 +19,7 @@ export class SlcanOpening {
   private waitedMs = 0;
 
   constructor(
-    private readonly wire: Wire,
+    private readonly link: Link,
     private readonly bitRate: number | undefined,
   ) {
     this.commands = bitRate === undefined ? ["C", "O"] : ["C", `S${BIT_RATES.indexOf(bitRate)}`, "O"];
@@ -61,8 +61,8 @@ export class SlcanOpening {
     this.refused = false;
     this.waitedMs = 0;
     this.done = next === undefined;
-    if (this.done) return this.wire.open();
+    if (this.done) return this.link.open();
     this.sent++;
-    this.wire.write(`${next}\r`);
+    this.link.write(`${next}\r`);
   }
 }

@@ -2,7 +2,7 @@
 import { bytesToHex, hexToBytes } from "../../../../base/hex.js";
 import { MAX_EXTENDED_ID, type Frame } from "../frame.js";
 import { formatId } from "../notation.js";
-import { MessageSplitter, PeerError, type Conversation, type Protocol, type Wire } from "./protocol.js";
+import { MessageSplitter, PeerError, type Conversation, type Protocol, type Link } from "./protocol.js";
 import { SlcanOpening } from "./slcan-opening.js";
 
 const OK = "\r";
@@ -23,43 +23,43 @@ const TIME_STAMP_DIGITS = 4;
 
 export const slcan: Protocol = { name: "slcan", serve, join };
 
-function serve(wire: Wire): Conversation {
+function serve(link: Link): Conversation {
   const splitter = new MessageSplitter(/[\r\n]/);
   let mode: "closed" | "open" | "listening" = "closed";
   const refuse = (line: string, cause: string): void => {
-    wire.write(REFUSED);
-    wire.report?.(line, cause);
+    link.write(REFUSED);
+    link.report?.(line, cause);
   };
   const handle = (line: string): void => {
     const frame = parse(line, 0);
     // Like most adapters, it does not acknowledge frames: python-can takes each `z` for a read that failed.
-    if (frame && mode === "open") return wire.deliver(frame);
+    if (frame && mode === "open") return link.deliver(frame);
     if (frame) return refuse(line, "the channel is not open for sending; send O first");
     if (line === "O" || line === "L") {
       mode = line === "O" ? "open" : "listening";
-      wire.open();
+      link.open();
     } else if (line === "C") {
       mode = "closed";
-      wire.shut();
+      link.shut();
     } else if (!ANSWERS.has(line) && !SETTING.test(line)) {
       return refuse(line, whyNotServed(line));
     }
-    wire.write(ANSWERS.get(line) ?? OK);
+    link.write(ANSWERS.get(line) ?? OK);
   };
   return { receive: (text) => splitter.push(text, (line) => line && handle(line)), encode };
 }
 
-function join(wire: Wire, _channel: string, bitRate?: number): Conversation {
+function join(link: Link, _channel: string, bitRate?: number): Conversation {
   const splitter = new MessageSplitter(OK);
-  const opening = new SlcanOpening(wire, bitRate);
+  const opening = new SlcanOpening(link, bitRate);
   const handle = (line: string): void => {
     const frame = parse(line, 0) ?? parse(line, TIME_STAMP_DIGITS);
-    if (frame) wire.deliver(frame);
-    else if (FRAME_LETTER.test(line)) wire.report?.(line, whyNotServed(line));
+    if (frame) link.deliver(frame);
+    else if (FRAME_LETTER.test(line)) link.report?.(line, whyNotServed(line));
   };
   const refused = (): void =>
     opening.done
-      ? wire.report?.(REFUSED, "the adapter refused a frame; is its queue full, or its channel closed?")
+      ? link.report?.(REFUSED, "the adapter refused a frame; is its queue full, or its channel closed?")
       : opening.hear("refused");
   const receive = (text: string): void => {
     // A bare carriage return and a bell are answers, so it matters what ends a line.

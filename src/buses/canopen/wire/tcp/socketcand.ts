@@ -10,7 +10,7 @@ import {
   PeerError,
   type Conversation,
   type Protocol,
-  type Wire,
+  type Link,
 } from "./protocol.js";
 
 /** python-can compares a whole read with `< ok >`, so a frame right behind it would break the connect. */
@@ -34,41 +34,41 @@ interface Message {
 
 export const socketcand: Protocol = { name: "socketcand", serve, join };
 
-function serve(wire: Wire): Conversation {
+function serve(link: Link): Conversation {
   let mode: "no bus" | "opened" | "raw" = "no bus";
   const refuse = ({ text, command }: Message, cause: string): void => {
     // Newer python-can reads every error as an error frame, and stops for good at one without class and time.
     const head = command === "send" && mode === "raw" ? "error 000 0.000000" : "error";
-    wire.write(`${mode === "raw" ? "\n" : ""}< ${head} ${cause} >`);
-    wire.report?.(text, cause);
+    link.write(`${mode === "raw" ? "\n" : ""}< ${head} ${cause} >`);
+    link.report?.(text, cause);
   };
   const obey = (message: Message): void => {
     const { command, args } = message;
     if (command === undefined) return refuse(message, NOT_A_MESSAGE);
-    if (command === "echo") return wire.write("< echo >");
+    if (command === "echo") return link.write("< echo >");
     if (command === "open") {
       if (args.length !== 1) return refuse(message, "open takes the name of one bus");
       if (mode === "no bus") mode = "opened";
-      return wire.write("< ok >");
+      return link.write("< ok >");
     }
     if (command === "sendrtr") return refuse(message, NO_REMOTE_FRAMES);
     if (command === "send" || command === "rawmode") {
       if (mode === "no bus") return refuse(message, "no bus is open; send open first");
       if (command === "rawmode") return enterRawMode();
       const frame = parseSend(args);
-      return typeof frame === "string" ? refuse(message, frame) : wire.deliver(frame);
+      return typeof frame === "string" ? refuse(message, frame) : link.deliver(frame);
     }
     if (OTHER_MODES.test(command)) return refuse(message, "only rawmode is supported");
     // `< can0 B 250000 ... >` sets the bit timing, which means nothing here.
-    if (mode === "no bus" && args[0] === "B") return wire.write("< ok >");
+    if (mode === "no bus" && args[0] === "B") return link.write("< ok >");
     refuse(message, "unknown command");
   };
   const enterRawMode = (): void => {
     mode = "raw";
-    wire.write("< ok >");
-    wire.open(PAUSE_AFTER_OK_MS);
+    link.write("< ok >");
+    link.open(PAUSE_AFTER_OK_MS);
   };
-  wire.write("< hi >");
+  link.write("< hi >");
   return {
     receive: messages(obey),
     // python-can drops the character that follows the last whole frame of a read, so give it one to drop.
@@ -78,28 +78,28 @@ function serve(wire: Wire): Conversation {
   };
 }
 
-function join(wire: Wire, channel: string): Conversation {
+function join(link: Link, channel: string): Conversation {
   const begin = (): void => {
     // A server that pauses for python-can holds frames back until its client speaks, which would pass for silence.
-    wire.write("< echo >");
-    wire.open();
+    link.write("< echo >");
+    link.open();
   };
-  const onOk = [() => wire.write("< rawmode >"), begin];
+  const onOk = [() => link.write("< rawmode >"), begin];
   return {
     receive: messages(({ text, command, args }) => {
       if (command === "frame") {
         const frame = frameOf(args[0] ?? "", args.slice(2).join(""));
         const stamp = Math.round(Number(args[1]) * SECOND) || undefined;
-        return frame && args.length >= 2 ? wire.deliver(frame, stamp) : wire.report?.(text, NOT_A_FRAME);
+        return frame && args.length >= 2 ? link.deliver(frame, stamp) : link.report?.(text, NOT_A_FRAME);
       }
       if (command === "ok") return onOk.shift()?.();
       if (command === "echo" || ERROR_FRAME.test(text)) return;
       if (onOk.length === 0)
-        return wire.report?.(
+        return link.report?.(
           text,
           command === "error" ? "the server refused something" : "it is not a classic frame",
         );
-      if (command === "hi") return wire.write(`< open ${channel} >`);
+      if (command === "hi") return link.write(`< open ${channel} >`);
       throw new PeerError(
         `the server said ${quote(text)}${command ? "" : "; is a socketcand server there?"}`,
       );

@@ -1,0 +1,28 @@
+import { createReadStream, fstatSync, statSync } from "node:fs";
+import { LineDecoder } from "../../base/lines.js";
+import { fileError } from "./access.js";
+
+/** The pieces of a file, or of stdin for "-", as they come. */
+export async function* piecesOf(path: string): AsyncGenerator<Buffer> {
+  try {
+    yield* (path === "-" ? process.stdin : createReadStream(path)) as AsyncIterable<Buffer>;
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+}
+
+export async function* linesOf(path: string): AsyncGenerator<string[]> {
+  const decoder = new LineDecoder();
+  for await (const piece of piecesOf(path)) yield decoder.push(piece);
+  yield decoder.finish();
+}
+
+/** `undefined` for what is no plain file. */
+export function sizeOfFile(path: string): number | undefined {
+  try {
+    const stats = path === "-" ? fstatSync(0) : statSync(path);
+    return stats.isFile() ? stats.size : undefined;
+  } catch {
+    return undefined; // Reading it will name the cause.
+  }
+}

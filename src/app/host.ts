@@ -1,0 +1,249 @@
+import { at, UsageError } from "../base/errors.js";
+import type { Log, LogFields } from "../base/log.js";
+import { parseDuration } from "../base/parse.js";
+import { EMBEDDED, type Opening, type Site } from "../fieldbus/bus.js";
+import { fileError } from "./files/access.js";
+import type { Listener } from "../net/listen.js";
+import type { Backlog } from "../base/backlog.js";
+import { CaptureFile } from "../capture/writer.js";
+import { askForRealTime } from "../os/realtime.js";
+import type { PanelContext } from "../panel/context.js";
+import { PanelServer } from "../panel/server.js";
+import type { Simulation } from "../simulation/simulation.js";
+import type { Wiring } from "../simulation/wiring.js";
+import { StateFolder } from "../storage/state-folder.js";
+import { formatSeconds, fromMilliseconds, type Micros } from "../time/clock.js";
+import { RealClock } from "../time/real-clock.js";
+import { LockStep } from "../time/lock-step.js";
+import { DEFAULT_HTTP_PORT, LOOPBACK, tokenFrom, type ProcessOptions } from "./options.js";
+import { BufferedStdout } from "./buffered-stdout.js";
+import type { Plan, PlannedNode } from "./plan.js";
+import { couple, mount, switchOn } from "./start.js";
+
+type OpenWire = Wiring & Opening;
+
+/** Everything that joins a simulation to the world. */
+export class Host {
+  readonly ports: Record<string, number> = {};
+  readonly stdout = new BufferedStdout(process.stdout);
+  private readonly lockStep: LockStep;
+  private readonly backlogs: Iterable<Backlog>[] = [];
+  private readonly busyDefaults: number[] = [];
+  /** It is logged with the start's success, so that a refusal stays one line. */
+  private readonly news: string[] = [];
+  private readonly closers: (() => unknown)[] = [];
+  private stopping: Promise<void> | undefined;
+  private ownClock: RealClock | undefined;
+
+  constructor(
+    private readonly simulation: Simulation,
+    private readonly options: ProcessOptions,
+    private readonly log: Log,
+  ) {
+    this.lockStep = new LockStep(() => this.backlogs.flatMap((each) => [...each]), log);
+  }
+
+  /** All that can be refused comes before the first boot-up, so that a wrong start leaves the bus alone. */
+  async start(planned: Plan["nodes"], beforePower?: () => void): Promise<void> {
+    const { simulation, options } = this;
+    if (options.realtime && options.time === "virtual")
+      throw new UsageError("realtime is for real time; virtual time would hold a core while it is advanced");
+    if (options.realtime) simulation.clock.mayPause = false;
+    if (options.state !== undefined) await this.keepStateIn(options.state);
+    const placed = this.layWires(planned);
+    const wires: OpenWire[] = [];
+    for (const wiring of simulation.wirings) {
+      const nodes = placed.filter((each) => each.wiring === wiring).map(({ node }) => node);
+      wires.push({ ...wiring, ...(await this.open(wiring, bitRateOf(wiring, nodes))) });
+    }
+    // Nothing is awaited after this, so whoever gets an answer over HTTP finds the simulator ready.
+    const panel = await this.servePanel(wires);
+    const nodes = couple(
+      simulation,
+      placed.map(({ node, wiring }) => [mount(simulation, node, wiring), node]),
+    );
+    if (options.trace) this.backlogs.push([this.stdout]);
+    if (options.trace) wires.forEach((wire) => this.trace(wire));
+    if (options.capture !== undefined) this.capture(options.capture, wires);
+    beforePower?.();
+    for (const [node, each] of nodes) switchOn(node, each);
+    for (const { what, needs } of options.realtime ? askForRealTime() : [])
+      this.log.warn(`${what} was refused, so it goes on without`, { needs });
+    for (const message of this.news) this.log.info(message);
+    // Else a master or `ctl` on a default port would reach an older simulator, and nobody would know.
+    if (this.busyDefaults.length > 0)
+      this.log.warn("default ports are busy, so free ones were taken; is another vencoder running?", {
+        busy: this.busyDefaults,
+      });
+    this.log.info("ready", {
+      bus: wires[0]?.wire,
+      ...(wires.length > 1 && { buses: wires.map(({ bus, wire }) => `${bus.name} on ${wire}`) }),
+      nodes: simulation.members.map((node) => node.status().nodeId),
+      ports: this.ports,
+      ...(options.time === "virtual" && { clock: "virtual" }),
+      ...wires.reduce<LogFields>((all, { details }) => ({ ...all, ...details }), {}),
+      panel,
+    });
+  }
+
+  async advance(milliseconds: number, signal?: AbortSignal): Promise<void> {
+    const { lockStep, simulation } = this;
+    await lockStep.advance(
+      simulation.virtualClock,
+      fromMilliseconds(at("advance", () => parseDuration(milliseconds))),
+      signal,
+    );
+  }
+
+  /** Runs a line of the command language, and returns what it prints. */
+  async perform(line: string, nodeId?: number, signal?: AbortSignal): Promise<string> {
+    const { advanceMs } = this.simulation.language.read(line);
+    if (advanceMs === undefined) return this.simulation.command(line, nodeId);
+    await this.advance(advanceMs, signal);
+    return "";
+  }
+
+  /** Call it once the simulation is closed. */
+  stop(): Promise<void> {
+    return (this.stopping ??= this.closeAll());
+  }
+
+  private async closeAll(): Promise<void> {
+    await this.lockStep.close();
+    for (const close of this.closers.reverse()) await close();
+    this.ownClock?.close();
+    this.stdout.flush();
+    if (this.stdout.dropped > 0)
+      this.log.warn("stdout was not read fast enough, and lines were left out", {
+        lines: this.stdout.dropped,
+      });
+  }
+
+  private async keepStateIn(path: string): Promise<void> {
+    const folder = await StateFolder.open(path, this.log);
+    this.closers.push(() => folder.close());
+    // A master waits for what it stores, and its answer must come at the same time in every run.
+    const { members } = this.simulation;
+    this.backlogs.push([{ fill: () => (members.some(({ device }) => device.eeprom.isWriting) ? 1 : 0) }]);
+    this.simulation.openStore = (name, device) => folder.openStore(name, device);
+  }
+
+  private layWires(planned: Plan["nodes"]): { node: PlannedNode; wiring: Wiring }[] {
+    const undecided = new Set(planned.flatMap(({ bus, wire }) => (wire === undefined ? bus : [])));
+    const defaults = new Map([...undecided].map((bus) => [bus, bus.defaultWire?.()]));
+    this.news.push(...[...defaults.values()].flatMap((choice) => choice?.reason ?? []));
+    return planned.map((node) => ({
+      node,
+      wiring: this.simulation.wiring(node.bus, node.wire ?? defaults.get(node.bus)?.wire),
+    }));
+  }
+
+  private open({ bus, wire, network }: Wiring, bitRate: number | undefined): Promise<Opening> {
+    const { log, options } = this;
+    const { clock } = this.simulation;
+    const ofKind = this.simulation.wirings.filter((other) => other.bus === bus).map((other) => other.wire);
+    const servesPorts = wire === (ofKind.includes(EMBEDDED) ? EMBEDDED : ofKind[0]);
+    const serve: Site["serve"] = async (service, server, defaultPort) => {
+      const port = (options as Readonly<Record<string, number | undefined>>)[`${service}Port`];
+      if (servesPorts && (port !== undefined || wire === EMBEDDED))
+        await this.serve(service, server, options.busHost, port, defaultPort);
+    };
+    network.setBitRate?.(bitRate);
+    return network.open({
+      wire,
+      options,
+      servesPorts,
+      bitRate,
+      clock,
+      log,
+      serve,
+      hostClock: () => (clock instanceof RealClock ? clock : (this.ownClock ??= new RealClock())),
+      waitFor: (backlog) => this.backlogs.push([backlog]),
+      onClose: (close) => this.closers.push(close),
+    });
+  }
+
+  /** Returns the panel's address. */
+  private async servePanel(wires: readonly OpenWire[]): Promise<string> {
+    const { httpHost = LOOPBACK, httpPort, httpToken } = this.options;
+    const served: PanelContext = {
+      simulation: this.simulation,
+      wires,
+      perform: (line, id, signal) => this.perform(line, id, signal),
+    };
+    await this.serve(
+      "http",
+      new PanelServer(served, tokenFrom(httpToken), this.log),
+      httpHost,
+      httpPort,
+      DEFAULT_HTTP_PORT,
+    );
+    const host = ["0.0.0.0", "::"].includes(httpHost) ? LOOPBACK : httpHost;
+    return `http://${host.includes(":") ? `[${host}]` : host}:${this.ports.http}/`;
+  }
+
+  private async serve(
+    service: string,
+    server: Listener,
+    host = LOOPBACK,
+    named: number | undefined,
+    defaultPort: number,
+  ): Promise<void> {
+    const address = {
+      host,
+      port: named ?? defaultPort,
+      named: named !== undefined,
+      flag: `--${service}-port`,
+    };
+    const port = await server.listen(address);
+    this.ports[service] = port;
+    this.closers.push(() => server.close());
+    if (server.backlogs) this.backlogs.push(server.backlogs);
+    if (!address.named && port !== defaultPort) this.busyDefaults.push(defaultPort);
+  }
+
+  private trace({ network, channel }: OpenWire): void {
+    const print = (line: (time: Micros, channel: string) => string, time = this.unixTime()): void =>
+      this.stdout.write(() => line(time, channel));
+    if (network.watchInNotation) return network.watchInNotation(print);
+    network.watch((words) =>
+      print((time) =>
+        words()
+          .map(({ text }) => `(${formatSeconds(time)}) ${channel} ${text}`)
+          .join("\n"),
+      ),
+    );
+  }
+
+  private capture(path: string, wires: readonly OpenWire[]): void {
+    if (!wires.some(({ network }) => network.capture))
+      throw new UsageError("capture: none of these buses has a form in pcapng; use --trace");
+    let file;
+    try {
+      file = new CaptureFile(path, this.log);
+    } catch (error) {
+      throw fileError("write", path, error);
+    }
+    this.closers.push(() => file.close());
+    this.backlogs.push([file]);
+    for (const {
+      network: { capture },
+      channel,
+    } of wires) {
+      const write = capture && file.addInterface(channel, capture.linkType);
+      capture?.watch((frame) => write?.(this.unixTime(), frame));
+    }
+  }
+
+  private unixTime(): Micros {
+    const { clock } = this.simulation;
+    return clock.epoch + clock.now();
+  }
+}
+
+function bitRateOf({ wire }: Wiring, nodes: readonly PlannedNode[]): number | undefined {
+  const rates = [...new Set(nodes.flatMap(({ bitRate }) => bitRate ?? []))];
+  if (rates.length > 1)
+    throw new UsageError(`the nodes on ${wire} have the bit rates ${rates.join(" and ")}; a bus has one`);
+  return rates[0];
+}

@@ -1,0 +1,174 @@
+/** From flags and a configuration file to the nodes that they describe. */
+import { atLater, UsageError } from "../base/errors.js";
+import { kebabCase, printable } from "../base/text.js";
+import type { CommonSettings } from "../device/api.js";
+import type { Bus } from "../fieldbus/bus.js";
+import type { EncoderModel } from "../device/model.js";
+import { pick } from "../base/setting.js";
+import { readUpTo } from "./files/access.js";
+import { fileUse, type FileUse } from "./files/overlap.js";
+import type { Coupling } from "../simulation/coupling.js";
+import { checkFit, DEVICE_SETTINGS, kindOf, modelFor, NODE_SETTINGS } from "../simulation/settings.js";
+import type { Config } from "./config-file.js";
+import { NODE_OPTIONS, PROCESS_OPTIONS, type NodeOptions, type ProcessOptions } from "./options.js";
+import { motionIn, type PlannedMotion } from "./planned-motion.js";
+import { FileCache } from "./files/cache.js";
+import { BusSet } from "./bus-set.js";
+
+export interface PlannedNode {
+  readonly bus: Bus;
+  /** Without one, the bus's default. */
+  readonly wire?: string;
+  readonly bitRate?: number;
+  readonly settings: CommonSettings;
+  readonly model: EncoderModel;
+  /** The file that takes the place of a model's name. */
+  readonly modelFile?: string;
+  readonly motion?: PlannedMotion;
+  /** The nodes for which it was given once share the object. */
+  readonly follow?: Coupling;
+  /** Where a configuration file describes it. */
+  readonly place?: string;
+  /** Every file that was read for its plan, whose nodes share the list. */
+  readonly inputs: readonly FileUse[];
+}
+
+export interface Plan {
+  readonly process: ProcessOptions;
+  readonly nodes: readonly PlannedNode[];
+}
+
+export type Flags = NodeOptions & ProcessOptions & { readonly config?: string };
+
+const MODEL_FILES = Object.keys(NODE_OPTIONS).filter((key) => NODE_OPTIONS[key]?.modelFile);
+const PATHS = Object.keys(NODE_OPTIONS).filter((key) => NODE_OPTIONS[key]?.isPath);
+const LISTS = Object.keys(NODE_OPTIONS).filter((key) => NODE_OPTIONS[key]?.enumerates);
+
+/** Flags win over a node's keys, and those over the file's top level. */
+export async function planFrom(flags: Flags, made?: Config): Promise<Plan> {
+  const config = made ?? (await configIn(flags.config));
+  const [given, givenForProcess] = [pick(flags, NODE_OPTIONS), pick(flags, PROCESS_OPTIONS)];
+  const listed = LISTS.find((key) => given[key] !== undefined);
+  if (listed && config.nodes.length > 1)
+    throw new UsageError(
+      `${flags.config} describes several nodes, so --${kebabCase(listed)} cannot go with it`,
+    );
+  const entries = config.nodes.length > 0 ? config.nodes : [{ place: flags.config, options: {} }];
+  const groups = await Promise.all(
+    entries.map(async (entry) => {
+      const kind = kindOf(merged([config.common, entry.options, given]));
+      return { ...entry, kind, bus: (await kind.load()).bus };
+    }),
+  );
+  const buses = new BusSet(groups);
+  const process = { ...config.process, ...givenForProcess };
+  buses.checkUse(process);
+  const files = new FileCache();
+  const nodes: PlannedNode[] = [];
+  const inputs = fileUse("--config", flags.config);
+  for (const { place, options, kind, bus } of groups) {
+    const plan = async (): Promise<PlannedNode[]> => {
+      if ("follow" in options && movesItself(options))
+        throw new UsageError("follow leaves no room for shaft, rpm or motion; give only one of them");
+      const own = merged([buses.share(config.common, kind), options, buses.share(given, kind)]);
+      const wiring = buses.wireFor({ kind, bus }, [givenForProcess, options, config.process]);
+      inputs.push(...PATHS.flatMap((key) => fileUse(`--${kebabCase(key)}`, own[key] as string | undefined)));
+      return (await planGroup(bus, own, files)).map((node) => ({ ...node, ...wiring, place, inputs }));
+    };
+    nodes.push(...(await (place === undefined ? plan() : atLater(place, plan()))));
+  }
+  return { process, nodes };
+}
+
+export type OneNodeFlags = Flags & { readonly nodeId?: number };
+
+/** For a command that works with one node: the one with that ID, or the only kind that there is. */
+export async function planOne({ nodeId, ...flags }: OneNodeFlags): Promise<PlannedNode> {
+  const chosen = chooseOne((await planFrom(flags)).nodes, nodeId, flags.config);
+  return nodeId === undefined ? chosen : { ...chosen, settings: { ...chosen.settings, nodeId } };
+}
+
+export function chooseOne(nodes: Plan["nodes"], nodeId?: number, config?: string): PlannedNode {
+  const alike = nodes.every(({ place }) => place === nodes[0]?.place);
+  const chosen =
+    nodes.find(({ settings }) => settings.nodeId === nodeId && nodeId !== undefined) ??
+    (alike ? nodes[0] : undefined);
+  if (!chosen) throw new UsageError(`${config} describes several nodes; choose one of them with --node-id`);
+  return chosen;
+}
+
+export function inputsOf(nodes: readonly PlannedNode[]): FileUse[] {
+  return [...new Set(nodes.flatMap(({ inputs }) => inputs))];
+}
+
+/** For the commands that keep no log. */
+export function printRemarks(nodes: readonly PlannedNode[]): void {
+  const lines = nodes.flatMap(({ modelFile = "", model: { remarks = [] } }) =>
+    remarks.map((remark) => `${printable(modelFile)}: ${remark}\n`),
+  );
+  process.stderr.write([...new Set(lines)].join(""));
+}
+
+async function configIn(file: string | undefined): Promise<Config> {
+  if (file === undefined) return { process: {}, common: {}, nodes: [] };
+  const { LARGEST_CONFIG, readConfig } = await import("./config-file.js");
+  return readConfig(file, readUpTo(file, LARGEST_CONFIG));
+}
+
+/**
+ * The later level wins, but lists add up. A model and a file in its place are one choice, and
+ * a node with a motion of its own does not follow the one that the top level names.
+ */
+function merged(levels: readonly NodeOptions[]): NodeOptions {
+  const choices = ["model", ...MODEL_FILES];
+  const all: Record<string, unknown> = {};
+  for (const level of levels) {
+    if (level === levels[1] && movesItself(level)) delete all.follow;
+    if (choices.some((key) => level[key] !== undefined)) for (const key of choices) delete all[key];
+    for (const [key, value] of Object.entries(level))
+      if (value !== undefined) all[key] = NODE_OPTIONS[key]?.addsUp ? [all[key] ?? [], value].flat() : value;
+  }
+  return all;
+}
+
+function movesItself({ rpm, motion, shaft }: NodeOptions): boolean {
+  return (rpm ?? motion ?? shaft) !== undefined;
+}
+
+async function planGroup(
+  bus: Bus,
+  options: NodeOptions,
+  files: FileCache,
+): Promise<Omit<PlannedNode, "inputs">[]> {
+  const shared = pick(options, NODE_SETTINGS);
+  checkFit(shared);
+  const key = MODEL_FILES.find((name) => shared[name] !== undefined);
+  const modelFile = key && (shared[key] as string);
+  // What differs from node to node is left out, so that they share a model.
+  const nameplate = Object.fromEntries(
+    Object.entries(pick(shared, { ...DEVICE_SETTINGS, ...kindOf(shared).nameplate })).filter(
+      ([name]) => !NODE_SETTINGS[name]?.inRange && !NODE_SETTINGS[name]?.enumerates,
+    ),
+  );
+  const content = key &&
+    modelFile && { [key]: files.content(modelFile, NODE_SETTINGS[key]?.modelFile?.largest ?? 0) };
+  const make = (): EncoderModel => modelFor(bus, { ...nameplate, ...content });
+  const model = modelFile ? files.model(modelFile, nameplate, make) : make();
+  const motion = await motionIn(options, { bus, model }, files);
+  const common = { bus, model, modelFile, motion, follow: options.follow };
+  return eachNode({ ...shared, ...content }).map((settings) => ({ ...common, settings }));
+}
+
+function eachNode(shared: Readonly<Record<string, unknown>>): CommonSettings[] {
+  const lists = LISTS.filter((key) => shared[key] !== undefined);
+  const [count = 1, ...others] = lists.map((key) => (shared[key] as unknown[]).length);
+  if (others.some((length) => length !== count))
+    throw new UsageError(`${lists.map(kebabCase).join(" and ")} must list the same number of nodes`);
+  const valueFor = (key: string, value: unknown, index: number): unknown => {
+    if (lists.includes(key)) return (value as unknown[])[index];
+    return count > 1 ? (NODE_SETTINGS[key]?.inRange?.(value, index) ?? value) : value;
+  };
+  return Array.from({ length: count }, (_, index) =>
+    Object.fromEntries(Object.entries(shared).map(([key, value]) => [key, valueFor(key, value, index)])),
+  );
+}

@@ -1,0 +1,67 @@
+/** One description of a setting serves the library, the command line and the configuration file. */
+import { parseBoolean, parseChoice, parseInteger, parseText } from "./parse.js";
+
+export interface Setting<T = unknown> {
+  /** What stands for its value in the help. A switch has none. */
+  readonly argument?: string;
+  readonly help: string;
+  readonly parse: (value: unknown) => T;
+  /** Its value is a list of `KEY=VALUE`, to which each further flag or level of a configuration adds. */
+  readonly addsUp?: boolean;
+  /** In a configuration it starts from the file's folder. */
+  readonly isPath?: boolean;
+  /** Only the models that name it among their `variants` take it. */
+  readonly isVariant?: boolean;
+  /** It takes the place of a model. The library is given the content, and the command the path. */
+  readonly modelFile?: { readonly largest: number };
+  /** The command takes a list such as 1-4,9, and makes a node for each. */
+  readonly enumerates?: boolean;
+  /** What the node at `index` gets of a value that several share. */
+  inRange?(value: T, index: number): T;
+}
+
+export type Table = Readonly<Record<string, Setting>>;
+export type ValuesOf<T extends Table> = { readonly [Key in keyof T]?: ReturnType<T[Key]["parse"]> };
+/** Ties a table to the library's type for it, so that neither can have a setting which the other lacks. */
+export type TableOf<Values> = { readonly [Key in keyof Values]-?: Setting<Exclude<Values[Key], undefined>> };
+
+export function setting<T>(
+  argument: string | undefined,
+  help: string,
+  parse: (value: unknown) => T,
+): Setting<T> {
+  return { argument, help, parse };
+}
+
+export const toggle = (help: string): Setting<boolean> => setting(undefined, help, parseBoolean);
+export const text = (argument: string, help: string): Setting<string> => setting(argument, help, parseText);
+export const path = (argument: string, help: string): Setting<string> => ({
+  ...text(argument, help),
+  isPath: true,
+});
+export const whole = (help: string, min: number, max: number): Setting<number> =>
+  setting("n", help, (value) => parseInteger(value, min, max));
+export const port = (help: string): Setting<number> => ({ ...whole(help, 0, 0xffff), argument: "port" });
+export const choice = <T extends string | number>(
+  argument: string,
+  help: string,
+  choices: readonly T[],
+): Setting<T> => setting(argument, help, (value) => parseChoice(value, choices));
+export const variant = <T>(base: Setting<T>): Setting<T> => ({ ...base, isVariant: true });
+
+export const pairs = (
+  argument: string,
+  help: string,
+  parse: (item: unknown) => { text: string },
+): Setting<string[]> => ({
+  argument,
+  help: `${help}; can be repeated`,
+  addsUp: true,
+  parse: (value) => [value].flat().map((item) => parse(item).text),
+});
+
+export function pick<T extends Table>(values: object, table: T): ValuesOf<T> {
+  return Object.fromEntries(
+    Object.entries(values).filter(([key]) => Object.hasOwn(table, key)),
+  ) as ValuesOf<T>;
+}

@@ -1,0 +1,20 @@
+import type { Micros } from "../time/clock.js";
+
+/** The numbers by which pcap and pcapng say what a packet begins with. */
+export const LinkType = { ethernet: 1, cooked: 113, socketCan: 227, exported: 252, cooked2: 276 };
+
+/** A captured packet. It lies within the reader's buffer, so that none is copied that nobody wants. */
+export interface Packet {
+  readonly linkType: number;
+  /** The name of the interface that it was captured on. A pcap file has none. */
+  readonly source: string;
+  /** Unix time. A simple packet block of pcapng has none. */
+  readonly time: Micros | undefined;
+  readonly bytes: Buffer;
+  readonly start: number;
+  readonly end: number;
+  /** The byte order of the machine that captured it, which some link types keep. */
+  readonly isLittle: boolean;
+}
+
+export type PacketSink = (packet: Packet) => void;
