@@ -25,7 +25,8 @@ export interface Config {
   readonly process: ProcessOptions;
   /** What stands at the top level, and holds for every node. */
   readonly common: NodeOptions;
-  readonly nodes: readonly { readonly place: string; readonly options: NodeOptions & WireOptions }[];
+  /** Without a list there is one node. */
+  readonly nodes?: readonly { readonly place: string; readonly options: NodeOptions & WireOptions }[];
 }
 
 /** YAML or JSON, with the flags' names as keys. Paths in it start from its own folder. */
@@ -54,9 +55,9 @@ class ConfigReader {
     tree.checkSyntax();
     const top = this.settings(tree.root, TOP_LEVEL);
     const list = this.nodeList();
-    if (list && (!isSeq(list) || list.items.length === 0 || list.items.length > MOST_NODES))
-      throw new UsageError(`${tree.placeOf(list)}: nodes: expected a list with 1 to ${MOST_NODES} nodes`);
-    const nodes = (list?.items ?? []).map((item) => {
+    if (list && (!isSeq(list) || list.items.length > MOST_NODES))
+      throw new UsageError(`${tree.placeOf(list)}: nodes: expected a list of up to ${MOST_NODES} nodes`);
+    const nodes = list?.items.map((item) => {
       const node = tree.resolved(item);
       return { place: tree.placeOf(node), options: this.settings(node, ON_NODE) };
     });

@@ -1,32 +1,28 @@
-import { at, UsageError } from "../base/errors.js";
+import { UsageError } from "../base/errors.js";
 import type { Log, LogFields } from "../base/log.js";
-import { parseDuration } from "../base/parse.js";
-import { EMBEDDED, type Opening, type Site } from "../fieldbus/bus.js";
+import { portKeyOf } from "../fieldbus/kind.js";
+import { EMBEDDED, type OpenedWire, type WireHost } from "../fieldbus/wire.js";
 import { fileError } from "./files/access.js";
 import type { Listener } from "../net/listen.js";
 import type { Backlog } from "../base/backlog.js";
 import { CaptureFile } from "../capture/writer.js";
 import { askForRealTime } from "../os/realtime.js";
-import type { PanelContext } from "../panel/context.js";
+import type { OpenWiring } from "../panel/context.js";
 import { PanelServer } from "../panel/server.js";
 import type { Simulation } from "../simulation/simulation.js";
 import type { Wiring } from "../simulation/wiring.js";
 import { StateFolder } from "../storage/state-folder.js";
-import { formatSeconds, fromMilliseconds, type Micros } from "../time/clock.js";
+import { formatSeconds, type Micros } from "../time/clock.js";
 import { RealClock } from "../time/real-clock.js";
-import { LockStep } from "../time/lock-step.js";
 import { DEFAULT_HTTP_PORT, LOOPBACK, tokenFrom, type ProcessOptions } from "./options.js";
 import { BufferedStdout } from "./buffered-stdout.js";
-import type { Plan, PlannedNode } from "./plan.js";
+import type { Plan, PlannedWire } from "./plan.js";
 import { couple, mount, switchOn } from "./start.js";
-
-type OpenWire = Wiring & Opening;
 
 /** Everything that joins a simulation to the world. */
 export class Host {
   readonly ports: Record<string, number> = {};
   readonly stdout = new BufferedStdout(process.stdout);
-  private readonly lockStep: LockStep;
   private readonly backlogs: Iterable<Backlog>[] = [];
   private readonly busyDefaults: number[] = [];
   /** It is logged with the start's success, so that a refusal stays one line. */
@@ -40,27 +36,30 @@ export class Host {
     private readonly options: ProcessOptions,
     private readonly log: Log,
   ) {
-    this.lockStep = new LockStep(() => this.backlogs.flatMap((each) => [...each]), log);
+    if (simulation.lockStep) simulation.lockStep.backlogs = () => this.backlogs.flatMap((each) => [...each]);
   }
 
   /** All that can be refused comes before the first boot-up, so that a wrong start leaves the bus alone. */
-  async start(planned: Plan["nodes"], beforePower?: () => void): Promise<void> {
+  async start(plan: Plan, beforePower?: () => void): Promise<void> {
     const { simulation, options } = this;
     if (options.realtime && options.time === "virtual")
       throw new UsageError("realtime is for real time; virtual time would hold a core while it is advanced");
     if (options.realtime) simulation.clock.mayPause = false;
     if (options.state !== undefined) await this.keepStateIn(options.state);
-    const placed = this.layWires(planned);
-    const wires: OpenWire[] = [];
-    for (const wiring of simulation.wirings) {
-      const nodes = placed.filter((each) => each.wiring === wiring).map(({ node }) => node);
-      wires.push({ ...wiring, ...(await this.open(wiring, bitRateOf(wiring, nodes))) });
+    const wiringOf = this.chooseWires(plan.wires);
+    const wires: OpenWiring[] = [];
+    for (const wiring of new Set(plan.wires.map(wiringOf))) {
+      const bitRate = bitRateOf(
+        wiring,
+        plan.wires.filter((each) => wiringOf(each) === wiring),
+      );
+      wires.push({ wiring, ...(await this.open(wiring, bitRate)) });
     }
     // Nothing is awaited after this, so whoever gets an answer over HTTP finds the simulator ready.
     const panel = await this.servePanel(wires);
     const nodes = couple(
       simulation,
-      placed.map(({ node, wiring }) => [mount(simulation, node, wiring), node]),
+      plan.nodes.map((node) => [mount(simulation, node, wiringOf(node)), node]),
     );
     if (options.trace) this.backlogs.push([this.stdout]);
     if (options.trace) wires.forEach((wire) => this.trace(wire));
@@ -76,8 +75,10 @@ export class Host {
         busy: this.busyDefaults,
       });
     this.log.info("ready", {
-      bus: wires[0]?.wire,
-      ...(wires.length > 1 && { buses: wires.map(({ bus, wire }) => `${bus.name} on ${wire}`) }),
+      bus: wires[0]?.wiring.name,
+      ...(wires.length > 1 && {
+        buses: wires.map(({ wiring: { bus, name } }) => `${bus.kind.name} on ${name}`),
+      }),
       nodes: simulation.members.map((node) => node.status().nodeId),
       ports: this.ports,
       ...(options.time === "virtual" && { clock: "virtual" }),
@@ -86,30 +87,13 @@ export class Host {
     });
   }
 
-  async advance(milliseconds: number, signal?: AbortSignal): Promise<void> {
-    const { lockStep, simulation } = this;
-    await lockStep.advance(
-      simulation.virtualClock,
-      fromMilliseconds(at("advance", () => parseDuration(milliseconds))),
-      signal,
-    );
-  }
-
-  /** Runs a line of the command language, and returns what it prints. */
-  async perform(line: string, nodeId?: number, signal?: AbortSignal): Promise<string> {
-    const { advanceMs } = this.simulation.language.read(line);
-    if (advanceMs === undefined) return this.simulation.command(line, nodeId);
-    await this.advance(advanceMs, signal);
-    return "";
-  }
-
   /** Call it once the simulation is closed. */
   stop(): Promise<void> {
     return (this.stopping ??= this.closeAll());
   }
 
   private async closeAll(): Promise<void> {
-    await this.lockStep.close();
+    await this.simulation.lockStep?.close();
     for (const close of this.closers.reverse()) await close();
     this.ownClock?.close();
     this.stdout.flush();
@@ -128,52 +112,43 @@ export class Host {
     this.simulation.openStore = (name, device) => folder.openStore(name, device);
   }
 
-  private layWires(planned: Plan["nodes"]): { node: PlannedNode; wiring: Wiring }[] {
+  /** A bus's default is asked for once, as it may depend on the machine's interfaces. */
+  private chooseWires(planned: readonly PlannedWire[]): (planned: PlannedWire) => Wiring {
     const undecided = new Set(planned.flatMap(({ bus, wire }) => (wire === undefined ? bus : [])));
     const defaults = new Map([...undecided].map((bus) => [bus, bus.defaultWire?.()]));
     this.news.push(...[...defaults.values()].flatMap((choice) => choice?.reason ?? []));
-    return planned.map((node) => ({
-      node,
-      wiring: this.simulation.wiring(node.bus, node.wire ?? defaults.get(node.bus)?.wire),
-    }));
+    return ({ bus, wire }) => this.simulation.wiring(bus, wire ?? defaults.get(bus)?.wire);
   }
 
-  private open({ bus, wire, network }: Wiring, bitRate: number | undefined): Promise<Opening> {
-    const { log, options } = this;
-    const { clock } = this.simulation;
-    const ofKind = this.simulation.wirings.filter((other) => other.bus === bus).map((other) => other.wire);
-    const servesPorts = wire === (ofKind.includes(EMBEDDED) ? EMBEDDED : ofKind[0]);
-    const serve: Site["serve"] = async (service, server, defaultPort) => {
-      const port = (options as Readonly<Record<string, number | undefined>>)[`${service}Port`];
-      if (servesPorts && (port !== undefined || wire === EMBEDDED))
-        await this.serve(service, server, options.busHost, port, defaultPort);
+  private open(wiring: Wiring, bitRate: number | undefined): Promise<OpenedWire> {
+    const { options, simulation } = this;
+    const { bus, name, wire } = wiring;
+    const { clock } = simulation;
+    const servesPorts = wiring === simulation.mainWiring(bus);
+    const serve: WireHost["serve"] = async (service, server) => {
+      const port = options[portKeyOf(service) as keyof ProcessOptions] as number | undefined;
+      if (servesPorts && (port !== undefined || name === EMBEDDED))
+        await this.serve(service, server, options.busHost, port, bus.kind.ports[service]?.port ?? 0);
     };
-    network.setBitRate?.(bitRate);
-    return network.open({
-      wire,
-      options,
+    wire.setBitRate?.(bitRate);
+    return wire.open({
+      name,
+      settings: options,
       servesPorts,
       bitRate,
-      clock,
-      log,
       serve,
-      hostClock: () => (clock instanceof RealClock ? clock : (this.ownClock ??= new RealClock())),
+      realClock: () => (clock instanceof RealClock ? clock : (this.ownClock ??= new RealClock())),
       waitFor: (backlog) => this.backlogs.push([backlog]),
       onClose: (close) => this.closers.push(close),
     });
   }
 
   /** Returns the panel's address. */
-  private async servePanel(wires: readonly OpenWire[]): Promise<string> {
+  private async servePanel(wires: readonly OpenWiring[]): Promise<string> {
     const { httpHost = LOOPBACK, httpPort, httpToken } = this.options;
-    const served: PanelContext = {
-      simulation: this.simulation,
-      wires,
-      perform: (line, id, signal) => this.perform(line, id, signal),
-    };
     await this.serve(
       "http",
-      new PanelServer(served, tokenFrom(httpToken), this.log),
+      new PanelServer({ simulation: this.simulation, wires }, tokenFrom(httpToken), this.log),
       httpHost,
       httpPort,
       DEFAULT_HTTP_PORT,
@@ -202,10 +177,10 @@ export class Host {
     if (!address.named && port !== defaultPort) this.busyDefaults.push(defaultPort);
   }
 
-  private trace({ network, channel }: OpenWire): void {
+  private trace({ wiring: { wire, network }, channel }: OpenWiring): void {
     const print = (line: (time: Micros, channel: string) => string, time = this.unixTime()): void =>
       this.stdout.write(() => line(time, channel));
-    if (network.watchInNotation) return network.watchInNotation(print);
+    if (wire.watchInNotation) return wire.watchInNotation(print);
     network.watch((words) =>
       print((time) =>
         words()
@@ -215,8 +190,8 @@ export class Host {
     );
   }
 
-  private capture(path: string, wires: readonly OpenWire[]): void {
-    if (!wires.some(({ network }) => network.capture))
+  private capture(path: string, wires: readonly OpenWiring[]): void {
+    if (!wires.some(({ wiring }) => wiring.wire.capture))
       throw new UsageError("capture: none of these buses has a form in pcapng; use --trace");
     let file;
     try {
@@ -226,10 +201,8 @@ export class Host {
     }
     this.closers.push(() => file.close());
     this.backlogs.push([file]);
-    for (const {
-      network: { capture },
-      channel,
-    } of wires) {
+    for (const { wiring, channel } of wires) {
+      const { capture } = wiring.wire;
       const write = capture && file.addInterface(channel, capture.linkType);
       capture?.watch((frame) => write?.(this.unixTime(), frame));
     }
@@ -241,9 +214,9 @@ export class Host {
   }
 }
 
-function bitRateOf({ wire }: Wiring, nodes: readonly PlannedNode[]): number | undefined {
+function bitRateOf({ name }: Wiring, nodes: readonly PlannedWire[]): number | undefined {
   const rates = [...new Set(nodes.flatMap(({ bitRate }) => bitRate ?? []))];
   if (rates.length > 1)
-    throw new UsageError(`the nodes on ${wire} have the bit rates ${rates.join(" and ")}; a bus has one`);
+    throw new UsageError(`the nodes on ${name} have the bit rates ${rates.join(" and ")}; a bus has one`);
   return rates[0];
 }

@@ -3,7 +3,9 @@ import { at } from "../base/errors.js";
 import { sequence } from "../base/math.js";
 import { expected, parseInteger, parseText } from "../base/parse.js";
 import { Words } from "../base/words.js";
-import { CATALOGUE } from "../buses/index.js";
+import { alternatives } from "../base/text.js";
+import { CATALOGUE, type AnyNodeSettings, type BusWireOptions } from "../buses/index.js";
+import { wireSettingsOf } from "../fieldbus/kind.js";
 import { HIGHEST_NODE_ID } from "../device/nameplate.js";
 import {
   choice,
@@ -15,6 +17,7 @@ import {
   whole,
   type Setting,
   type Table,
+  type TableOf,
   type ValuesOf,
 } from "../base/setting.js";
 import { Quantity } from "../simulation/axis-control.js";
@@ -61,12 +64,11 @@ export const DRIVE_OPTIONS = {
   motionDateOrder: choice("order", `${DATE_ORDERS.join(", ")}, where the dates leave a doubt`, DATE_ORDERS),
 };
 
+export const WIRES = alternatives(CATALOGUE.flatMap(({ wires }) => wires));
+
 /** They may stand on a node, and elsewhere hold for the nodes whose kind of bus they fit. */
 export const WIRE_OPTIONS = {
-  bus: text(
-    "bus",
-    "a network interface, a serial device, a socketcand:// or slcan:// URL, or embedded (default: embedded; for CANopen vcan0 if it exists)",
-  ),
+  bus: text("bus", `embedded, or such as ${WIRES} (default: embedded; for CANopen vcan0 if it exists)`),
   bitRate: choice("kbit/s", "the bus's bit rate; a CANopen node set to another is deaf and mute", [
     ...new Set(CATALOGUE.flatMap(({ bitRates }) => bitRates)),
   ]),
@@ -94,12 +96,16 @@ export const HOST_OPTIONS = {
 export const PROCESS_OPTIONS = {
   ...WIRE_OPTIONS,
   ...HOST_OPTIONS,
-  ...(Object.fromEntries(CATALOGUE.flatMap(({ wire }) => Object.entries(wire))) as object),
+  ...(Object.fromEntries(
+    CATALOGUE.flatMap((kind) => Object.entries(wireSettingsOf(kind))),
+  ) as TableOf<BusWireOptions>),
 };
-export const NODE_OPTIONS: Table = { ...asOptions(NODE_SETTINGS), ...DRIVE_OPTIONS };
+export const NODE_OPTIONS = { ...asOptions(NODE_SETTINGS), ...DRIVE_OPTIONS } as TableOf<NodeOptions>;
 
-/** Beside those that are typed, they hold the values of each bus's own settings. */
-export type NodeOptions = ValuesOf<typeof DRIVE_OPTIONS> & Readonly<Record<string, unknown>>;
+/** What `asOptions` makes of a node's settings, and what moves the node. */
+export type NodeOptions = ValuesOf<typeof DRIVE_OPTIONS> & {
+  readonly [Key in keyof AnyNodeSettings]?: AnyNodeSettings[Key] | readonly AnyNodeSettings[Key][];
+};
 export type ProcessOptions = ValuesOf<typeof PROCESS_OPTIONS>;
 export type WireOptions = ValuesOf<typeof WIRE_OPTIONS>;
 

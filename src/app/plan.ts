@@ -2,24 +2,39 @@
 import { atLater, UsageError } from "../base/errors.js";
 import { kebabCase, printable } from "../base/text.js";
 import type { CommonSettings } from "../device/api.js";
+import { CATALOGUE, DEFAULT_BUS } from "../buses/index.js";
 import type { Bus } from "../fieldbus/bus.js";
+import { EMBEDDED } from "../fieldbus/wire.js";
 import type { EncoderModel } from "../device/model.js";
-import { pick } from "../base/setting.js";
+import { pick, type Setting } from "../base/setting.js";
 import { readUpTo } from "./files/access.js";
 import { fileUse, type FileUse } from "./files/overlap.js";
 import type { Coupling } from "../simulation/coupling.js";
-import { checkFit, DEVICE_SETTINGS, kindOf, modelFor, NODE_SETTINGS } from "../simulation/settings.js";
+import {
+  checkFit,
+  DEVICE_SETTINGS,
+  kindOf,
+  MODEL_FILES,
+  modelFor,
+  NODE_KEYS,
+  NODE_SETTINGS,
+  ownerOf,
+  type NodeKey,
+} from "../simulation/settings.js";
 import type { Config } from "./config-file.js";
 import { NODE_OPTIONS, PROCESS_OPTIONS, type NodeOptions, type ProcessOptions } from "./options.js";
 import { motionIn, type PlannedMotion } from "./planned-motion.js";
 import { FileCache } from "./files/cache.js";
 import { BusSet } from "./bus-set.js";
 
-export interface PlannedNode {
+export interface PlannedWire {
   readonly bus: Bus;
   /** Without one, the bus's default. */
   readonly wire?: string;
   readonly bitRate?: number;
+}
+
+export interface PlannedNode extends PlannedWire {
   readonly settings: CommonSettings;
   readonly model: EncoderModel;
   /** The file that takes the place of a model's name. */
@@ -36,48 +51,71 @@ export interface PlannedNode {
 export interface Plan {
   readonly process: ProcessOptions;
   readonly nodes: readonly PlannedNode[];
+  /** They are opened whether or not a node is on them. One may be listed several times. */
+  readonly wires: readonly PlannedWire[];
 }
 
 export type Flags = NodeOptions & ProcessOptions & { readonly config?: string };
 
-const MODEL_FILES = Object.keys(NODE_OPTIONS).filter((key) => NODE_OPTIONS[key]?.modelFile);
-const PATHS = Object.keys(NODE_OPTIONS).filter((key) => NODE_OPTIONS[key]?.isPath);
-const LISTS = Object.keys(NODE_OPTIONS).filter((key) => NODE_OPTIONS[key]?.enumerates);
+const PATHS = (Object.keys(NODE_OPTIONS) as (keyof NodeOptions)[]).filter((key) => NODE_OPTIONS[key].isPath);
+const LISTS = NODE_KEYS.filter((key) => NODE_SETTINGS[key].enumerates);
 
 /** Flags win over a node's keys, and those over the file's top level. */
 export async function planFrom(flags: Flags, made?: Config): Promise<Plan> {
   const config = made ?? (await configIn(flags.config));
   const [given, givenForProcess] = [pick(flags, NODE_OPTIONS), pick(flags, PROCESS_OPTIONS)];
+  const process = { ...config.process, ...givenForProcess };
+  const entries = config.nodes ?? [{ place: flags.config, options: {} }];
+  if (entries.length === 0)
+    return { process, nodes: [], wires: await wiresWithoutNodes(process, { ...config.common, ...given }) };
   const listed = LISTS.find((key) => given[key] !== undefined);
-  if (listed && config.nodes.length > 1)
+  if (listed && entries.length > 1)
     throw new UsageError(
       `${flags.config} describes several nodes, so --${kebabCase(listed)} cannot go with it`,
     );
-  const entries = config.nodes.length > 0 ? config.nodes : [{ place: flags.config, options: {} }];
-  const groups = await Promise.all(
-    entries.map(async (entry) => {
-      const kind = kindOf(merged([config.common, entry.options, given]));
-      return { ...entry, kind, bus: (await kind.load()).bus };
-    }),
-  );
-  const buses = new BusSet(groups);
-  const process = { ...config.process, ...givenForProcess };
+  const groups = entries.map((entry) => ({
+    ...entry,
+    kind: kindOf(merged([config.common, entry.options, given])),
+  }));
+  const buses = new BusSet(groups.map(({ kind }) => kind));
   buses.checkUse(process);
   const files = new FileCache();
   const nodes: PlannedNode[] = [];
   const inputs = fileUse("--config", flags.config);
-  for (const { place, options, kind, bus } of groups) {
+  for (const { place, options, kind } of groups) {
     const plan = async (): Promise<PlannedNode[]> => {
       if ("follow" in options && movesItself(options))
         throw new UsageError("follow leaves no room for shaft, rpm or motion; give only one of them");
       const own = merged([buses.share(config.common, kind), options, buses.share(given, kind)]);
-      const wiring = buses.wireFor({ kind, bus }, [givenForProcess, options, config.process]);
+      const wiring = buses.wireFor(kind, [givenForProcess, options, config.process]);
       inputs.push(...PATHS.flatMap((key) => fileUse(`--${kebabCase(key)}`, own[key] as string | undefined)));
-      return (await planGroup(bus, own, files)).map((node) => ({ ...node, ...wiring, place, inputs }));
+      const group = await planGroup((await kind.load()).bus, own, files);
+      return group.map((node) => ({ ...node, ...wiring, place, inputs }));
     };
     nodes.push(...(await (place === undefined ? plan() : atLater(place, plan()))));
   }
-  return { process, nodes };
+  return { process, nodes, wires: nodes };
+}
+
+/** With `nodes: []`, the buses are those that a wire's name, a port or a model speaks of. */
+async function wiresWithoutNodes(
+  process: ProcessOptions,
+  { model, ...others }: NodeOptions,
+): Promise<PlannedWire[]> {
+  const [unused] = Object.keys(others);
+  if (unused) throw new UsageError(`nodes is empty, so there is no node for ${kebabCase(unused)}`);
+  const { bus: name = EMBEDDED } = process;
+  const named = [
+    model === undefined ? undefined : kindOf({ model }),
+    CATALOGUE.find((kind) => name !== EMBEDDED && kind.ownsWire(name)),
+    ...Object.keys(process).map(ownerOf),
+  ].filter((kind) => kind !== undefined);
+  const kinds = named.length > 0 ? [...new Set(named)] : [DEFAULT_BUS];
+  const buses = new BusSet(kinds);
+  buses.checkUse(process);
+  return Promise.all(
+    kinds.map(async (kind) => ({ bus: (await kind.load()).bus, ...buses.wireFor(kind, [process, {}, {}]) })),
+  );
 }
 
 export type OneNodeFlags = Flags & { readonly nodeId?: number };
@@ -89,6 +127,7 @@ export async function planOne({ nodeId, ...flags }: OneNodeFlags): Promise<Plann
 }
 
 export function chooseOne(nodes: Plan["nodes"], nodeId?: number, config?: string): PlannedNode {
+  if (nodes.length === 0) throw new UsageError(`${config} describes no node`);
   const alike = nodes.every(({ place }) => place === nodes[0]?.place);
   const chosen =
     nodes.find(({ settings }) => settings.nodeId === nodeId && nodeId !== undefined) ??
@@ -110,7 +149,7 @@ export function printRemarks(nodes: readonly PlannedNode[]): void {
 }
 
 async function configIn(file: string | undefined): Promise<Config> {
-  if (file === undefined) return { process: {}, common: {}, nodes: [] };
+  if (file === undefined) return { process: {}, common: {} };
   const { LARGEST_CONFIG, readConfig } = await import("./config-file.js");
   return readConfig(file, readUpTo(file, LARGEST_CONFIG));
 }
@@ -120,15 +159,15 @@ async function configIn(file: string | undefined): Promise<Config> {
  * a node with a motion of its own does not follow the one that the top level names.
  */
 function merged(levels: readonly NodeOptions[]): NodeOptions {
-  const choices = ["model", ...MODEL_FILES];
-  const all: Record<string, unknown> = {};
+  const choices = ["model", ...MODEL_FILES] as const;
+  const all: Partial<Record<keyof NodeOptions, unknown>> = {};
   for (const level of levels) {
     if (level === levels[1] && movesItself(level)) delete all.follow;
     if (choices.some((key) => level[key] !== undefined)) for (const key of choices) delete all[key];
-    for (const [key, value] of Object.entries(level))
-      if (value !== undefined) all[key] = NODE_OPTIONS[key]?.addsUp ? [all[key] ?? [], value].flat() : value;
+    for (const [key, value] of Object.entries(pick(level, NODE_OPTIONS)) as [keyof NodeOptions, unknown][])
+      if (value !== undefined) all[key] = NODE_OPTIONS[key].addsUp ? [all[key] ?? [], value].flat() : value;
   }
-  return all;
+  return all as NodeOptions;
 }
 
 function movesItself({ rpm, motion, shaft }: NodeOptions): boolean {
@@ -146,12 +185,12 @@ async function planGroup(
   const modelFile = key && (shared[key] as string);
   // What differs from node to node is left out, so that they share a model.
   const nameplate = Object.fromEntries(
-    Object.entries(pick(shared, { ...DEVICE_SETTINGS, ...kindOf(shared).nameplate })).filter(
-      ([name]) => !NODE_SETTINGS[name]?.inRange && !NODE_SETTINGS[name]?.enumerates,
+    Object.entries(pick(shared, { ...DEVICE_SETTINGS, ...bus.kind.nameplate })).filter(
+      ([name]) => !NODE_SETTINGS[name as NodeKey].inRange,
     ),
   );
   const content = key &&
-    modelFile && { [key]: files.content(modelFile, NODE_SETTINGS[key]?.modelFile?.largest ?? 0) };
+    modelFile && { [key]: files.content(modelFile, NODE_SETTINGS[key].modelFile?.largest ?? 0) };
   const make = (): EncoderModel => modelFor(bus, { ...nameplate, ...content });
   const model = modelFile ? files.model(modelFile, nameplate, make) : make();
   const motion = await motionIn(options, { bus, model }, files);
@@ -159,16 +198,19 @@ async function planGroup(
   return eachNode({ ...shared, ...content }).map((settings) => ({ ...common, settings }));
 }
 
-function eachNode(shared: Readonly<Record<string, unknown>>): CommonSettings[] {
+/** A list of IDs or addresses makes a node for each. */
+function eachNode(shared: NodeOptions): CommonSettings[] {
   const lists = LISTS.filter((key) => shared[key] !== undefined);
   const [count = 1, ...others] = lists.map((key) => (shared[key] as unknown[]).length);
   if (others.some((length) => length !== count))
     throw new UsageError(`${lists.map(kebabCase).join(" and ")} must list the same number of nodes`);
-  const valueFor = (key: string, value: unknown, index: number): unknown => {
+  const valueFor = (key: NodeKey, value: unknown, index: number): unknown => {
     if (lists.includes(key)) return (value as unknown[])[index];
-    return count > 1 ? (NODE_SETTINGS[key]?.inRange?.(value, index) ?? value) : value;
+    return count > 1 ? ((NODE_SETTINGS[key] as Setting).inRange?.(value, index) ?? value) : value;
   };
   return Array.from({ length: count }, (_, index) =>
-    Object.fromEntries(Object.entries(shared).map(([key, value]) => [key, valueFor(key, value, index)])),
+    Object.fromEntries(
+      Object.entries(shared).map(([key, value]) => [key, valueFor(key as NodeKey, value, index)]),
+    ),
   );
 }

@@ -1,17 +1,14 @@
 /** The library's types for a configuration. */
 import type { Log } from "../base/log.js";
-import type { Buses, BusName } from "../buses/index.js";
-
-type AnySettings = Buses[BusName]["settings"];
-type KeyOfAny<Each> = Each extends unknown ? keyof Each : never;
-type ValueIn<Each, Key> = Each extends unknown ? (Key extends keyof Each ? Each[Key] : never) : never;
+import type { AnyNodeSettings, BusWireOptions } from "../buses/index.js";
 
 /** A number, or its text as a flag takes it: "1-4,9" for IDs, "20ms" for a time. */
-type Value<Key> =
-  ValueIn<AnySettings, Key> | (ValueIn<AnySettings, Key> & number extends never ? never : string);
+type OrText<Value> = Value | (Value & number extends never ? never : string);
 
 /** One node, or a range of them. Its keys are the flags of `vencoder run` in camelCase. */
-export type NodeConfiguration = { readonly [Key in Exclude<KeyOfAny<AnySettings>, "eds">]?: Value<Key> } & {
+export type NodeConfiguration = {
+  readonly [Key in Exclude<keyof AnyNodeSettings, "eds">]?: OrText<AnyNodeSettings[Key]>;
+} & {
   /** A path, as in a configuration file. */
   readonly eds?: string;
   readonly bus?: string;
@@ -31,30 +28,24 @@ export type NodeConfiguration = { readonly [Key in Exclude<KeyOfAny<AnySettings>
 };
 
 /** A configuration in camelCase. What a node's keys say here holds for every node. A port of 0 is any free one. */
-export type SimulatorSettings = NodeConfiguration & {
-  readonly nodes?: readonly NodeConfiguration[];
-  /** A configuration file in place of `nodes`. The other settings win over it, as flags do. */
-  readonly config?: string;
-  /** By default real, as in the command. */
-  readonly time?: "real" | "virtual";
-  /** It holds for the calling thread, also after `close`. */
-  readonly realtime?: boolean;
-  readonly wireTiming?: boolean;
-  readonly state?: string;
-  readonly seed?: number;
-  readonly trace?: boolean;
-  readonly capture?: string;
-  readonly busHost?: string;
-  readonly httpHost?: string;
-  readonly httpToken?: string;
-  readonly httpPort?: number;
-  readonly socketcandPort?: number;
-  readonly slcanPort?: number;
-  readonly serialPort?: number;
-  readonly ethernetPort?: number;
-  readonly modbusPort?: number;
-  readonly pty?: string;
-  readonly canDriver?: "os" | "socketcan";
-  /** By default nothing is logged. */
-  readonly log?: Log;
-};
+export type SimulatorSettings = NodeConfiguration &
+  BusWireOptions & {
+    /** With an empty list, the buses that the other settings name are opened with no device. */
+    readonly nodes?: readonly NodeConfiguration[];
+    /** A configuration file in place of `nodes`. The other settings win over it, as flags do. */
+    readonly config?: string;
+    /** By default real, as in the command. */
+    readonly time?: "real" | "virtual";
+    /** It holds for the calling thread, also after `close`. */
+    readonly realtime?: boolean;
+    readonly state?: string;
+    readonly seed?: number;
+    readonly trace?: boolean;
+    readonly capture?: string;
+    readonly busHost?: string;
+    readonly httpHost?: string;
+    readonly httpToken?: string;
+    readonly httpPort?: number;
+    /** By default nothing is logged. */
+    readonly log?: Log;
+  };

@@ -1,13 +1,14 @@
 import { UsageError } from "../base/errors.js";
 import { silentLog } from "../base/log.js";
 import { ALL_BUSES } from "../buses/all.js";
+import type { Buses, BusName } from "../buses/index.js";
 import { Simulation } from "../simulation/simulation.js";
 import type { Host } from "./host.js";
 import type { SimulatorSettings } from "./simulator-settings.js";
 
 /** The ports that a simulator listens on. A bus's is there if the bus is, and was embedded or given the port. */
 export type Ports = { readonly http: number } & {
-  readonly [Service in "socketcand" | "slcan" | "serial" | "ethernet" | "modbus"]?: number;
+  readonly [Service in Buses[BusName]["service"]]?: number;
 };
 
 /** A simulation that is joined to the world, as `vencoder run` makes one. */
@@ -23,7 +24,7 @@ export class Simulator extends Simulation {
   /** Ends when every frame of that span has been written to the clients. A slow one holds time back. */
   // eslint-disable-next-line @typescript-eslint/no-misused-promises -- A caller may still ignore the result.
   override advance(milliseconds: number): Promise<void> {
-    const done = this.host.advance(milliseconds).finally(() => this.advances.delete(done));
+    const done = this.advanceAsync(milliseconds).finally(() => this.advances.delete(done));
     this.advances.add(done);
     return done;
   }
@@ -55,7 +56,7 @@ export async function startSimulator(settings: SimulatorSettings = {}): Promise<
   const simulator = new Simulator({ time, seed, log }, ALL_BUSES);
   simulator.host = new Host(simulator, plan.process, log);
   try {
-    await simulator.host.start(plan.nodes);
+    await simulator.host.start(plan);
     return simulator;
   } catch (error) {
     await simulator.close();

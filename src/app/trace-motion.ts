@@ -26,7 +26,7 @@ export async function motionFromTrace(
   player: { readonly bus: Bus; readonly model: EncoderModel },
 ): Promise<MotionSource> {
   const candidates = candidatesFor(
-    player.bus.name === canopen.name ? (player.model as Model) : modelOf({}),
+    player.bus.kind.name === canopen.name ? (player.model as Model) : modelOf({}),
     false,
   );
   const tracks = new Channels(() => {

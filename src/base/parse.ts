@@ -90,7 +90,7 @@ export function parseDuration(value: unknown): number {
 }
 
 /** A frame that the library was given: its bytes, or those in hexadecimal. */
-export function parseBytes(frame: Uint8Array | string): Uint8Array {
+export function parseBytes(frame: unknown): Uint8Array {
   if (frame instanceof Uint8Array) return Uint8Array.from(frame);
   const digits = typeof frame === "string" ? frame.replace(/\s/g, "") : "?";
   if (!isHexBytes(digits)) throw expected("a frame as bytes, or in hexadecimal", frame);

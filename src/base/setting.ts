@@ -1,5 +1,7 @@
 /** One description of a setting serves the library, the command line and the configuration file. */
-import { parseBoolean, parseChoice, parseInteger, parseText } from "./parse.js";
+import { at, UsageError } from "./errors.js";
+import { expected, parseBoolean, parseChoice, parseInteger, parseText } from "./parse.js";
+import { alternatives, quote } from "./text.js";
 
 export interface Setting<T = unknown> {
   /** What stands for its value in the help. A switch has none. */
@@ -64,4 +66,24 @@ export function pick<T extends Table>(values: object, table: T): ValuesOf<T> {
   return Object.fromEntries(
     Object.entries(values).filter(([key]) => Object.hasOwn(table, key)),
   ) as ValuesOf<T>;
+}
+
+/** Checks the settings that a program gives as an object. `others` are the keys that the caller has taken out. */
+export function parseSettings<T extends Table>(
+  settings: unknown,
+  table: T,
+  others: readonly string[] = [],
+  parse = (value: unknown, setting: Setting): unknown => setting.parse(value),
+): ValuesOf<T> {
+  if (typeof settings !== "object" || settings === null || Array.isArray(settings))
+    throw expected("an object of settings", settings);
+  const entries = Object.entries(settings).flatMap(([key, value]: [string, unknown]) => {
+    const setting = Object.hasOwn(table, key) ? table[key] : undefined;
+    if (!setting)
+      throw new UsageError(
+        `unknown setting ${quote(key)}; expected ${alternatives([...Object.keys(table), ...others])}`,
+      );
+    return value === undefined ? [] : [[key, at(key, () => parse(value, setting))] as const];
+  });
+  return Object.fromEntries(entries) as ValuesOf<T>;
 }

@@ -1,5 +1,6 @@
 /** The catalogue. A bus is named here and in `all.ts`, and nowhere else outside its folder. */
-import type { Bus, BusKind } from "../fieldbus/bus.js";
+import type { Bus } from "../fieldbus/bus.js";
+import type { BusKind } from "../fieldbus/kind.js";
 import type { CanopenTypes } from "./canopen/api.js";
 import { canopen } from "./canopen/kind.js";
 import type { InterbusTypes } from "./interbus/api.js";
@@ -18,16 +19,32 @@ export interface Buses {
 }
 
 /** @internal */
-export const CATALOGUE: readonly [CatalogueEntry, ...CatalogueEntry[]] = [
-  { ...canopen, load: () => import("./canopen/bus.js") },
+export const DEFAULT_BUS: CatalogueEntry = { ...canopen, load: () => import("./canopen/bus.js") };
+
+/** @internal */
+export const CATALOGUE: readonly CatalogueEntry[] = [
+  DEFAULT_BUS,
   { ...profibus, load: () => import("./profibus/bus.js") },
   { ...profinet, load: () => import("./profinet/bus.js") },
   { ...interbus, load: () => import("./interbus/bus.js") },
 ];
 
 export type BusName = keyof Buses;
-/** The bus of a node that names no model, and of the library's calls that name no bus. It is listed first. */
+/** The bus of a node that names no model, and of the library's calls that name no bus. */
 export type DefaultBus = "canopen";
+
+/** One object type with the keys of each of several, and for each key the values that any of them takes. */
+type Merged<Each> = { readonly [Key in KeyOfAny<Each>]?: ValueIn<Each, Key> };
+type KeyOfAny<Each> = Each extends unknown ? keyof Each : never;
+type ValueIn<Each, Key> = Each extends unknown ? (Key extends keyof Each ? Each[Key] : never) : never;
+
+/** The settings of a node whose bus is not yet known. */
+export type AnyNodeSettings = Merged<Buses[BusName]["settings"]>;
+
+/** Each bus's ports, and its other settings of the wire. */
+export type BusWireOptions = Merged<Buses[BusName]["wireSettings"]> & {
+  readonly [Service in Buses[BusName]["service"] as `${Service}Port`]?: number;
+};
 
 /** @internal */
 export interface CatalogueEntry extends BusKind {

@@ -5,7 +5,8 @@ import { parseDuration } from "../base/parse.js";
 import { alternatives, kebabCase } from "../base/text.js";
 import { canopen } from "../buses/canopen/kind.js";
 import { CATALOGUE } from "../buses/index.js";
-import type { BusKind } from "../fieldbus/bus.js";
+import { nodeSettingsOf, wireSettingsOf, type BusKind } from "../fieldbus/kind.js";
+import { CONNECT_SETTINGS, MASTER_SETTINGS } from "../fieldbus/master/settings.js";
 import { HIGHEST_NODE_ID } from "../device/nameplate.js";
 import { choice, pairs, pick, port, setting, text, toggle, whole, type Table } from "../base/setting.js";
 import {
@@ -15,14 +16,9 @@ import {
   HOST_OPTIONS,
   parseNodeEds,
   WIRE_OPTIONS,
+  WIRES,
 } from "../app/options.js";
-import {
-  DELAY_SETTINGS,
-  DEVICE_SETTINGS,
-  MOTION_SETTINGS,
-  NODE_ID,
-  nodeSettingsOf,
-} from "../simulation/settings.js";
+import { DELAY_SETTINGS, DEVICE_SETTINGS, MOTION_SETTINGS, NODE_ID } from "../simulation/settings.js";
 import { API_OPTIONS } from "./api-client.js";
 
 const { version, description } = createRequire(import.meta.url)("../../package.json") as Record<
@@ -78,7 +74,7 @@ const RUN_OPTIONS = {
     ...MOTION_SETTINGS,
     ...DRIVE_OPTIONS,
   }),
-  ...byBus((kind) => ({ ...nodeSettingsOf(kind), ...kind.wire })),
+  ...byBus((kind) => ({ ...nodeSettingsOf(kind), ...wireSettingsOf(kind) })),
 };
 const DESCRIBE_OPTIONS = {
   Options: asOptions({
@@ -88,6 +84,26 @@ const DESCRIBE_OPTIONS = {
     ...DEVICE_SETTINGS,
   }),
   ...byBus(({ nameplate }) => nameplate),
+};
+const MASTER_OPTIONS = {
+  Options: {
+    bus: text("wire", `such as ${WIRES}; the kind of bus follows from it`),
+    node: text(
+      "address",
+      "a node-ID, a station name or MAC, a DP address, or a place in the ring (default: the only device)",
+    ),
+    json: toggle("print JSON"),
+    count: whole("end a watch after so many cycles", 1, Number.MAX_SAFE_INTEGER),
+    ...CONNECT_SETTINGS,
+    ...MASTER_SETTINGS,
+    bitRate: { ...WIRE_OPTIONS.bitRate, help: "that of a serial device or an SLCAN adapter" },
+  },
+  "The device, where its identity does not tell": asOptions({
+    ...DEVICE_SETTINGS,
+    model: { ...DEVICE_SETTINGS.model, help: "as for run (default: by the device's identity)" },
+    serial: { ...DEVICE_SETTINGS.serial, help: "for assign: the device with that serial number" },
+  }),
+  ...byBus(({ master, connection, nameplate }) => ({ ...master, ...connection, ...nameplate })),
 };
 /** `describe` takes them too, so that one command line serves both. */
 const ONLY_FOR_RUN: Table = Object.fromEntries(
@@ -100,6 +116,8 @@ const ONLY_FOR_RUN: Table = Object.fromEntries(
 function addOptions(command: Command, table: Table, group?: string): Command {
   for (const [key, { argument, help, parse, addsUp }] of Object.entries(table)) {
     const flag = `--${kebabCase(key)}`;
+    // Several buses may have one setting, which the first then lists.
+    if (command.options.some(({ long }) => long === flag)) continue;
     const option = new Option(argument ? `${flag} <${argument}>` : flag, help);
     if (group === undefined) option.hideHelp();
     else option.helpGroup(`${group}:`);
@@ -123,7 +141,8 @@ function byBus(tableOf: (kind: BusKind) => Table): Record<string, Table> {
 
 /** Each command's code is loaded only when it is called. */
 export async function createProgram(args: readonly string[]): Promise<Command> {
-  const steeringHelp = args.slice(0, 2).includes("ctl") ? (await import("./commands/ctl.js")).HELP : "";
+  const wantsHelp = args.some((arg) => ["help", "--help", "-h"].includes(arg));
+  const help = wantsHelp ? await import("./help.js") : undefined;
   const program = new Command("vencoder")
     .description(description ?? "")
     .version(version ?? "")
@@ -152,8 +171,13 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
   define("ctl <command...>", "steer a running simulator; - reads commands from stdin", {
     Options: CTL_OPTIONS,
   })
-    .addHelpText("after", steeringHelp)
+    .addHelpText("after", help?.STEERING_HELP ?? "")
     .action(async (words: string[], flags: Flags) => (await import("./commands/ctl.js")).ctl(words, flags));
+  define("master <action...>", "be the master of a real or a simulated encoder, on any bus", MASTER_OPTIONS)
+    .addHelpText("after", help?.MASTER_HELP ?? "")
+    .action(async (words: string[], flags: Flags) =>
+      (await import("./commands/master.js")).master(words, flags),
+    );
   define("test [script...]", "run *.cantest scripts, or folders of them", {
     Options: TEST_OPTIONS,
     "The node": { ...ONE_NODE, ...CANOPEN_DEVICE, ...DELAY_SETTINGS, ...MOTION_SETTINGS, ...canopen.start },

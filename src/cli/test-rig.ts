@@ -1,7 +1,7 @@
 /** The nodes that `vencoder test` runs, and the one among them that it tests. */
 import { bus as canopenBus } from "../buses/canopen/bus.js";
 import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
-import { EMBEDDED } from "../fieldbus/bus.js";
+import { EMBEDDED } from "../fieldbus/wire.js";
 import { chooseOne, planFrom, type OneNodeFlags, type Plan, type PlannedNode } from "../app/plan.js";
 import { couple, mount, switchOn } from "../app/start.js";
 import type { FreshRig } from "../scripts/runner/targets.js";
@@ -27,10 +27,10 @@ export function buildTestRig({ process, nodes, tested }: TestRig): FreshRig {
   const mounted = nodes.map((planned) => {
     const wire = wireOf(planned) === wireOf(tested) ? EMBEDDED : `other ${wireOf(planned)}`;
     const wiring = simulation.wiring(planned.bus, wire);
-    if (planned.bitRate !== undefined) wiring.network.setBitRate?.(planned.bitRate);
+    if (planned.bitRate !== undefined) wiring.wire.setBitRate?.(planned.bitRate);
     return [mount(simulation, planned, wiring), planned] as const;
   });
-  if ("wireTiming" in process && process.wireTiming) simulation.wiring(canopenBus).network.timeTheWire();
+  if (process.wireTiming) simulation.wire(canopenBus).enableTiming();
   const inOrder = couple(simulation, mounted);
   return {
     simulation,

@@ -1,15 +1,15 @@
 /** Sets up the place where `vencoder test` runs its cases. */
 import { at, UsageError } from "../base/errors.js";
 import { plural, printable } from "../base/text.js";
-import { CAN_PORTS } from "../buses/canopen/kind.js";
+import { canopen } from "../buses/canopen/kind.js";
 import type { Vocabulary } from "../buses/canopen/trace/vocabulary.js";
 import { isAdvance, MARK_PATIENCE_MS, type Refusal } from "../buses/canopen/wire/barrier.js";
 import { CanBus } from "../buses/canopen/wire/bus.js";
 import { joinOutsideBus } from "../buses/canopen/wire/outside.js";
-import { EMBEDDED } from "../fieldbus/bus.js";
+import { EMBEDDED } from "../fieldbus/wire.js";
 import type { ValuesOf } from "../base/setting.js";
 import { LogFile } from "../app/files/logs.js";
-import { LOOPBACK } from "../app/options.js";
+import { urlsOf } from "../app/master.js";
 import type { RareKind } from "../scripts/runner/needs.js";
 import { Recording } from "../scripts/runner/recording.js";
 import type { Gap } from "../scripts/runner/session.js";
@@ -51,7 +51,7 @@ export async function openTarget(
 async function onBus(name: string, flags: TargetFlags, subject: Subject): Promise<OpenTarget> {
   if (name === EMBEDDED) {
     throw new UsageError(
-      `a running simulator's embedded bus is joined by its URL, such as slcan://${LOOPBACK}:${CAN_PORTS.slcan}; for a fresh node leave --bus out`,
+      `a running simulator's embedded bus is joined by its URL, such as ${urlsOf(canopen).at(-1)}; for a fresh node leave --bus out`,
     );
   }
   const api = flags.httpPort === undefined ? undefined : new ApiClient(flags);

@@ -125,10 +125,3 @@ export interface EntryStatus {
   /** A parameter that a reset would lose. */
   readonly unsaved: boolean;
 }
-
-/** A place on a bus. It hears every frame but its own. */
-export interface Attachment<Frame> {
-  /** Takes a frame, or its notation. Answers that need no time have arrived when it returns. */
-  send(frame: Frame | string): void;
-  detach(): void;
-}

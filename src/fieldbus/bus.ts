@@ -1,113 +1,64 @@
 /** The contract: all that a bus declares, and all that the rest of the program knows of it. */
-import type { Log, LogFields } from "../base/log.js";
-import type { Listener } from "../net/listen.js";
-import type { Backlog } from "../base/backlog.js";
-import type { Clock, Micros } from "../time/clock.js";
-import type { Attachment, CommonNameplate, CommonSettings } from "../device/api.js";
-import type { Command } from "./command.js";
+import type { Log } from "../base/log.js";
+import type { CommonSettings } from "../device/api.js";
 import type { Device, DeviceContext } from "../device/device.js";
 import type { FaultKind } from "../device/faults/effect.js";
-import type { Table } from "../base/setting.js";
+import type { Clock } from "../time/clock.js";
+import type { Command } from "./command.js";
+import type { BusKind } from "./kind.js";
+import type { Master, MasterContext } from "./master/master.js";
+import type { NodeRoute } from "./routes.js";
 import type { PanelLayout, TraceEntry } from "./view.js";
+import type { Wire } from "./wire.js";
 
-export const EMBEDDED = "embedded";
-
-/** What is known of a bus before it is loaded. Flags, `--help` and configuration keys are made from it. */
-export interface BusKind {
-  readonly name: string;
-  readonly title: string;
-  readonly models: readonly string[];
-  /** Those of the common nameplate that all its models take. */
-  readonly identity: readonly (keyof CommonNameplate)[];
-  /** Its own settings: of what a device is, of how one starts, and of the ways onto the bus. */
-  readonly nameplate: Table;
-  readonly start: Table;
-  readonly wire: Table;
-  /** In kbit/s. */
-  readonly bitRates: readonly number[];
-}
-
-/** The settings that a bus is given have been checked against its tables. */
-export interface Bus<D extends Device = Device, N extends Network<D> = Network<D>> {
-  readonly name: string;
-  model(settings: CommonSettings): D["model"];
-  network(clock: Clock, log: Log): N;
-  /** Whether a `--bus` that is given for a mixed rig means this kind. */
-  fits(wire: string): boolean;
+/** The settings that a bus is given have been checked against the tables of its kind. */
+export interface Bus<
+  D extends Device = Device,
+  W extends Wire = Wire,
+  M extends Master = Master,
+  Description = unknown,
+> {
+  readonly kind: BusKind;
+  wire(clock: Clock, log: Log): W;
+  /** Checks a user's frame, or reads its notation, and returns a copy. */
+  parseFrame(frame: unknown): Parameters<ReturnType<W["attach"]>["send"]>[0];
   /** Where its nodes go without `--bus`, if that may be other than the embedded bus. */
   defaultWire?(): { readonly wire: string; readonly reason: string };
-  /** The device's first, then the cable's. */
+  model(settings: CommonSettings): D["model"];
+  network(wire: W, clock: Clock, log: Log): Network<D>;
+  /** What a master must know of a model, as plain data. */
+  describe?(model: D["model"]): Description;
+  master?(wire: W, context: MasterContext): M;
+  /** Those of the device come first, and then those of its cable. */
   readonly faults: Readonly<Record<string, FaultKind<D>>>;
-  readonly commands?: Readonly<Record<string, Command<BusAction<D, N>>>>;
+  readonly commands?: Readonly<Record<string, Command<BusAction<D, W>>>>;
   readonly panel: PanelLayout;
-  /** Served as `POST /api/nodes/N/NAME`. That named `master` does what the panel's buttons ask. */
-  readonly requests?: Readonly<Record<string, NodeRequest<D, N>>>;
+  /** Each is served as `POST /api/nodes/N/NAME`. The one named `master` does what the panel's buttons ask. */
+  readonly routes?: Readonly<Record<string, NodeRoute<M, Description>>>;
+  readonly requests?: Readonly<Record<string, NodeRequest<D, W>>>;
 }
 
-/** One wire, and the devices on it. */
-export interface Network<D extends Device = Device, Frame = unknown> {
+/** The simulated devices on one wire. */
+export interface Network<D extends Device = Device> {
   /** The ID that a node has by its bus's rules. By default that is `nodeId`, or the lowest that is free. */
   idFor?(settings: CommonSettings, model: D["model"], isFree: (id: number) => boolean): number | undefined;
   /** Adds a device, and leaves it switched off. */
   mount(settings: CommonSettings, model: D["model"], context: DeviceContext): D;
   unmount(device: D): void;
-  attach(receive: (frame: Frame) => void): Attachment<Frame>;
-  setBitRate?(bitRate: number | undefined): void;
-  /** From now on its frames take the time that they would on a cable. */
-  timeTheWire?(): void;
+  /** The address under which a master finds it now. */
+  addressOf(device: D): number | string;
   /** Hears each frame, and returns how to stop. Words cost time, so they are asked for later, in order. */
   watch(hear: (words: () => TraceEntry[]) => void): () => void;
-  /** For `--trace`, on a bus whose users have a notation of their own for it. */
-  watchInNotation?(hear: (line: (unixTime: Micros, channel: string) => string) => void): void;
-  /** For `--capture`, on a bus that Wireshark knows. The link type is pcap's. */
-  readonly capture?: { readonly linkType: number; watch(hear: (frame: Uint8Array) => void): void };
-  /** Gives a live script's commands a place among the frames. Served as `POST /api/nodes/N/barrier`. */
-  readonly barriers?: {
-    serve(
-      fields: Readonly<Record<string, unknown>>,
-      perform: (command: string) => Promise<string>,
-    ): Promise<object>;
-  };
-  /** Joins it to the world. */
-  open(site: Site): Promise<Opening>;
-}
-
-/** What a process offers a network that it opens. */
-export interface Site<Options extends object = object> {
-  /** As `--bus` names it. */
-  readonly wire: string;
-  /** The values of the bus's `wire` settings. */
-  readonly options: Options;
-  /** Of several wires of one kind, only one has the ports and other ways in. */
-  readonly servesPorts: boolean;
-  readonly bitRate: number | undefined;
-  readonly clock: Clock;
-  /** Time that passes even while the simulation's stands still, for retries and pacing. */
-  hostClock(): Clock;
-  readonly log: Log;
-  /** Listens on the port that `--SERVICE-port` names. Without that, only an embedded bus does, on its default. */
-  serve(service: string, server: Listener, defaultPort: number): Promise<void>;
-  /** Virtual time does not run ahead of it. */
-  waitFor(backlog: Backlog): void;
-  onClose(close: () => unknown): void;
-}
-
-export interface Opening {
-  /** What traces call the wire. */
-  readonly channel: string;
-  /** For the line that says that all is ready. */
-  readonly details?: LogFields;
 }
 
 /** What a bus's own command does, once its words are read. `check` throws for a device that it does not suit. */
-export interface BusAction<D, N> {
+export interface BusAction<D, W> {
   check?(device: D): void;
   onDevice?(device: D): string | void;
-  onNetwork?(network: N): string | void;
+  onWire?(wire: W): string | void;
 }
 
-export interface NodeRequest<D, N> {
-  /** The field for which a body of plain text stands. */
+export interface NodeRequest<D, W> {
   readonly textField: string;
-  serve(fields: Readonly<Record<string, unknown>>, device: D, network: N): Promise<object>;
+  serve(fields: Readonly<Record<string, unknown>>, device: D, wire: W): Promise<object>;
 }

@@ -1,8 +1,8 @@
 import { at } from "../base/errors.js";
 import { parseChoice } from "../base/parse.js";
 import { patiently } from "../time/patience.js";
-import type { Attachment } from "../device/api.js";
-import type { Network, NodeRequest } from "./bus.js";
+import type { Port as Attachment } from "./wire.js";
+import type { NodeRequest } from "./bus.js";
 import type { Device } from "../device/device.js";
 import type { MasterRow } from "./view.js";
 
@@ -27,7 +27,7 @@ export function masterRequest<D, N>(
 }
 
 /** Puts one frame, in its bus's notation, on the wire. */
-export function sendOnce(network: Pick<Network, "attach">, frame: string): void {
+export function sendOnce<F>(network: { attach(receive: () => void): Attachment<F> }, frame: F): void {
   const station = network.attach(() => {});
   try {
     station.send(frame);

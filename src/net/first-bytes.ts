@@ -9,9 +9,9 @@ export class FirstBytes {
   /** @param refusesTls False for a protocol whose noise may look like that. A browser gets no further than its greeting. */
   constructor(private readonly refusesTls: boolean) {}
 
-  showBrowser(chunk: Buffer): boolean {
+  showBrowser(chunk: Uint8Array): boolean {
     if (this.text.length >= OPENING_LENGTH) return false;
-    this.text += chunk.toString("latin1", 0, OPENING_LENGTH);
+    this.text += String.fromCharCode(...chunk.subarray(0, OPENING_LENGTH));
     return HTTP_REQUEST.test(this.text) || (this.refusesTls && this.text.startsWith(TLS_HANDSHAKE));
   }
 }

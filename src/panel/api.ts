@@ -2,7 +2,6 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import { at } from "../base/errors.js";
 import { parseInteger, parseText } from "../base/parse.js";
 import { alternatives } from "../base/text.js";
-import { sendOnce } from "../fieldbus/buttons.js";
 import type { PanelLayout } from "../fieldbus/view.js";
 import type { FaultTable } from "../simulation/faults.js";
 import type { AnyNode } from "../simulation/node.js";
@@ -10,6 +9,7 @@ import { VirtualClock } from "../time/virtual-clock.js";
 import { streamEvents } from "./events.js";
 import { departureOf, HttpError, readFields, sendJson } from "./http.js";
 import type { PanelContext } from "./context.js";
+import { serveNodeRoute } from "./node-routes.js";
 
 export interface Overview {
   readonly time: "real" | "virtual";
@@ -38,7 +38,7 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
     timeMs: simulation.now,
     faults: listOf(simulation.language.faults),
     buses: Object.fromEntries(
-      wires.map(({ bus }) => [bus.name, { ...bus.panel, faults: listOf(bus.faults) }]),
+      wires.map(({ wiring: { bus } }) => [bus.kind.name, { ...bus.panel, faults: listOf(bus.faults) }]),
     ),
   }),
   "GET /api/nodes": ({ simulation }) => simulation.statuses,
@@ -53,31 +53,32 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
       trace: query.has("trace"),
     });
   },
-  async "POST /api/command"({ request, perform, query }) {
+  async "POST /api/command"({ request, simulation, query }) {
     const { command, node } = await readFields(request, "command");
     return {
-      output: await perform(
+      output: await simulation.perform(
         at("command", () => parseText(command)),
         nodeIdIn(node ?? query.get("node")),
         departureOf(request),
       ),
     };
   },
-  async "POST /api/nodes/N/barrier"({ request, perform, node }) {
+  async "POST /api/nodes/N/barrier"({ request, simulation, node }) {
     const { id, wiring } = node();
-    const { barriers } = wiring.network;
+    const { barriers } = wiring.wire;
     if (!barriers) throw new HttpError(404, `the bus of node ${id} has no such route`);
-    return barriers.serve(await readFields(request, "token"), (command) => perform(command, id));
+    return barriers.serve(await readFields(request, "token"), (command) => simulation.perform(command, id));
   },
   async "POST /api/frame"({ request, simulation, wires, query }) {
     const { frame, node } = await readFields(request, "frame");
     const nodeId = nodeIdIn(node ?? query.get("node"));
-    const wiring = nodeId === undefined ? wires[0] : simulation.node(nodeId).wiring;
-    if (wiring)
-      sendOnce(
-        wiring.network,
-        at("frame", () => parseText(frame)),
-      );
+    const wiring = nodeId === undefined ? wires[0]?.wiring : simulation.node(nodeId).wiring;
+    const port = wiring?.attach(() => {});
+    try {
+      port?.send(at("frame", () => parseText(frame)));
+    } finally {
+      port?.detach();
+    }
     return {};
   },
 };
@@ -89,14 +90,23 @@ const latestRequests = new WeakMap<object, Promise<unknown>>();
 function routesOf({ wires }: PanelContext): typeof ROUTES {
   const routeFor =
     (name: string) =>
-    async ({ request, node }: Call) => {
+    async ({ request, simulation, node }: Call) => {
       const { id, device, wiring } = node();
+      const route = wiring.bus.routes?.[name];
+      if (route)
+        return serveNodeRoute(
+          simulation,
+          node(),
+          route,
+          await readFields(request, route.textField),
+          departureOf(request),
+        );
       const own = wiring.bus.requests?.[name];
       if (!own) throw new HttpError(404, `the bus of node ${id} has no such route`);
       const fields = await readFields(request, own.textField);
       const context = (latestRequests.get(device) ?? Promise.resolve()).then(() => {
         departureOf(request).throwIfAborted();
-        return own.serve(fields, device, wiring.network);
+        return own.serve(fields, device, wiring.wire);
       });
       latestRequests.set(
         device,
@@ -104,7 +114,7 @@ function routesOf({ wires }: PanelContext): typeof ROUTES {
       );
       return context;
     };
-  const names = wires.flatMap(({ bus }) => Object.keys(bus.requests ?? {}));
+  const names = wires.flatMap(({ wiring: { bus } }) => Object.keys({ ...bus.requests, ...bus.routes }));
   return Object.fromEntries(names.map((name) => [`POST /api/nodes/N/${name}`, routeFor(name)]));
 }
 

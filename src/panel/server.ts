@@ -3,6 +3,7 @@ import { readFile } from "node:fs/promises";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { messageOf, UsageError } from "../base/errors.js";
 import type { Log } from "../base/log.js";
+import { BusError } from "../fieldbus/master/error.js";
 import { listen, type ListenAddress } from "../net/listen.js";
 import { checkSource, checkToken, isLoopback } from "./access.js";
 import { serveApi } from "./api.js";
@@ -72,7 +73,12 @@ export class PanelServer {
   }
 
   private refuse(response: ServerResponse, error: unknown): void {
-    const status = error instanceof HttpError ? error.status : error instanceof UsageError ? 400 : 500;
+    const status =
+      error instanceof HttpError
+        ? error.status
+        : error instanceof UsageError || error instanceof BusError
+          ? 400
+          : 500;
     if (status === 500 && !response.destroyed)
       this.log.warn("an HTTP request failed", { cause: messageOf(error) });
     if (response.headersSent) return void response.destroy();

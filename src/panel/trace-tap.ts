@@ -18,8 +18,8 @@ export class TraceTap {
   private missed = 0;
 
   constructor({ simulation: { clock }, wires }: PanelContext) {
-    this.stops = wires.map(({ network, channel }) =>
-      network.watch((words) => {
+    this.stops = wires.map(({ wiring, channel }) =>
+      wiring.network.watch((words) => {
         if (this.waiting.length < MOST_WAITING)
           this.waiting.push({ words, time: clock.epoch + clock.now(), channel });
         else this.missed++;

@@ -185,7 +185,7 @@ export function commandsOf(bus: Bus): Commands {
           action.check?.(node.device);
         },
         onNode: (node) => action.onDevice?.(node.device),
-        onWiring: (wiring) => (wiring.bus === bus ? action.onNetwork?.(wiring.network) : undefined),
+        onWiring: (wiring) => (wiring.bus === bus ? action.onWire?.(wiring.wire) : undefined),
       };
     };
     return [name, command(usage, about, readAction)] as const;

@@ -19,6 +19,8 @@ import { helpFor, readFrom } from "./usage.js";
 
 const LONGEST_COMMAND = 1000;
 
+export type ParsedCommand = Action & { readonly nodeId?: number };
+
 /** The command language of some buses: what is common, and what each adds. */
 export class Language {
   readonly faults: FaultTable;
@@ -44,7 +46,7 @@ export class Language {
   }
 
   /** Throws a `UsageError` for a line that is wrong whatever the nodes are. */
-  read(line: string): Action & { readonly nodeId?: number } {
+  read(line: string): ParsedCommand {
     if (line.length > LONGEST_COMMAND)
       throw new UsageError(`a command is longer than ${LONGEST_COMMAND} characters`);
     const words = new Words(line.replace(/(^|\s)#.*/s, ""));

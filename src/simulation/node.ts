@@ -3,9 +3,14 @@ import { parseChoice, parseInteger, parseNumber } from "../base/parse.js";
 import type { Buses, BusName, DefaultBus } from "../buses/index.js";
 import type { EntryStatus, InitialMotion } from "../device/api.js";
 import type { Device, Terminals } from "../device/device.js";
+import type { BusMaster, Encoder } from "../fieldbus/master/api.js";
+import type { Master } from "../fieldbus/master/master.js";
+import type { RouteTarget } from "../fieldbus/routes.js";
 import { mix } from "../sensor/noise.js";
+import type { TaskRunner } from "../time/task-runner.js";
 import { AxisControl } from "./axis-control.js";
 import { checkFault, parseFaultName, type CheckedFault } from "./faults.js";
+import { facadeOf } from "./master-facade.js";
 import { statusOf } from "./status.js";
 import type { Wiring } from "./wiring.js";
 
@@ -38,11 +43,11 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
     readonly wiring: Wiring,
     private readonly settings: InitialMotion,
     seed: number,
-    private readonly act: (action: () => void) => void,
+    private readonly runner: TaskRunner,
   ) {
     const [first, ...others] = device.encoder.channels;
     const controlOf = (channel: typeof first, i: number): AxisControl =>
-      new AxisControl(id, channel, mix(mix(seed) + 16 * id + i), act);
+      new AxisControl(id, channel, mix(mix(seed) + 16 * id + i), (action) => this.act(action));
     this.shaft = controlOf(first, 0);
     this.magnets =
       device.model.geometry.kind === "linear"
@@ -92,7 +97,7 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
   status(): Buses[Name]["status"] {
     const { id, wiring, device } = this;
     return device.clock.instant(() =>
-      statusOf(id, wiring.bus.name, device, this.shaft.leader?.nodeId),
+      statusOf(id, wiring.bus.kind.name, device, this.shaft.leader?.nodeId),
     ) as Buses[Name]["status"];
   }
 
@@ -104,6 +109,21 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
   /** Its objects, or its parameters. */
   dictionary(): EntryStatus[] {
     return this.device.entries();
+  }
+
+  /** Connects our master to it, over its bus. While you await the result, virtual time passes as it needs. */
+  connect(options?: Buses[Name]["connectOptions"]): Promise<Buses[Name]["encoder"]> {
+    const { master, address, description } = this.target();
+    const facade = facadeOf(master, this.wiring.bus.kind, this.runner, { description });
+    return (facade as BusMaster<number | string, Encoder, object>).connect(address, options) as Promise<
+      Buses[Name]["encoder"]
+    >;
+  }
+
+  /** What a master needs to reach it. @internal */
+  target(): RouteTarget<Master, unknown> {
+    const { bus, master, network } = this.wiring;
+    return { master, address: network.addressOf(this.device), description: bus.describe!(this.device.model) };
   }
 
   /** The first power-on. `configured` runs when the settings are in effect, before the bus hears of the node. @internal */
@@ -160,6 +180,10 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
   remove(): void {
     this.device.close();
     this.wiring.network.unmount(this.device);
+  }
+
+  private act(action: () => void): void {
+    this.device.clock.atomically(action);
   }
 
   /** At the moment of the first power-on, so that the first position is the one that was asked for. */

@@ -1,20 +1,21 @@
 /** The settings of a node on any bus, and which of them go together. */
-import { at, UsageError } from "../base/errors.js";
+import { UsageError } from "../base/errors.js";
 import { expected, toInteger } from "../base/parse.js";
-import { alternatives, kebabCase, quote } from "../base/text.js";
-import { CATALOGUE, type CatalogueEntry } from "../buses/index.js";
+import { alternatives, kebabCase } from "../base/text.js";
+import { CATALOGUE, DEFAULT_BUS, type AnyNodeSettings, type CatalogueEntry } from "../buses/index.js";
 import type { CommonSettings, Delays, InitialMotion } from "../device/api.js";
-import type { Bus, BusKind } from "../fieldbus/bus.js";
+import type { Bus } from "../fieldbus/bus.js";
+import { nodeSettingsOf, wireSettingsOf, type BusKind } from "../fieldbus/kind.js";
 import { parseDelay } from "../device/faults/effect.js";
 import type { EncoderModel } from "../device/model.js";
 import { HIGHEST_NODE_ID, NAMEPLATE } from "../device/nameplate.js";
-import { choice, setting, type Setting, type Table, type TableOf } from "../base/setting.js";
+import { choice, setting, type Setting, type TableOf } from "../base/setting.js";
 import { Quantity } from "./axis-control.js";
 
 const MODEL_NAMES = CATALOGUE.flatMap(({ models }) => models);
 
 export const DEVICE_SETTINGS = {
-  model: choice("model", `${alternatives(MODEL_NAMES)} (default: ${MODEL_NAMES[0]})`, MODEL_NAMES),
+  model: choice("model", `${alternatives(MODEL_NAMES)} (default: ${DEFAULT_BUS.models[0]})`, MODEL_NAMES),
   ...NAMEPLATE,
 };
 
@@ -36,36 +37,36 @@ export const NODE_ID: Setting<number | "unconfigured"> = {
   enumerates: true,
 };
 
-export const nodeSettingsOf = ({ nameplate, start }: BusKind): Table => ({ ...nameplate, ...start });
+export type NodeKey = keyof AnyNodeSettings;
 
-export const NODE_SETTINGS: Table = {
+export const NODE_SETTINGS = {
   nodeId: NODE_ID,
   ...DEVICE_SETTINGS,
   ...MOTION_SETTINGS,
   ...DELAY_SETTINGS,
   ...Object.fromEntries(CATALOGUE.flatMap((kind) => Object.entries(nodeSettingsOf(kind)))),
-};
+} as TableOf<AnyNodeSettings>;
+
+export const NODE_KEYS = Object.keys(NODE_SETTINGS) as readonly NodeKey[];
+export const MODEL_FILES = NODE_KEYS.filter((key) => NODE_SETTINGS[key].modelFile);
 
 export function kindOf(settings: object): CatalogueEntry {
   const { model } = settings as CommonSettings;
-  return CATALOGUE.find(({ models }) => models.some((name) => name === model)) ?? CATALOGUE[0];
+  return CATALOGUE.find(({ models }) => models.some((name) => name === model)) ?? DEFAULT_BUS;
+}
+
+/** Settings for a device on a bus that is known. Where they name no model, it is that bus's first. */
+export function withModelOf<Settings extends object>(kind: BusKind, settings: Settings): Settings {
+  const isNamed = ["model", ...MODEL_FILES].some((key) => key in settings);
+  const named = isNamed ? settings : { ...settings, model: kind.models[0] };
+  const own = kindOf(named);
+  if (own.name === kind.name) return named;
+  throw new UsageError(`that model is a ${own.title} device, and the bus is ${kind.title}`);
 }
 
 /** The bus whose own setting it is, if it is not common to all. */
 export function ownerOf(key: string): CatalogueEntry | undefined {
-  return CATALOGUE.find((kind) => Object.hasOwn({ ...nodeSettingsOf(kind), ...kind.wire }, key));
-}
-
-export function checkSettings(settings: CommonSettings): CommonSettings {
-  const checked = Object.entries(settings).map(([key, value]: [string, unknown]) => {
-    const setting = Object.hasOwn(NODE_SETTINGS, key) ? NODE_SETTINGS[key] : undefined;
-    if (!setting)
-      throw new UsageError(
-        `unknown setting ${quote(key)}; expected ${alternatives(Object.keys(NODE_SETTINGS))}`,
-      );
-    return [key, value === undefined ? undefined : at(key, () => setting.parse(value))] as const;
-  });
-  return Object.fromEntries(checked);
+  return CATALOGUE.find((kind) => Object.hasOwn({ ...nodeSettingsOf(kind), ...wireSettingsOf(kind) }, key));
 }
 
 /** Refuses the settings that mean nothing for the model's bus. */
@@ -78,12 +79,12 @@ export function checkFit(settings: CommonSettings): void {
       throw new UsageError(
         `${kebabCase(key)} is a setting of ${owner.title}, and ${name} is a ${kind.title} device`,
       );
-    const isIdentity = Object.hasOwn(NAMEPLATE, key) && !NODE_SETTINGS[key]?.isVariant;
+    const isIdentity = Object.hasOwn(NAMEPLATE, key) && !NODE_SETTINGS[key].isVariant;
     if (isIdentity && !kind.identity.some((own) => own === key))
       throw new UsageError(
         `${kebabCase(key)} does not apply to ${name}, whose identity is ${kind.identity.map(kebabCase).join(", ") || "fixed"}`,
       );
-    if (NODE_SETTINGS[key]?.modelFile && settings.model !== undefined)
+    if (NODE_SETTINGS[key].modelFile && settings.model !== undefined)
       throw new UsageError(`an ${key.toUpperCase()} takes the place of a model; give only one of them`);
   }
 }
@@ -91,7 +92,7 @@ export function checkFit(settings: CommonSettings): void {
 export function modelFor(bus: Bus, settings: CommonSettings): EncoderModel {
   const model = bus.model(settings);
   const foreign = givenIn(settings).find(
-    (key) => NODE_SETTINGS[key]?.isVariant && !model.variants.includes(key),
+    (key) => NODE_SETTINGS[key].isVariant && !model.variants.includes(key),
   );
   if (!foreign) return model;
   throw new UsageError(
@@ -99,8 +100,8 @@ export function modelFor(bus: Bus, settings: CommonSettings): EncoderModel {
   );
 }
 
-function givenIn(settings: object): string[] {
-  return Object.entries(settings).flatMap(([key, value]) => (value === undefined ? [] : key));
+function givenIn(settings: object): NodeKey[] {
+  return Object.entries(settings).flatMap(([key, value]) => (value === undefined ? [] : (key as NodeKey)));
 }
 
 function parseNodeId(value: unknown): number | "unconfigured" {

@@ -2,22 +2,28 @@ import { at, UsageError } from "../base/errors.js";
 import { silentLog, withFields, type Log } from "../base/log.js";
 import { sequence } from "../base/math.js";
 import { expected, parseBoolean, parseChoice, parseDuration } from "../base/parse.js";
+import { parseSettings, toggle } from "../base/setting.js";
 import { alternatives } from "../base/text.js";
-import { CATALOGUE, type Buses, type BusName, type DefaultBus } from "../buses/index.js";
+import { DEFAULT_BUS, type Buses, type BusName, type DefaultBus } from "../buses/index.js";
 import type { CommonSettings, CommonStatus } from "../device/api.js";
-import { EMBEDDED, type Bus, type Network } from "../fieldbus/bus.js";
+import type { Bus } from "../fieldbus/bus.js";
+import { MASTER_SETTINGS } from "../fieldbus/master/settings.js";
+import { EMBEDDED, type Wire } from "../fieldbus/wire.js";
 import type { Device } from "../device/device.js";
 import type { EncoderModel } from "../device/model.js";
 import { HIGHEST_NODE_ID } from "../device/nameplate.js";
 import type { Store } from "../storage/store.js";
-import { fromMilliseconds, MILLISECOND, type Clock } from "../time/clock.js";
+import { fromMilliseconds, MILLISECOND, type Clock, type Micros } from "../time/clock.js";
+import { LockStep } from "../time/lock-step.js";
 import { RealClock } from "../time/real-clock.js";
+import { TaskRunner } from "../time/task-runner.js";
 import { VirtualClock } from "../time/virtual-clock.js";
 import { Quantity } from "./axis-control.js";
-import { audienceOf, Language } from "./language.js";
+import { audienceOf, Language, type ParsedCommand } from "./language.js";
+import { facadeOf } from "./master-facade.js";
 import { SimulatedNode, type AnyNode } from "./node.js";
-import { checkFit, checkSettings, kindOf, modelFor } from "./settings.js";
-import type { Wiring } from "./wiring.js";
+import { checkFit, kindOf, modelFor, NODE_SETTINGS } from "./settings.js";
+import { Wiring } from "./wiring.js";
 
 /** @internal */
 export const MOST_NODES = 254;
@@ -35,7 +41,7 @@ export interface SimulationOptions {
   readonly log?: Log;
 }
 
-/** Your own place on a bus. It hears every frame but its own. */
+/** Your own place on a bus. */
 export interface Station<Name extends BusName = DefaultBus> {
   /** Takes a frame, or its notation: on CAN that of `cansend`. Answers that need no time have arrived when it returns. */
   send(frame: Buses[Name]["frame"] | string): void;
@@ -45,6 +51,8 @@ export interface Station<Name extends BusName = DefaultBus> {
 export type SettingsFor<Name extends BusName> = Buses[Name]["settings"];
 export type StatusFor<Name extends BusName> = Buses[Name]["status"];
 export type FaultFor<Name extends BusName> = Buses[Name]["fault"];
+export type MasterFor<Name extends BusName> = Buses[Name]["master"];
+export type EncoderFor<Name extends BusName> = Buses[Name]["encoder"];
 
 type OtherModel = NonNullable<SettingsFor<Exclude<BusName, DefaultBus>>["model"]>;
 type BusOf<Model> = { [Name in BusName]: Model extends SettingsFor<Name>["model"] ? Name : never }[BusName];
@@ -59,6 +67,10 @@ export class Simulation {
   readonly wirings: Wiring[] = [];
   /** Gives the nodes' memories a place outside the process. @internal */
   openStore: ((name: string, device: string) => Store) | undefined;
+  /** Only virtual time has one. @internal */
+  readonly lockStep: LockStep | undefined;
+  /** @internal */
+  readonly runner: TaskRunner;
   private readonly log: Log;
   private readonly seed: number;
   private spoken: Language | undefined;
@@ -70,14 +82,16 @@ export class Simulation {
   ) {
     this.seed = at("seed", () => Quantity.seed(seed));
     this.log = log;
-    if (bitRate !== undefined) at("bit rate", () => parseChoice(bitRate, CATALOGUE[0].bitRates));
+    if (bitRate !== undefined) at("bit rate", () => parseChoice(bitRate, DEFAULT_BUS.bitRates));
     const timesTheWire = at("wireTiming", () => parseBoolean(wireTiming));
     this.clock =
       at("time", () => parseChoice(time, ["virtual", "real"])) === "real"
         ? new RealClock()
         : new VirtualClock();
+    if (this.clock instanceof VirtualClock) this.lockStep = new LockStep(this.clock, log);
+    this.runner = new TaskRunner(this.clock, this.lockStep);
     if (bitRate !== undefined) this.setBitRate(bitRate);
-    if (timesTheWire) this.defaultWiring().network.timeTheWire?.();
+    if (timesTheWire) this.defaultWiring().wire.enableTiming?.();
   }
 
   /** They are typed as CANopen's. Ask `node` for one of another bus. */
@@ -101,25 +115,17 @@ export class Simulation {
     return (this.spoken ??= new Language([...new Set(this.wirings.map(({ bus }) => bus))]));
   }
 
-  /** @internal */
-  get virtualClock(): VirtualClock {
-    if (this.clock instanceof VirtualClock) return this.clock;
-    throw new UsageError(
-      "real time passes by itself; only virtual time can be advanced, so start with --time virtual",
-    );
-  }
-
   /** The node is powered at once, so attach first to hear its boot-up. */
   addNode<Model extends OtherModel>(
     settings: { readonly model: Model } & SettingsFor<BusOf<Model>>,
   ): SimulatedNode<BusOf<Model>>;
   addNode(settings?: SettingsFor<DefaultBus>): SimulatedNode;
   addNode(unchecked: CommonSettings = {}): AnyNode {
-    const settings = checkSettings(unchecked);
+    const settings = parseSettings(unchecked, NODE_SETTINGS);
     checkFit(settings);
     const bus = this.busNamed(kindOf(settings).name);
     const model = modelFor(bus, settings);
-    const node = this.mount(this.wiring(bus), settings, model);
+    const node = this.mount(this.mainWiring(bus), settings, model);
     try {
       node.start();
     } catch (error) {
@@ -134,7 +140,7 @@ export class Simulation {
   node<Name extends BusName>(id: number, bus: Name): SimulatedNode<Name>;
   node(id: number): SimulatedNode;
   node(id: number, bus?: string): AnyNode {
-    const candidates = this.members.filter(({ wiring }) => bus === undefined || wiring.bus.name === bus);
+    const candidates = this.members.filter(({ wiring }) => bus === undefined || wiring.bus.kind.name === bus);
     const node = candidates.find((member) => member.id === id);
     if (node) return node;
     const known = alternatives(candidates.map((member) => member.id)) || "one that was added";
@@ -143,64 +149,94 @@ export class Simulation {
 
   /** Joins your own CAN master. `receive` gets each frame with its time in milliseconds. */
   attach(receive?: (frame: Buses[DefaultBus]["frame"], timeMs: number) => void): Station {
-    return this.attachTo(CATALOGUE[0].name as DefaultBus, receive);
+    return this.attachTo(DEFAULT_BUS.name as DefaultBus, receive);
   }
 
-  /** The same on any bus. */
+  /** The same on any bus. Unless it is `promiscuous`, it does not hear what other masters and the nodes say to each other. */
   attachTo<Name extends BusName>(
     bus: Name,
     receive: (frame: Buses[Name]["frame"], timeMs: number) => void = () => {},
+    options: { readonly promiscuous?: boolean } = {},
   ): Station<Name> {
-    return this.wiring(this.busNamed(bus)).network.attach((frame) =>
-      receive(frame as Buses[Name]["frame"], this.now),
-    );
+    const { promiscuous } = parseSettings(options, { promiscuous: toggle("") });
+    const hear = (frame: unknown): void =>
+      this.runner.callBack(() => receive(frame as Buses[Name]["frame"], this.now));
+    return this.mainWiring(this.busNamed(bus)).attach(hear, promiscuous);
+  }
+
+  /** Our master on that bus; with `options`, a further one. While you await it, virtual time passes as it needs. */
+  master<Name extends BusName>(bus: Name, options?: Buses[Name]["masterOptions"]): MasterFor<Name> {
+    const wiring = this.mainWiring(this.busNamed(bus));
+    const { kind } = wiring.bus;
+    const master = options
+      ? wiring.addMaster(parseSettings(options, { ...MASTER_SETTINGS, ...kind.master }))
+      : wiring.master;
+    return facadeOf(master, kind, this.runner) as MasterFor<Name>;
   }
 
   /** Lets virtual time pass, and serves each timer at its moment. */
   advance(milliseconds: number): void {
-    this.virtualClock.advance(fromMilliseconds(at("advance", () => parseDuration(milliseconds))));
+    const { clock } = this;
+    if (!(clock instanceof VirtualClock)) throw realTimePasses();
+    clock.advance(parseSpan(milliseconds));
+  }
+
+  /** The same, but code that awaits a frame goes on at the moment of that frame, before the next deadline. */
+  advanceAsync(milliseconds: number): Promise<void> {
+    return this.advanceInLockStep(milliseconds);
+  }
+
+  /** @internal */
+  async advanceInLockStep(milliseconds: number, signal?: AbortSignal): Promise<void> {
+    if (!this.lockStep) throw realTimePasses();
+    await this.lockStep.advance(parseSpan(milliseconds), signal);
   }
 
   /** Runs a line of the command language on one node, or on all, and returns what it prints. */
   command(line: string, nodeId?: number): string {
-    const action = this.language.read(line);
-    const id = action.nodeId ?? nodeId;
-    const nodes = id === undefined ? audienceOf(action, this.members) : [this.node(id)];
-    const scope = {
-      size: id === undefined ? this.members.length : 1,
-      node: (other: number) => this.node(other),
-    };
-    if (action.advanceMs !== undefined) this.virtualClock.advance(fromMilliseconds(action.advanceMs));
-    // Every node is checked before any is changed.
-    for (const node of nodes) action.check?.(node, scope);
-    const wirings = id === undefined ? this.wirings : nodes.map(({ wiring }) => wiring);
-    const lines: (string | void)[] = [action.text];
-    this.act(() => {
-      for (const wiring of wirings) lines.push(action.onWiring?.(wiring));
-      for (const node of nodes) lines.push(action.onNode?.(node, scope));
-    });
-    return lines.filter((text) => typeof text === "string").join("\n");
+    return this.execute(this.language.read(line), nodeId);
+  }
+
+  /** The same, in lock-step where it advances time. @internal */
+  async perform(line: string, nodeId?: number, signal?: AbortSignal): Promise<string> {
+    const command = this.language.read(line);
+    if (command.advanceMs === undefined) return this.execute(command, nodeId);
+    await this.advanceInLockStep(command.advanceMs, signal);
+    return "";
   }
 
   /** The CAN bus's, in kbit/s, or `undefined` for a bus that suits every node. */
   setBitRate(bitRate: number | undefined): void {
-    this.defaultWiring().network.setBitRate?.(bitRate);
+    this.defaultWiring().wire.setBitRate?.(bitRate);
   }
 
   /** Switches the nodes off. A simulation on real time keeps the process alive until then. */
   close(): void {
-    this.act(() => this.members.splice(0).forEach((node) => node.remove()));
+    this.clock.atomically(() => this.members.splice(0).forEach((node) => node.remove()));
+    this.runner.close(new UsageError("the simulation was closed"));
+    void this.lockStep?.close();
     if (this.clock instanceof RealClock) this.clock.close();
   }
 
-  /** The wire of that kind and name. It is laid when it is first asked for. @internal */
-  wiring<N extends Network>(bus: Bus<Device, N>, wire = EMBEDDED): Wiring & { readonly network: N } {
-    let wiring = this.wirings.find((laid) => laid.bus === bus && laid.wire === wire);
+  /** The bus of that kind and name. It is made when it is first asked for. @internal */
+  wiring(bus: Bus, name = EMBEDDED): Wiring {
+    let wiring = this.wirings.find((each) => each.bus === bus && each.name === name);
     if (!wiring) {
-      this.wirings.push((wiring = { bus, wire, network: bus.network(this.clock, this.log) }));
+      this.wirings.push((wiring = new Wiring(bus, name, this.clock, this.log)));
       this.spoken = undefined;
     }
-    return wiring as Wiring & { readonly network: N };
+    return wiring;
+  }
+
+  /** The embedded wire of that bus, typed as its own. @internal */
+  wire<W extends Wire>(bus: Bus<Device, W>): W {
+    return this.wiring(bus).wire as W;
+  }
+
+  /** The one that the ports lead to, and that the library means: the embedded one, or else the first. @internal */
+  mainWiring(bus: Bus): Wiring {
+    const ofKind = this.wirings.filter((each) => each.bus === bus);
+    return ofKind.find(({ name }) => name === EMBEDDED) ?? ofKind[0] ?? this.wiring(bus);
   }
 
   /** Adds a node with checked settings, and leaves it switched off. @internal */
@@ -216,25 +252,39 @@ export class Simulation {
       openStore:
         openStore && ((purpose, kind) => openStore(`node-${id}${purpose ? `-${purpose}` : ""}`, kind)),
     });
-    const node = new SimulatedNode<BusName>(id, device, wiring, settings, this.seed, (action) =>
-      this.act(action),
-    );
+    const node = new SimulatedNode<BusName>(id, device, wiring, settings, this.seed, this.runner);
+    wiring.answerTime = Math.max(wiring.answerTime, device.answerTime);
     this.members.push(node);
     return node;
   }
 
-  /** At one moment, and with no frame arriving in the middle of it. */
-  private act(action: () => void): void {
-    this.clock.instant(() => this.clock.serve(action));
+  private execute(command: ParsedCommand, nodeId: number | undefined): string {
+    const id = command.nodeId ?? nodeId;
+    const nodes = id === undefined ? audienceOf(command, this.members) : [this.node(id)];
+    const scope = {
+      size: id === undefined ? this.members.length : 1,
+      node: (other: number) => this.node(other),
+    };
+    // A simulator's own `advance` would end later.
+    if (command.advanceMs !== undefined) Simulation.prototype.advance.call(this, command.advanceMs);
+    // Every node is checked before any is changed.
+    for (const node of nodes) command.check?.(node, scope);
+    const wirings = id === undefined ? this.wirings : nodes.map(({ wiring }) => wiring);
+    const lines: (string | void)[] = [command.text];
+    this.clock.atomically(() => {
+      for (const wiring of wirings) lines.push(command.onWiring?.(wiring));
+      for (const node of nodes) lines.push(command.onNode?.(node, scope));
+    });
+    return lines.filter((text) => typeof text === "string").join("\n");
   }
 
   private defaultWiring(): Wiring {
-    return this.wiring(this.busNamed(CATALOGUE[0].name));
+    return this.mainWiring(this.busNamed(DEFAULT_BUS.name));
   }
 
   private busNamed(name: string): Bus {
-    const bus = this.buses.find((known) => known.name === name);
-    if (!bus) throw expected(`as bus ${alternatives(this.buses.map((known) => known.name))}`, name);
+    const bus = this.buses.find(({ kind }) => kind.name === name);
+    if (!bus) throw expected(`as bus ${alternatives(this.buses.map(({ kind }) => kind.name))}`, name);
     return bus;
   }
 
@@ -252,4 +302,14 @@ export class Simulation {
     if (!isFree(id)) throw new UsageError(`node-ID ${id} is given twice; each node needs its own`);
     return id;
   }
+}
+
+function parseSpan(milliseconds: number): Micros {
+  return fromMilliseconds(at("advance", () => parseDuration(milliseconds)));
+}
+
+function realTimePasses(): UsageError {
+  return new UsageError(
+    "real time passes by itself; only virtual time can be advanced, so start with --time virtual",
+  );
 }

@@ -32,6 +32,11 @@ export abstract class Clock {
   /** Runs `action` with time standing still, so that all it samples belongs to one moment. */
   abstract instant<T>(action: () => T): T;
 
+  /** Runs `action` at one moment, and with no frame arriving in the middle of it. */
+  atomically(action: () => void): void {
+    this.instant(() => this.serve(action));
+  }
+
   /** Each bus adds its way to hold back frames. */
   addGuard(guard: Guard): void {
     const inner = this.serve;

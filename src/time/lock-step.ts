@@ -1,42 +1,69 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import { promiseHooks } from "node:v8";
+import type { Backlog } from "../base/backlog.js";
 import { UsageError } from "../base/errors.js";
 import type { Log } from "../base/log.js";
-import type { Backlog } from "../base/backlog.js";
-import type { Micros } from "./clock.js";
+import { SECOND, type Micros } from "./clock.js";
 import type { VirtualClock } from "./virtual-clock.js";
 
 /** Time pauses at this share of a limit, which leaves room for the most that one event can send. */
 const HIGH_WATER = 1 / 16;
-/** Then the process looks up, for a signal or a request. */
+/** After so many, the process looks for a signal or a request. */
 const MOST_EVENTS_PER_TURN = 50_000;
 /** A client that never stops talking must not hold time for ever. */
 const MOST_TURNS_OF_LISTENING = 64;
 const PATIENCE_MS = 2000;
 
-/** Advances virtual time no faster than the world outside takes what happens in it. */
+/** Advances virtual time no faster than clients, and the program's own asynchronous code, take what happens in it. */
 export class LockStep {
+  /** Gives those of the moment, as clients come and go. */
+  backlogs: () => readonly Backlog[] = () => [];
   private queue: Promise<unknown> = Promise.resolve();
   private pending = 0;
   private isClosed = false;
+  /** The program has been told something, and runs before time goes on. */
+  private isProgramsTurn = false;
+  private isPassingAtOnce = false;
 
-  /** @param backlogs Gives those of the moment, as clients come and go. */
   constructor(
-    private readonly backlogs: () => readonly Backlog[],
+    private readonly clock: VirtualClock,
     private readonly log: Log,
   ) {}
 
   /** Ends when all of that span has left the process. One waits for the other. Once `signal` is aborted, time stays where it is. */
-  advance(clock: VirtualClock, duration: Micros, signal?: AbortSignal): Promise<void> {
+  advance(duration: Micros, signal?: AbortSignal): Promise<void> {
+    const { clock } = this;
     if (this.pending === 0 && !this.isClosed && this.backlogs().length === 0) {
-      // With nobody to wait for, a short step is done at once.
       const end = clock.now() + duration;
-      if (!this.takeTurn(clock, end)) return Promise.resolve();
+      if (this.passAtOnce(end)) return Promise.resolve();
       duration = end - clock.now();
     }
-    this.pending++;
-    const done = this.queue.then(() => this.pass(clock, duration, signal)).finally(() => this.pending--);
-    this.queue = done.catch(() => {});
-    return done;
+    return this.enqueue(signal, async () => {
+      const end = clock.now() + duration;
+      for (let more = true; more; await this.drain(signal)) more = this.takeTurn(end);
+    });
+  }
+
+  /** Time stops at the event that makes it true, provided that this event goes through `callBack`. */
+  advanceUntil(isDone: () => boolean): Promise<void> {
+    return this.enqueue(undefined, async () => {
+      for (; !isDone(); await this.drain()) this.takeTurn(this.clock.now() + SECOND);
+    });
+  }
+
+  /** Runs code of the program's own. What that sets off, such as the code behind an `await`, comes before the next deadline. */
+  callBack(callback: () => void): void {
+    if (!this.isPassingAtOnce) {
+      this.isProgramsTurn = true;
+      return callback();
+    }
+    // A program that does not await its advance counts on it being done at once. One that settles a promise here does await it.
+    const stopWatching = promiseHooks.onSettled(() => (this.isProgramsTurn = true)) as () => void;
+    try {
+      callback();
+    } finally {
+      stopWatching();
+    }
   }
 
   /** Ends when every advance has been given up. */
@@ -45,19 +72,37 @@ export class LockStep {
     await this.queue;
   }
 
-  private async pass(clock: VirtualClock, duration: Micros, signal?: AbortSignal): Promise<void> {
-    this.checkWanted(signal);
-    await this.hearClients();
-    await this.drain(signal);
-    const end = clock.now() + duration;
-    for (let more = true; more; await this.drain(signal)) more = this.takeTurn(clock, end);
+  /** With nobody to wait for, a short step needs no turn of the event loop. Returns whether it reached the end. */
+  private passAtOnce(end: Micros): boolean {
+    this.isPassingAtOnce = true;
+    try {
+      return !this.takeTurn(end);
+    } finally {
+      this.isPassingAtOnce = false;
+    }
+  }
+
+  private enqueue(signal: AbortSignal | undefined, pass: () => Promise<void>): Promise<void> {
+    this.pending++;
+    const done = this.queue
+      .then(async () => {
+        this.checkWanted(signal);
+        await this.hearClients();
+        await this.drain(signal);
+        await pass();
+      })
+      .finally(() => this.pending--);
+    this.queue = done.catch(() => {});
+    return done;
   }
 
   /** Returns whether there is more to do. */
-  private takeTurn(clock: VirtualClock, end: Micros): boolean {
+  private takeTurn(end: Micros): boolean {
     const backlogs = this.backlogs();
-    for (let events = 1; clock.step(end); events++)
-      if (events === MOST_EVENTS_PER_TURN || this.isClosed || backlogs.some(isHigh)) return true;
+    this.isProgramsTurn = false;
+    for (let events = 1; this.clock.step(end); events++)
+      if (events === MOST_EVENTS_PER_TURN || this.isProgramsTurn || this.isClosed || backlogs.some(isHigh))
+        return true;
     return false;
   }
 

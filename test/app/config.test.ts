@@ -94,7 +94,7 @@ test.each([
   ["---\nrpm: &speed 1\nshaft: *speed\n...\n", { rpm: 1, shaft: 1 }],
 ])("%j is read as it is meant", (text, values) => {
   const { process, common, nodes } = read(text);
-  expect([{ ...process, ...common }, nodes]).toEqual([values, []]);
+  expect([{ ...process, ...common }, nodes]).toEqual([values, undefined]);
 });
 
 test.each([
@@ -105,7 +105,7 @@ test.each([
   ["set:\n  2537: null\n", 'set: "2537": expected a value, got null'],
   ["set: [[6200=1]]\n", "expected a plain value, not a list or a map"],
   ["rpm: *speed\n", "a:1:6: no anchor of that name"],
-  [`nodes: [${"{},".repeat(255)}]`, "expected a list with 1 to 254 nodes"],
+  [`nodes: [${"{},".repeat(255)}]`, "expected a list of up to 254 nodes"],
 ])("%j is refused (%#)", (text, message) => {
   expect(() => read(text)).toThrow(message);
 });

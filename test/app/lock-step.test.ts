@@ -188,7 +188,7 @@ describe("startSimulator", () => {
     [{ nodes: [{ rpm: "fast" }] }, "nodes[0]: rpm: expected"],
     [{ realtime: true, time: "virtual" }, "realtime is for real time"],
     [{ log: {} }, "log: expected"],
-    [{ nodes: [] }, "nodes: expected a list"],
+    [{ nodes: {} }, "nodes: expected a list"],
     [{ config: MACHINE, nodes: [{}] }, "give only one"],
     [{ model: "tr-ze-interbus", wireTiming: true }, "wire-timing"],
   ])("refuses %j", async (settings, cause) => {

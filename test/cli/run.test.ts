@@ -98,7 +98,7 @@ test.each([
   [["--bus", "slcan://127.0.0.1:1"], /cannot join slcan:\/\/127.0.0.1:1: ECONNREFUSED/],
   [["--rpm", "fast"], /--rpm: expected a number/],
   [["--rmp", "5"], /unknown option '--rmp'.*--rpm/],
-  [["strat"], /expected run, describe, eds, ctl, test or decode/],
+  [["strat"], /expected run, describe, eds, ctl, master, test or decode/],
   [["--set", "6004=1"], /06010002h \(object is read-only\)/],
   [["--eds", "missing.eds"], /cannot read missing.eds: there is no such file/],
   [["--eds", "package.json"], /package.json: it is not a CANopen EDS/],
@@ -147,7 +147,16 @@ test("importing the library opens nothing, loads no addon, and exports only what
     console.log(JSON.stringify([Object.keys(library), addons, process.getActiveResourcesInfo().filter((name) => !/Req|Pipe/.test(name))]));`;
   const { stdout } = await execute(process.execPath, ["--input-type=module", "-e", program]);
   expect(JSON.parse(stdout)).toEqual([
-    ["UsageError", "createSimulation", "formatFrame", "parseFrame", "readMotion", "startSimulator"],
+    [
+      "BusError",
+      "UsageError",
+      "createSimulation",
+      "formatFrame",
+      "openMaster",
+      "parseFrame",
+      "readMotion",
+      "startSimulator",
+    ],
     [],
     [],
   ]);

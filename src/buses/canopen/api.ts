@@ -1,8 +1,10 @@
 /** The library's types for CANopen. */
 import type { CommonFault, CommonStatus, Delays, FaultLimits, InitialMotion, Led } from "../../device/api.js";
+import type { BusMaster, ConnectOptions, Encoder, MasterOptions } from "../../fieldbus/master/api.js";
 import type { ModelName, Nameplate } from "./models/nameplate.js";
 import type { NmtState } from "./stack/protocol.js";
 import type { Frame } from "./wire/frame.js";
+import type { CanService, CanWireSettings } from "./wire/settings.js";
 
 /** What an encoder is. */
 export interface DeviceSettings extends Nameplate {
@@ -62,4 +64,10 @@ export interface CanopenTypes {
   status: NodeStatus;
   fault: Fault;
   frame: Frame;
+  service: CanService;
+  wireSettings: CanWireSettings;
+  masterOptions: MasterOptions;
+  connectOptions: ConnectOptions;
+  encoder: Encoder<number>;
+  master: BusMaster<number, Encoder<number>, ConnectOptions>;
 }

@@ -1,4 +1,5 @@
-import { EMBEDDED, type Bus } from "../../fieldbus/bus.js";
+import type { Bus } from "../../fieldbus/bus.js";
+import { EMBEDDED } from "../../fieldbus/wire.js";
 import { command } from "../../fieldbus/command.js";
 import type { FaultKind } from "../../device/faults/effect.js";
 import { interfaceExists } from "../../os/interfaces.js";
@@ -10,7 +11,8 @@ import { canopen, parseBitRate } from "./kind.js";
 import { MASTER_ROWS, REQUESTS } from "./buttons.js";
 import { modelOf } from "./models/catalogue.js";
 import { CanNetwork } from "./network.js";
-import { isCanWire } from "./wire/outside.js";
+import { checkedFrame } from "./wire/notation.js";
+import { CanWire } from "./wire/wire.js";
 
 const DEFAULT_INTERFACE = "vcan0";
 
@@ -19,20 +21,21 @@ export const FAULTS: Readonly<Record<FaultName, FaultKind<CanopenDevice>>> = {
   ...BUS_FAULTS,
 };
 
-export const bus: Bus<CanopenDevice, CanNetwork> = {
-  name: canopen.name,
-  model: modelOf,
-  network: (clock, log) => new CanNetwork(clock, log),
-  fits: isCanWire,
+export const bus: Bus<CanopenDevice, CanWire> = {
+  kind: canopen,
+  wire: (clock, log) => new CanWire(clock, log),
+  parseFrame: checkedFrame,
   defaultWire: () =>
     interfaceExists(DEFAULT_INTERFACE)
       ? { wire: DEFAULT_INTERFACE, reason: "the bus is vcan0" }
       : { wire: EMBEDDED, reason: "there is no vcan0, so the bus is the embedded one" },
+  model: modelOf,
+  network: (wire, clock, log) => new CanNetwork(wire, clock, log),
   faults: FAULTS,
   commands: {
     "bit-rate": command("KBIT/S|any", "set the CAN bit rate; nodes at another are deaf and mute", (words) => {
       const rate = words.skip("any") ? undefined : parseBitRate(words.next());
-      return { onNetwork: (network) => network.setBitRate(rate) };
+      return { onWire: (wire) => wire.setBitRate(rate) };
     }),
   },
   panel: {

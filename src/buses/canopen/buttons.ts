@@ -8,7 +8,7 @@ import { answerTo, masterRequest, sendOnce } from "../../fieldbus/buttons.js";
 import type { MasterRow } from "../../fieldbus/view.js";
 import { noAnswerFrom } from "../../time/patience.js";
 import type { CanopenDevice } from "./device.js";
-import type { CanNetwork } from "./network.js";
+import type { CanWire as CanNetwork } from "./wire/wire.js";
 import { describeAbort } from "./stack/abort.js";
 import { parseAddress } from "./stack/dictionary/address.js";
 import { domain } from "./stack/dictionary/data-types.js";
@@ -16,6 +16,7 @@ import { parseValue } from "./stack/dictionary/value-text.js";
 import { CobId, NmtCommand, UNCONFIGURED } from "./stack/protocol.js";
 import { BadAnswer, download, Refusal, upload, type Exchange } from "./master/sdo-client.js";
 import { mayAnswer } from "./stack/sdo/frames.js";
+import { parseFrame } from "./wire/notation.js";
 import type { Frame } from "./wire/frame.js";
 
 const NMT_BUTTONS: Readonly<Record<keyof typeof NmtCommand, string>> = {
@@ -63,7 +64,7 @@ async function operate(
   network: CanNetwork,
 ): Promise<string> {
   const send = (frame: string): string => {
-    sendOnce(network, frame);
+    sendOnce(network, parseFrame(frame));
     return `sent ${frame}`;
   };
   const nmt = (command: keyof typeof NmtCommand): string => {

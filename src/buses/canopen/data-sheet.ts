@@ -6,6 +6,7 @@ import type { Model } from "./models/model.js";
 import { MODEL_NAMES } from "./models/nameplate.js";
 import { CanNetwork } from "./network.js";
 import type { ObjectDeclaration } from "./stack/dictionary/declaration.js";
+import { CanWire } from "./wire/wire.js";
 
 export interface DataSheet {
   readonly eds: Uint8Array;
@@ -15,7 +16,8 @@ export interface DataSheet {
 /** Taken from a real node, so that it cannot differ from one. */
 export function dataSheetOf(model: Model, serial?: number): DataSheet {
   const context = { id: 1, clock: new VirtualClock(), log: silentLog, bootTime: 0, answerTime: 0 };
-  const device = new CanNetwork(context.clock, silentLog).mount({ serial }, model, context);
+  const network = new CanNetwork(new CanWire(context.clock, silentLog), context.clock, silentLog);
+  const device = network.mount({ serial }, model, context);
   return {
     objects: device.node.dictionary.objects,
     get eds() {

@@ -1,14 +1,14 @@
 import { expected, parseChoice } from "../../base/parse.js";
 import type { CommonSettings } from "../../device/api.js";
-import type { BusKind } from "../../fieldbus/bus.js";
-import { choice, pairs, port, setting, toggle, variant, type TableOf } from "../../base/setting.js";
+import type { BusKind } from "../../fieldbus/kind.js";
+import { choice, pairs, setting, toggle, variant, type TableOf } from "../../base/setting.js";
+import { interfaceState, isInterfaceName } from "../../os/interfaces.js";
 import type { DeviceSettings, NodeSettings } from "./api.js";
 import { MODEL_NAMES, OPTIONS, type Option } from "./models/nameplate.js";
 import { parseAssignment, parseBinding } from "./pairs.js";
 import { LARGEST_EDS } from "./description/size.js";
-import { BIT_RATES } from "./stack/protocol.js";
-
-export const CAN_PORTS = { socketcand: 29536, slcan: 29537 };
+import { BIT_RATES } from "./wire/bit-rates.js";
+import type { CanWireSettings } from "./wire/settings.js";
 
 export const parseBitRate = (value: unknown): number => parseChoice(value, BIT_RATES);
 
@@ -45,9 +45,7 @@ const start: TableOf<Omit<NodeSettings, keyof DeviceSettings | keyof CommonSetti
   ),
 };
 
-export const CAN_WIRE = {
-  socketcandPort: port(`(default: ${CAN_PORTS.socketcand} on the embedded bus)`),
-  slcanPort: port(`(default: ${CAN_PORTS.slcan} on the embedded bus)`),
+const wire: TableOf<CanWireSettings> = {
   wireTiming: toggle("on the embedded bus, frames last their bits, and the lowest identifier goes first"),
   canDriver: choice("driver", "for an interface: os or socketcan (default: the first that loads)", [
     "os",
@@ -70,8 +68,21 @@ export const canopen: BusKind = {
   ],
   nameplate,
   start,
-  wire: CAN_WIRE,
+  wire,
+  ports: {
+    socketcand: { port: 29536, about: "serves the bus as socketcand does" },
+    slcan: { port: 29537, about: "serves the bus as an SLCAN adapter" },
+  },
+  master: { canDriver: wire.canDriver },
+  connection: {},
   bitRates: BIT_RATES,
+  wires: ["can0", "socketcand://HOST:PORT", "slcan://HOST:PORT"],
+  ownsWire(name) {
+    if (/^(socketcand|slcan):/.test(name)) return true;
+    const type = interfaceState(name)?.type;
+    // An interface that does not exist is judged by its name.
+    return type ? type === "can" : isInterfaceName(name) && name.includes("can");
+  },
 };
 
 function parseOptions(value: unknown): Option[] {

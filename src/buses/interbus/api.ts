@@ -7,6 +7,7 @@ import type {
   FaultLimits,
   InitialMotion,
 } from "../../device/api.js";
+import type { BusMaster, ConnectOptions, Encoder, MasterOptions } from "../../fieldbus/master/api.js";
 
 export type InterbusProfile = "k1" | "k2" | "k3" | "tr";
 
@@ -40,4 +41,10 @@ export interface InterbusTypes {
   fault: InterbusFault;
   /** A Modbus TCP request to the ring's master, or its response. */
   frame: Uint8Array;
+  service: "modbus";
+  wireSettings: object;
+  masterOptions: MasterOptions;
+  connectOptions: ConnectOptions;
+  encoder: Encoder<number>;
+  master: BusMaster<number, Encoder<number>, ConnectOptions>;
 }

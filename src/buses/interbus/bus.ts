@@ -1,3 +1,4 @@
+import { parseBytes } from "../../base/parse.js";
 import type { Bus } from "../../fieldbus/bus.js";
 import type { InterbusDevice } from "./device.js";
 import { FAULTS } from "./faults.js";
@@ -5,12 +6,14 @@ import { interbus } from "./kind.js";
 import { master, MASTER_ROWS } from "./buttons.js";
 import { trZe } from "./models/tr-ze.js";
 import { InterbusNetwork } from "./network.js";
+import { ModbusWire } from "./wire/wire.js";
 
-export const bus: Bus<InterbusDevice, InterbusNetwork> = {
-  name: interbus.name,
+export const bus: Bus<InterbusDevice, ModbusWire> = {
+  kind: interbus,
+  wire: (clock, log) => new ModbusWire(clock, log),
+  parseFrame: parseBytes,
   model: trZe,
-  network: (clock, log) => new InterbusNetwork(clock, log),
-  fits: () => false,
+  network: (wire, _clock, log) => new InterbusNetwork(wire, log),
   faults: FAULTS,
   panel: {
     leds: { device: "Supply", network: "Bus" },

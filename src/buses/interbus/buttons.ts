@@ -10,7 +10,7 @@ import { HEADER_SIZE } from "./coupler/connection.js";
 import { Service } from "./coupler/modbus.js";
 import { Register } from "./coupler/registers.js";
 import type { InterbusDevice } from "./device.js";
-import type { InterbusNetwork } from "./network.js";
+import type { ModbusWire as InterbusNetwork } from "./wire/wire.js";
 
 export const MASTER_ROWS: readonly MasterRow[] = [
   { id: "poll", buttons: [{ action: "read", label: "Read IN" }] },

@@ -1,9 +1,8 @@
 import type { CommonSettings } from "../../device/api.js";
-import type { BusKind } from "../../fieldbus/bus.js";
-import { choice, port, type TableOf } from "../../base/setting.js";
+import type { BusKind } from "../../fieldbus/kind.js";
+import { choice, type TableOf } from "../../base/setting.js";
 import type { InterbusProfile, InterbusSettings } from "./api.js";
 
-export const MODBUS_PORT = 29540;
 const PROFILES: readonly InterbusProfile[] = ["k1", "k2", "k3", "tr"];
 
 const nameplate: TableOf<Omit<InterbusSettings, keyof CommonSettings>> = {
@@ -17,6 +16,11 @@ export const interbus: BusKind = {
   identity: [],
   nameplate,
   start: {},
-  wire: { modbusPort: port(`serves the ring's process image over Modbus TCP (default: ${MODBUS_PORT})`) },
+  wire: {},
+  ports: { modbus: { port: 29540, about: "serves the ring's process image over Modbus TCP" } },
+  master: {},
+  connection: {},
   bitRates: [],
+  wires: ["modbus://HOST:PORT"],
+  ownsWire: (name) => name.startsWith("modbus:"),
 };

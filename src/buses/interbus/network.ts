@@ -1,44 +1,33 @@
 import { UsageError } from "../../base/errors.js";
 import { hex } from "../../base/hex.js";
 import type { Log } from "../../base/log.js";
-import { parseBytes } from "../../base/parse.js";
-import { quote } from "../../base/text.js";
-import type { Attachment } from "../../device/api.js";
-import { EMBEDDED, type Network, type Opening, type Site } from "../../fieldbus/bus.js";
+import type { Network } from "../../fieldbus/bus.js";
 import type { DeviceContext } from "../../device/device.js";
 import type { TraceEntry } from "../../fieldbus/view.js";
-import { streamServer } from "../../net/stream.js";
-import type { Clock } from "../../time/clock.js";
-import { SerialQueue } from "../../time/serial-queue.js";
 import type { InterbusSettings } from "./api.js";
-import { modbusConnection, type Server } from "./coupler/connection.js";
 import { registerMapOf } from "./coupler/map.js";
 import { couplerOf } from "./coupler/registers.js";
 import { InterbusDevice } from "./device.js";
-import { MODBUS_PORT } from "./kind.js";
 import type { ZeModel } from "./models/tr-ze.js";
 import { MOST_DEVICES } from "./stack/image.js";
 import { RingMaster } from "./stack/master.js";
 import { Ring } from "./stack/ring.js";
 import { RingNarrator } from "./trace/words.js";
+import type { ModbusWire } from "./wire/wire.js";
 
 /** One ring, its master, and the Modbus server in front of that. */
-export class InterbusNetwork implements Network<InterbusDevice, Uint8Array> {
+export class InterbusNetwork implements Network<InterbusDevice> {
   readonly master: RingMaster;
   /** In ring order. */
   private devices: InterbusDevice[] = [];
-  private readonly server: Server;
   private readonly watchers = new Set<(words: () => TraceEntry[]) => void>();
   private narrator = new RingNarrator([]);
 
-  constructor(
-    clock: Clock,
-    private readonly log: Log,
-  ) {
-    this.master = new RingMaster(log);
-    this.server = {
+  constructor(wire: ModbusWire, log: Log) {
+    wire.master = this.master = new RingMaster(log);
+    wire.server = {
       registers: couplerOf(this.master),
-      queue: new SerialQueue(clock),
+      queue: wire.queue,
       refused: ({ code, message }) => {
         log.warn("a Modbus request was refused", { exception: code, cause: message });
         this.tell([{ text: `Modbus exception ${code}: ${message}`, tone: "bad" }]);
@@ -66,29 +55,13 @@ export class InterbusNetwork implements Network<InterbusDevice, Uint8Array> {
     this.lay(this.devices.filter((other) => other !== device));
   }
 
-  attach(receive: (frame: Uint8Array) => void): Attachment<Uint8Array> {
-    const hangUp = (cause: string): void =>
-      this.log.warn("a client was dropped", { protocol: "modbus", cause });
-    const end = modbusConnection(this.server, { write: receive, hangUp });
-    return { send: (frame) => end.receive(parseBytes(frame)), detach: () => end.close() };
+  addressOf(device: InterbusDevice): number {
+    return this.devices.indexOf(device) + 1;
   }
 
   watch(hear: (words: () => TraceEntry[]) => void): () => void {
     this.watchers.add(hear);
     return () => this.watchers.delete(hear);
-  }
-
-  async open(site: Site): Promise<Opening> {
-    if (site.wire !== EMBEDDED)
-      throw new UsageError(
-        `bus: no INTERBUS master can attach to ${quote(site.wire)}; the ring is embedded, and served on --modbus-port`,
-      );
-    await site.serve(
-      "modbus",
-      streamServer("modbus", (peer) => modbusConnection(this.server, peer), site.log),
-      MODBUS_PORT,
-    );
-    return { channel: "ib0" };
   }
 
   private lay(devices: InterbusDevice[]): void {

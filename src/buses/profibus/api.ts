@@ -7,7 +7,9 @@ import type {
   FaultLimits,
   InitialMotion,
 } from "../../device/api.js";
+import type { BusMaster, ConnectOptions, Encoder, MasterOptions } from "../../fieldbus/master/api.js";
 import type { SlaveState } from "./stack/protocol.js";
+import type { DpWireSettings } from "./wire/settings.js";
 
 export interface ProfibusSettings
   extends Pick<CommonNameplate, "productCode" | "serial" | "length" | "magnets">, InitialMotion, Delays {
@@ -51,4 +53,10 @@ export interface ProfibusTypes {
   fault: ProfibusFault;
   /** The bytes on the wire. */
   frame: Uint8Array;
+  service: "serial";
+  wireSettings: DpWireSettings;
+  masterOptions: MasterOptions;
+  connectOptions: ConnectOptions;
+  encoder: Encoder<number>;
+  master: BusMaster<number, Encoder<number>, ConnectOptions>;
 }

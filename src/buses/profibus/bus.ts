@@ -1,3 +1,4 @@
+import { parseBytes } from "../../base/parse.js";
 import type { Bus } from "../../fieldbus/bus.js";
 import type { ProfibusDevice } from "./device.js";
 import { FAULTS } from "./faults.js";
@@ -5,12 +6,14 @@ import { profibus } from "./kind.js";
 import { master, MASTER_ROWS } from "./buttons.js";
 import { trLa } from "./models/tr-la.js";
 import { ProfibusNetwork } from "./network.js";
+import { DpWire } from "./wire/wire.js";
 
-export const bus: Bus<ProfibusDevice, ProfibusNetwork> = {
-  name: profibus.name,
+export const bus: Bus<ProfibusDevice, DpWire> = {
+  kind: profibus,
+  wire: (clock, log) => new DpWire(clock, log),
+  parseFrame: parseBytes,
   model: trLa,
-  network: (clock, log) => new ProfibusNetwork(clock, log),
-  fits: (wire) => /^(COM\d+$|[^:]*[/\\])/i.test(wire),
+  network: (wire, _clock, log) => new ProfibusNetwork(wire.line, log),
   faults: FAULTS,
   panel: {
     leds: { device: "Bus Run", network: "Bus Fail" },

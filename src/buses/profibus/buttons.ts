@@ -9,7 +9,7 @@ import { noAnswerFrom } from "../../time/patience.js";
 import type { ProfibusDevice } from "./device.js";
 import { defaultsOf } from "./models/declaration.js";
 import { magnetAfter, TR_EXTENDED, widthOf } from "./models/modules.js";
-import type { ProfibusNetwork } from "./network.js";
+import type { DpWire as ProfibusNetwork } from "./wire/wire.js";
 import { Answer, Ask, MASTER_SAP, Sap, serviceName, Wish } from "./stack/protocol.js";
 import { positionsIn, tellDiagnosis } from "./trace/words.js";
 import { encode, frameAt } from "./wire/frame.js";

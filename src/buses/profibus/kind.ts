@@ -1,13 +1,13 @@
 import type { CommonSettings } from "../../device/api.js";
-import type { BusKind } from "../../fieldbus/bus.js";
-import { choice, path, port, variant, whole, type TableOf } from "../../base/setting.js";
+import type { BusKind } from "../../fieldbus/kind.js";
+import { choice, path, variant, whole, type TableOf } from "../../base/setting.js";
 import type { ProfibusSettings } from "./api.js";
+import type { DpWireSettings } from "./wire/settings.js";
 
 /** The manual, 5.1.3. */
 export const ADDRESSES = { first: 3, last: 99 };
 /** In kbit/s. */
 export const BIT_RATES = [9.6, 19.2, 45.45, 93.75, 187.5, 500, 1500, 3000, 6000, 12000] as const;
-export const SERIAL_PORT = 29538;
 
 type Own = TableOf<Omit<ProfibusSettings, keyof CommonSettings>>;
 
@@ -26,8 +26,7 @@ const start: Omit<Own, "step"> = {
   },
 };
 
-export const PROFIBUS_WIRE = {
-  serialPort: port(`carries the raw frames over TCP (default: ${SERIAL_PORT} on the embedded bus)`),
+const wire: TableOf<DpWireSettings> = {
   pty: path("path", "becomes a link to a pseudo-terminal, which a master opens as its serial port"),
 };
 
@@ -38,6 +37,11 @@ export const profibus: BusKind = {
   identity: ["productCode", "serial"],
   nameplate,
   start,
-  wire: PROFIBUS_WIRE,
+  wire,
+  ports: { serial: { port: 29538, about: "carries the raw frames over TCP" } },
+  master: {},
+  connection: {},
   bitRates: BIT_RATES,
+  wires: ["/dev/ttyUSB0", "serial://HOST:PORT"],
+  ownsWire: (name) => /^(serial:|COM\d+$|([a-z]:)?[^:]*[/\\])/i.test(name),
 };

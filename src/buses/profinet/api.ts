@@ -7,6 +7,7 @@ import type {
   FaultLimits,
   InitialMotion,
 } from "../../device/api.js";
+import type { BusMaster, ConnectOptions, Encoder, MasterOptions } from "../../fieldbus/master/api.js";
 
 export interface ProfinetSettings
   extends Omit<CommonNameplate, "hardwareVersion" | "magnets">, InitialMotion, Delays {
@@ -77,4 +78,10 @@ export interface ProfinetTypes {
   fault: ProfinetFault;
   /** An Ethernet frame, from its destination on and without its checksum. */
   frame: Uint8Array;
+  service: "ethernet";
+  wireSettings: object;
+  masterOptions: MasterOptions;
+  connectOptions: ConnectOptions;
+  encoder: Encoder<string>;
+  master: BusMaster<string, Encoder<string>, ConnectOptions>;
 }

@@ -1,21 +1,19 @@
+import { parseBytes } from "../../base/parse.js";
 import type { Bus } from "../../fieldbus/bus.js";
-import { interfaceState, isInterfaceName } from "../../os/interfaces.js";
 import type { ProfinetDevice } from "./device.js";
 import { FAULTS } from "./faults.js";
 import { profinet } from "./kind.js";
 import { modelOf } from "./models/catalogue.js";
 import { ProfinetNetwork } from "./network.js";
 import { master, TOOL_ROWS } from "./buttons.js";
+import { EthernetWire } from "./wire/wire.js";
 
-export const bus: Bus<ProfinetDevice, ProfinetNetwork> = {
-  name: profinet.name,
+export const bus: Bus<ProfinetDevice, EthernetWire> = {
+  kind: profinet,
+  wire: (clock, log) => new EthernetWire(clock, log),
+  parseFrame: parseBytes,
   model: modelOf,
-  network: (clock) => new ProfinetNetwork(clock),
-  fits(wire) {
-    const type = interfaceState(wire)?.type;
-    // One that does not exist is judged by its name.
-    return type ? type === "ethernet" : isInterfaceName(wire) && !/can|^COM\d/i.test(wire);
-  },
+  network: (wire) => new ProfinetNetwork(wire.segment),
   faults: FAULTS,
   panel: {
     leds: { device: "Device", network: "Net" },

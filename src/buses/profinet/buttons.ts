@@ -6,7 +6,7 @@ import type { MasterRow } from "../../fieldbus/view.js";
 import { noAnswerFrom } from "../../time/patience.js";
 import type { ProfinetDevice } from "./device.js";
 import { parseName } from "./kind.js";
-import type { ProfinetNetwork } from "./network.js";
+import type { EthernetWire as ProfinetNetwork } from "./wire/wire.js";
 import {
   DcpFrameId,
   DcpService,

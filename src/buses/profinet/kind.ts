@@ -1,11 +1,10 @@
 import { expected, parseInteger } from "../../base/parse.js";
 import type { CommonSettings } from "../../device/api.js";
-import type { BusKind } from "../../fieldbus/bus.js";
-import { pairs, port, setting, toggle, variant, whole, type TableOf } from "../../base/setting.js";
+import type { BusKind } from "../../fieldbus/kind.js";
+import { pairs, setting, toggle, variant, whole, type TableOf } from "../../base/setting.js";
+import { interfaceState, isInterfaceName } from "../../os/interfaces.js";
 import type { ProfinetSettings } from "./api.js";
 import { formatMac, formatSuite, isStationName, NAME_RULE, parseMac, parseSuite } from "./wire/addresses.js";
-
-export const ETHERNET_PORT = 29539;
 
 type Own = TableOf<Omit<ProfinetSettings, keyof CommonSettings>>;
 
@@ -67,10 +66,16 @@ export const profinet: BusKind = {
   identity: ["vendorId", "productCode", "revision", "serial", "deviceName", "softwareVersion"],
   nameplate,
   start,
-  wire: {
-    ethernetPort: port(
-      `carries Ethernet over TCP, each frame behind its length (default: ${ETHERNET_PORT} on the embedded bus)`,
-    ),
-  },
+  wire: {},
+  ports: { ethernet: { port: 29539, about: "carries Ethernet over TCP, each frame behind its length" } },
+  master: {},
+  connection: {},
   bitRates: [],
+  wires: ["eth1", "ethernet://HOST:PORT"],
+  ownsWire(name) {
+    if (name.startsWith("ethernet:")) return true;
+    const type = interfaceState(name)?.type;
+    // An interface that does not exist is judged by its name.
+    return type ? type === "ethernet" : isInterfaceName(name) && !/can|^COM\d/i.test(name);
+  },
 };

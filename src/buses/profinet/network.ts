@@ -1,40 +1,24 @@
 import { UsageError } from "../../base/errors.js";
-import { parseBytes } from "../../base/parse.js";
-import type { Attachment } from "../../device/api.js";
-import { EMBEDDED, type Network, type Opening, type Site } from "../../fieldbus/bus.js";
 import type { DeviceContext } from "../../device/device.js";
 import { FIRST_SERIAL } from "../../device/nameplate.js";
+import type { Network } from "../../fieldbus/bus.js";
 import type { TraceEntry } from "../../fieldbus/view.js";
-import { streamServer } from "../../net/stream.js";
-import type { Clock } from "../../time/clock.js";
 import type { ProfinetSettings } from "./api.js";
 import { ProfinetDevice, type Delivery } from "./device.js";
-import { ETHERNET_PORT } from "./kind.js";
 import type { ProfinetModel } from "./models/declaration.js";
 import { isChatter, tell } from "./trace/words.js";
 import { formatIp, formatMac, NO_IP, parseMac, parseSuite } from "./wire/addresses.js";
 import { destinationOf, type Mac } from "./wire/ethernet.js";
-import { EthernetInterface } from "./wire/interface.js";
-import { Segment, type Receiver } from "./wire/segment.js";
-import { carryFrames } from "./wire/stream.js";
+import type { Receiver, Segment } from "./wire/segment.js";
 
-/** Locally administered, so it is no real device's. The node-ID is added. */
+/** It is locally administered, so it is no real device's. The node-ID is added. */
 const FIRST_MAC = 0x0276_6500_0000;
-const LINKTYPE_ETHERNET = 1;
 
-/** One Ethernet, and the devices on it. */
-export class ProfinetNetwork implements Network<ProfinetDevice, Uint8Array> {
-  private readonly segment: Segment;
+/** The devices on one Ethernet. */
+export class ProfinetNetwork implements Network<ProfinetDevice> {
   private readonly devices = new Map<Mac, ProfinetDevice>();
 
-  readonly capture = {
-    linkType: LINKTYPE_ETHERNET,
-    watch: (hear: Receiver): void => void this.segment.watchers.add(hear),
-  };
-
-  constructor(clock: Clock) {
-    this.segment = new Segment(clock);
-  }
+  constructor(private readonly segment: Segment) {}
 
   mount(settings: ProfinetSettings, model: ProfinetModel, context: DeviceContext): ProfinetDevice {
     const delivery = {
@@ -55,9 +39,8 @@ export class ProfinetNetwork implements Network<ProfinetDevice, Uint8Array> {
     this.segment.devices.delete(delivery.mac);
   }
 
-  attach(receive: (frame: Uint8Array) => void): Attachment<Uint8Array> {
-    const end = this.segment.connect({ receive });
-    return { send: (frame) => end.receive(parseBytes(frame)), detach: () => end.close() };
+  addressOf({ delivery }: ProfinetDevice): string {
+    return formatMac(delivery.mac);
   }
 
   watch(hear: (words: () => TraceEntry[]) => void): () => void {
@@ -68,20 +51,6 @@ export class ProfinetNetwork implements Network<ProfinetDevice, Uint8Array> {
     };
     this.segment.watchers.add(watcher);
     return () => this.segment.watchers.delete(watcher);
-  }
-
-  async open(site: Site): Promise<Opening> {
-    const { wire, log } = site;
-    if (wire !== EMBEDDED) {
-      const outside = new EthernetInterface(wire, this.segment, site.hostClock(), log);
-      site.onClose(() => outside.close());
-    }
-    await site.serve(
-      "ethernet",
-      streamServer("ethernet", (peer) => carryFrames(this.segment, peer), log),
-      ETHERNET_PORT,
-    );
-    return { channel: wire === EMBEDDED ? "pn0" : wire };
   }
 }
 

@@ -1,11 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { at, codeOf, messageOf, UsageError } from "../../base/errors.js";
+import { atLater, codeOf, messageOf, UsageError } from "../../base/errors.js";
 import { printable } from "../../base/text.js";
-import { ALL_BUSES } from "../../buses/all.js";
 import type { ValuesOf } from "../../base/setting.js";
 import { linesOf } from "../../app/files/input.js";
-import { Language } from "../../simulation/language.js";
-import { helpFor } from "../../simulation/usage.js";
 import { ApiClient, type API_OPTIONS } from "../api-client.js";
 
 type Flags = ValuesOf<typeof API_OPTIONS> & {
@@ -19,21 +16,22 @@ const TRY_MS = 2000;
 /** What a port gives while its simulator starts. A proxy such as Docker's accepts, and then hangs up. */
 const NOT_YET = new Set(["ECONNREFUSED", "ECONNRESET", "EPIPE", "ETIMEDOUT"]);
 
-const LANGUAGE = new Language(ALL_BUSES);
-
-export const HELP = `\nCommands:\n${helpFor(LANGUAGE.commands)}\n\nFaults:\n${helpFor(LANGUAGE.faults)}`;
-
 export async function ctl(words: readonly string[], flags: Flags): Promise<void> {
   const api = new ApiClient(flags);
   const command = words.join(" ");
   const send = async (line: string): Promise<void> => {
-    const output = await api.command(line, flags.node);
+    const output = await api.command(line, flags.node).catch(async (error: unknown) => {
+      await checkSyntax(line);
+      throw error;
+    });
     if (output !== "") console.log(output.split("\n").map(printable).join("\n"));
   };
   try {
-    if (command !== "-") LANGUAGE.read(command); // A slip is named even while no simulator runs.
     if (flags.json && command !== "status") throw new UsageError("--json goes only with the command status");
-    if (flags.wait !== undefined) await waitUntilReady(api, flags.wait);
+    if (flags.wait !== undefined) {
+      if (command !== "-") await checkSyntax(command);
+      await waitUntilReady(api, flags.wait);
+    }
     if (flags.json)
       console.log(
         JSON.stringify(await api.call(`/api/nodes${flags.node === undefined ? "" : `/${flags.node}`}`)),
@@ -43,6 +41,11 @@ export async function ctl(words: readonly string[], flags: Flags): Promise<void>
   } finally {
     api.close();
   }
+}
+
+/** The simulator reads a command. This reading only names a slip where no simulator could, or before a long wait. */
+async function checkSyntax(line: string): Promise<void> {
+  (await import("../help.js")).LANGUAGE.read(line);
 }
 
 /** Only a question is repeated, so that no command can arrive twice. */
@@ -63,8 +66,8 @@ async function sendEach(send: (line: string) => Promise<void>): Promise<void> {
   let number = 0;
   for await (const lines of linesOf("-")) {
     for (const line of lines) {
-      at(`line ${++number}`, () => LANGUAGE.read(line));
-      if (line.trim() !== "") await send(line);
+      number++;
+      if (line.trim() !== "") await atLater(`line ${number}`, send(line));
     }
   }
 }

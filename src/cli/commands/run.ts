@@ -22,8 +22,8 @@ export async function run(flags: Flags): Promise<void> {
   const host = new Host(simulation, plan.process, log);
   let stopReading = (): void => {};
   try {
-    await host.start(plan.nodes, collectGarbage);
-    stopReading = readCommands((line) => obey(line, host, log));
+    await host.start(plan, collectGarbage);
+    stopReading = readCommands((line) => obey(line, simulation, host, log));
     await stopped;
   } finally {
     stopReading();
@@ -33,9 +33,9 @@ export async function run(flags: Flags): Promise<void> {
   }
 }
 
-async function obey(line: string, host: Host, log: Logger): Promise<void> {
+async function obey(line: string, simulation: Simulation, host: Host, log: Logger): Promise<void> {
   try {
-    const output = await host.perform(line);
+    const output = await simulation.perform(line);
     if (output !== "") host.stdout.write(() => output);
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;

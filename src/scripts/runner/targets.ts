@@ -4,6 +4,7 @@ import { bus as canopenBus } from "../../buses/canopen/bus.js";
 import type { Vocabulary } from "../../buses/canopen/trace/vocabulary.js";
 import type { Simulation } from "../../simulation/simulation.js";
 import type { Case, Step } from "../syntax/script.js";
+import type { VirtualClock } from "../../time/virtual-clock.js";
 import { Conversation, StepFailure, type Start } from "./conversation.js";
 import { explain } from "./evidence.js";
 import {
@@ -61,8 +62,8 @@ export function simulated(subject: Subject, fresh: () => FreshRig): TestTarget {
   return async (testCase) => {
     const { simulation, steered, switchOn } = fresh();
     const session = joinSimulation(
-      simulation.wiring(canopenBus).network.bus,
-      simulation.virtualClock,
+      simulation.wire(canopenBus).bus,
+      simulation.clock as VirtualClock,
       (command) => simulation.command(command, steered),
     );
     switchOn();

@@ -39,8 +39,7 @@ export const NmtCommand = {
   "reset-communication": 0x82,
 } as const;
 
-/** In kbit/s, by LSS table index. CiA 305 reserves index 5; TR and others use it for 100. */
-export const BIT_RATES = [1000, 800, 500, 250, 125, 100, 50, 20, 10] as const;
+export { BIT_RATES } from "../wire/bit-rates.js";
 
 export const LssCommand = {
   switchGlobal: 0x04,

@@ -86,7 +86,7 @@ export class CanBus {
   }
 
   /** From now on frames take their time, and contend for the wire. `bitRate` gives kbit/s. */
-  timeTheWire(bitRate: () => number): void {
+  enableTiming(bitRate: () => number): void {
     this.arbiter ??= new Arbiter(this.clock, bitRate, (frame, sender, hiddenFrom) =>
       this.carry(frame, sender, hiddenFrom),
     );

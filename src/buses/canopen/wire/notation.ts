@@ -1,3 +1,4 @@
+import { UsageError } from "../../../base/errors.js";
 import { bytesToHex, hex, hexToBytes } from "../../../base/hex.js";
 import { expected } from "../../../base/parse.js";
 import { formatSeconds, type Micros } from "../../../time/clock.js";
@@ -52,4 +53,14 @@ export function parseFrame(text: string): Frame {
   const frame = toFrame(text);
   if (!frame) throw expected("a frame such as 601#4000100000000000, 080# or 701#R", text);
   return frame;
+}
+
+/** A copy of a user's frame, which may be given in the notation. */
+export function checkedFrame(given: unknown): Frame {
+  if (typeof given === "string") return parseFrame(given);
+  const frame = given as Frame;
+  const copy = { ...frame, data: Uint8Array.from(frame.data ?? []) };
+  if (!isValid(copy))
+    throw new UsageError("expected a frame with an identifier up to 7FFh and up to 8 bytes of data");
+  return copy;
 }

@@ -1,6 +1,5 @@
 import type { Log } from "../../../base/log.js";
-import { EMBEDDED } from "../../../fieldbus/bus.js";
-import { interfaceState, isInterfaceName } from "../../../os/interfaces.js";
+import { EMBEDDED } from "../../../fieldbus/wire.js";
 import type { Clock } from "../../../time/clock.js";
 import type { CanBus } from "./bus.js";
 import { SocketCanTransport, type DriverName } from "./socketcan/transport.js";
@@ -27,13 +26,6 @@ export async function joinOutsideBus(
 /** What candump would call it. */
 export function channelOf(name: string): string {
   return isUrl(name) ? parseBusUrl(name).channel : name === EMBEDDED ? "can0" : name;
-}
-
-/** An interface that does not exist is judged by its name. */
-export function isCanWire(name: string): boolean {
-  if (/^(socketcand|slcan):/.test(name)) return true;
-  const type = interfaceState(name)?.type;
-  return type ? type === "can" : isInterfaceName(name) && name.includes("can");
 }
 
 function isUrl(name: string): boolean {

@@ -21,17 +21,22 @@ export type Responder = (request: Telegram, requester: Requester) => void;
 /** `flaw` is set for bytes that are no frame. */
 export type Watcher = (bytes: Uint8Array, flaw?: string) => void;
 
+/** What a way in is sent: every frame but its own, or only the answers to its requests. */
+export type Hearing = "all" | "answers";
+
 /** In a function code. */
 export const IS_REQUEST = 0x40;
 const LONGEST_SHOWN = 32;
 
-/** The bus inside the process. Each way in has a stream of its own, and an answer goes only to the one that asked. */
+/** The bus inside the process. Each way in has a stream of its own, so that the bytes of two senders never mix. */
 export class Line {
   readonly responders = new Map<number, Responder>();
   readonly watchers = new Set<Watcher>();
   /** Hears the requests for which no station is here. */
   onStray: (request: Telegram) => void = () => {};
   private readonly queue: SerialQueue;
+  /** The ways in that hear all. */
+  private readonly listeners = new Set<Reply>();
 
   constructor(
     private readonly clock: Clock,
@@ -40,13 +45,20 @@ export class Line {
     this.queue = new SerialQueue(clock);
   }
 
-  connect(write: Reply, turnaround?: Turnaround): StreamEnd {
+  connect(
+    write: Reply,
+    { hears = "all", turnaround }: { hears?: Hearing; turnaround?: Turnaround } = {},
+  ): StreamEnd {
+    const { listeners } = this;
+    if (hears === "all") listeners.add(write);
     let open = true;
     /** The last frame, until another begins. */
     let latest: Frame | undefined;
     const send: Reply = (bytes) => {
-      for (const watcher of this.watchers) watcher(bytes);
-      if (open) write(bytes);
+      // The answer to a master that has left must not reach the next, which would take it for its own.
+      if (!open) return this.watchers.forEach((watcher) => watcher(bytes));
+      write(bytes);
+      this.spread(bytes, write);
     };
     const answer: Requester["answer"] = turnaround
       ? (bytes, minTsdr) => turnaround.after(minTsdr, () => send(bytes))
@@ -55,9 +67,10 @@ export class Line {
       frame: (frame, bytes, isFollowed) => {
         latest = isFollowed ? undefined : frame;
         turnaround?.restart();
-        this.carry(frame, bytes, { awaitsAnswer: () => frame === latest || this.passOver(bytes), answer });
+        this.spread(bytes, write);
+        this.deliver(frame, { awaitsAnswer: () => frame === latest || this.passOver(bytes), answer });
       },
-      noise: (bytes, flaw) => this.skip(bytes, flaw),
+      noise: (bytes, flaw) => this.skip(bytes, write, flaw),
     });
     const silence = new Timer(this.clock, () => splitter.flush());
     return {
@@ -72,14 +85,19 @@ export class Line {
         }),
       close() {
         open = false;
+        listeners.delete(write);
         turnaround?.restart();
         silence.stop();
       },
     };
   }
 
-  private carry(frame: Frame, bytes: Uint8Array, requester: Requester): void {
-    for (const watcher of this.watchers) watcher(bytes);
+  private spread(bytes: Uint8Array, sender: Reply, flaw?: string): void {
+    for (const watcher of this.watchers) watcher(bytes, flaw);
+    for (const listener of this.listeners) if (listener !== sender) listener(bytes);
+  }
+
+  private deliver(frame: Frame, requester: Requester): void {
     if (frame.kind !== "telegram" || !(frame.control & IS_REQUEST)) return;
     if (frame.destination === BROADCAST)
       return this.responders.forEach((respond) => respond(frame, requester));
@@ -97,9 +115,10 @@ export class Line {
 
   private skip(
     bytes: Uint8Array,
+    sender: Reply,
     flaw = "expected 10h, 68h, A2h, DCh or E5h to begin one; are bit rate and parity right?",
   ): void {
-    for (const watcher of this.watchers) watcher(bytes, flaw);
+    this.spread(bytes, sender, flaw);
     const sent = bytesToHex(bytes.subarray(0, LONGEST_SHOWN));
     this.log.warn("bytes that are no PROFIBUS frame were skipped", {
       sent,

@@ -120,10 +120,9 @@ export class SerialDevice {
   }
 
   private async read(port: Port): Promise<never> {
-    const end = this.line.connect(
-      (bytes) => this.write(port, bytes),
-      new Turnaround(this.hostClock, this.bitRate),
-    );
+    const end = this.line.connect((bytes) => this.write(port, bytes), {
+      turnaround: new Turnaround(this.hostClock, this.bitRate),
+    });
     const buffer = Buffer.alloc(READ_SIZE);
     try {
       for (;;) {

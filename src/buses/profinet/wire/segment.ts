@@ -8,11 +8,13 @@ export type Receiver = (bytes: Uint8Array) => void;
 /** A way out of the process, or a controller within it. */
 export interface Uplink {
   readonly receive: Receiver;
+  /** As behind a switch, it gets neither the frames for the devices nor the LLDP of other uplinks. */
+  readonly isSwitched?: boolean;
   /** Hands over the frames that are waiting to be read. */
   catchUp?(): void;
 }
 
-/** The switch inside the process. It knows its devices' addresses, and floods all else to the uplinks. */
+/** The Ethernet inside the process. A device gets the frames for its address, and an uplink every frame but its own. */
 export class Segment {
   readonly devices = new Map<Mac, Receiver>();
   readonly watchers = new Set<Receiver>();
@@ -50,10 +52,11 @@ export class Segment {
     if (bytes.length > LONGEST_FRAME || this.devices.has(sourceOf(bytes))) return;
     const destination = destinationOf(bytes);
     const device = this.devices.get(destination);
-    if (device || isGroup(destination)) for (const watcher of this.watchers) watcher(bytes);
-    if (device) return device(bytes);
-    if (isGroup(destination)) for (const receive of this.devices.values()) receive(bytes);
-    if (destination === LLDP_GROUP) return;
-    for (const uplink of this.uplinks) if (uplink !== from) uplink.receive(bytes);
+    const passesSwitch = !device && destination !== LLDP_GROUP;
+    for (const watcher of this.watchers) watcher(bytes);
+    if (device) device(bytes);
+    else if (isGroup(destination)) for (const receive of this.devices.values()) receive(bytes);
+    for (const uplink of this.uplinks)
+      if (uplink !== from && (passesSwitch || !uplink.isSwitched)) uplink.receive(bytes);
   }
 }

@@ -33,7 +33,7 @@ describe("min Tsdr", () => {
   function wire(bitRate: number) {
     const { clock, line, requesters } = bareLine();
     const times = [];
-    const end = line.connect(() => times.push(clock.now()), new Turnaround(clock, bitRate));
+    const end = line.connect(() => times.push(clock.now()), { turnaround: new Turnaround(clock, bitRate) });
     const ask = (minTsdr: number) => {
       end.receive(bytesOf(STATUS));
       requesters.pop().answer(bytesOf(IS_THERE), minTsdr);

@@ -1,42 +1,33 @@
-import { connect } from "node:net";
+import type { Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { codeOf, UsageError } from "../../../../base/errors.js";
 import { withFields, type Log } from "../../../../base/log.js";
 import { expected } from "../../../../base/parse.js";
 import { quote } from "../../../../base/text.js";
-import { acknowledgeUnanswered } from "../../../../os/tcp.js";
+import { endpointOf, TcpClient, type ConnectionEvents, type Endpoint } from "../../../../net/client.js";
 import { SECOND, type Clock, type Micros } from "../../../../time/clock.js";
+import { DEFAULT_BIT_RATE } from "../bit-rates.js";
 import type { CanBus } from "../bus.js";
 import type { Frame } from "../frame.js";
 import type { Transport } from "../transport.js";
-import { Connection, type ConnectionEvents } from "./connection.js";
+import { Connection } from "./connection.js";
 import { Pacer } from "./pacer.js";
-import type { Conversation, Protocol, Link } from "./protocol.js";
+import type { Conversation, Link, Protocol } from "./protocol.js";
 import { slcan } from "./slcan.js";
 import { socketcand } from "./socketcand.js";
 
-const HANDSHAKE_TIMEOUT_MS = 5000;
-const RECONNECT_DELAY_MS = 500;
-/** In kbit/s: what the nodes are delivered with. */
-const ASSUMED_BIT_RATE = 250;
 const LONGEST_FAREWELL = SECOND;
 
-export interface BusUrl {
-  readonly text: string;
+export interface BusUrl extends Endpoint {
   readonly protocol: Protocol;
-  readonly host: string;
-  readonly port: number;
   readonly channel: string;
 }
 
 export function parseBusUrl(text: string): BusUrl {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
-  const protocol = [socketcand, slcan].find(({ name }) => url?.protocol === `${name}:`);
-  if (!url?.hostname || !url.port || !protocol || !/^\/?[\w.@-]*$/.test(url.pathname)) {
+  const endpoint = endpointOf(text, socketcand.name, slcan.name);
+  if (!endpoint || !/^[\w.@-]*$/.test(endpoint.path))
     throw expected("a bus URL such as socketcand://127.0.0.1:29536/can0 or slcan://127.0.0.1:29537", text);
-  }
-  const host = url.hostname.replace(/^\[|\]$/g, "");
-  return { text, protocol, host, port: Number(url.port), channel: url.pathname.slice(1) || "can0" };
+  const protocol = endpoint.scheme === slcan.name ? slcan : socketcand;
+  return { ...endpoint, protocol, channel: endpoint.path || "can0" };
 }
 
 /** Joins the bus to a remote one, and reconnects whenever the connection is lost. */
@@ -44,9 +35,8 @@ export class BusClient implements Transport {
   onOutage: Transport["onOutage"];
   private readonly log: Log;
   private readonly pacer: Pacer;
+  private readonly client: TcpClient;
   private connection: Connection | undefined;
-  private retry: NodeJS.Timeout | undefined;
-  private closing = false;
   private isLocal = false;
 
   constructor(
@@ -56,42 +46,15 @@ export class BusClient implements Transport {
     log: Log,
     private readonly bitRate?: number,
   ) {
-    this.log = withFields(log, { bus: url.text });
+    this.log = withFields(log, { bus: url.url });
     const transmit = (frame: Frame): void => this.connection?.transmit(frame);
-    this.pacer = new Pacer(transmit, bitRate ?? ASSUMED_BIT_RATE, clock, this.log);
+    this.pacer = new Pacer(transmit, bitRate ?? DEFAULT_BIT_RATE, clock, this.log);
+    this.client = new TcpClient(url, log, (socket, events) => this.converse(socket, events));
+    this.client.onOutage = (isLost) => this.onOutage?.(isLost);
   }
 
   connect(): Promise<void> {
-    const { text, protocol, host, port, channel } = this.url;
-    return new Promise((resolve, reject) => {
-      let joined = false;
-      let cause = "the server closed the connection";
-      const socket = connect({ host, port, timeout: HANDSHAKE_TIMEOUT_MS, keepAlive: true });
-      socket.on("error", (error) => (cause = codeOf(error) ?? error.message));
-      socket.on("timeout", () => socket.destroy(new Error("no answer")));
-      const events: ConnectionEvents = {
-        opened: () => {
-          joined = true;
-          this.isLocal = socket.remoteAddress === socket.localAddress;
-          socket.setTimeout(0);
-          resolve();
-        },
-        reported: (message, cause) =>
-          this.log.warn("a message from the bus was passed over", { message: quote(message), cause }),
-        closed: (fault) => {
-          this.pacer.dropAll();
-          if (joined) return this.lost(fault ?? cause);
-          reject(
-            new UsageError(
-              `cannot join ${text}: ${fault ?? `${cause}; is a ${protocol.name} server there?`}`,
-            ),
-          );
-        },
-      };
-      const begin = (link: Link): Conversation => protocol.join(link, channel, this.bitRate);
-      this.connection = new Connection(socket, begin, this.bus, this.clock, events, this.pacer);
-      acknowledgeUnanswered(socket);
-    });
+    return this.client.connect();
   }
 
   fill(): number {
@@ -105,8 +68,7 @@ export class BusClient implements Transport {
 
   async close(): Promise<void> {
     const { pacer, clock } = this;
-    this.closing = true;
-    clearTimeout(this.retry);
+    this.client.stopReconnecting();
     // The clock may be closed by now, and then serves no deadline.
     for (const giveUp = clock.now() + LONGEST_FAREWELL; !pacer.idle && clock.now() < giveUp; pacer.flush())
       await sleep(1);
@@ -115,23 +77,21 @@ export class BusClient implements Transport {
     if (pacer.dropped > 0) this.log.warn("not every frame was sent", { dropped: pacer.dropped });
   }
 
-  private lost(cause: string): void {
-    if (this.closing) return;
-    this.log.warn("the connection to the bus is lost; trying again", { cause });
-    this.onOutage?.(true);
-    this.reconnectLater();
-  }
-
-  private reconnectLater(): void {
-    if (this.closing) return;
-    this.retry = setTimeout(() => {
-      this.connect().then(
-        () => {
-          this.log.info("the connection to the bus is back");
-          this.onOutage?.(false);
-        },
-        () => this.reconnectLater(),
-      );
-    }, RECONNECT_DELAY_MS);
+  private converse(socket: Socket, events: ConnectionEvents): void {
+    const { bus, clock, log, pacer, url } = this;
+    const begin = (link: Link): Conversation => url.protocol.join(link, url.channel, this.bitRate);
+    const observer = {
+      opened: () => {
+        this.isLocal = socket.remoteAddress === socket.localAddress;
+        events.opened();
+      },
+      reported: (message: string, cause: string) =>
+        log.warn("a message from the bus was passed over", { message: quote(message), cause }),
+      closed(fault: string | undefined) {
+        pacer.dropAll();
+        events.closed(fault);
+      },
+    };
+    this.connection = new Connection(socket, begin, bus, clock, observer, pacer);
   }
 }
