@@ -47,7 +47,7 @@ const OPTIONAL = [
   [mbpoll, "the tests with mbpoll", "apt install mbpoll"],
   [tshark, "the comparison with tshark", "apt install tshark"],
   [chromium, "the tests of the panel", "apt install chromium, or set CHROMIUM"],
-  [everything, "the slow trials", "set VENCODER_TEST_ALL=1"],
+  [() => everything() || mutating(), "the slow trials", "set VENCODER_TEST_ALL=1"],
 ];
 
 export default function setup() {

@@ -27,6 +27,8 @@ const mutants = sample.mutants.map((mutant) => ({ ...mutant, trials: 0 }));
 const report = new Report(mutants);
 
 enterSandbox(sample.files);
+// The global setup runs in this process, and asks `mutating()` too.
+process.env.VENCODER_MUTATION = "{}";
 const runners = [];
 while (runners.length < availableParallelism()) runners.push(await new Runner().start());
 // This replaces vitest's own handlers, which exit before the workers' groups have been ended.
@@ -53,7 +55,7 @@ async function round(files, choice) {
 // A kill takes a few runs of its test, so the quick tests come first.
 await round(testFiles, { tags: "!slow", patience: 30_000 });
 const namesTheTag = ({ name }) => /\bslow\b/.test(readFileSync(name, "utf8"));
-await round(testFiles.filter(namesTheTag), { tags: "slow", patience: 180_000 });
+await round(testFiles.filter(namesTheTag), { tags: "slow", patience: 300_000 });
 
 await Promise.all(runners.map((runner) => runner.close()));
 const survivors = mutants.filter(isAlive);
