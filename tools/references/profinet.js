@@ -1,7 +1,7 @@
 import { bytesToHex, hex } from "../../dist/base/hex.js";
 import { kebabCase } from "../../dist/base/text.js";
 import { MODELS } from "../../dist/buses/profinet/models/catalogue.js";
-import { defaultValues, encodeRecord, SIZES } from "../../dist/buses/profinet/models/record.js";
+import { defaultValues, encodeRecord, SIZES } from "../../dist/buses/profinet/description/record.js";
 
 const table = (head, rows) =>
   [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");

@@ -15,9 +15,10 @@ import { listed, listFact, type Fact } from "../../device/view.js";
 import type { Changes } from "../../storage/store.js";
 import { MILLISECOND, Timer } from "../../time/clock.js";
 import type { ProfinetStatus } from "./api.js";
+import { writeGsdml } from "./description/write/file.js";
 import { MODULE_SLOT, type ProfinetModel } from "./models/declaration.js";
+import { descriptionOf } from "./models/description.js";
 import { reportIgnoredPreset } from "./models/errors.js";
-import { gsdmlOf } from "./models/gsdml/file.js";
 import { EndatLine } from "./models/heidenhain/endat.js";
 import { STORED_PARAMETERS } from "./models/profile/parameter-sets.js";
 import { Rack } from "./models/rack.js";
@@ -174,7 +175,7 @@ export class ProfinetDevice extends Device {
   }
 
   describe(): DescriptionFile {
-    return gsdmlOf(this.model);
+    return writeGsdml(descriptionOf(this.model));
   }
 
   protected boot(loaded: () => void): void {

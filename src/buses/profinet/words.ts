@@ -2,7 +2,7 @@
 import { ByteReader } from "../../base/byte-reader.js";
 import { kebabCase } from "../../base/text.js";
 import type { Fact } from "../../device/view.js";
-import type { Signal } from "./models/declaration.js";
+import type { Signal } from "./description/description.js";
 import type { Rack } from "./models/rack.js";
 
 export interface Word {

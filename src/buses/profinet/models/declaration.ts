@@ -7,35 +7,20 @@ import type { Encoder } from "../../../encoder/encoder.js";
 import type { OperatingTime } from "../../../encoder/operating-time.js";
 import type { NonVolatile } from "../../../storage/stored.js";
 import type { Clock } from "../../../time/clock.js";
+import type { SubmoduleItem } from "../description/description.js";
 import type { Addressing } from "../stack/addressing.js";
 import { ACCESS_POINT, INTERFACE_SUBSLOT, type Identity, type Submodule } from "../stack/application.js";
 import type { Mac } from "../wire/ethernet.js";
 import type { AlarmForm, ErrorName, Errors } from "./errors.js";
 import type { Offset } from "./offset.js";
-import type { RecordLayout } from "./record.js";
 
-/** One word of cyclic data. */
-export interface Signal {
-  readonly name: string;
-  readonly size: number;
-  readonly signed?: boolean;
-  /** The names of the bits that mean something. */
-  readonly bits?: Readonly<Record<string, number>>;
-}
-
-export interface SubmoduleKind {
-  /** By which `--ident` and the GSDML know it. */
-  readonly key: string;
-  readonly name: string;
-  readonly ident: number;
-  readonly subslots: readonly [number, ...number[]];
-  /** A fixed one is always there. One that is usual is, until a controller expects another. */
-  readonly presence?: "fixed" | "usual";
-  /** It means nothing without another that is not fixed. */
+/** `--ident` knows modules and submodules by their keys. */
+export interface SubmoduleKind
+  extends
+    Pick<SubmoduleItem, "key" | "name" | "ident" | "subslots" | "presence">,
+    Partial<Pick<SubmoduleItem, "inputs" | "outputs" | "records">> {
+  /** It is of use only beside another submodule that is not fixed. */
   readonly isAccessory?: boolean;
-  readonly inputs?: readonly Signal[];
-  readonly outputs?: readonly Signal[];
-  readonly records?: readonly RecordLayout[];
 }
 
 export interface ModuleKind {
@@ -117,8 +102,6 @@ export interface Module {
 }
 
 export const MODULE_SLOT = 1;
-export const sizeOf = (signals: readonly Signal[] = []): number =>
-  signals.reduce((sum, { size }) => sum + size, 0);
 
 export const ACCESS_POINT_MODULE: ProfinetModel["accessPoint"] = {
   key: "access-point",

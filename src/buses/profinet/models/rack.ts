@@ -2,6 +2,7 @@ import { ByteReader } from "../../../base/byte-reader.js";
 import { writeBigEndian } from "../../../base/bytes.js";
 import { hex } from "../../../base/hex.js";
 import { alternatives } from "../../../base/text.js";
+import { sizeOf } from "../description/description.js";
 import {
   ACCESS_POINT,
   type Application,
@@ -13,7 +14,6 @@ import type { Diagnosis } from "../stack/diagnosis.js";
 import { misfitsAmong } from "../stack/module-difference.js";
 import {
   MODULE_SLOT,
-  sizeOf,
   type Behaviour,
   type Module,
   type ModuleKind,

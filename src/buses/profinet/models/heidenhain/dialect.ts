@@ -1,10 +1,10 @@
 /** The encoder profile as Heidenhain's manual has it. */
 import { MILLISECOND } from "../../../../time/clock.js";
+import { field, type Field, type RecordLayout } from "../../description/record.js";
 import { Usi } from "../../stack/diagnosis.js";
 import { speedUnitField, type Dialect, type ErrorForm, type SpeedUnit } from "../profile/dialect.js";
 import { CONTROL, FUNCTIONS, PARAMETER_RECORD, REFERENCE, TOLERATED } from "../profile/parameters.js";
 import { TELEGRAMS, type Telegram } from "../profile/telegrams.js";
-import { field, type Field, type RecordLayout } from "../record.js";
 
 /** What measures, in an encoder or behind a gateway. */
 export interface Element {

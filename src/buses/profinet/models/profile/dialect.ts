@@ -1,6 +1,6 @@
 import type { Micros } from "../../../../time/clock.js";
+import { field, type Field, type RecordLayout } from "../../description/record.js";
 import type { AlarmForm, ErrorName } from "../errors.js";
-import { field, type Field, type RecordLayout } from "../record.js";
 import type { Telegram } from "./telegrams.js";
 
 /** All in which one vendor's encoder profile differs from another's. */

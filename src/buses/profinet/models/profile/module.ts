@@ -1,8 +1,9 @@
 import { toByteString } from "../../../../base/text.js";
 import type { Row } from "../../../../device/table.js";
+import { fieldsOf, type Values } from "../../description/record.js";
 import type { Behaviour, Module, ModuleKind, Parts, SubmoduleKind } from "../declaration.js";
 import { reportBadParameters, type AlarmForm } from "../errors.js";
-import { fieldsOf, WrittenRecord, type Values } from "../record.js";
+import { WrittenRecord } from "../written-record.js";
 import type { Dialect, ErrorForm } from "./dialect.js";
 import { Measurement } from "./measurement.js";
 import { ParameterAccess } from "./parameter-access.js";

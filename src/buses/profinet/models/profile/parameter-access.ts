@@ -4,8 +4,8 @@ import { ByteWriter } from "../../../../base/byte-writer.js";
 import { hex } from "../../../../base/hex.js";
 import { sequence } from "../../../../base/math.js";
 import { alternatives } from "../../../../base/text.js";
+import { bitsOfFloat, floatOf } from "../../description/record.js";
 import { Cause, Refusal } from "../../stack/status.js";
-import { bitsOfFloat, floatOf } from "../record.js";
 import {
   Asks,
   decodePnuRequest,

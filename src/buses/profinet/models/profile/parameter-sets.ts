@@ -1,5 +1,5 @@
 import type { Json, NonVolatile, Stored, Written } from "../../../../storage/stored.js";
-import { defaultValues, fieldsOf, flawAmong } from "../record.js";
+import { defaultValues, fieldsOf, flawAmong } from "../../description/record.js";
 import type { Dialect } from "./dialect.js";
 import { completed, CONTROL, flawOfReference, packed, unpacked, type ParameterSet } from "./parameters.js";
 

@@ -1,5 +1,5 @@
 /** The profile's parameters, as record BF00h carries them. */
-import { bits, field, fieldsOf, type Field, type Values } from "../record.js";
+import { bits, field, fieldsOf, type Field, type Values } from "../../description/record.js";
 
 const [OFF_ON, ON_OFF] = [
   { 0: "disable", 1: "enable" },

@@ -1,6 +1,6 @@
 /** The parameters of PROFIdrive and of the encoder profile that can be written, and the list of all. */
 import { alternatives } from "../../../../base/text.js";
-import { fieldsOf, flawAmong, flawOf, type Field } from "../record.js";
+import { fieldsOf, flawAmong, flawOf, type Field } from "../../description/record.js";
 import type { Dialect } from "./dialect.js";
 import { CONTROL, flawOfReference, FUNCTIONS, packed, unpacked, type ParameterName } from "./parameters.js";
 import { pnu, PnuRefusal, type Pnu, type PnuParts, type PnuValue } from "./pnu.js";

@@ -1,7 +1,7 @@
 /** The parameters that tell what the device is, and how it is. */
 import { ByteWriter } from "../../../../base/byte-writer.js";
 import { fromByteString } from "../../../../base/text.js";
-import { bitsOfFloat } from "../record.js";
+import { bitsOfFloat } from "../../description/record.js";
 import type { Dialect, ErrorForm } from "./dialect.js";
 import { FUNCTIONS, packed, type ParameterSet } from "./parameters.js";
 import { LARGEST_MESSAGE, pnu, presentPnus, type Pnu, type PnuParts } from "./pnu.js";

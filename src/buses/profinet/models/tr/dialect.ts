@@ -3,12 +3,12 @@ import { isPowerOfTwo } from "../../../../base/math.js";
 import { plural } from "../../../../base/text.js";
 import type { Resolution } from "../../../../encoder/channel.js";
 import { MILLISECOND, SECOND } from "../../../../time/clock.js";
+import { field } from "../../description/record.js";
 import { Usi } from "../../stack/diagnosis.js";
 import type { AlarmForm } from "../errors.js";
 import { speedUnitField, type Dialect } from "../profile/dialect.js";
 import { CONTROL, FUNCTIONS, PARAMETER_RECORD, REFERENCE, TOLERATED } from "../profile/parameters.js";
 import { TELEGRAMS, type Telegram } from "../profile/telegrams.js";
-import { field } from "../record.js";
 
 export const LEAST_STEPS = 16;
 const DEFAULT_UNITS = 8192;

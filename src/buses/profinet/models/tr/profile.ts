@@ -6,10 +6,11 @@ import { saturated, wholeRate, type Channel } from "../../../../encoder/channel.
 import { rotaryScaling } from "../../../../encoder/scaling.js";
 import type { Written } from "../../../../storage/stored.js";
 import { MILLISECOND } from "../../../../time/clock.js";
+import { defaultValues, fieldsOf, flawAmong, type Field } from "../../description/record.js";
 import { Cause, Refusal } from "../../stack/status.js";
 import type { Behaviour, Module, ModuleKind, Parts, SubmoduleKind } from "../declaration.js";
 import { reportBadParameters, reportIgnoredPreset, type AlarmForm, type ErrorName } from "../errors.js";
-import { defaultValues, fieldsOf, flawAmong, WrittenRecord, type Field } from "../record.js";
+import { WrittenRecord } from "../written-record.js";
 import { levelOf, Trigger } from "../trigger.js";
 import { makersAlarm } from "./dialect.js";
 import {

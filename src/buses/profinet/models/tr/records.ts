@@ -1,5 +1,5 @@
 /** The records of the TR profile: the manual, 8.4. */
-import { bits, field } from "../record.js";
+import { bits, field } from "../../description/record.js";
 import { LEAST_STEPS } from "./dialect.js";
 
 const numbered = (...names: string[]): Record<number, string> => Object.fromEntries(names.entries());

@@ -3,7 +3,7 @@ import { saturated, type Channel } from "../../../../encoder/channel.js";
 import { IncrementalOutput } from "../../../../encoder/incremental.js";
 import { ssiWord } from "../../../../encoder/ssi.js";
 import { numberIn, type NonVolatile, type Stored } from "../../../../storage/stored.js";
-import { WrittenRecord } from "../record.js";
+import { WrittenRecord } from "../written-record.js";
 import { END_SWITCHES, INCREMENTAL, PRESET_SWITCHES, SSI } from "./records.js";
 
 const SSI_CODES = ["gray", "binary", "cut-gray"] as const;

@@ -1,6 +1,6 @@
 import { hex } from "../../../../base/hex.js";
 import { element, type Element } from "../../../../base/xml.js";
-import type { Signal, SubmoduleKind } from "../declaration.js";
+import type { Signal, SubmoduleItem } from "../description.js";
 import {
   defaultValues,
   encodeRecord,
@@ -10,6 +10,7 @@ import {
   type Field,
   type RecordLayout,
 } from "../record.js";
+import { identOf, listUnlessEmpty } from "./elements.js";
 import type { Texts } from "./texts.js";
 
 const DATA_TYPES = {
@@ -20,38 +21,42 @@ const DATA_TYPES = {
   f32: "Float32",
 };
 
-export const identOf = ({ ident }: { readonly ident: number }): string => `0x${hex(ident, 8)}`;
+export function fixedList(submodules: readonly SubmoduleItem[], texts: Texts): Element {
+  const items = submodules.map((item) => {
+    const own = {
+      FixedInSubslots: item.subslots[0],
+      Writeable_IM_Records: item.writableImRecords?.join(" "),
+    };
+    return element("VirtualSubmoduleItem", { ...attributesOf(item), ...own }, contentOf(item, texts));
+  });
+  return element("VirtualSubmoduleList", {}, items);
+}
 
-/** What a submodule's element holds, whether it is fixed or can be plugged. */
-export function contentOf(
-  { name, inputs = [], outputs = [], records = [] }: SubmoduleKind,
-  texts: Texts,
-): Element[] {
-  const directions = Object.entries({ Input: inputs, Output: outputs }).filter(
-    ([, signals]) => signals.length > 0,
+export function pluggableList(submodules: readonly SubmoduleItem[], texts: Texts): Element {
+  const items = submodules.map((item) =>
+    element("SubmoduleItem", attributesOf(item), contentOf(item, texts)),
   );
-  const about = [...inputs, ...outputs].map((signal) => signal.name).join(", ") || name;
-  return [
-    element(
-      "IOData",
-      {},
-      directions.map(([direction, signals]) =>
-        element(
-          direction,
-          { Consistency: "All items consistency" },
-          signals.map((signal) => dataItem(signal, texts)),
-        ),
+  return element("SubmoduleList", {}, items);
+}
+
+function attributesOf(item: SubmoduleItem): Element["attributes"] {
+  return { ID: item.key, SubmoduleIdentNumber: identOf(item), API: item.api, MayIssueProcessAlarm: false };
+}
+
+function contentOf({ name, about, inputs, outputs, records }: SubmoduleItem, texts: Texts): Element[] {
+  const directions = Object.entries({ Input: inputs, Output: outputs })
+    .filter(([, signals]) => signals.length > 0)
+    .map(([direction, signals]) =>
+      element(
+        direction,
+        { Consistency: "All items consistency" },
+        signals.map((signal) => dataItem(signal, texts)),
       ),
-    ),
-    ...(records.length > 0
-      ? [
-          element(
-            "RecordDataList",
-            {},
-            records.map((record) => recordItem(record, texts)),
-          ),
-        ]
-      : []),
+    );
+  const recordItems = records.map((record) => recordItem(record, texts));
+  return [
+    element("IOData", {}, directions),
+    ...listUnlessEmpty("RecordDataList", recordItems),
     element("ModuleInfo", {}, [texts.named("Name", name), texts.named("InfoText", about)]),
   ];
 }

@@ -1,9 +1,6 @@
 /** How a parameter record is declared. The device, the GSDML, the reference and the panel read these. */
 import { byteAt, readBigEndian, writeBigEndian } from "../../../base/bytes.js";
-import { hex } from "../../../base/hex.js";
-import { alternatives, kebabCase } from "../../../base/text.js";
-import type { Row } from "../../../device/table.js";
-import { Cause, Refusal } from "../stack/status.js";
+import { alternatives } from "../../../base/text.js";
 
 /** `words` is a number of 64 bits whose low word comes first. */
 export type FieldType = "bits" | "u8" | "u16" | "u32" | "i32" | "u64" | "f32" | "words";
@@ -12,12 +9,12 @@ export interface Field {
   readonly name: string;
   readonly type: FieldType;
   readonly offset: number;
-  /** Of `bits`: the first, and their number. */
+  /** A field of type `bits` has `width` bits, from `bit` upwards. */
   readonly bit?: number;
   readonly width?: number;
   readonly default: number;
   readonly limits?: readonly [number, number];
-  /** By value. */
+  /** The allowed values, each with its text. */
   readonly choices?: Readonly<Record<number, string>>;
   readonly about?: string;
 }
@@ -101,45 +98,3 @@ export function flawAmong<Key extends string>(
 
 export const floatOf = (word: number): number => new Float32Array(Uint32Array.of(word).buffer)[0] ?? 0;
 export const bitsOfFloat = (value: number): number => new Uint32Array(Float32Array.of(value).buffer)[0] ?? 0;
-
-/** A record as a start-up has left it. One that was not written holds the defaults. */
-export class WrittenRecord<Key extends string> {
-  values: Values<Key>;
-  isWritten = false;
-
-  constructor(readonly layout: RecordLayout<Key>) {
-    this.values = defaultValues(layout);
-  }
-
-  read(index: number): Uint8Array | undefined {
-    return index === this.layout.index ? encodeRecord(this.layout, this.values) : undefined;
-  }
-
-  /** A bad value is taken too. It shows as a parameter error once the start-up has ended. */
-  write(index: number, data: Uint8Array, isStartUp: boolean): true | undefined {
-    const { layout } = this;
-    if (index !== layout.index) return undefined;
-    if (!isStartUp)
-      throw new Refusal(Cause.stateConflict, `${layout.name} can be written only during the start-up`);
-    if (data.length !== layout.size)
-      throw new Refusal(
-        Cause.wrongLength,
-        `it has ${data.length} bytes, expected ${layout.size}; use the GSDML of vencoder describe`,
-      );
-    this.values = decodeRecord(layout, data);
-    this.isWritten = true;
-    return true;
-  }
-
-  rows(values: Values<Key> = this.values): Row[] {
-    const access = `record ${hex(this.layout.index, 4)}h`;
-    return fieldsOf(this.layout).map(([key, { name, type, default: initial }]) => ({
-      object: kebabCase(key),
-      name,
-      type,
-      access,
-      value: values[key],
-      default: initial,
-    }));
-  }
-}
