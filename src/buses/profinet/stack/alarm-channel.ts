@@ -18,8 +18,8 @@ export const OWN_REFERENCE = 1;
 const VERSION = 1;
 const AddFlag = { window: 0x01, wantsAck: 0x10 };
 /** Numbers run FFFFh, 0 to 7FFFh, 0; this is the one before the first. */
-const NONE_YET = 0xfffe;
-const next = (number: number): number => (number === NONE_YET ? 0xffff : (number + 1) & 0x7fff);
+export const NONE_YET = 0xfffe;
+export const next = (number: number): number => (number === NONE_YET ? 0xffff : (number + 1) & 0x7fff);
 /** Beyond this the oldest that waits is dropped. The records still tell what stands. */
 const MOST_WAITING = 32;
 /** The protocol sets no time for an AlarmAck. After this long, the log tells that it is missing. */
@@ -49,6 +49,15 @@ export function decodeAlarm(payload: Uint8Array): AlarmPdu {
   ];
   const [version, type, wantsAck] = [kind >> 4, kind & 0x0f, (flags & AddFlag.wantsAck) !== 0];
   return { destination, version, type, wantsAck, sent, acknowledged, content: reader.bytes(reader.u16()) };
+}
+
+export function encodeAlarm(frameId: number, pdu: Omit<AlarmPdu, "version" | "wantsAck">): Uint8Array {
+  return new ByteWriter()
+    .u16(frameId, pdu.destination, OWN_REFERENCE)
+    .u8((VERSION << 4) | pdu.type, AddFlag.window | (pdu.type === Pdu.data ? AddFlag.wantsAck : 0))
+    .u16(pdu.sent, pdu.acknowledged, pdu.content.length)
+    .bytes(pdu.content)
+    .finish();
 }
 
 /** Why a frame is to be ignored, whatever the state of its channel. */
@@ -203,16 +212,18 @@ export class AlarmChannel {
 
   private sendPdu(type: number, number: number, content: Uint8Array = new Uint8Array()): void {
     const { frameId, tag } = this.priority;
-    const payload = new ByteWriter()
-      .u16(frameId, this.cr.reference, OWN_REFERENCE)
-      .u8((VERSION << 4) | type, AddFlag.window | (type === Pdu.data ? AddFlag.wantsAck : 0))
-      .u16(number, this.lastReceived, content.length)
-      .bytes(content);
+    const pdu = {
+      destination: this.cr.reference,
+      type,
+      sent: number,
+      acknowledged: this.lastReceived,
+      content,
+    };
     sendFrame(this.context.link, {
       destination: this.controller,
       tag,
       type: EtherType.profinet,
-      payload: payload.finish(),
+      payload: encodeAlarm(frameId, pdu),
     });
   }
 }

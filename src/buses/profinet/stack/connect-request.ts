@@ -6,8 +6,8 @@ import { formatPlace, type Fitting, type Place } from "./application.js";
 import { BlockType, NIL, readBlocks, readUuid, type Uuid } from "./blocks.js";
 import { Cause, faulty, Refusal } from "./status.js";
 
-const ArType = { controller: 0x01, supervisor: 0x06, irt: 0x10, redundant: 0x20 };
-const ArProperty = { deviceAccess: 0x0000_0100, advancedStartUp: 0x4000_0000 };
+export const ArType = { controller: 0x01, supervisor: 0x06, irt: 0x10, redundant: 0x20 };
+export const ArProperty = { deviceAccess: 0x0000_0100, advancedStartUp: 0x4000_0000 };
 export const Direction = { input: 1, output: 2 };
 const DISCARD_IOXS = 0x20;
 /** For each class that we have: its first frame ID. */
@@ -15,13 +15,13 @@ const FIRST_FRAME_ID = new Map([
   [1, 0xc000],
   [2, 0x8000],
 ]);
-const DEVICE_PICKS = 0xffff;
+export const DEVICE_PICKS = 0xffff;
 export const DataLength = { least: 40, most: 1440 };
 /** The unit of the send clock, in microseconds. */
-const TICK = 31.25;
+export const TICK = 31.25;
 const Cycle = { shortest: MILLISECOND, longest: 512 * MILLISECOND };
 const FIRST_USER_PORT = 1024;
-const TIMEOUT_UNIT = 100 * MILLISECOND;
+export const TIMEOUT_UNIT = 100 * MILLISECOND;
 export const NO_IRT =
   "IRT and isochronous mode are not simulated; set the device's RT class to RT in the PLC's project";
 

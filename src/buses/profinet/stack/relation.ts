@@ -33,7 +33,7 @@ export interface RelationParts extends Context {
 
 export function controlBlock(
   type: number,
-  { uuid, sessionKey }: ConnectRequest,
+  { uuid, sessionKey }: Pick<ConnectRequest, "uuid" | "sessionKey">,
   command: number,
 ): Uint8Array {
   return block(type, (writer) => writeUuid(writer.u16(0), uuid).u16(sessionKey, 0, command, 0));

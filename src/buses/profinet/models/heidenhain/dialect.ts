@@ -4,7 +4,7 @@ import { field, type Field, type RecordLayout } from "../../description/record.j
 import { Usi } from "../../stack/diagnosis.js";
 import { speedUnitField, type Dialect, type ErrorForm, type SpeedUnit } from "../profile/dialect.js";
 import { CONTROL, FUNCTIONS, PARAMETER_RECORD, REFERENCE, TOLERATED } from "../profile/parameters.js";
-import { TELEGRAMS, type Telegram } from "../profile/telegrams.js";
+import { TELEGRAMS, type Telegram } from "../../description/telegrams.js";
 
 /** What measures, in an encoder or behind a gateway. */
 export interface Element {

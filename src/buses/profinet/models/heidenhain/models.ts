@@ -2,10 +2,10 @@
 import { at, UsageError } from "../../../../base/errors.js";
 import { parseInteger } from "../../../../base/parse.js";
 import { FINEST_ELEMENT } from "../../../../device/nameplate.js";
+import { PROFILE_ID } from "../../description/profidrive.js";
 import { ACCESS_POINT_MODULE, type ProfinetModel } from "../declaration.js";
 import { identityFrom, rotaryElement, type ProfinetNameplate } from "../nameplate.js";
 import { encoderProfile } from "../profile/module.js";
-import { PROFILE_ID } from "../profile/status-pnus.js";
 import { heidenhainDialect, isWide, type Element } from "./dialect.js";
 
 const VENDOR_ID = 0x01b2;

@@ -1,7 +1,7 @@
 import type { Micros } from "../../../../time/clock.js";
 import { field, type Field, type RecordLayout } from "../../description/record.js";
 import type { AlarmForm, ErrorName } from "../errors.js";
-import type { Telegram } from "./telegrams.js";
+import type { Telegram } from "../../description/telegrams.js";
 
 /** All in which one vendor's encoder profile differs from another's. */
 export interface Dialect {

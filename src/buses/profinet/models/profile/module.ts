@@ -1,5 +1,6 @@
 import { toByteString } from "../../../../base/text.js";
 import type { Row } from "../../../../device/table.js";
+import { PROFILE_ID } from "../../description/profidrive.js";
 import { fieldsOf, type Values } from "../../description/record.js";
 import type { Behaviour, Module, ModuleKind, Parts, SubmoduleKind } from "../declaration.js";
 import { reportBadParameters, type AlarmForm } from "../errors.js";
@@ -14,8 +15,7 @@ import { presentPnus, type Pnu, type PnuParts } from "./pnu.js";
 import { pnusOf } from "./pnus.js";
 import { Presets } from "./presets.js";
 import { SensorInterface } from "./sensor-interface.js";
-import { PROFILE_ID } from "./status-pnus.js";
-import { hasControlWord, signalsOf, type Telegram } from "./telegrams.js";
+import { hasControlWord, signalsOf, type Telegram } from "../../description/telegrams.js";
 
 const keyOf = ({ number }: Telegram): string => `telegram-${number}`;
 

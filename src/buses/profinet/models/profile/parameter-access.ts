@@ -4,33 +4,28 @@ import { ByteWriter } from "../../../../base/byte-writer.js";
 import { hex } from "../../../../base/hex.js";
 import { sequence } from "../../../../base/math.js";
 import { alternatives } from "../../../../base/text.js";
+import {
+  Asks,
+  Format,
+  HEADER_SIZE,
+  LARGEST_MESSAGE,
+  PARAMETER_ACCESS,
+  PNU_TYPES,
+  PnuError,
+  VALUE,
+} from "../../description/profidrive.js";
 import { bitsOfFloat, floatOf } from "../../description/record.js";
 import { Cause, Refusal } from "../../stack/status.js";
 import {
-  Asks,
   decodePnuRequest,
   encodePnuResponse,
-  Format,
-  HEADER_SIZE,
   type GivenValues,
   type Outcome,
   type PnuAddress,
   type PnuRequest,
 } from "./pnu-message.js";
-import {
-  checkWritable,
-  LARGEST_MESSAGE,
-  PNU_TYPES,
-  PnuError,
-  PnuRefusal,
-  presentPnus,
-  type Pnu,
-  type PnuParts,
-  type PnuValue,
-} from "./pnu.js";
+import { checkWritable, PnuRefusal, presentPnus, type Pnu, type PnuParts, type PnuValue } from "./pnu.js";
 
-const INDEX = 0xb02e;
-const VALUE = 0x10;
 const REFUSAL_SIZE = 4;
 const FORMATS_BY_SIZE: Readonly<Record<number, number>> = {
   1: Format.byte,
@@ -45,7 +40,7 @@ export class ParameterAccess {
   constructor(private readonly parts: PnuParts) {}
 
   read(index: number): Uint8Array | undefined {
-    if (index !== INDEX) return undefined;
+    if (index !== PARAMETER_ACCESS) return undefined;
     const { response } = this.current;
     // Siemens' blocks ask until it is there, so that is not worth a line of the log.
     if (!response) throw new Refusal(Cause.stateConflict, "");
@@ -55,7 +50,7 @@ export class ParameterAccess {
 
   /** Bytes beyond the request are ignored, as those blocks send their whole buffer. */
   write(index: number, data: Uint8Array): true | undefined {
-    if (index !== INDEX) return undefined;
+    if (index !== PARAMETER_ACCESS) return undefined;
     const reader = new ByteReader(data);
     const request = unlessTruncated(() => decodePnuRequest(reader));
     if (!request) throw new Refusal(Cause.wrongLength, "the parameter request is cut off");

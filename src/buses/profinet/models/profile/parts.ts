@@ -2,7 +2,7 @@ import type { Parts } from "../declaration.js";
 import type { Dialect } from "./dialect.js";
 import type { Measurement } from "./measurement.js";
 import type { ParameterSets } from "./parameter-sets.js";
-import type { Telegram } from "./telegrams.js";
+import type { Telegram } from "../../description/telegrams.js";
 
 /** What the pieces of the encoder profile share. */
 export interface ProfileParts extends Parts {

@@ -3,15 +3,8 @@ import { UsageError } from "../../../../base/errors.js";
 import { hex } from "../../../../base/hex.js";
 import { expected, parseInteger, parseNumber } from "../../../../base/parse.js";
 import { alternatives } from "../../../../base/text.js";
-import {
-  checkWritable,
-  PnuError,
-  PnuRefusal,
-  presentPnus,
-  type Pnu,
-  type PnuParts,
-  type PnuValue,
-} from "./pnu.js";
+import { PnuError } from "../../description/profidrive.js";
+import { checkWritable, PnuRefusal, presentPnus, type Pnu, type PnuParts, type PnuValue } from "./pnu.js";
 
 const LARGEST_FLOAT = 3.4e38;
 

@@ -2,19 +2,8 @@
 import type { ByteReader } from "../../../../base/byte-reader.js";
 import { ByteWriter } from "../../../../base/byte-writer.js";
 import { sequence } from "../../../../base/math.js";
-import { PnuError, PnuRefusal } from "./pnu.js";
-
-export const Asks = { read: 1, write: 2 };
-export const Format = { none: 0x40, byte: 0x41, word: 0x42, doubleWord: 0x43, error: 0x44 };
-export const HEADER_SIZE = 4;
-const FAILED = 0x80;
-/** The bytes of one value, for each format that a request may have. */
-const FORMAT_SIZES = new Map([
-  ...[0x01, 0x02, 0x05, 0x09, 0x0a, Format.byte].map((format) => [format, 1] as const),
-  ...[0x03, 0x06, Format.word].map((format) => [format, 2] as const),
-  ...[0x04, 0x07, 0x08, Format.doubleWord].map((format) => [format, 4] as const),
-  ...[0x0f, 0x37, 0x38].map((format) => [format, 8] as const),
-]);
+import { Asks, FAILED, Format, FORMAT_SIZES, PnuError } from "../../description/profidrive.js";
+import { PnuRefusal } from "./pnu.js";
 
 export interface PnuAddress {
   readonly attribute: number;

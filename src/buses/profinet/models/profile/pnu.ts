@@ -1,36 +1,8 @@
 /** How a PROFIdrive parameter is declared. */
+import { PNU_TYPES, PnuError } from "../../description/profidrive.js";
 import type { ParameterName } from "./parameters.js";
 import type { ProfileParts } from "./parts.js";
 import type { Presets } from "./presets.js";
-
-/** Each type's number in a request, and the bytes of one element. */
-export const PNU_TYPES = {
-  i32: { format: 0x04, size: 4 },
-  u16: { format: 0x06, size: 2 },
-  u32: { format: 0x07, size: 4 },
-  f32: { format: 0x08, size: 4 },
-  octets: { format: 0x0a, size: 1 },
-  i64: { format: 0x37, size: 8 },
-  u64: { format: 0x38, size: 8 },
-};
-
-export const LARGEST_MESSAGE = 240;
-
-export const PnuError = {
-  noSuchParameter: 0x00,
-  readOnly: 0x01,
-  limits: 0x02,
-  subIndex: 0x03,
-  noArray: 0x04,
-  type: 0x05,
-  notNow: 0x11,
-  notListed: 0x14,
-  tooLong: 0x15,
-  address: 0x16,
-  count: 0x18,
-  request: 0x21,
-  several: 0x23,
-};
 
 export class PnuRefusal extends Error {
   constructor(

@@ -3,7 +3,7 @@ import { Timer } from "../../../../time/clock.js";
 import { levelOf, Trigger } from "../trigger.js";
 import type { ProfileParts } from "./parts.js";
 import type { Presets } from "./presets.js";
-import { G1Control, G1Status } from "./telegrams.js";
+import { G1Control, G1Status } from "../../description/telegrams.js";
 
 /** G1_STW and G1_ZSW: parking, presets, and the acknowledgement of errors. */
 export class SensorControl {

@@ -16,7 +16,7 @@ import {
   SIGN_OF_LIFE_SHIFT,
   Status2,
   type InputName,
-} from "./telegrams.js";
+} from "../../description/telegrams.js";
 
 const TRIGGER = 2 ** 31;
 

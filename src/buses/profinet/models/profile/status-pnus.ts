@@ -1,13 +1,13 @@
 /** The parameters that tell what the device is, and how it is. */
 import { ByteWriter } from "../../../../base/byte-writer.js";
 import { fromByteString } from "../../../../base/text.js";
+import { LARGEST_MESSAGE, PROFILE_ID } from "../../description/profidrive.js";
 import { bitsOfFloat } from "../../description/record.js";
 import type { Dialect, ErrorForm } from "./dialect.js";
 import { FUNCTIONS, packed, type ParameterSet } from "./parameters.js";
-import { LARGEST_MESSAGE, pnu, presentPnus, type Pnu, type PnuParts } from "./pnu.js";
+import { pnu, presentPnus, type Pnu, type PnuParts } from "./pnu.js";
 import { speedUnitOf } from "./rates.js";
 
-export const PROFILE_ID = 0x3d00;
 const ENCODER_CLASS = 5;
 const IDENTIFICATION = ["vendor", "type", "software version", "firmware year", "firmware day and month"];
 const OPERATING_STATUS = {

@@ -8,7 +8,7 @@ import { Usi } from "../../stack/diagnosis.js";
 import type { AlarmForm } from "../errors.js";
 import { speedUnitField, type Dialect } from "../profile/dialect.js";
 import { CONTROL, FUNCTIONS, PARAMETER_RECORD, REFERENCE, TOLERATED } from "../profile/parameters.js";
-import { TELEGRAMS, type Telegram } from "../profile/telegrams.js";
+import { TELEGRAMS, type Telegram } from "../../description/telegrams.js";
 
 export const LEAST_STEPS = 16;
 const DEFAULT_UNITS = 8192;

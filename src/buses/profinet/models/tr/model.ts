@@ -1,7 +1,7 @@
+import { PROFILE_ID } from "../../description/profidrive.js";
 import { ACCESS_POINT_MODULE, type ProfinetModel } from "../declaration.js";
 import { identityFrom, rotaryElement, type ProfinetNameplate } from "../nameplate.js";
 import { encoderProfile } from "../profile/module.js";
-import { PROFILE_ID } from "../profile/status-pnus.js";
 import { LEAST_STEPS, trDialect } from "./dialect.js";
 import { TR_PROFILE } from "./profile.js";
 

@@ -7,6 +7,14 @@ import { rotaryScaling } from "../../../../encoder/scaling.js";
 import type { Written } from "../../../../storage/stored.js";
 import { MILLISECOND } from "../../../../time/clock.js";
 import { defaultValues, fieldsOf, flawAmong, type Field } from "../../description/record.js";
+import {
+  ADJUSTMENT_INDEX,
+  Control,
+  PER_REVOLUTION,
+  PresetControl,
+  PresetStatus,
+  Status,
+} from "../../description/tr-profile.js";
 import { Cause, Refusal } from "../../stack/status.js";
 import type { Behaviour, Module, ModuleKind, Parts, SubmoduleKind } from "../declaration.js";
 import { reportBadParameters, reportIgnoredPreset, type AlarmForm, type ErrorName } from "../errors.js";
@@ -14,7 +22,6 @@ import { WrittenRecord } from "../written-record.js";
 import { levelOf, Trigger } from "../trigger.js";
 import { makersAlarm } from "./dialect.js";
 import {
-  ADJUSTMENT_INDEX,
   END_SWITCHES,
   GEAR,
   INCREMENTAL,
@@ -25,16 +32,10 @@ import {
 } from "./records.js";
 import { SecondaryInterface } from "./secondary.js";
 
-const PresetControl = { preset: 0x01, setK0: 0x80 };
-const PresetStatus = { done: 0x01, outOfRange: 0x80 };
-const Control = { acknowledge: 0x01 };
-const Status = { position: 0x01, memory: 0x02, parameter: 0x04, preset: 0x08, well: 0x40, anyError: 0x80 };
 const ALARMS: Partial<Record<ErrorName, AlarmForm[]>> = {
   position: [makersAlarm(1)],
   memory: [makersAlarm(2)],
 };
-/** For the first three velocity formats: what one revolution a second reads. */
-const PER_REVOLUTION = [1, 60, 3600];
 const FREE_SUBSLOTS = [2, 3, 4, 5, 6] as const;
 
 const submodule = (

@@ -15,8 +15,6 @@ export const MODULE_OPTIONS = {
   },
 };
 
-export const ADJUSTMENT_INDEX = 2;
-
 export const GEAR = {
   index: 3,
   name: "Position",

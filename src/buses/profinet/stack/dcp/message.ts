@@ -66,8 +66,10 @@ export function decodeDcp(payload: Uint8Array): DcpMessage {
 }
 
 export function encodeDcp({ frameId, service, type, xid, spread, blocks }: DcpMessage): Uint8Array {
+  const isGet = service === DcpService.get && type === DcpType.request;
   const body = blocks.reduce(
-    (writer, { item, data }) => writer.u16(item, data.length).bytes(data).align(2),
+    (writer, { item, data }) =>
+      isGet ? writer.u16(item) : writer.u16(item, data.length).bytes(data).align(2),
     new ByteWriter(),
   );
   return new ByteWriter()

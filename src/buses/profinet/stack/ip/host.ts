@@ -1,10 +1,10 @@
-import { ByteReader } from "../../../../base/byte-reader.js";
 import { ByteWriter } from "../../../../base/byte-writer.js";
-import { sameBytes, writeBigEndian } from "../../../../base/bytes.js";
+import { writeBigEndian } from "../../../../base/bytes.js";
 import { formatIp, formatMac } from "../../wire/addresses.js";
 import { BROADCAST, EtherType, type Frame, type Mac } from "../../wire/ethernet.js";
 import type { Addressing } from "../addressing.js";
 import { sendFrame, type Context } from "../link.js";
+import { Arp, decodeArp, encodeArp } from "./arp.js";
 import { checksum, decodeIp, decodeUdp, encodeIp, encodeUdp, Protocol } from "./packet.js";
 import { Reassembly } from "./reassembly.js";
 
@@ -15,9 +15,6 @@ export interface Peer {
   readonly port: number;
 }
 
-/** Ethernet and IPv4, and the lengths of their addresses. */
-const ARP_HEADER = Uint8Array.of(0, 1, 8, 0, 6, 4);
-const Arp = { request: 1, reply: 2 };
 const Icmp = { echoReply: 0, echoRequest: 8 };
 
 /** A station's own ARP, IPv4, ping and UDP, so that it never touches the addresses of the machine that it runs on. */
@@ -28,7 +25,7 @@ export class IpHost {
 
   constructor(
     private readonly context: Context,
-    private readonly addressing: Addressing,
+    private readonly addressing: Pick<Addressing, "ip">,
   ) {
     this.reassembly = new Reassembly(context.clock);
   }
@@ -40,15 +37,10 @@ export class IpHost {
   }
 
   receiveArp({ payload, source }: Frame): void {
-    const reader = new ByteReader(payload);
     const { address } = this.addressing.ip;
-    if (address === 0 || !sameBytes(reader.bytes(ARP_HEADER.length), ARP_HEADER)) return;
-    const [operation, senderMac, sender, target] = [
-      reader.u16(),
-      reader.integer(6),
-      reader.u32(),
-      reader.skip(6).u32(),
-    ];
+    const arp = address === 0 ? undefined : decodeArp(payload);
+    if (!arp) return;
+    const { operation, senderMac, sender, target } = arp;
     if (sender === address)
       this.context.log.warn("another station has the same IP address", {
         ip: formatIp(address),
@@ -99,15 +91,8 @@ export class IpHost {
 
   private sendArp(operation: number, destination: Mac, targetMac: Mac, target: number): void {
     const { link } = this.context;
-    const arp = new ByteWriter()
-      .bytes(ARP_HEADER)
-      .u16(operation)
-      .integers(6, [link.mac])
-      .u32(this.addressing.ip.address);
-    sendFrame(link, {
-      destination,
-      type: EtherType.arp,
-      payload: arp.integers(6, [targetMac]).u32(target).finish(),
-    });
+    const sender = this.addressing.ip.address;
+    const payload = encodeArp({ operation, senderMac: link.mac, sender, targetMac, target });
+    sendFrame(link, { destination, type: EtherType.arp, payload });
   }
 }

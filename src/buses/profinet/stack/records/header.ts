@@ -70,10 +70,14 @@ export function readHeader(reader: ByteReader, wanted: number): RecordHeader {
 
 /** That of a read has no status, and zeros in its place. */
 export function answerHeader(type: number, header: RecordHeader, length: number, status = 0): Uint8Array {
-  return block(type | RESPONSE, (writer) => {
+  return encodeHeader(type | RESPONSE, { ...header, length }, status);
+}
+
+export function encodeHeader(type: number, header: Omit<RecordHeader, "target">, status = 0): Uint8Array {
+  return block(type, (writer) => {
     writeUuid(writer.u16(header.sequence), header.uuid)
       .u32(header.api)
       .u16(header.slot, header.subslot, 0, header.index);
-    writer.u32(length, 0, status).zeros(RECORD_HEADER_SIZE - writer.length);
+    writer.u32(header.length, 0, status).zeros(RECORD_HEADER_SIZE - writer.length);
   });
 }

@@ -27,6 +27,8 @@ export const Interface = {
 export const Operation = { connect: 0, release: 1, read: 2, write: 3, control: 4, readImplicit: 5 };
 /** With its header, a fragment of this size fills an Ethernet frame no more than others' do. */
 export const LARGEST_BODY = 1384;
+/** What a Fack says of us: its version, a window in kilobytes, and the largest packet. */
+const Fack = { version: 1, window: 64, largestPacket: 1464 };
 const VERSION = 4;
 const LITTLE_ENDIAN = 0x10;
 const NO_HINT = 0xffff;
@@ -48,8 +50,11 @@ export interface RpcPacket {
   readonly body: Uint8Array;
 }
 
-export function objectOf({ vendorId, deviceId }: Identity): Uuid {
-  return `DEA000006C9711D18271${[INSTANCE, deviceId, vendorId].map((part) => hex(part, 4)).join("")}`;
+export function objectOf(
+  { vendorId, deviceId }: Pick<Identity, "vendorId" | "deviceId">,
+  instance = INSTANCE,
+): Uuid {
+  return `DEA000006C9711D18271${[instance, deviceId, vendorId].map((part) => hex(part, 4)).join("")}`;
 }
 
 export function decodeRpc(bytes: Uint8Array): RpcPacket | undefined {
@@ -101,6 +106,16 @@ export function fragmentsOf(packet: Omit<RpcPacket, "littleEndian" | "serial" | 
       all.length === 1 ? 0 : Flag.fragment | Flag.noFack | (fragment === all.length - 1 ? Flag.last : 0);
     return encodeRpc({ ...packet, flags: packet.flags | flags, fragment, body });
   });
+}
+
+/** The body of the Fack that acknowledges a fragment. */
+export function fackFor(packet: RpcPacket): Uint8Array {
+  return new ByteWriter(true)
+    .u8(Fack.version, 0)
+    .u16(Fack.window)
+    .u32(Fack.largestPacket, Fack.largestPacket)
+    .u16(packet.serial, 0)
+    .finish();
 }
 
 export interface Arguments {

@@ -4,14 +4,12 @@ import { crc32 } from "../../../../base/crc.js";
 import type { Log } from "../../../../base/log.js";
 import type { Uuid } from "../blocks.js";
 import type { Peer } from "../ip/host.js";
-import { encodeRpc, Flag, fragmentsOf, LARGEST_BODY, PacketType, type RpcPacket } from "./packet.js";
+import { encodeRpc, fackFor, Flag, fragmentsOf, LARGEST_BODY, PacketType, type RpcPacket } from "./packet.js";
 
 /** One call is kept for each of so many activities. The oldest goes first. */
 const MOST_ACTIVITIES = 16;
 const LARGEST_REQUEST = 64 * 1024;
 const MOST_FRAGMENTS = 256;
-/** What a Fack says of us: its version, a window in kilobytes, and the largest packet. */
-const Fack = { version: 1, window: 64, largestPacket: 1464 };
 export const Rejection = {
   noSuchOperation: 0x1c01_0002,
   noSuchInterface: 0x1c01_0003,
@@ -106,12 +104,7 @@ export class RpcServer {
       inOrder.push(next);
     if (inOrder.length === call.count) return joined(inOrder);
     if (packet.flags & Flag.noFack) return undefined;
-    const body = new ByteWriter(true)
-      .u8(Fack.version, 0)
-      .u16(Fack.window)
-      .u32(Fack.largestPacket, Fack.largestPacket)
-      .u16(packet.serial, 0);
-    this.reply({ ...packet, fragment: inOrder.length - 1 }, from, PacketType.fack, body.finish());
+    this.reply({ ...packet, fragment: inOrder.length - 1 }, from, PacketType.fack, fackFor(packet));
     return undefined;
   }
 

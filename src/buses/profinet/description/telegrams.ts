@@ -1,5 +1,5 @@
 /** The signals and telegrams of the encoder profile. */
-import type { Signal } from "../../description/description.js";
+import type { Signal } from "./description.js";
 
 export const G1Control = {
   relative: 0x0800,
