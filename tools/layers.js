@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 
 const SOURCE = fileURLToPath(new URL("../src", import.meta.url));
 const GROUND = ["base", "time", "storage", "os", "net", "capture"];
-const CORE = ["base", "time", "storage", "sensor", "encoder", "device", "fieldbus"];
+const CORE = ["base", "time", "storage", "mechanics", "sensor", "encoder", "device", "fieldbus"];
 /** A model's memory is `Stored` values, so that it cannot confirm what is not on the disk. */
 const FOR_MODELS = [...CORE.filter((folder) => folder !== "storage"), "storage/stored.ts"];
 const CATALOGUE = ["buses/index.ts", "buses/all.ts"];
@@ -23,8 +23,9 @@ const MAY_IMPORT = {
   os: ["base"],
   net: ["base", "time", "os"],
   capture: ["base", "time"],
-  sensor: ["base", "time"],
-  encoder: ["base", "time", "sensor"],
+  mechanics: ["base", "time"],
+  sensor: ["base", "time", "mechanics"],
+  encoder: ["base", "time", "mechanics", "sensor"],
   device: CORE.filter((folder) => folder !== "fieldbus"),
   fieldbus: [...CORE, "net"],
   // Wires and masters know no device, so neither does their part of the contract.

@@ -119,7 +119,8 @@ class ConfigReader {
   }
 
   /** A text, or a list of them. Pairs may also come as a map, whose order counts, or as a list of maps. */
-  private plainValue(node: Node | undefined, { addsUp }: Setting): unknown {
+  private plainValue(node: Node | undefined, { addsUp, isGroup }: Partial<Setting> = {}): unknown {
+    if (isGroup && isMap(node)) return this.groupIn(node.items);
     if (addsUp && isMap(node)) return this.pairsIn(node.items);
     if (!isSeq(node)) return node && this.textOf(node);
     return node.items.flatMap((item) => {
@@ -128,12 +129,28 @@ class ConfigReader {
     });
   }
 
-  private pairsIn(pairs: readonly Pair[]): string[] {
+  private groupIn(pairs: readonly Pair[]): Record<string, unknown> {
+    const entries = this.named(pairs).flatMap(([name, value]) => {
+      const node = this.tree.resolved(value);
+      return isNull(node)
+        ? []
+        : [[name.toLowerCase(), at(quote(name), () => this.plainValue(node))] as const];
+    });
+    return Object.fromEntries(entries);
+  }
+
+  private named(pairs: readonly Pair[]): [name: string, value: unknown][] {
     const seen = new Set<string>();
     return pairs.map(({ key, value }) => {
       const name = this.textOf(this.tree.resolved(key));
       if (seen.has(name)) throw new UsageError(`${quote(name)} is given twice`);
       seen.add(name);
+      return [name, value];
+    });
+  }
+
+  private pairsIn(pairs: readonly Pair[]): string[] {
+    return this.named(pairs).map(([name, value]) => {
       // Between brackets, YAML takes a bare `6200=100` for a key without a value.
       return value === null
         ? name

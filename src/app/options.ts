@@ -20,7 +20,7 @@ import {
   type TableOf,
   type ValuesOf,
 } from "../base/setting.js";
-import { Quantity } from "../simulation/axis-control.js";
+import { Quantity } from "../simulation/quantity.js";
 import { COUPLING_USAGE, readCoupling } from "../simulation/coupling.js";
 import { DATE_ORDERS } from "../simulation/motion-file/dates.js";
 import { POSITION_UNITS, TIME_UNITS } from "../simulation/motion-file/units.js";

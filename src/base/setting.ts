@@ -2,6 +2,7 @@
 import { at, UsageError } from "./errors.js";
 import { expected, parseBoolean, parseChoice, parseInteger, parseText } from "./parse.js";
 import { alternatives, quote } from "./text.js";
+import { Words } from "./words.js";
 
 export interface Setting<T = unknown> {
   /** What stands for its value in the help. A switch has none. */
@@ -10,6 +11,8 @@ export interface Setting<T = unknown> {
   readonly parse: (value: unknown) => T;
   /** Its value is a list of `KEY=VALUE`, to which each further flag or level of a configuration adds. */
   readonly addsUp?: boolean;
+  /** Its value has keys of its own, so a configuration may give it as a map. */
+  readonly isGroup?: boolean;
   /** In a configuration it starts from the file's folder. */
   readonly isPath?: boolean;
   /** Only the models that name it among their `variants` take it. */
@@ -61,6 +64,30 @@ export const pairs = (
   addsUp: true,
   parse: (value) => [value].flat().map((item) => parse(item).text),
 });
+
+/** Settings that belong together: an object, or the same in words, as "KEY VALUE KEY VALUE". */
+export function group<T extends Table>(help: string, table: T): Setting<ValuesOf<T>> {
+  const parse = (value: unknown): ValuesOf<T> =>
+    parseSettings(typeof value === "string" ? keysIn(value, table) : value, table);
+  return { ...setting("keys", help, parse), isGroup: true };
+}
+
+/** A value has as many words as its setting's `argument`, unless the next key comes before. */
+function keysIn(text: string, table: Table): Record<string, string> {
+  const words = new Words(text);
+  const values = new Map<string, string>();
+  if (words.done) throw expected(`${alternatives(Object.keys(table))}, with its value`, text);
+  for (let key = words.next()?.toLowerCase(); key !== undefined; key = words.next()?.toLowerCase()) {
+    if (values.has(key)) throw new UsageError(`${key} is given twice`);
+    const [, ...more] = table[key]?.argument?.split(" ") ?? [];
+    const parts = [
+      words.next(),
+      ...more.map(() => (Object.hasOwn(table, words.peek() ?? "") ? "" : words.next())),
+    ];
+    values.set(key, parts.join(" ").trim());
+  }
+  return Object.fromEntries(values);
+}
 
 export function pick<T extends Table>(values: object, table: T): ValuesOf<T> {
   return Object.fromEntries(

@@ -1,4 +1,5 @@
 /** The library's types that hold on every bus. */
+import type { Mechanics, MechanicsSettings } from "../mechanics/api.js";
 import type { Outputs } from "./outputs.js";
 
 /** What is fixed when an encoder is built. Whatever is left out is the model's own. */
@@ -32,6 +33,8 @@ export interface InitialMotion {
   readonly shaft?: number;
   /** On a rod, mm/s. */
   readonly rpm?: number;
+  /** Of the shaft, or of the first magnet. */
+  readonly mechanics?: MechanicsSettings;
 }
 
 /** Both are in milliseconds, and 0 by default. */
@@ -77,6 +80,11 @@ export interface ChannelStatus {
   readonly speed: number;
   /** False for a magnet that was taken away. */
   readonly present: boolean;
+  /** It is there once any has been given. */
+  readonly mechanics?: Mechanics;
+  /** In N·m or N, while forces move the axis. */
+  readonly torque?: number;
+  readonly atLimit?: "lower" | "upper";
 }
 
 /** A snapshot of one node. It is plain data, and its own `position`, `shaft` and `speed` are the first channel's. */

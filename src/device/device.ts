@@ -3,7 +3,7 @@ import type { Log } from "../base/log.js";
 import { quote } from "../base/text.js";
 import type { Value } from "../base/value.js";
 import { Encoder } from "../encoder/encoder.js";
-import { Sensor } from "../sensor/sensor.js";
+import { Sensor, type Axes } from "../sensor/sensor.js";
 import { Eeprom } from "../storage/eeprom.js";
 import { Store } from "../storage/store.js";
 import type { Clock, Micros } from "../time/clock.js";
@@ -19,6 +19,7 @@ export interface DeviceContext {
   readonly id: number;
   readonly clock: Clock;
   readonly log: Log;
+  readonly axes: Axes;
   readonly bootTime: Micros;
   readonly answerTime: Micros;
   /** Opens a store that outlives the process. `device` names the kind of device that may use it. */
@@ -69,7 +70,7 @@ export abstract class Device {
     this.bootDelay = new Delay(this.clock, context.bootTime);
     this.answerTime = context.answerTime;
     this.eeprom = new Eeprom(this.openStore(), this.log);
-    this.sensor = new Sensor(this.clock, model.geometry);
+    this.sensor = new Sensor(this.clock, model.geometry, context.axes);
     this.encoder = new Encoder(this.sensor, model.resolution, model.ratings);
     this.retention = new Retention(
       this.encoder,

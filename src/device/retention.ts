@@ -6,7 +6,7 @@ import type { Resolution } from "../encoder/channel.js";
 import type { Encoder } from "../encoder/encoder.js";
 import { OperatingTime } from "../encoder/operating-time.js";
 import { Sampler } from "../encoder/sampler.js";
-import { steady } from "../sensor/motion.js";
+import { steady } from "../mechanics/motion.js";
 import type { Eeprom } from "../storage/eeprom.js";
 import type { Changes, Json } from "../storage/store.js";
 import { numberIn } from "../storage/stored.js";

@@ -1,5 +1,5 @@
 import { clamp, floorDivide, floorTolerant, modulo, remainder, shortWay } from "../base/math.js";
-import type { Axis } from "../sensor/axis.js";
+import type { Axis } from "../mechanics/axis.js";
 import type { Sensor } from "../sensor/sensor.js";
 import { MILLISECOND, SECOND, type Micros } from "../time/clock.js";
 import { plainScaling, type PlainScaling, type Scaling } from "./scaling.js";

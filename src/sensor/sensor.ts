@@ -1,7 +1,6 @@
 import { clamp, sequence } from "../base/math.js";
 import type { Clock } from "../time/clock.js";
-import { Axis } from "./axis.js";
-import { steady } from "./motion.js";
+import { Axis } from "../mechanics/axis.js";
 
 export type Geometry =
   | { readonly kind: "rotary" }
@@ -14,24 +13,27 @@ const ROOM_TEMPERATURE = 25;
 /** Far below the resolution, so that magnets placed exactly 80 mm apart are not too close by rounding. */
 const ROUNDING = 1e-6;
 
-/** The physical world of one encoder: a shaft or the magnets on a rod, and the temperature. */
+/** A shaft, or the magnets on a rod. */
+export type Axes = readonly [Axis, ...Axis[]];
+
+/** They belong to the machine, and not to the device that measures them. Magnets begin 100 mm apart, where they fit. */
+export function axesFor(geometry: Geometry, clock: Clock): Axes {
+  if (geometry.kind === "rotary") return [new Axis(clock, "revolution")];
+  const spacing = Math.min(100, geometry.length / Math.max(1, geometry.magnets - 1));
+  const magnet = (index: number): Axis => new Axis(clock, "millimetre", index * spacing);
+  return [magnet(0), ...sequence(1, geometry.magnets - 1).map(magnet)];
+}
+
+/** What one encoder senses: its axes, and the temperature. */
 export class Sensor {
-  readonly axes: readonly [Axis, ...Axis[]];
   /** In °C. */
   temperature = ROOM_TEMPERATURE;
-  private readonly listeners: (() => void)[] = [];
 
   constructor(
     readonly clock: Clock,
     readonly geometry: Geometry,
-  ) {
-    const newAxis = (): Axis => new Axis(clock, () => this.listeners.forEach((listener) => listener()));
-    this.axes = [newAxis(), ...sequence(2, geometry.kind === "linear" ? geometry.magnets : 1).map(newAxis)];
-    if (geometry.kind === "linear") {
-      const spacing = Math.min(100, geometry.length / Math.max(1, geometry.magnets - 1));
-      this.axes.forEach((axis, i) => axis.beginWith(steady(i * spacing, 0)));
-    }
-  }
+    readonly axes: Axes,
+  ) {}
 
   get atRest(): boolean {
     return this.axes.every((axis) => axis.atRest);
@@ -68,6 +70,6 @@ export class Sensor {
 
   /** Hears whenever an axis is given a new motion. */
   onChange(listener: () => void): void {
-    this.listeners.push(listener);
+    for (const axis of this.axes) axis.listeners.add(listener);
   }
 }

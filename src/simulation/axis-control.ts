@@ -1,41 +1,16 @@
 import { at, UsageError } from "../base/errors.js";
-import { expected, parseDuration, parseInteger, parseNumber, toDecimal } from "../base/parse.js";
+import { expected, parseDuration } from "../base/parse.js";
 import { alternatives } from "../base/text.js";
 import type { Channel } from "../encoder/channel.js";
-import { oscillation, steady, type Motion } from "../sensor/motion.js";
-import { moveTo, ramp } from "../sensor/profile.js";
-import { recordedPositions, recordedVelocities } from "../sensor/recording.js";
+import type { Mechanics, MechanicsSettings } from "../mechanics/api.js";
+import { FARTHEST, oscillation, steady, type Motion } from "../mechanics/motion.js";
+import { moveTo, ramp } from "../mechanics/profile.js";
+import { recordedPositions, recordedVelocities } from "../mechanics/recording.js";
+import { MECHANICS } from "./mechanics-settings.js";
 import { courseOf } from "./motion-file/course.js";
 import type { Recording } from "./motion-file/read.js";
 import { isSpeedUnit, type PositionUnit } from "./motion-file/units.js";
-
-/** Far beyond any machine, and small enough that a position stays exact. */
-const FARTHEST = 1e9;
-const FASTEST = 1e6;
-const STEEPEST_GEAR = 1e6;
-
-/** @internal */
-export const Quantity = {
-  position: (value: unknown): number => parseNumber(value, -FARTHEST, FARTHEST),
-  amplitude: (value: unknown): number => parseNumber(value, 0, FARTHEST),
-  speed: (value: unknown): number => parseNumber(value, -FASTEST, FASTEST),
-  speedLimit: (value: unknown): number => parseNumber(value, 0.001, FASTEST),
-  acceleration: (value: unknown): number => parseNumber(value, 0.001, FARTHEST),
-  /** A number, or a fraction such as 1/3. */
-  ratio: (value: unknown): number => {
-    const parts = typeof value === "string" ? value.split("/").map(toDecimal) : [value];
-    const [over = NaN, under = 1] = parts.map((part) => (typeof part === "number" ? part : NaN));
-    const ratio = parts.length <= 2 ? over / under : NaN;
-    if (Math.abs(ratio) <= STEEPEST_GEAR) return ratio;
-    throw expected(`a number or a fraction such as -1/3, within ±${STEEPEST_GEAR}`, value);
-  },
-  seed: (value: unknown): number => parseInteger(value, 0, 2 ** 32 - 1),
-  period: (value: unknown): number => {
-    const period = parseDuration(value);
-    if (period < 0.001) throw expected("a time of at least 1us", value);
-    return period;
-  },
-};
+import { Quantity, STEEPEST_GEAR } from "./quantity.js";
 
 /**
  * Moves a shaft or a magnet. A shaft's positions are in revolutions and its speeds in rpm, clockwise
@@ -117,14 +92,41 @@ export class AxisControl {
     this.act(() => this.channel.axis.feed(checked, velocity));
   }
 
-  /** Stands at `ratio` × the leader's position + `offset`, until another motion takes over. Each keeps its own unit. */
-  follow(leader: AxisControl, options: { ratio?: number; offset?: number } = {}): void {
-    const { ratio = 1, offset = 0, ...others } = { ...options };
+  /** The same for a slow model: it goes on at that speed until the next, for at most three intervals or a second. */
+  track(position: number, speed?: number): void {
+    const checked = at("position", () => Quantity.position(position));
+    const velocity = speed === undefined ? undefined : this.velocityOf(speed);
+    this.act(() => this.channel.axis.track(checked, velocity));
+  }
+
+  /** Leaves it to that torque in N·m, or on a rod that force in N, and to its mechanics. */
+  torque(torque: number): void {
+    const checked = at("torque", () => Quantity.torque(torque));
+    this.act(() => this.channel.axis.applyTorque(checked));
+  }
+
+  /**
+   * Changes what it is given, and returns all. An axis that stands is then left to its load. Any other motion goes on,
+   * within the limits.
+   */
+  mechanics(changes: MechanicsSettings = {}): Mechanics {
+    const { axis } = this.channel;
+    const { limits = axis.mechanics.limits, ...others } = at("mechanics", () => MECHANICS.parse(changes));
+    const { inertia, friction, damping, load } = { ...axis.mechanics, ...others };
+    const mechanics = { inertia, friction, damping, load, ...(limits && limits !== "none" && { limits }) };
+    if (Object.keys(changes).length > 0) this.act(() => axis.setMechanics(mechanics));
+    return structuredClone(mechanics);
+  }
+
+  /** Stands at `ratio` × the leader's position + `offset`, until another motion takes over. Each keeps its own unit, and `backlash` is in this one's. */
+  follow(leader: AxisControl, options: { ratio?: number; offset?: number; backlash?: number } = {}): void {
+    const { ratio = 1, offset = 0, backlash = 0, ...others } = { ...options };
     if (typeof options !== "object" || Object.keys(others).length > 0)
       throw expected("a gear such as { ratio: 2, offset: 10 }", options);
     const gear = {
       ratio: at("ratio", () => Quantity.ratio(ratio)),
       offset: at("offset", () => Quantity.position(offset)),
+      backlash: at("backlash", () => Quantity.amplitude(backlash)),
     };
     this.checkLeader(leader, gear.ratio);
     this.act(() => this.channel.axis.follow(leader.channel.axis, gear));
@@ -135,6 +137,9 @@ export class AxisControl {
   checkLeader(leader: AxisControl, ratio = 1): void {
     if (!(leader instanceof AxisControl) || leader.channel.axis.clock !== this.channel.axis.clock)
       throw new UsageError("expected as leader a shaft or a magnet of the same simulation");
+    const { drivenBy } = this.channel.axis;
+    if (drivenBy)
+      throw new UsageError(`node ${this.nodeId} is moved by ${drivenBy}, so it cannot follow another`);
     if (leader === this) throw new UsageError(`node ${this.nodeId} cannot follow itself`);
     const train = [this.nodeId];
     for (let next: AxisControl | undefined = leader; next; next = next.leader) {

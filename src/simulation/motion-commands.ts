@@ -1,11 +1,23 @@
 /** The commands that move a shaft or a magnet. */
 import { parseDuration } from "../base/parse.js";
 import { command, type Command } from "../fieldbus/command.js";
-import { Quantity, type AxisControl } from "./axis-control.js";
+import type { AxisControl } from "./axis-control.js";
+import { Quantity } from "./quantity.js";
 import { COUPLING_USAGE, readCoupling, type Coupling } from "./coupling.js";
+import { MECHANICS } from "./mechanics-settings.js";
 
 /** A coupling needs the other nodes, so it is left to the caller. */
 export type Steering = ((axis: AxisControl) => void) | Coupling;
+
+function sampleCommand(method: "feed" | "track", about: string): Command<Steering> {
+  return command("POSITION [RPM]", about, (words) => {
+    const [position, speed] = [
+      words.take("POSITION", Quantity.position),
+      words.optional("RPM", Quantity.speed),
+    ];
+    return (axis) => axis[method](position, speed);
+  });
+}
 
 export const MOTIONS: Readonly<Record<string, Command<Steering>>> = {
   set: command("POSITION", "put the shaft there, at rest", (words) => {
@@ -36,13 +48,20 @@ export const MOTIONS: Readonly<Record<string, Command<Steering>>> = {
     ];
     return (axis) => axis.oscillate(amplitude, period);
   }),
-  feed: command("POSITION [RPM]", "take the next position from a plant model", (words) => {
-    const [position, speed] = [
-      words.take("POSITION", Quantity.position),
-      words.optional("RPM", Quantity.speed),
-    ];
-    return (axis) => axis.feed(position, speed);
+  feed: sampleCommand("feed", "take the next position from a plant model"),
+  track: sampleCommand("track", "the same for a slow model: go on at that speed until the next"),
+  torque: command("VALUE", "leave it to that torque in N·m, or force in N, and to its mechanics", (words) => {
+    const torque = words.take("VALUE", Quantity.torque);
+    return (axis) => axis.torque(torque);
   }),
+  mechanics: command(
+    "KEY VALUE...",
+    "set inertia, friction, damping, load, or limits LOWER UPPER|none",
+    (words) => {
+      const changes = MECHANICS.parse(words.rest().join(" "));
+      return (axis) => void axis.mechanics(changes);
+    },
+  ),
   follow: command(COUPLING_USAGE, "stand at RATIO × that node's position + OFFSET, on any bus", readCoupling),
   noise: command("AMPLITUDE [SEED]", "add noise to what the sensor sees; 0 ends it", (words) => {
     const [amplitude, seed] = [

@@ -6,7 +6,7 @@ import type { Device, Terminals } from "../device/device.js";
 import type { BusMaster, Encoder } from "../fieldbus/master/api.js";
 import type { Master } from "../fieldbus/master/master.js";
 import type { RouteTarget } from "../fieldbus/routes.js";
-import { mix } from "../sensor/noise.js";
+import { mix } from "../mechanics/noise.js";
 import type { TaskRunner } from "../time/task-runner.js";
 import { AxisControl } from "./axis-control.js";
 import { checkFault, parseFaultName, type CheckedFault } from "./faults.js";
@@ -192,6 +192,7 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
     const origin = this.shaft.position;
     for (const axis of this.magnets.length > 0 ? this.magnets : [this.shaft])
       axis.beginAt((shaft ?? origin) + (axis.position - origin), rpm);
+    if (this.settings.mechanics) this.shaft.mechanics(this.settings.mechanics);
   }
 }
 

@@ -10,7 +10,8 @@ import { parseDelay } from "../device/faults/effect.js";
 import type { EncoderModel } from "../device/model.js";
 import { HIGHEST_NODE_ID, NAMEPLATE } from "../device/nameplate.js";
 import { choice, setting, type Setting, type TableOf } from "../base/setting.js";
-import { Quantity } from "./axis-control.js";
+import { MECHANICS } from "./mechanics-settings.js";
+import { Quantity } from "./quantity.js";
 
 const MODEL_NAMES = CATALOGUE.flatMap(({ models }) => models);
 
@@ -22,6 +23,7 @@ export const DEVICE_SETTINGS = {
 export const MOTION_SETTINGS: TableOf<InitialMotion> = {
   shaft: setting("revolutions", "where the shaft starts; on a rod, mm (default: 0)", Quantity.position),
   rpm: setting("n", "how fast it turns; on a rod, mm/s (default: 0)", Quantity.speed),
+  mechanics: MECHANICS,
 };
 
 const delay = (help: string): Setting<number> =>

@@ -12,13 +12,14 @@ import { EMBEDDED, type Wire } from "../fieldbus/wire.js";
 import type { Device } from "../device/device.js";
 import type { EncoderModel } from "../device/model.js";
 import { HIGHEST_NODE_ID } from "../device/nameplate.js";
+import { axesFor } from "../sensor/sensor.js";
 import type { Store } from "../storage/store.js";
 import { fromMilliseconds, MILLISECOND, type Clock, type Micros } from "../time/clock.js";
 import { LockStep } from "../time/lock-step.js";
 import { RealClock } from "../time/real-clock.js";
 import { TaskRunner } from "../time/task-runner.js";
 import { VirtualClock } from "../time/virtual-clock.js";
-import { Quantity } from "./axis-control.js";
+import { Quantity } from "./quantity.js";
 import { audienceOf, Language, type ParsedCommand } from "./language.js";
 import { facadeOf } from "./master-facade.js";
 import { SimulatedNode, type AnyNode } from "./node.js";
@@ -246,6 +247,7 @@ export class Simulation {
     const device = wiring.network.mount(settings, model, {
       id,
       clock,
+      axes: axesFor(model.geometry, clock),
       bootTime: fromMilliseconds(settings.bootTime ?? 0),
       answerTime: fromMilliseconds(settings.answerTime ?? 0),
       log: withFields(this.log, { node: id }),

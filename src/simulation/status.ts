@@ -2,6 +2,7 @@ import type { ChannelStatus, CommonStatus } from "../device/api.js";
 import type { Device } from "../device/device.js";
 import { listed } from "../device/view.js";
 import type { Channel } from "../encoder/channel.js";
+import type { Axis } from "../mechanics/axis.js";
 
 export function statusOf(id: number, bus: string, device: Device, follows: number | undefined): CommonStatus {
   const { encoder, model, sensor } = device;
@@ -11,6 +12,7 @@ export function statusOf(id: number, bus: string, device: Device, follows: numbe
     shaft: axis.position,
     speed: axis.velocity * (geometry.kind === "rotary" ? 60 : 1),
     present: axis.present,
+    ...forcesOn(axis),
   });
   const own = device.status();
   const [first, ...others] = encoder.channels;
@@ -25,6 +27,7 @@ export function statusOf(id: number, bus: string, device: Device, follows: numbe
     position,
     shaft,
     speed,
+    ...forcesOn(first.axis),
     ...(geometry.kind === "linear"
       ? { length: geometry.length }
       : { range: Number(encoder.channels[0].range) }),
@@ -38,15 +41,32 @@ export function statusOf(id: number, bus: string, device: Device, follows: numbe
   };
 }
 
+function forcesOn({
+  hasMechanics,
+  mechanics,
+  torque,
+  atLimit,
+}: Axis): Pick<ChannelStatus, "mechanics" | "torque" | "atLimit"> {
+  return {
+    ...(hasMechanics && { mechanics: structuredClone(mechanics) }),
+    ...(torque !== undefined && { torque }),
+    ...(atLimit && { atLimit }),
+  };
+}
+
 /** One line for a terminal. */
 export function describeStatus(status: CommonStatus, device: Device): string {
-  const [place, pace] = status.length === undefined ? ["rev", "rpm"] : ["mm", "mm/s"];
+  const [place, pace, force] = status.length === undefined ? ["rev", "rpm", "N·m"] : ["mm", "mm/s", "N"];
   const rounded = (value: number): number => Number(value.toFixed(4));
-  const channels = status.channels.map(({ position, shaft, speed, present }) =>
-    present
-      ? `position ${position} (${rounded(shaft)} ${place}, ${rounded(speed)} ${pace})`
-      : "magnet missing",
-  );
+  const channels = status.channels.map(({ position, shaft, speed, present, torque, atLimit }) => {
+    const truth = [
+      `${rounded(shaft)} ${place}`,
+      `${rounded(speed)} ${pace}`,
+      ...(torque === undefined ? [] : [`${rounded(torque)} ${force}`]),
+      ...(atLimit ? [`at its ${atLimit} limit`] : []),
+    ];
+    return present ? `position ${position} (${truth.join(", ")})` : "magnet missing";
+  });
   const [before, after = []] = device.summary();
   return `node ${status.node}: ${[
     ...before,

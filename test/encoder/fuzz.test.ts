@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Encoder } from "../../src/encoder/encoder.js";
-import { steady } from "../../src/sensor/motion.js";
-import { Sensor } from "../../src/sensor/sensor.js";
+import { steady } from "../../src/mechanics/motion.js";
+import { axesFor, Sensor } from "../../src/sensor/sensor.js";
 import { VirtualClock } from "../../src/time/virtual-clock.js";
 import { runs } from "../support/fuzz-runs.js";
 
@@ -25,7 +25,8 @@ test("the position in doubles is that in big integers, at any size", () => {
     signed(40),
     signed(42),
     (resolution, given, offset, lost, shaft) => {
-      const sensor = new Sensor(new VirtualClock(), { kind: "rotary" });
+      const [clock, shaft] = [new VirtualClock(), { kind: "rotary" } as const];
+      const sensor = new Sensor(clock, shaft, axesFor(shaft, clock));
       const [channel] = new Encoder(sensor, resolution, { topSpeed: 1, temperatures: [0, 1] }).channels;
       channel.setScaling(given);
       channel.setOffset(offset);

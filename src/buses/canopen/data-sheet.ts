@@ -1,5 +1,5 @@
 import { silentLog } from "../../base/log.js";
-import { MOST_MAGNETS } from "../../sensor/sensor.js";
+import { axesFor, MOST_MAGNETS } from "../../sensor/sensor.js";
 import { VirtualClock } from "../../time/virtual-clock.js";
 import { modelOf } from "./models/catalogue.js";
 import type { Model } from "./models/model.js";
@@ -15,7 +15,15 @@ export interface DataSheet {
 
 /** Taken from a real node, so that it cannot differ from one. */
 export function dataSheetOf(model: Model, serial?: number): DataSheet {
-  const context = { id: 1, clock: new VirtualClock(), log: silentLog, bootTime: 0, answerTime: 0 };
+  const clock = new VirtualClock();
+  const context = {
+    id: 1,
+    clock,
+    axes: axesFor(model.geometry, clock),
+    log: silentLog,
+    bootTime: 0,
+    answerTime: 0,
+  };
   const network = new CanNetwork(new CanWire(context.clock, silentLog), context.clock, silentLog);
   const device = network.mount({ serial }, model, context);
   return {

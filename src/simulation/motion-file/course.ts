@@ -1,4 +1,4 @@
-import { Course, type Samples } from "../../sensor/recording.js";
+import { Course, type Samples } from "../../mechanics/recording.js";
 
 const courses = new WeakMap<Samples, Map<number, Course>>();
 

@@ -3,7 +3,7 @@ import type { LogFields } from "../../base/log.js";
 import { parseChoice } from "../../base/parse.js";
 import { printable } from "../../base/text.js";
 import type { Channel } from "../../encoder/channel.js";
-import type { Samples } from "../../sensor/recording.js";
+import type { Samples } from "../../mechanics/recording.js";
 import { chooseColumns, labelOf, type Chosen, type ColumnChoice } from "./columns.js";
 import { DATE_ORDERS, type DateOrder } from "./dates.js";
 import { Decimals } from "./decimals.js";

@@ -62,6 +62,11 @@ function profile(from: Departure, phases: readonly Phase[], afterwards: Motion):
     },
     travel: (start, stop) =>
       start >= end ? afterwards.travel(start, stop) : positionAt(stop) - positionAt(start),
+    reversals(to) {
+      const stops = pieces.map(({ start, velocity, acceleration }) => start - velocity / acceleration);
+      const times = [...pieces.map(({ start }) => start), ...stops, end];
+      return times.filter((time) => time > 0 && time < to).sort((a, b) => b - a);
+    },
     restsFrom: end + afterwards.restsFrom,
   };
 }

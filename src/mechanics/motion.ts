@@ -7,9 +7,19 @@ export interface Motion {
   velocity(time: number): number;
   /** The distance covered between two times. It leaves out jumps, which no speed measurement should see. */
   travel(from: number, to: number): number;
-  /** The time from which it stands still for good, or `Infinity`. */
+  /**
+   * The times up to `to` at which it may change its direction, the latest first. A periodic motion need give
+   * only those of one period, as the others lead nowhere else.
+   */
+  reversals(to: number): Iterable<number>;
+  /** The time from which it stands still for good, or `Infinity` for as long as none is known. */
   readonly restsFrom: number;
 }
+
+/** Far beyond any machine, and small enough that a position stays exact. */
+export const FARTHEST = 1e9;
+
+const NO_REVERSALS = (): readonly number[] => [];
 
 /** Where an axis is, and how fast, when a new motion takes over. */
 export interface Departure {
@@ -22,6 +32,7 @@ export function steady(start: number, velocity: number): Motion {
     position: (time) => start + velocity * time,
     velocity: () => velocity,
     travel: (from, to) => velocity * (to - from),
+    reversals: NO_REVERSALS,
     restsFrom: velocity === 0 ? 0 : Infinity,
   };
 }
@@ -33,6 +44,10 @@ export function oscillation(centre: number, amplitude: number, period: number): 
     position: (time) => centre + swing(time),
     velocity: (time) => ((2 * Math.PI * amplitude) / period) * Math.cos(phase(time)),
     travel: (from, to) => swing(to) - swing(from),
+    reversals(to) {
+      const latest = (Math.floor((2 * to) / period - 0.5) + 0.5) * (period / 2);
+      return [latest, latest - period / 2].filter((time) => time > 0);
+    },
     restsFrom: Infinity,
   };
 }
@@ -43,11 +58,38 @@ export function fedSample(position: number, velocity: number, freshFor: number):
     position: () => position,
     velocity: (time) => (time < freshFor ? velocity : 0),
     travel: (from, to) => velocity * (Math.min(to, freshFor) - Math.min(from, freshFor)),
+    reversals: NO_REVERSALS,
     restsFrom: freshFor,
+  };
+}
+
+/** The same, but the position goes on at that velocity too. */
+export function extrapolated(position: number, velocity: number, freshFor: number): Motion {
+  return {
+    ...fedSample(position, velocity, freshFor),
+    position: (time) => position + velocity * Math.min(time, freshFor),
   };
 }
 
 /** The same motion, for which a measurement of travel finds `velocity`. */
 export function coveringAt(velocity: number, motion: Motion): Motion {
   return { ...motion, travel: (from, to) => velocity * (to - from) };
+}
+
+/** What is left of a motion after `age` seconds, with `shift` added to its positions. */
+export function later(motion: Motion, age: number, shift = 0): Motion {
+  return {
+    position: (time) => motion.position(age + time) + shift,
+    velocity: (time) => motion.velocity(age + time),
+    travel: (from, to) => motion.travel(age + from, age + to),
+    *reversals(to) {
+      for (const time of motion.reversals(age + to)) {
+        if (time <= age) return;
+        yield time - age;
+      }
+    },
+    get restsFrom() {
+      return Math.max(0, motion.restsFrom - age);
+    },
+  };
 }

@@ -1,6 +1,9 @@
 import { clamp } from "../base/math.js";
 import type { Motion } from "./motion.js";
 
+/** In seconds: the clock's step. */
+const MOMENT = 1e-6;
+
 /** At least two samples. Times are in seconds from 0 and never fall; two equal ones make a jump. */
 export interface Samples {
   readonly times: Float64Array;
@@ -8,7 +11,9 @@ export interface Samples {
 }
 
 interface Track {
-  readonly duration: number;
+  readonly times: Float64Array;
+  /** The time within segment `i` at which it goes furthest, if that may be before the segment's end. */
+  extremeIn(i: number): number | undefined;
   position(time: number): number;
   velocity(time: number): number;
   /** The distance from the start, without jumps. */
@@ -62,10 +67,13 @@ export function recordedPositions({ times, values, covered }: Course, scale: num
     const i = segmentAt(times, time);
     return rise(times, i) > 0 ? slope(i) : 0;
   };
+  // Where a jump or a new round follows, the segment's last position is never that of a sample's time.
+  const extremeIn = (i: number): number | undefined =>
+    rise(times, i + 1) > 0 ? undefined : item(times, i + 1) - MOMENT;
   const start = item(covered, 0);
   const [position, smooth] = [along(values), along(covered)];
   return played(
-    { duration: lastOf(times), position, covered: (time) => smooth(time) - start, velocity, gainPerRound: 0 },
+    { times, extremeIn, position, covered: (time) => smooth(time) - start, velocity, gainPerRound: 0 },
     { origin: 0, scale, loop },
   );
 }
@@ -83,8 +91,12 @@ export function recordedVelocities(
     const i = segmentAt(times, time);
     return item(distances, i) + ((item(values, i) + velocity(time, i)) / 2) * (time - item(times, i));
   };
+  const extremeIn = (i: number): number | undefined =>
+    item(values, i) * item(values, i + 1) < 0
+      ? item(times, i) - (item(values, i) * rise(times, i)) / rise(values, i)
+      : undefined;
   return played(
-    { duration: lastOf(times), position: covered, covered, velocity, gainPerRound: lastOf(distances) },
+    { times, extremeIn, position: covered, covered, velocity, gainPerRound: lastOf(distances) },
     { origin: start, scale, loop },
   );
 }
@@ -93,7 +105,8 @@ function played(
   track: Track,
   { origin, scale, loop }: { origin: number; scale: number; loop: boolean },
 ): Motion {
-  const { duration } = track;
+  const { times } = track;
+  const duration = lastOf(times);
   const round = (time: number): number => (loop ? Math.floor(time / duration) : 0);
   const within = (time: number): number => clamp(time - round(time) * duration, 0, duration);
   const coveredPerRound = track.covered(duration);
@@ -103,6 +116,14 @@ function played(
     travel: (from, to) =>
       scale *
       (track.covered(within(to)) - track.covered(within(from)) + (round(to) - round(from)) * coveredPerRound),
+    *reversals(to) {
+      for (let count = round(to); count >= Math.max(0, round(to) - 1); count--) {
+        const begin = count * duration;
+        for (let i = segmentAt(times, to - begin); i >= 0; i--)
+          for (const time of [track.extremeIn(i), item(times, i)])
+            if (time !== undefined && begin + time < to) yield begin + time;
+      }
+    },
     restsFrom: loop ? Infinity : duration,
   };
 }
