@@ -191,7 +191,7 @@ export class ProfinetDevice extends Device {
       return log.warn("the gateway finds no encoder, and stays off the network until there is one");
     const parts = { clock, log, link, eeprom, addressing, diagnosis: this.diagnosis, application: this.rack };
     this.bootDelay.run(() => {
-      this.station = new Station({ ...parts, bootTime: ++this.boots, forget: () => FORGOTTEN });
+      this.station = new Station({ ...parts, bootTime: ++this.boots, factoryReset: () => FACTORY_RESET });
       this.station.announce();
     });
   }
@@ -259,4 +259,4 @@ export class ProfinetDevice extends Device {
 }
 
 /** What a reset to the factory's settings takes from the models' memory. */
-const FORGOTTEN: Changes = { [STORED_PARAMETERS]: undefined, offset: undefined, zeroPulse: undefined };
+const FACTORY_RESET: Changes = { [STORED_PARAMETERS]: undefined, offset: undefined, zeroPulse: undefined };

@@ -17,10 +17,10 @@ export const G1Status = {
 };
 export const Control2 = { byPlc: 0x0400 };
 export const Status2 = { fault: 0x0008, warning: 0x0080, controlRequested: 0x0200 };
-/** What the second words have in a telegram with no G1_STW. */
+/** STW2_ENC and ZSW2_ENC have these bits in a telegram with no G1_STW. */
 export const LoneControl = { preset: 0x0001 };
 export const LoneStatus = { preset: 0x0001, positionValid: 0x0002, speedValid: 0x0004 };
-/** In both second words. */
+/** The sign of life is in bits 12 to 15 of STW2_ENC and ZSW2_ENC (TR 8.3.1.13 and 8.3.1.14). */
 export const SIGN_OF_LIFE_SHIFT = 12;
 
 export const INPUTS = {

@@ -11,7 +11,7 @@ export const Status = {
   well: 0x40,
   anyError: 0x80,
 };
-/** For the first three velocity formats: what one revolution a second reads. */
+/** One revolution a second reads as this in the first three velocity formats. */
 export const PER_REVOLUTION = [1, 60, 3600];
 /** The record that presets the position (8.4.4). */
 export const ADJUSTMENT_INDEX = 2;

@@ -1,4 +1,4 @@
-/** How a model declares its modules. */
+/** How a model declares its modules. In this folder, "TR 8.1" and "Heidenhain 8.9" cite the PROFINET manuals. */
 import type { Log } from "../../../base/log.js";
 import type { EncoderModel } from "../../../device/model.js";
 import type { Outputs } from "../../../device/outputs.js";
@@ -30,11 +30,11 @@ export interface ModuleKind {
   readonly ident: number;
   readonly api: number;
   readonly submodules: readonly SubmoduleKind[];
-  /** Why it lacks submodules that its kind usually has. */
+  /** Says why it lacks submodules that its kind usually has. */
   readonly limitation?: string;
-  /** Every alarm by which it may tell of an error, whatever its parameters. */
+  /** Lists every alarm by which it may report an error, under any parameters. */
   alarmsFor?(error: ErrorName): readonly AlarmForm[];
-  /** For the reference. */
+  /** The generated reference lists these. */
   readonly pnus?: readonly object[];
   create(parts: Parts): Module;
 }
@@ -43,15 +43,15 @@ export interface ProfinetModel extends EncoderModel {
   readonly identity: Identity;
   readonly vendorName: string;
   readonly family: string;
-  /** The GSDML's name, between its version and its date. */
+  /** This is the part of the GSDML's name between the version and the date. */
   readonly fileName: string;
   readonly accessPoint: Omit<ModuleKind, "create">;
-  /** What slot 1 can be. The first is what it is delivered as. */
+  /** Slot 1 takes one of these. The device is delivered with the first. */
   readonly modules: readonly [ModuleKind, ...ModuleKind[]];
   readonly hasPresetInputs: boolean;
   /** It is a gateway, with an EnDat encoder behind it. */
   readonly hasEndat: boolean;
-  /** How the errors show: as the device LED's colour, or by a network LED that blinks red. */
+  /** An error sets the device LED's colour, or makes the network LED blink red. */
   readonly errorLeds: Readonly<Partial<Record<ErrorName, "red" | "orange" | "blinking">>>;
 }
 
@@ -67,34 +67,34 @@ export interface Parts {
   readonly errors: Errors;
   readonly offset: Offset;
   readonly log: Log;
-  /** What the position error consists of at present, as extended error types. */
+  /** Returns the extended error types of the present position error. */
   positionDetails(): readonly number[];
-  /** As by the power, once the present request is answered. */
+  /** Restarts the device as a power cycle does, once the present request is answered. */
   restart(): void;
 }
 
 /** What one submodule does. Values come in the order of its signals. */
 export interface Behaviour extends Pick<Submodule, "readRecord" | "writeRecord"> {
   inputs?(): readonly (number | bigint)[];
-  /** Whether its inputs are good (default: always). */
+  /** Without this method, the inputs are always good. */
   isGood?(): boolean;
-  /** `undefined` while the outputs are not valid. A signal of 64 bits comes as its two halves. */
+  /** The values are `undefined` while the outputs are not valid. A signal of 64 bits comes as its two halves. */
   outputs?(values: readonly number[] | undefined): void;
-  /** Its inputs have gone out once more. */
+  /** Is called after each frame of inputs. */
   sent?(): void;
 }
 
 /** A module at work. It lasts until the power goes, while connections come and go. */
 export interface Module {
-  /** In steps. It may differ from what the channel has. */
+  /** The position is in steps, and may differ from the channel's. */
   readonly position: bigint;
   readonly range: bigint;
-  /** A start-up begins, with the submodules of these keys. `fits` is false where the controller expects others. */
+  /** Begins a start-up with the submodules of these keys. `fits` is false where the controller expects others. */
   plug(keys: readonly string[], fits: boolean): void;
   behaviourOf(submodule: SubmoduleKind): Behaviour;
   parameterEnd(): void;
   rows(): Row[];
-  /** For a user's write of one of its rows. It throws what can be refused beforehand, and returns the write. */
+  /** Checks a user's write to one of its rows, and returns the function that carries it out. */
   prepareWrite?(object: string, value: string): () => void;
   outputs?(): Outputs;
   presetInput?(input: number): void;

@@ -8,7 +8,7 @@ import { diagnosisTextsOf } from "./diagnosis-texts.js";
 
 /** Tools take a file with a later date for a newer one, so raise this whenever the content changes. */
 const DATE = "20261224";
-/** 1, 2 and 4 ms. A controller has one for all its devices, so a file with fewer would not fit every project. */
+/** These are 1, 2 and 4 ms. A controller has one send clock for all its devices, so fewer would not fit every project. */
 const SEND_CLOCKS = [32, 64, 128];
 /** With the slowest send clock, the last gives the longest update time that there is, 512 ms. */
 const REDUCTION_RATIOS = sequence(0, 7).map((power) => 2 ** power);

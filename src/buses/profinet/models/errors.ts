@@ -4,25 +4,25 @@ import { Usi, type Diagnosis, type Finding } from "../stack/diagnosis.js";
 
 export type ErrorName = "position" | "memory" | "parameter" | "preset" | "command" | "signOfLife";
 
-/** How one error is told over the alarm channel. */
+/** The form that an error takes on the alarm channel. */
 export type AlarmForm = Omit<Finding, keyof Place>;
 
-/** The submodule that alarms come from. */
+/** Alarms come from this submodule. */
 const SOURCE = { slot: 1, subslot: 1 };
 
-/** How the module that is plugged tells of errors. */
+/** The way in which the plugged module reports errors. */
 export interface Reporting {
   readonly api: number;
   alarmsFor(name: ErrorName): readonly AlarmForm[];
 }
 
-/** The device's errors. One stays after its cause has gone, through any connection, until it is acknowledged. */
+/** Latches the device's errors. An error outlasts its cause and any connection, until it is acknowledged. */
 export class Errors {
-  /** Oldest first. */
+  /** The oldest comes first. */
   latched: readonly ErrorName[] = [];
   /** Where the controller has no way to acknowledge, an error ends with its cause. */
   endWithTheirCause = false;
-  /** Whether one of them stands as an alarm. */
+  /** It is true while an error is reported as an alarm. */
   alarming = false;
   private readonly causes = new Set<ErrorName>();
   /** The extended types of the position error. Each stays, as the error does, until it is acknowledged. */
@@ -35,7 +35,7 @@ export class Errors {
 
   constructor(private readonly diagnosis: Diagnosis) {}
 
-  /** A module has been plugged. */
+  /** Is called when a module is plugged. */
   reportAs(reporting: Reporting, canBeAcknowledged: boolean): void {
     this.reporting = reporting;
     this.endWithTheirCause = !canBeAcknowledged;
@@ -47,7 +47,7 @@ export class Errors {
     return this.causes.has(name);
   }
 
-  /** Those whose cause lasts. */
+  /** Returns the latched errors whose cause still lasts. */
   get caused(): ErrorName[] {
     return this.latched.filter((name) => this.causes.has(name));
   }
@@ -59,7 +59,7 @@ export class Errors {
     this.update(this.endWithTheirCause ? this.caused : this.latched);
   }
 
-  /** They tell nothing until the position error has a cause. */
+  /** The details are reported only while there is a position error. */
   setDetails(present: readonly number[]): void {
     const kept = this.endWithTheirCause || !this.latched.includes("position") ? [] : this.details.latched;
     this.details = { present, latched: [...new Set([...kept, ...present])] };
@@ -77,14 +77,14 @@ export class Errors {
     this.update(this.latched.filter((name) => !names.includes(name)));
   }
 
-  /** While it lasts there are none. A cause that persists then raises its error anew. */
+  /** While errors are suspended, none is latched. Afterwards, a cause that persists raises its error anew. */
   suspend(suspended: boolean): void {
     this.suspended = suspended;
     this.details = { ...this.details, latched: this.details.present };
     this.update([]);
   }
 
-  /** Also for when the parameters have changed which alarms there are. */
+  /** Must also be called when the parameters change which alarms are sent. */
   update(kept = this.latched): void {
     this.latched = this.suspended ? [] : [...new Set([...kept, ...this.causes])];
     const findings = this.latched

@@ -2,7 +2,7 @@ import type { Row } from "../../../device/table.js";
 import type { Channel } from "../../../encoder/channel.js";
 import { wholeOrZero, type NonVolatile, type Stored, type Written } from "../../../storage/stored.js";
 
-/** What presets have added to the position. It is kept through changes of scaling. */
+/** Holds what presets have added to the position. It is kept through changes of scaling. */
 export class Offset {
   private readonly stored: Stored<number>;
   private applies = true;
@@ -22,7 +22,7 @@ export class Offset {
     return this.stored.isWriting;
   }
 
-  /** Without class 4 it is kept, but not added. */
+  /** Without class 4 there is no preset (TR 8.3.3.2), so the offset is kept but not added. */
   apply(applies: boolean): void {
     this.applies = applies;
     this.channel.setOffset(BigInt(applies ? this.value : 0));

@@ -26,7 +26,7 @@ import { Offset } from "./offset.js";
 export interface Plugged extends Submodule {
   readonly kind: SubmoduleKind;
   readonly behaviour: Behaviour;
-  /** The latest, while they are valid. */
+  /** Holds the latest outputs while they are valid. */
   outputs: Uint8Array | undefined;
 }
 
@@ -59,7 +59,7 @@ export class Rack implements Application {
     this.reset();
   }
 
-  /** That in slot 1. */
+  /** Returns the module in slot 1. */
   get module(): Module {
     return this.moduleOf(this.kind);
   }
@@ -89,7 +89,7 @@ export class Rack implements Application {
     );
   }
 
-  /** TR 8.1 and Heidenhain's table 5: a project without a submodule that has data does not start. */
+  /** A project needs a submodule with data in order to start (TR 8.1; Heidenhain, table 5). */
   parameterEnd(): string | undefined {
     const { kind } = this;
     const withData = kind.submodules.filter(({ inputs }) => inputs).map(({ name }) => name);
@@ -100,7 +100,7 @@ export class Rack implements Application {
     return undefined;
   }
 
-  /** All that was written or latched is forgotten, as at power-on. */
+  /** Clears all that was written or latched, as power-on does. */
   reset(): void {
     this.stop();
     this.modules.clear();
@@ -136,7 +136,7 @@ export class Rack implements Application {
       const offer = `slot ${slot} takes ${alternatives(labels)}`;
       const meant = offered.find((each) => each.ident === moduleIdent);
       const inApi = offered.find((each) => each.api === api);
-      // No ident number mends a wrong API.
+      // No other ident number can correct a wrong API.
       if (!meant && inApi) return offer + remedy(inApi.key, moduleIdent);
       if (meant?.api === api) return `${offer}, but only one at a time; change the project`;
       return `${offer}; the controller asks for API ${hex(api, 1)}h, so make it name API ${hex((meant ?? module).api, 1)}h in its expected submodules and IOCRs`;
@@ -160,7 +160,7 @@ export class Rack implements Application {
   }
 }
 
-/** By subslot, in order. */
+/** Returns the submodules to plug, sorted by subslot. */
 function placeIn(
   { submodules }: Pick<ModuleKind, "submodules">,
   expected: readonly Fitting[],

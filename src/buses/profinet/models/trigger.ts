@@ -11,19 +11,19 @@ export class Trigger {
   private request: Request | undefined;
   private isHeld = false;
 
-  /** The state of its acknowledge bit. */
+  /** The acknowledge bit is set while the request is done and the trigger is still held. */
   get isAcknowledged(): boolean {
     return this.isHeld && this.request?.isDone === true;
   }
 
   /** `level` is `undefined` while the outputs are not valid. Returns the request that an edge makes. */
-  hear(level: boolean | undefined, counts = true): Request | undefined {
+  update(level: boolean | undefined, counts = true): Request | undefined {
     this.isHeld = level === true && counts;
     if (level === false) this.request = undefined;
     return this.isHeld && !this.request ? (this.request = { isDone: false }) : undefined;
   }
 }
 
-/** A bit of a word that is `undefined` while the outputs are not valid. */
+/** Tests a bit of an output word, which is `undefined` while the outputs are not valid. */
 export const levelOf = (word: number | undefined, bit: number): boolean | undefined =>
   word === undefined ? undefined : (word & bit) !== 0;

@@ -14,7 +14,7 @@ export class Addressing {
   ip = NO_IP;
   onChange: () => void = () => {};
 
-  /** @param delivered What holds until something is stored. */
+  /** @param delivered The address applies until another is stored. */
   constructor(
     private readonly eeprom: Eeprom,
     private readonly delivered: Address,
@@ -32,7 +32,7 @@ export class Addressing {
         : this.delivered.ip;
   }
 
-  /** At the start of the process: what the user has given fills what a controller has left empty. */
+  /** Runs when the process starts. The user's settings fill in what a controller has left empty. */
   commission(log: Log): void {
     const { name, ip } = this.delivered;
     const isOverruled =
@@ -50,8 +50,8 @@ export class Addressing {
   }
 
   /**
-   * They take effect once they are stored, together with `alongside`. After a Set that is not permanent, the
-   * next boot has none.
+   * The name and address take effect once they are stored, together with `alongside`. After a Set that is not
+   * permanent, the next boot has none.
    */
   set({ name, ip }: Partial<Address>, permanent: boolean, done: Written, alongside: Changes = {}): void {
     const { eeprom, delivered } = this;

@@ -17,14 +17,14 @@ export const Pdu = { data: 1, nack: 2, ack: 3, error: 4 };
 export const OWN_REFERENCE = 1;
 const VERSION = 1;
 const AddFlag = { window: 0x01, wantsAck: 0x10 };
-/** Numbers run FFFFh, 0 to 7FFFh, 0; this is the one before the first. */
+/** Sequence numbers run FFFFh, 0 to 7FFFh, 0. FFFEh precedes the first (p-net's pf_alarm.c). */
 export const NONE_YET = 0xfffe;
 export const next = (number: number): number => (number === NONE_YET ? 0xffff : (number + 1) & 0x7fff);
-/** Beyond this the oldest that waits is dropped. The records still tell what stands. */
+/** Beyond this many, the oldest waiting alarm is dropped. The diagnosis records stay complete. */
 const MOST_WAITING = 32;
-/** The protocol sets no time for an AlarmAck. After this long, the log tells that it is missing. */
+/** The protocol sets no timeout for an AlarmAck, so a missing one is only logged. */
 const ALARM_ACK_OVERDUE = 2 * SECOND;
-/** The alarm's own number is the low bits of its specifier, which lies at these offsets. */
+/** An alarm's sequence number is the low bits of its specifier, which lies at these offsets. */
 export const SEQUENCE_NUMBERS = 2048;
 const Specifier = { inNotification: 24, inAck: 16 };
 
@@ -60,7 +60,7 @@ export function encodeAlarm(frameId: number, pdu: Omit<AlarmPdu, "version" | "wa
     .finish();
 }
 
-/** Why a frame is to be ignored, whatever the state of its channel. */
+/** Returns why a frame must be ignored in any state of its channel. */
 export function flawOfAlarm({ destination, version, type, wantsAck, content }: AlarmPdu): string | undefined {
   const size = type === Pdu.data ? content.length : type === Pdu.error ? 4 : 0;
   if (destination !== OWN_REFERENCE)

@@ -16,10 +16,10 @@ import { isOfChannel, type Diagnosis, type Finding } from "./diagnosis.js";
 import type { Context } from "./link.js";
 
 export const AlarmType = { diagnosis: 0x0001, returnOfSubmodule: 0x000b, diagnosisDisappears: 0x000c };
-/** Beside the sequence number, in an alarm's specifier: what stands once the alarm is told. */
-const Standing = { channel: 0x0800, maker: 0x1000, submodule: 0x2000, connection: 0x8000 };
+/** These bits of an alarm's specifier say which diagnoses exist after the alarm. */
+const DiagnosisState = { channel: 0x0800, maker: 0x1000, submodule: 0x2000, connection: 0x8000 };
 
-/** What the device has to tell its controller, in both priorities. */
+/** Sends the device's alarms to its controller, on one channel for each priority. */
 export class Alarms {
   private readonly channels: Readonly<Record<keyof typeof Priority, AlarmChannel>>;
   private sequence = 0;
@@ -36,7 +36,7 @@ export class Alarms {
     this.channels = { high: channelFor(Priority.high), low: channelFor(Priority.low) };
   }
 
-  tell(source: Fitting, finding: Finding, appears: boolean): void {
+  sendDiagnosis(source: Fitting, finding: Finding, appears: boolean): void {
     const type = appears ? AlarmType.diagnosis : AlarmType.diagnosisDisappears;
     this.notify(
       this.cr.lowOnly ? "low" : finding.priority,
@@ -46,7 +46,7 @@ export class Alarms {
     );
   }
 
-  tellReturn(source: Fitting): void {
+  sendReturn(source: Fitting): void {
     this.notify("low", AlarmType.returnOfSubmodule, source, new Uint8Array());
   }
 
@@ -58,7 +58,7 @@ export class Alarms {
     else this.channels[frameId === Priority.high.frameId ? "high" : "low"].receive(pdu);
   }
 
-  /** With a status, the controller is told why. */
+  /** A status is sent to the controller as the reason for the abort. */
   stop(status: number | undefined): void {
     if (status !== undefined) this.channels.low.sendError(status);
     for (const channel of Object.values(this.channels)) channel.stop();
@@ -68,10 +68,10 @@ export class Alarms {
     const { findings } = this.diagnosis;
     const own = findings.filter((finding) => samePlace(finding, source));
     const specifier = bitsIf(
-      [Standing.channel, own.some(isOfChannel)],
-      [Standing.maker, !own.every(isOfChannel)],
-      [Standing.submodule, own.length > 0],
-      [Standing.connection, findings.length > 0],
+      [DiagnosisState.channel, own.some(isOfChannel)],
+      [DiagnosisState.maker, !own.every(isOfChannel)],
+      [DiagnosisState.submodule, own.length > 0],
+      [DiagnosisState.connection, findings.length > 0],
     );
     const sequence = this.sequence++ % SEQUENCE_NUMBERS;
     const alarm = block(Priority[priority].block, (writer) =>

@@ -20,11 +20,11 @@ export interface Submodule extends Fitting {
   readonly name: string;
   /** Writes its inputs into a frame, and returns whether they are good. */
   provide?(frame: Uint8Array, offset: number): boolean;
-  /** `undefined` while the outputs are not valid. */
+  /** The outputs are `undefined` while they are not valid. */
   consume?(outputs: Uint8Array | undefined): void;
-  /** Both give `undefined` for an index that is not theirs, and throw a `Refusal`. */
+  /** Reading and writing return `undefined` for an index that the submodule lacks, and may throw a `Refusal`. */
   readRecord?(index: number): Uint8Array | undefined;
-  /** One that has to wait for the memory returns "later", and then calls `done`. */
+  /** A write that has to wait for the memory returns "later", and then calls `done`. */
   writeRecord?(
     index: number,
     data: Uint8Array,
@@ -48,13 +48,13 @@ export interface Application {
   readonly identity: Identity;
   readonly serial: number;
   readonly submodules: readonly Submodule[];
-  /** A connection begins. The device takes on what is expected of it, as far as it can. */
+  /** Plugs the submodules that a new connection expects, as far as the device has them. */
   plug(expected: readonly Fitting[]): void;
-  /** What it could have been instead of a fitting that it is not, for the log. */
+  /** Says, for the log, what the device offers in place of an expected submodule that it lacks. */
   adviceOn(expected: Fitting): string;
   /** Returns why the device cannot start, if it cannot. */
   parameterEnd(): string | undefined;
-  /** Its stored data have been reset to the factory's. */
+  /** Is called after a factory reset has cleared the stored data. */
   reset(): void;
 }
 

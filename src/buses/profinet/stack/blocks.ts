@@ -41,11 +41,11 @@ export const BlockType = {
   statistics: 0x0251,
   multiple: 0x0400,
 };
-/** In the type of a block that answers. */
+/** This bit is set in the type of a response block. */
 export const RESPONSE = 0x8000;
 export const BLOCK_HEADER_SIZE = 6;
 
-/** 32 hexadecimal digits. */
+/** A UUID is written as 32 hexadecimal digits. */
 export type Uuid = string;
 export const NIL: Uuid = "0".repeat(32);
 
@@ -61,7 +61,7 @@ export function readBlock(reader: ByteReader): Block {
 
 export function readBlocks(reader: ByteReader): Block[] {
   const blocks: Block[] = [];
-  // Some controllers pad the last.
+  // Some controllers pad the last block.
   while (reader.left >= BLOCK_HEADER_SIZE) blocks.push(readBlock(reader));
   return blocks;
 }

@@ -10,7 +10,7 @@ export const ArType = { controller: 0x01, supervisor: 0x06, irt: 0x10, redundant
 export const ArProperty = { deviceAccess: 0x0000_0100, advancedStartUp: 0x4000_0000 };
 export const Direction = { input: 1, output: 2 };
 const DISCARD_IOXS = 0x20;
-/** For each class that we have: its first frame ID. */
+/** The frame IDs of each supported RT class begin here. */
 const FIRST_FRAME_ID = new Map([
   [1, 0xc000],
   [2, 0x8000],
@@ -26,11 +26,11 @@ export const NO_IRT =
   "IRT and isochronous mode are not simulated; set the device's RT class to RT in the PLC's project";
 
 export interface Expected extends Fitting {
-  /** False for a submodule whose status bytes the controller leaves out. */
+  /** It is false where the controller discards the submodule's status bytes (IOPS and IOCS). */
   readonly hasStatus: boolean;
 }
 
-/** Where a submodule's data, with the provider's status behind them, or its consumer's status lie in a frame. */
+/** The place in a cyclic frame of a submodule's data and IOPS, or of its IOCS. */
 export interface Slot {
   readonly expected: Expected;
   readonly offset: number;
@@ -43,7 +43,7 @@ export interface Iocr {
   readonly rtClass: number;
   readonly frameId: number;
   readonly dataLength: number;
-  /** By so much the cycle counter advances. */
+  /** The cycle counter advances by this much in each frame. */
   readonly ticks: number;
   readonly cycle: Micros;
   readonly watchdog: Micros;
@@ -70,12 +70,12 @@ export interface ConnectRequest {
   readonly advanced: boolean;
   /** It has an ARRPCBlockReq, whose answer names the port at which the device takes calls. */
   readonly asksForPort: boolean;
-  /** How long the controller may be silent while nothing cyclic shows that it lives. */
+  /** The controller may be silent for this long while no cyclic frames come. */
   readonly timeout: Micros;
-  /** A connection for device access has none of this. */
+  /** A connection for device access has no cyclic data and no alarms. */
   readonly io?: {
     readonly expected: readonly Expected[];
-    /** In the request's order. */
+    /** They are in the request's order. */
     readonly iocrs: readonly Iocr[];
     readonly input: Iocr;
     readonly output: Iocr;

@@ -18,7 +18,7 @@ export const MOST_ACCESS_CONNECTIONS = 2;
 const LOG_BOOK_ENTRIES = 16;
 /** A process with the usual scheduling pauses for this long now and then. */
 const USUAL_PAUSE = 20 * MILLISECOND;
-/** p-net refuses a longer one (pf_cmdev.c). It is let through here, so that a controller can be held in a debugger. */
+/** p-net refuses a longer watchdog (pf_cmdev.c). We only warn, so that a controller can be held in a debugger. */
 const LONGEST_WATCHDOG = 1920 * MILLISECOND;
 
 export interface LogBookEntry {
@@ -27,12 +27,15 @@ export interface LogBookEntry {
   readonly status: number;
 }
 
-/** Who is connected: one controller, and tools that only read and write records. */
+/** Holds the connections: one of a controller, and those of tools that only read and write records. */
 export class Connections {
   relation: Relation | undefined;
-  /** How the latest connections ended, newest first. */
+  /** Records how the latest connections ended, newest first. */
   logBook: readonly LogBookEntry[] = [];
-  private readonly forAccess = new Map<Uuid, { readonly request: ConnectRequest; readonly silence: Timer }>();
+  private readonly forAccess = new Map<
+    Uuid,
+    { readonly request: ConnectRequest; readonly activityTimeout: Timer }
+  >();
 
   constructor(
     private readonly parts: Omit<RelationParts, "end">,
@@ -80,11 +83,11 @@ export class Connections {
     ]);
   }
 
-  /** The connection that a request names. That is a sign of its life. */
+  /** Finds the connection that a request names, and restarts its activity timeout. */
   heardOn(uuid: Uuid): ConnectRequest {
     const { relation } = this;
     const access = this.forAccess.get(uuid);
-    access?.silence.startIn(access.request.timeout);
+    access?.activityTimeout.startIn(access.request.timeout);
     if (access) return access.request;
     if (relation?.request.uuid !== uuid)
       throw new Refusal(Cause.unknownConnection, "there is no such connection; it may have been aborted");
@@ -108,7 +111,7 @@ export class Connections {
     this.close(ending, status);
   }
 
-  /** The power has gone, so nobody is told. */
+  /** The power has gone, so no abort is sent. */
   stop(): void {
     this.close(undefined, 0);
     for (const uuid of this.forAccess.keys()) this.dropAccess(uuid);
@@ -134,7 +137,7 @@ export class Connections {
         Cause.noRoomForConnection,
         `the controller ${quote(holder.name)} is connected; take the device out of one of the two projects`,
       );
-    // An error frame would bear the new connection's reference too, and end that.
+    // An error frame would carry the new connection's alarm reference too, and abort that one.
     this.end(undefined, "the controller has connected again", abortStatus(Ending.connectedAgain));
   }
 
@@ -146,13 +149,13 @@ export class Connections {
         Cause.noRoomForConnection,
         `there is room for ${MOST_ACCESS_CONNECTIONS} tools at a time`,
       );
-    const silence = new Timer(this.parts.clock, () => this.dropAccess(uuid));
-    silence.startIn(timeout);
-    this.forAccess.set(uuid, { request, silence });
+    const activityTimeout = new Timer(this.parts.clock, () => this.dropAccess(uuid));
+    activityTimeout.startIn(timeout);
+    this.forAccess.set(uuid, { request, activityTimeout });
   }
 
   private dropAccess(uuid: Uuid): boolean {
-    this.forAccess.get(uuid)?.silence.stop();
+    this.forAccess.get(uuid)?.activityTimeout.stop();
     return this.forAccess.delete(uuid);
   }
 

@@ -11,7 +11,7 @@ export const FRAME_ID_SIZE = 2;
 export const TRAILER_SIZE = 4;
 /** Some cards leave Ethernet's checksum on a frame. */
 const CHECKSUM_SIZE = 4;
-/** A cycle counter that is further ahead than this is behind. */
+/** A cycle counter that is further ahead than this counts as old (p-net's pf_cpm.c). */
 const LONGEST_STEP = 0xf000;
 /** A watchdog that is served this late shows that the process was held up, and not the controller. */
 const OWN_DELAY = 2 * MILLISECOND;
@@ -20,17 +20,17 @@ const OWN_DELAY = 2 * MILLISECOND;
 export class Consumer {
   /** Until the parameters are in effect, outputs are not passed on. */
   valid = false;
-  /** `undefined` while no frames come. */
+  /** Tells whether the controller is in RUN. It is `undefined` while no frames come. */
   running: boolean | undefined;
-  /** Why the latest frame did not count, if it did not. */
+  /** Says why the latest frame was discarded, if it was. */
   flaw: string | undefined;
   private counter: number | undefined;
-  /** The latest frame, from its data on. */
+  /** Holds the latest frame, without its header and frame ID. */
   latest: Uint8Array = new Uint8Array();
   private readonly consumers: readonly (Slot & { readonly submodule: Submodule })[];
   private readonly watchdog: Timer;
   private deadline: Micros = 0;
-  private excused = false;
+  private hadGracePeriod = false;
 
   constructor(
     private readonly context: Context,
@@ -41,7 +41,9 @@ export class Consumer {
     this.consumers = iocr.data.flatMap((slot) =>
       submodules.filter((each) => fits(slot.expected, each)).map((submodule) => ({ ...slot, submodule })),
     );
-    this.watchdog = new Timer(context.clock, () => context.link.afterWaitingFrames(() => this.judge()));
+    this.watchdog = new Timer(context.clock, () =>
+      context.link.afterWaitingFrames(() => this.checkWatchdog()),
+    );
   }
 
   receive(payload: Uint8Array): void {
@@ -53,7 +55,7 @@ export class Consumer {
     this.counter = counter;
     this.running = (status & DataStatus.run) !== 0;
     this.latest = payload.slice(FRAME_ID_SIZE);
-    this.excused = false;
+    this.hadGracePeriod = false;
     this.watchdog.startAt((this.deadline = this.context.clock.now() + this.iocr.watchdog));
     if (isFirst) this.events.first();
     if (!this.valid) return;
@@ -92,12 +94,12 @@ export class Consumer {
     return undefined;
   }
 
-  /** Frames in a stream cannot be fetched on the spot, so after a delay of our own they get one more period. */
-  private judge(): void {
+  /** Frames in a TCP stream cannot be fetched on demand, so after a pause of this process they get one more period. */
+  private checkWatchdog(): void {
     const delay = this.context.clock.now() - this.deadline;
     if (delay < 0) return;
-    if (delay < OWN_DELAY || this.excused) return this.events.silent();
-    this.excused = true;
+    if (delay < OWN_DELAY || this.hadGracePeriod) return this.events.silent();
+    this.hadGracePeriod = true;
     this.watchdog.startAt((this.deadline += delay + this.iocr.watchdog));
   }
 }

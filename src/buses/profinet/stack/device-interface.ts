@@ -28,7 +28,7 @@ interface Answer {
 
 interface Call {
   readonly blocks: ByteReader;
-  /** For the answer's blocks. */
+  /** The answer's blocks may take this many bytes. */
   readonly room: number;
   readonly request: RpcPacket;
   readonly from: Peer;
@@ -38,7 +38,7 @@ interface Call {
 const SERVICES = ["connect", "release", "read", "write", "control", "read"] as const;
 const MOST_RECORDS_IN_A_WRITE = 256;
 
-/** The calls that a controller makes of a device. Here each refusal becomes a status, and a line of the log. */
+/** Serves a controller's RPC calls. Here each refusal becomes a status and a line of the log. */
 export class DeviceInterface {
   constructor(
     private readonly log: Log,
@@ -126,7 +126,7 @@ export class DeviceInterface {
     return this.connections.heardOn(uuid);
   }
 
-  /** A Read Implicit is on no connection, but may ask about one. */
+  /** A Read Implicit belongs to no connection, but may ask about one. */
   private readAbout({ uuid, target }: RecordHeader): ConnectRequest | undefined {
     const { all } = this.connections;
     if (all.some((each) => each.uuid === uuid))
@@ -185,7 +185,7 @@ export class DeviceInterface {
     finishOne();
   }
 
-  /** Returns the status. */
+  /** Returns the PNIO status of `action`, which is 0 unless it is refused. */
   private attempt(
     service: (typeof SERVICES)[number],
     record: Partial<RecordHeader>,
@@ -216,7 +216,7 @@ export class DeviceInterface {
   }
 }
 
-/** Each but the last is padded to four bytes. One controller sends the outer header twice, which does no harm. */
+/** Each record but the last is padded to four bytes. One controller repeats the outer header, which is skipped. */
 function recordsIn(reader: ByteReader): [RecordHeader, Uint8Array][] {
   const records: [RecordHeader, Uint8Array][] = [];
   while (reader.left >= RECORD_HEADER_SIZE) {

@@ -20,7 +20,7 @@ export interface Finding extends Place {
 
 export const isOfChannel = ({ usi }: Pick<Finding, "usi">): boolean => usi >= Usi.channel;
 
-/** What stands at present, and who is to hear of each change. */
+/** Holds the present diagnoses, and reports each change. */
 export class Diagnosis {
   findings: readonly Finding[] = [];
   onChange: (finding: Finding, appears: boolean) => void = () => {};
@@ -44,7 +44,7 @@ export class Diagnosis {
     return this.findings.some((finding) => samePlace(finding, place));
   }
 
-  /** The record of the findings that `takes` takes: a block for each submodule and USI. With none it is empty. */
+  /** Encodes the findings that `takes` accepts, with a block for each submodule and USI. */
   record(takes: (finding: Finding) => boolean): Uint8Array {
     // A maker's data have no stated length, so two of them in one block could not be told apart.
     const groups = groupBy(this.findings.filter(takes), (each) =>
@@ -66,7 +66,7 @@ export class Diagnosis {
     return joined(groups.map(blockOf));
   }
 
-  /** As an alarm and a record carry it. */
+  /** Encodes a finding as both an alarm and a record carry it. */
   item(finding: Finding, appears: boolean): Uint8Array {
     const writer = new ByteWriter().u16(finding.usi);
     if (!isOfChannel(finding)) return writer.u32(finding.code).finish();

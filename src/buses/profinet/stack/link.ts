@@ -7,7 +7,7 @@ export type Traffic = "cyclic" | "other";
 /** A station's side of the wire. */
 export interface Link {
   readonly mac: Mac;
-  /** Since the boot. */
+  /** The counts begin at the boot. */
   readonly octets: { received: number; sent: number };
   send(frame: Uint8Array, traffic: Traffic): void;
   /** Runs `action` once every frame that has already arrived is delivered. */

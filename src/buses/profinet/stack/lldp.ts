@@ -16,7 +16,7 @@ const TIME_TO_LIVE_SECONDS = 20;
 const Tlv = { end: 0, chassis: 1, port: 2, timeToLive: 3, management: 8, organisation: 127 };
 const Subtype = { chassisMac: 4, local: 7 };
 const Extension = { portStatus: 0x000ecf_02, chassisMac: 0x000ecf_05, phy: 0x00120f_01 };
-/** 100 Mbit/s, full duplex, whatever the interface claims. */
+/** The ports report 100 Mbit/s at full duplex, whatever the host's interface has. */
 export const MAU_TYPE = 0x10;
 const AUTONEGOTIATION = { supportedAndOn: 0x03, advertised: 0x6c00 };
 export const portName = (number: number): string => `port-${`${number}`.padStart(3, "0")}`;
@@ -47,9 +47,12 @@ export function decodeLldp({ payload, source }: Frame): Neighbour | undefined {
   );
 }
 
-/** Tells the neighbour on port 1 who we are, and remembers who it is. Port 2 has no link. */
+/** Announces the station on port 1, and remembers the neighbour there. Port 2 has no link. */
 export class Lldp {
-  /** The form of PROFINET 2.2, which a controller may ask for: the port's name stands alone, and the station's is the chassis ID. */
+  /**
+   * A controller may ask for the form of PROFINET 2.2, in which the port's name stands alone and the
+   * station's name is the chassis ID.
+   */
   legacyForm = false;
   /** A controller may make the port a boundary, which no announcement crosses. */
   isBoundary = false;
@@ -67,7 +70,7 @@ export class Lldp {
     return this.heard && this.context.clock.now() < this.heard.until ? this.heard : undefined;
   }
 
-  /** By which a controller finds a device that has replaced another, and has no name yet. */
+  /** A controller finds a replacement device, which has no name yet, by this alias. */
   get alias(): string | undefined {
     const { neighbour } = this;
     return (
@@ -79,7 +82,7 @@ export class Lldp {
     return this.addressing.name || formatMac(this.context.link.mac).replaceAll(":", "-").toUpperCase();
   }
 
-  /** At once, and then every five seconds. */
+  /** Sends an announcement at once, and then periodically. */
   announce(): void {
     this.send();
     this.ticker.start(PERIOD);
@@ -113,7 +116,7 @@ export class Lldp {
       value.u8(Subtype.local).text(portName(1) + (this.legacyForm ? "" : `.${this.stationName}`)),
     );
     add(Tlv.timeToLive, (value) => value.u16(TIME_TO_LIVE_SECONDS));
-    // An IPv4 address, at interface index 1, with no object identifier.
+    // The management address is of IPv4, at interface index 1, with no object identifier.
     if (ip.address !== 0) add(Tlv.management, (value) => value.u8(5, 1).u32(ip.address).u8(2).u32(1).u8(0));
     add(Tlv.organisation, (value) => value.u32(Extension.portStatus, 0));
     add(Tlv.organisation, (value) => value.u32(Extension.chassisMac).integers(6, [link.mac]));

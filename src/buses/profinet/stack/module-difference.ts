@@ -1,4 +1,4 @@
-/** Tells a controller where the device is not what it expects, or has a fault. That is no error: the rest of it runs. */
+/** The ModuleDiffBlock lists the submodules that differ or have a fault. The other submodules run all the same. */
 import type { ByteWriter } from "../../../base/byte-writer.js";
 import { groupBy } from "../../../base/collections.js";
 import { fits, type Fitting } from "./application.js";
@@ -7,14 +7,14 @@ import type { Diagnosis } from "./diagnosis.js";
 
 const ModuleState = { missing: 0, wrong: 1, proper: 2 };
 const SubmoduleState = { proper: 0x8000, wrong: 0x9000, missing: 0x9800 };
-/** In a submodule's state: a diagnosis stands, which the controller should read. */
+/** This bit of a submodule's state tells the controller to read a diagnosis. */
 const FAULT = 0x0040;
 
 export function misfitsAmong(expected: readonly Fitting[], real: readonly Fitting[]): Fitting[] {
   return expected.filter((each) => !real.some((other) => fits(each, other)));
 }
 
-/** It names the submodules that do not fit, and those that have a fault. With neither it has no bytes. */
+/** Returns no bytes if every submodule fits and none has a fault. */
 export function moduleDifference(
   expected: readonly Fitting[],
   real: readonly Fitting[],

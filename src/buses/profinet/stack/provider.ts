@@ -10,11 +10,11 @@ import type { Context } from "./link.js";
 export const isCyclic = (frameId: number): boolean => frameId >= 0x8000 && frameId <= 0xfbff;
 export const GOOD = 0x80;
 export const DataStatus = { primary: 0x01, valid: 0x04, run: 0x10, noProblem: 0x20 };
-/** The addresses, the tag, the type and the frame ID. */
+/** The data follow the two addresses, the VLAN tag, the EtherType and the frame ID. */
 const DATA_START = 20;
 
 interface Provided extends Slot {
-  /** None where the device is not what was expected. */
+  /** It is `undefined` where the device lacks the expected submodule. */
   readonly submodule: Submodule | undefined;
   wasBad: boolean;
 }
@@ -24,7 +24,7 @@ export class Provider {
   /** Until the parameters are in effect, every status is bad. */
   valid = false;
   hasProblem = false;
-  /** Hears of a submodule whose inputs are good again. */
+  /** Is called when a submodule's inputs are good again, for the Return of Submodule alarm (TR 10.3). */
   onReturn: (submodule: Submodule) => void = () => {};
   private readonly blank: Uint8Array;
   private sent: Uint8Array | undefined;
@@ -58,7 +58,7 @@ export class Provider {
     this.ticker = new Ticker(context.clock, () => this.send());
   }
 
-  /** The latest frame, from its data on. */
+  /** Returns the latest frame, without its header and frame ID. */
   get latest(): Uint8Array {
     return (this.sent ?? this.blank).subarray(DATA_START);
   }
@@ -98,7 +98,7 @@ export class Provider {
       if (isGood && each.wasBad) this.onReturn(submodule);
       each.wasBad = !isGood;
     }
-    // Never a mirror of the controller's status: that begins bad, and each side would wait for the other.
+    // The IOCS must not mirror the controller's IOPS. That begins as bad, so each side would wait for the other.
     for (const offset of this.consumed) frame[DATA_START + offset] = GOOD;
   }
 }

@@ -20,7 +20,7 @@ import { abortStatus, Cause, describeStatus, Ending, Refusal } from "./status.js
 export const ControlCommand = { prmEnd: 0x01, applicationReady: 0x02, release: 0x04, done: 0x08 };
 const LARGEST_ALARM = 200;
 
-/** Parameters are written in the first phase. In the second the device has said that it is ready, and awaits the answer. */
+/** Parameters are written in the first phase. In the second, ApplicationReady awaits its answer. */
 export type Phase = "parameters" | "ready" | "data";
 
 export interface RelationParts extends Context {
@@ -39,18 +39,18 @@ export function controlBlock(
   return block(type, (writer) => writeUuid(writer.u16(0), uuid).u16(sessionKey, 0, command, 0));
 }
 
-/** One connection with cyclic data, from Connect to its end. */
+/** One application relation (AR) with cyclic data, from Connect to its end. */
 export class Relation {
   phase: Phase = "parameters";
-  /** From PrmEnd until the device calls ApplicationReady. */
+  /** It is true from PrmEnd until the device calls ApplicationReady. */
   isApplyingParameters = false;
   readonly misfits: readonly Fitting[];
   readonly provider: Provider;
   readonly consumer: Consumer;
   private readonly alarms: Alarms;
-  /** Runs for as long as the cyclic watchdog does not, or the start-up is not through. */
-  private readonly silence: Timer;
-  /** Why the device never says that it is ready. */
+  /** Runs during the start-up, and after it whenever the cyclic watchdog does not. */
+  private readonly activityTimeout: Timer;
+  /** Says why the device never calls ApplicationReady, if it does not. */
   private obstacle: string | undefined;
   private hasPaused = false;
 
@@ -64,7 +64,7 @@ export class Relation {
     application.plug(io.expected);
     this.misfits = misfitsAmong(io.expected, application.submodules);
     this.provider = new Provider(parts, io.input, request.mac, application.submodules);
-    this.provider.onReturn = (submodule) => this.phase === "data" && this.alarms.tellReturn(submodule);
+    this.provider.onReturn = (submodule) => this.phase === "data" && this.alarms.sendReturn(submodule);
     this.consumer = new Consumer(parts, io.output, application.submodules, {
       first: () => this.phase === "data" && this.heard(),
       silent: () => this.outputsStopped(),
@@ -73,7 +73,7 @@ export class Relation {
       failed: (ending, cause) => parts.end(ending, cause),
       aborted: (status) => parts.end(undefined, controllersCause(status), status),
     });
-    this.silence = new Timer(parts.clock, () => {
+    this.activityTimeout = new Timer(parts.clock, () => {
       const flaw = this.phase === "data" ? this.flawOfOutputs : undefined;
       const cause = `${AWAITED[this.phase]} within ${request.timeout / MILLISECOND} ms`;
       parts.end(Ending.startUpTimeout, this.obstacle ?? (flaw ? `${cause}, ${flaw}` : cause));
@@ -82,7 +82,7 @@ export class Relation {
     this.heard();
   }
 
-  /** What the answer to Connect has behind its first block. */
+  /** Returns the blocks that follow the ARBlockRes in the answer to Connect. */
   get acceptance(): Uint8Array {
     const iocrs = this.io.iocrs.map(({ direction, reference, frameId }) =>
       block(BlockType.iocr | RESPONSE, (writer) => writer.u16(direction, reference, frameId)),
@@ -97,10 +97,10 @@ export class Relation {
     return moduleDifference(this.io.expected, this.parts.application.submodules, this.parts.diagnosis);
   }
 
-  /** The controller has shown that it lives. */
+  /** Restarts the activity timeout, or stops it once the cyclic watchdog has taken over. */
   heard(): void {
-    if (this.phase === "data" && this.consumer.running !== undefined) this.silence.stop();
-    else this.silence.startIn(this.request.timeout);
+    if (this.phase === "data" && this.consumer.running !== undefined) this.activityTimeout.stop();
+    else this.activityTimeout.startIn(this.request.timeout);
   }
 
   receive(frameId: number, { source, payload }: Frame): void {
@@ -125,12 +125,12 @@ export class Relation {
   diagnosisChanged(finding: Finding, appears: boolean): void {
     const source = this.io.expected.find((each) => samePlace(each, finding) && !this.misfits.includes(each));
     this.provider.hasProblem = this.parts.diagnosis.findings.length > 0;
-    if (source && this.phase === "data") this.alarms.tell(source, finding, appears);
+    if (source && this.phase === "data") this.alarms.sendDiagnosis(source, finding, appears);
   }
 
   close(ending: number | undefined): void {
     this.parts.client.giveUp();
-    this.silence.stop();
+    this.activityTimeout.stop();
     this.provider.stop();
     this.alarms.stop(ending === undefined ? undefined : abortStatus(ending));
     this.consumer.stop();
@@ -140,7 +140,7 @@ export class Relation {
     return this.consumer.flaw && `as the controller's frames ${this.consumer.flaw}`;
   }
 
-  /** Until data exchange begins, only a legacy start-up aborts for that, and only before PrmEnd (p-net's pf_cmio.c). */
+  /** Before data exchange, missing outputs abort only a legacy start-up, and only before PrmEnd (p-net's pf_cmio.c). */
   private outputsStopped(): void {
     const { parts, phase, request, io } = this;
     const reason = this.flawOfOutputs

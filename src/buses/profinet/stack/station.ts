@@ -21,7 +21,7 @@ import { endpointMapper } from "./rpc/endpoint-mapper.js";
 import { decodeRpc, Interface, RPC_PORT } from "./rpc/packet.js";
 import { RpcServer } from "./rpc/server.js";
 
-/** Our own calls go out from here. */
+/** The device's own calls go out from this port. */
 const CLIENT_PORT = 49_153;
 
 export interface StationParts extends Context {
@@ -29,10 +29,10 @@ export interface StationParts extends Context {
   readonly addressing: Addressing;
   readonly diagnosis: Diagnosis;
   readonly eeprom: Eeprom;
-  /** Differs from boot to boot. */
+  /** It must differ from boot to boot, so that RPC can tell the boots apart. */
   readonly bootTime: number;
-  /** The application's part of a reset to the factory's settings. It returns the records to remove. */
-  forget(): Changes;
+  /** Returns the changes by which a factory reset removes the application's stored data. */
+  factoryReset(): Changes;
 }
 
 /** A PROFINET device from one boot until its power goes. It knows no encoder. */
@@ -67,7 +67,7 @@ export class Station {
         return connections.relation !== undefined;
       },
       abort: (ending, cause) => connections.end(ending, cause),
-      dataToForget: { ...Maintenance.FORGOTTEN, ...parts.forget() },
+      factoryReset: { ...Maintenance.FACTORY_RESET, ...parts.factoryReset() },
       resetApplication: () => application.reset(),
       settings: records.settings,
     });
@@ -83,7 +83,7 @@ export class Station {
     this.host.announce();
   }
 
-  /** A frame that is cut off is dropped, wherever that shows. */
+  /** A truncated frame is dropped, in whichever layer that shows. */
   receive(frame: Frame): void {
     if (!isGroup(frame.source)) unlessTruncated(() => this.dispatch(frame));
   }
@@ -114,7 +114,7 @@ export class Station {
   }
 }
 
-/** DCP, and all that goes over IP. */
+/** DCP requests and all IP traffic are acyclic. */
 export function isAcyclic(frame: Frame): boolean {
   return frame.type === EtherType.profinet ? isDcpRequest(frame) : frame.type === EtherType.ip;
 }

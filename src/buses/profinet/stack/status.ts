@@ -1,11 +1,11 @@
-/** The PNIO status: the service, a way to decode it, and two codes. */
+/** A PNIO status has four bytes: ErrorCode, ErrorDecode, ErrorCode1 and ErrorCode2. */
 import { hex } from "../../../base/hex.js";
 import { kebabCase } from "../../../base/text.js";
 
-/** The first byte. */
+/** The first byte names the service. */
 export const Service = { connect: 0xdb, release: 0xdc, control: 0xdd, read: 0xde, write: 0xdf, alarm: 0xcf };
 
-/** The other three. */
+/** The other three bytes name the cause. */
 export const Cause = {
   invalidIndex: 0x80b000,
   wrongLength: 0x80b100,
@@ -26,7 +26,7 @@ export const Cause = {
   notAddressable: 0x814006,
 };
 
-/** A faulty block, and the number of its field. */
+/** Returns the cause for a faulty block, with the number of the faulty field. */
 export const faulty = (block: keyof typeof FAULTY_BLOCKS, field: number): number =>
   0x810000 | (FAULTY_BLOCKS[block] << 8) | field;
 const FAULTY_BLOCKS = {
@@ -40,7 +40,7 @@ const FAULTY_BLOCKS = {
   release: 40,
 };
 
-/** Why a connection ends: the last byte of CF81FDxxh. */
+/** The reason for an abort is the last byte of the status CF81FDxxh. */
 export const Ending = {
   watchdog: 0x05,
   startUpTimeout: 0x06,
@@ -55,7 +55,10 @@ export const Ending = {
 };
 export const abortStatus = (ending: number): number => 0xcf81fd00 + ending;
 
-/** What a controller asked cannot be done. The message says why, and what to change in its project; a routine one has none. */
+/**
+ * A controller's request cannot be carried out. The message says why, and what to change in the project. A
+ * routine refusal has no message, and is not logged.
+ */
 export class Refusal extends Error {
   constructor(
     readonly code: number,

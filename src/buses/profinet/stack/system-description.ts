@@ -1,6 +1,6 @@
 import type { Identity } from "./application.js";
 
-/** Type, order number, hardware and software, each at its own columns. LLDP has the serial number among them, and RPC has not. */
+/** Each part has fixed columns. LLDP includes the serial number, and the endpoint mapper does not. */
 export function systemDescription(identity: Identity, serial?: number): string {
   const { stationType, orderId, hardwareRevision, softwareVersion } = identity;
   return [

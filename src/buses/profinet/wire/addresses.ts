@@ -7,7 +7,7 @@ import { expected } from "../../../base/parse.js";
 const LABEL = /^[a-z\d]([a-z\d-]{0,61}[a-z\d])?$/;
 const LONGEST_NAME = 240;
 
-/** All three are 0 where there is no address, and the gateway is where there is none. */
+/** All three are 0 where there is no address. A gateway of 0 means that there is none. */
 export interface IpSuite {
   readonly address: number;
   readonly mask: number;
@@ -64,7 +64,7 @@ export function flawOfSuite({ address, mask, gateway }: IpSuite): string | undef
   return undefined;
 }
 
-/** By IEC 61158-6-10. The empty name is none. */
+/** The rules are those of IEC 61158-6-10. The empty string is not a name. */
 export function isStationName(name: string): boolean {
   const isReserved = /^port-\d{3}(-\d{5})?(\.|$)|^\d+(\.\d+){3}$/.test(name);
   return name.length <= LONGEST_NAME && !isReserved && name.split(".").every((label) => LABEL.test(label));

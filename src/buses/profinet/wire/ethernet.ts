@@ -11,14 +11,14 @@ export const DCP_GROUP: Mac = 0x010e_cf00_0000;
 const MAC_SIZE = 6;
 const HEADER_SIZE = 14;
 const TAG_SIZE = 4;
-/** Without the checksum. A card would pad a frame to this, but a virtual one does not. */
+/** The length is without the checksum. A real card would pad a frame to this, but a virtual one does not. */
 const SHORTEST_FRAME = 60;
 export const LONGEST_FRAME = 1518;
 
 export interface Frame {
   readonly destination: Mac;
   readonly source: Mac;
-  /** Priority and VLAN. */
+  /** The tag holds the priority and the VLAN ID. */
   readonly tag?: number;
   readonly type: number;
   readonly payload: Uint8Array;

@@ -10,9 +10,9 @@ import { MILLISECOND, Timer, type Clock } from "../../../time/clock.js";
 import type { Segment } from "./segment.js";
 
 const REOPEN_DELAY = 200 * MILLISECOND;
-/** Longer frames are read cut to this, and dropped for their length. */
+/** Longer frames are truncated to this, and then dropped for their length. */
 const BUFFER_SIZE = 2048;
-/** All that a socket can hold. */
+/** A socket holds no more than this. */
 const MOST_WAITING_FRAMES = 10_000;
 const USE_EMBEDDED = "use --bus embedded with --ethernet-port";
 
@@ -67,7 +67,7 @@ export class EthernetInterface {
       this.socket = openPacketSocket(this.libc, state.index);
     } catch (error) {
       throw new UsageError(
-        `cannot open ${name}: ${codeOf(error) === "EPERM" ? whatGivesTheRight() : `${messageOf(error)}; ${USE_EMBEDDED}`}`,
+        `cannot open ${name}: ${codeOf(error) === "EPERM" ? permissionAdvice() : `${messageOf(error)}; ${USE_EMBEDDED}`}`,
       );
     }
     this.socket.watch(this.incoming, this.reader, "frames");
@@ -97,7 +97,7 @@ export class EthernetInterface {
   }
 }
 
-function whatGivesTheRight(): string {
+function permissionAdvice(): string {
   return (
     `raw Ethernet needs CAP_NET_RAW; run it with sudo, or grant that with: sudo setcap cap_net_raw+ep ${process.execPath}, ` +
     `or try it in a namespace of your own with unshare -rn, or ${USE_EMBEDDED}`

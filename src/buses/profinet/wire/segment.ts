@@ -5,7 +5,7 @@ import { destinationOf, isGroup, LLDP_GROUP, LONGEST_FRAME, sourceOf, type Mac }
 
 export type Receiver = (bytes: Uint8Array) => void;
 
-/** A way out of the process, or a controller within it. */
+/** An uplink leads out of the process, or to a controller within it. */
 export interface Uplink {
   readonly receive: Receiver;
   /** As behind a switch, it gets neither the frames for the devices nor the LLDP of other uplinks. */
@@ -33,7 +33,7 @@ export class Segment {
     };
   }
 
-  /** A device's frame. The devices have nothing to say to each other. */
+  /** Sends a device's frame. It goes only to the uplinks, because devices do not talk to each other. */
   send(bytes: Uint8Array): void {
     this.queue.run(() => {
       for (const watcher of this.watchers) watcher(bytes);

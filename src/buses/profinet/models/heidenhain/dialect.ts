@@ -6,7 +6,7 @@ import { speedUnitField, type Dialect, type ErrorForm, type SpeedUnit } from "..
 import { CONTROL, FUNCTIONS, PARAMETER_RECORD, REFERENCE, TOLERATED } from "../profile/parameters.js";
 import { TELEGRAMS, type Telegram } from "../../description/telegrams.js";
 
-/** What measures, in an encoder or behind a gateway. */
+/** The sensing element, in an encoder or behind a gateway. */
 export interface Element {
   /** On a linear scale, `units` is the step in nanometres. */
   readonly units: number;
@@ -15,7 +15,7 @@ export interface Element {
   readonly revolutions?: number;
 }
 
-/** 8.10.2: a longer position needs a telegram with XIST3. */
+/** A position of more than 31 bits needs a telegram with XIST3 (Heidenhain 8.10.2). */
 export const isWide = ({ range }: Element): boolean => range > 2 ** 31;
 
 const steps = (name: string, milliseconds: number, pnu: number, times?: number): SpeedUnit => {
@@ -29,7 +29,7 @@ const rpm = (name: string, milliseconds: number): SpeedUnit => ({
   pnu: 3,
 });
 
-/** Tables 62 and 63. */
+/** The speed units follow Heidenhain's tables 62 and 63. */
 const LINEAR_UNITS = {
   0: steps("steps/s", 200, 0, 5),
   1: steps("steps/100 ms", 100, 1),
@@ -54,7 +54,7 @@ const WITH_ACCELERATION: Telegram = {
 };
 const SIMPLIFIED: Telegram = { ...TELEGRAMS[86], number: 59001, isAbsolute: false, presetNeedsXist1: true };
 
-/** Tables 40 and 42. In V4.2 an error's bit is the low byte of its alarm. */
+/** The codes follow Heidenhain's tables 40 and 42. In V4.2 an error's bit is the low byte of its alarm. */
 const error = (code: number, alarm: number, bitInV41 = 0, usi = Usi.channel): ErrorForm => ({
   code,
   bit: 2 ** (alarm & 0xff),
@@ -71,7 +71,7 @@ export function heidenhainDialect(element: Element, isGateway: boolean, hasSignO
     telegrams,
     record: recordFor(element, speedUnits, telegrams.includes(WITH_ACCELERATION)),
     recordSetsControl: false,
-    // Tables 34 and 38.
+    // See Heidenhain's tables 34 and 38.
     unsupportedBits: { STW2_ENC: 0x0080, G1_STW: 0x00ff },
     nameplate: element,
     flawOfScaling: isRotary
@@ -86,7 +86,7 @@ export function heidenhainDialect(element: Element, isGateway: boolean, hasSignO
     unparking: 500 * MILLISECOND,
     speedUnits,
     finestSpeed: isRotary ? 2 ** 19 : Infinity,
-    // The last note of 8.13.
+    // With scaling, the speed comes from the scaled position (Heidenhain 8.13, last note).
     scalesSpeed: true,
     signOfLife: { isWatched: hasSignOfLife, neverChecked: [0xffff], isRecordedInV42: true },
     errors: {
@@ -96,7 +96,7 @@ export function heidenhainDialect(element: Element, isGateway: boolean, hasSignO
       command: { ...error(0x0f01, 0x910f), isWarning: true },
       signOfLife: error(0x0f02, 0x910b),
     },
-    alarmSpoilsInputs: false,
+    alarmInvalidatesInputs: false,
     pnus: {
       groups: ["station", "wide"],
       formats: "type",
@@ -111,9 +111,9 @@ export function heidenhainDialect(element: Element, isGateway: boolean, hasSignO
         revolutions: "nameplate",
         size: 11,
       },
-      // Table 81.
+      // See Heidenhain's table 81.
       unprotected: [971, 972, 65005],
-      // 7.4.19 has this one, although V4.2 has more elements.
+      // Heidenhain 7.4.19 gives this header, although V4.2 has more elements.
       statusHeader: 0x000c_0101,
       refusedReset: 0,
       showsAlarmChannel: true,
@@ -122,7 +122,7 @@ export function heidenhainDialect(element: Element, isGateway: boolean, hasSignO
   };
 }
 
-/** Table 9, 5.8 and 8.10.2. */
+/** See Heidenhain's table 9, 5.8 and 8.10.2. */
 function telegramsFor(element: Element, isGateway: boolean): Dialect["telegrams"] {
   if (isWide(element)) return [TELEGRAMS[84], TELEGRAMS[88]];
   const others = ([82, 83, 86, 87, 88, 89] as const).map((number) => TELEGRAMS[number]);
@@ -152,7 +152,7 @@ function recordFor(
     size: 30,
     fields: {
       ...FUNCTIONS,
-      // 5.15: as it is delivered, XIST1 equals XIST2.
+      // As delivered, XIST1 equals XIST2 (Heidenhain 5.15).
       presetSparesXist1: { ...FUNCTIONS.presetSparesXist1, default: 0 },
       units: scaled(1, "Measuring units per revolution", units),
       range: scaled(

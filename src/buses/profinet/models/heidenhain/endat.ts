@@ -1,7 +1,7 @@
 import type { Encoder } from "../../../../encoder/encoder.js";
 import type { EndatError } from "../../api.js";
 
-/** Table 41: what a gateway can tell of the encoder behind it, as the extended type of its position error. */
+/** A gateway reports its encoder's errors as extended types of the position error (Heidenhain, table 41). */
 export const ENDAT_ERRORS: Readonly<Record<EndatError, number>> = {
   checksum: 0x7fff,
   "no-encoder": 0x7ffe,

@@ -29,7 +29,7 @@ export function heidenhainEncoder(nameplate: ProfinetNameplate): ProfinetModel {
   });
 }
 
-/** A length makes its encoder a linear one. */
+/** With a length, the encoder behind the gateway is linear. */
 export function heidenhainGateway(nameplate: ProfinetNameplate): ProfinetModel {
   if (nameplate.length === undefined && nameplate.positionBits !== undefined)
     throw new UsageError("position-bits is for a linear encoder; give its length too");
@@ -115,7 +115,7 @@ function heidenhain(
     ],
     hasPresetInputs: false,
     hasEndat,
-    // Table 5.
+    // See Heidenhain's table 5.
     errorLeds: {
       position: "red",
       memory: "red",

@@ -8,23 +8,23 @@ import type { ParameterSets } from "./parameter-sets.js";
 
 /** An XIST1 that is loaded with the absolute position, and then only counts (TR 8.3.1.10). */
 interface Counter {
-  /** The scaling and the offset that it goes with. With any other it is loaded again. */
+  /** The counter is loaded again when the scaling or the offset differs from these. */
   readonly scaling: string;
   readonly offset: number;
-  /** What it is ahead of the travel. */
+  /** The counter is this far ahead of the travel. */
   readonly lead: bigint;
-  /** What presets add to that, where they affect XIST1. */
+  /** Presets add this, where they affect XIST1. */
   readonly shift: bigint;
 }
 
-/** The positions, by the parameters in effect. */
+/** Computes the positions with the parameters in effect. */
 export class Measurement {
   /** Both are the nameplate's while scaling is off. */
   units = 1;
   range = 1;
   readonly offset: Offset;
   readonly channel: Channel;
-  /** After this the count starts again. Where it is more than the range, the position waits at the range's end. */
+  /** The count wraps at this value. Where that is more than the range, the position stays at the range's end. */
   private cycle = 1n;
   private highest = 0n;
   private counter: Counter = { scaling: "", offset: 0, lead: 0n, shift: 0n };
@@ -43,7 +43,7 @@ export class Measurement {
     return position > this.highest ? this.highest : position;
   }
 
-  /** The position that the parameters may keep presets out of. */
+  /** Presets affect XIST1 only if the parameters say so (Heidenhain 8.2; TR 8.3.3.2). */
   get xist1(): bigint {
     const { class4, presetSparesXist1 } = this.sets.active;
     if (this.dialect.xist1 === "wraps")
@@ -73,7 +73,7 @@ export class Measurement {
     return isRelative ? Math.abs(value) < this.range : value >= 0 && value < this.range;
   }
 
-  /** An absolute one loads the counter, and a relative one shifts it. */
+  /** An absolute preset loads the counter, and a relative one shifts it. */
   preset(value: number, isRelative: boolean, done: Written): void {
     const { channel, counter, offset } = this;
     const target = modulo(BigInt(value) + (isRelative ? this.position : 0n), BigInt(this.range));

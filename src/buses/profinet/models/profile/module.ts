@@ -54,7 +54,7 @@ export function encoderProfile(ident: number, dialect: Dialect): ModuleKind {
 class Profile implements Module {
   private readonly parts: PnuParts;
   private readonly words: SensorInterface;
-  /** These two are all that belongs to a connection. */
+  /** Only the record and the parameter access are renewed for each connection. */
   private record: WrittenRecord<string>;
   private access: ParameterAccess;
 

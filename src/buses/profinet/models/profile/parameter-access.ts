@@ -42,13 +42,13 @@ export class ParameterAccess {
   read(index: number): Uint8Array | undefined {
     if (index !== PARAMETER_ACCESS) return undefined;
     const { response } = this.current;
-    // Siemens' blocks ask until it is there, so that is not worth a line of the log.
+    // Siemens' blocks poll for the response, so this refusal is not logged.
     if (!response) throw new Refusal(Cause.stateConflict, "");
     this.current = {};
     return response;
   }
 
-  /** Bytes beyond the request are ignored, as those blocks send their whole buffer. */
+  /** Bytes beyond the request are ignored, because Siemens' blocks send their whole buffer. */
   write(index: number, data: Uint8Array): true | undefined {
     if (index !== PARAMETER_ACCESS) return undefined;
     const reader = new ByteReader(data);
@@ -79,7 +79,7 @@ export class ParameterAccess {
   }
 
   private readAll(addresses: readonly PnuAddress[]): Outcome[] {
-    // Each keeps the room for its refusal.
+    // Room is reserved for a refusal of each parameter.
     let room = LARGEST_MESSAGE - HEADER_SIZE - REFUSAL_SIZE * addresses.length;
     return addresses.map((address) =>
       orRefusal(() => {
@@ -92,7 +92,7 @@ export class ParameterAccess {
     );
   }
 
-  /** In turn, as one may have to wait for the memory. */
+  /** The writes run in turn, because one may have to wait for the memory. */
   private writeRest(
     request: PnuRequest,
     outcomes: readonly Outcome[],

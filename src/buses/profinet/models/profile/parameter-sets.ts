@@ -5,7 +5,7 @@ import { completed, CONTROL, flawOfReference, packed, unpacked, type ParameterSe
 
 type Some = Partial<ParameterSet>;
 
-/** What a start-up begins with. Values that were written by PNU outlast it, unless it `brings` its own. */
+/** The values that a start-up begins with. Those written by PNU are kept, except for the keys in `brings`. */
 interface Source {
   readonly values: ParameterSet;
   readonly brings: readonly string[];
@@ -20,7 +20,7 @@ export class ParameterSets {
   onActive: () => void = () => {};
   private readonly defaults: ParameterSet;
   private readonly memory: Stored<ParameterSet | undefined>;
-  /** What has been written by PNU since the power came, and how much of that is in effect. */
+  /** Holds what was written by PNU since power-on, and the part of that which is in effect. */
   private byPnu: { readonly written: Some; readonly active: Some } = { written: {}, active: {} };
 
   constructor(
@@ -29,7 +29,7 @@ export class ParameterSets {
   ) {
     this.written = this.active = this.defaults = completed(defaultValues(dialect.record));
     this.memory = eeprom.stored(STORED_PARAMETERS, (record) => this.decode(record));
-    // Heidenhain 8.9: where no record has the preset value, the stored one is loaded when the power comes.
+    // Where the record has no preset value, the stored one is loaded at power-on (Heidenhain 8.9).
     if (this.stored && !dialect.record.fields.preset)
       this.write({ preset: this.stored.preset, presetHigh: this.stored.presetHigh });
   }
@@ -86,7 +86,7 @@ export class ParameterSets {
   private sourceFor(record: ParameterSet | undefined): Source {
     const { defaults, dialect, stored } = this;
     const setsControl = record !== undefined && dialect.recordSetsControl;
-    // TR 8.3.2: once the stored 65005 protects itself, the record is the only way left to change it.
+    // Once the stored PNU 65005 protects itself, only the record can change it (TR 8.3.2).
     const storedAsks = stored?.fromMemory === 1 && !(setsControl && stored.protectsStoring);
     if (storedAsks || record?.fromMemory === 1) {
       const control = setsControl ? unpacked(CONTROL, packed(CONTROL, record)) : {};
@@ -99,7 +99,7 @@ export class ParameterSets {
     return { values: { ...record, tolerated: defaults.tolerated }, brings };
   }
 
-  /** Returns what is wrong with the set that would be in effect, and then changes nothing. */
+  /** Puts a source into effect. If the resulting set has a flaw, it returns that and changes nothing. */
   private adopt({ values, brings }: Source): string | undefined {
     const outlasting = (some: Some): Some =>
       Object.fromEntries(Object.entries(some).filter(([key]) => !brings.includes(key)));

@@ -1,4 +1,4 @@
-/** The profile's parameters, as record BF00h carries them. */
+/** The profile's parameters, as record BF00h carries them (TR 8.3.3). */
 import { bits, field, fieldsOf, type Field, type Values } from "../../description/record.js";
 
 const [OFF_ON, ON_OFF] = [
@@ -7,7 +7,7 @@ const [OFF_ON, ON_OFF] = [
 ];
 const ACCESS = { 0: "write all", 1: "read only" };
 
-/** Byte 0, and PNU 65004. */
+/** These are byte 0 of the record, and also PNU 65004. */
 export const FUNCTIONS = {
   counterClockwise: bits(0, 0, "Code sequence", { default: 0, choices: { 0: "CW", 1: "CCW" } }),
   class4: bits(0, 1, "Encoder class 4 functionality", {
@@ -25,7 +25,7 @@ export const FUNCTIONS = {
   newerThanV31: bits(0, 5, "Encoder profile V3.1 compatibility", { default: 1, choices: ON_OFF }),
 };
 
-/** Byte 27, and PNU 65005. */
+/** These are byte 27 of the record, and also PNU 65005. */
 export const CONTROL = {
   fromMemory: bits(27, 0, "Parameter initialization", {
     width: 2,
@@ -44,7 +44,7 @@ export const REFERENCE = field(19, "Velocity reference value N2/N4", "f32", {
 });
 export const PARAMETER_RECORD = { index: 0xbf00, name: "Encoder parameters" };
 
-/** What holds where a vendor's record has no place for it. The preset value has 64 bits, in two halves. */
+/** These apply where a vendor's record lacks the field. The preset value has 64 bits, in two halves. */
 export const UNRECORDED = { preset: 0, presetHigh: 0, isV42: 1, signAndMagnitude: 0 };
 
 export type ParameterName =

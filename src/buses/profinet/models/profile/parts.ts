@@ -7,7 +7,7 @@ import type { Telegram } from "../../description/telegrams.js";
 /** What the pieces of the encoder profile share. */
 export interface ProfileParts extends Parts {
   readonly dialect: Dialect;
-  /** That of the latest start-up. */
+  /** The latest start-up chose this telegram. */
   telegram: Telegram;
   /** Whether that start-up found the submodules that it expected. */
   configurationFits: boolean;

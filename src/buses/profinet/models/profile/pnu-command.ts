@@ -14,13 +14,13 @@ export function preparePnuWrite(parts: PnuParts, object: string, text: string): 
   const declared = present.find(({ number }) => `${number}` === object.replace(/:\d+$/, ""));
   const writable = present.filter(({ write }) => write).map(({ number }) => number);
   if (!declared) throw expected(`the number of a PNU that can be written: ${alternatives(writable)}`, object);
-  return inWords(declared, () => {
+  return refusalAsUsageError(declared, () => {
     const obstacle = declared.obstacle?.(parts);
     if (obstacle) throw new PnuRefusal("notNow", obstacle);
     checkWritable(parts, declared);
     const value = parseValue(declared.type, text);
     // A failure to store comes later. It is logged, and raises the memory error.
-    return () => void inWords(declared, () => declared.write?.(parts, value, () => {}));
+    return () => void refusalAsUsageError(declared, () => declared.write?.(parts, value, () => {}));
   });
 }
 
@@ -33,7 +33,7 @@ function parseValue(type: Pnu["type"], text: string): PnuValue {
   return parseInteger(text, 0, type === "u16" ? 0xffff : type === "u32" ? 2 ** 32 - 1 : MAX_SAFE_INTEGER);
 }
 
-function inWords<T>({ number }: Pnu, action: () => T): T {
+function refusalAsUsageError<T>({ number }: Pnu, action: () => T): T {
   try {
     return action();
   } catch (error) {

@@ -22,7 +22,7 @@ export interface PnuRequest {
   readonly asks: number;
   readonly axis: number;
   readonly addresses: readonly PnuAddress[];
-  /** Of a write, one for each address. */
+  /** A write has one entry for each address. */
   readonly given: readonly GivenValues[];
 }
 

@@ -15,9 +15,9 @@ export class PnuRefusal extends Error {
 
 export interface PnuParts extends ProfileParts {
   readonly presets: Presets;
-  /** All that the dialect has. */
+  /** These are all of the dialect's PNUs, in any version of the profile. */
   readonly pnus: readonly Pnu[];
-  /** What 972 reads. */
+  /** PNU 972 reads this. */
   resetOutcome: number;
 }
 
@@ -30,17 +30,17 @@ export interface Pnu {
   readonly about?: string;
   /** The names of an array's elements. */
   readonly elements?: readonly string[];
-  /** The room of an octet string, where its content can be shorter. */
+  /** An octet string whose length varies has at most this many bytes. */
   readonly room?: number;
-  /** The only version of the profile that has it. */
+  /** Only this version of the profile has the parameter. */
   readonly version?: "V4.1" | "V4.2";
-  /** Why it cannot be used at present. */
+  /** Says why it cannot be used at present. */
   obstacle?(parts: PnuParts): string | undefined;
-  /** A number, or of an array all its elements. */
+  /** An array returns all its elements. */
   read(parts: PnuParts): PnuValue | readonly PnuValue[];
-  /** It throws a `PnuRefusal`. One that has to wait for the memory returns "later", and then calls `done`. */
+  /** A write may throw a `PnuRefusal`. One that has to wait for the memory returns "later", and then calls `done`. */
   readonly write?: (parts: PnuParts, value: PnuValue, done: (refusal?: PnuRefusal) => void) => "later" | void;
-  /** The parameter that makes it read-only, beside `protectsAll`. */
+  /** This parameter makes it read-only, as `protectsAll` does. */
   readonly protectedBy?: ParameterName;
 }
 
@@ -64,7 +64,7 @@ export function checkWritable({ dialect, sets }: PnuParts, { number, name, write
     );
 }
 
-/** Those of the profile's version that is in effect. */
+/** Returns the PNUs of the profile's version that is in effect. */
 export function presentPnus({ pnus, sets }: PnuParts): Pnu[] {
   const present = sets.active.isV42 ? "V4.2" : "V4.1";
   return pnus.filter(({ version = present }) => version === present);

@@ -4,12 +4,12 @@ import type { ProfileParts } from "./parts.js";
 
 /** Carries out presets, whatever triggers them, and says why one was not. */
 export class Presets {
-  /** Whether the one that was out of range was a relative one. */
+  /** Whether the preset that was out of range was a relative one. */
   private failedRelative = false;
 
   constructor(private readonly parts: ProfileParts) {}
 
-  /** What in the parameters forbids them. */
+  /** Says what in the parameters forbids a preset, if anything does. */
   get prohibition(): string | undefined {
     const {
       sets: { active },
@@ -21,12 +21,11 @@ export class Presets {
     return undefined;
   }
 
-  /** With the value in the parameters. */
   fromParameters(isRelative: boolean, request: Request): void {
     this.carryOut(this.value(isRelative), isRelative, request);
   }
 
-  /** With the value in the outputs, at every frame. A valid one ends the error of an invalid one (TR 10.1.1). */
+  /** Is called at every frame, because a valid value ends the error that an invalid one raised (TR 10.1.1). */
   fromOutputs(value: number, request: Request | undefined): void {
     const { errors, measurement } = this.parts;
     if (measurement.accepts(value, false)) errors.setCause("preset", false);
@@ -54,7 +53,7 @@ export class Presets {
     this.checkValue();
   }
 
-  /** TR 8.3.5: a valid value ends the cause of the error that an invalid one raised. */
+  /** A valid value ends the cause of the error that an invalid one raised (TR 8.3.5). */
   checkValue(): void {
     const { errors, measurement } = this.parts;
     if (measurement.accepts(this.value(this.failedRelative), this.failedRelative))

@@ -7,7 +7,7 @@ import type { ProfileParts } from "./parts.js";
 const FINE = { rpm: 100, acceleration: 10 };
 const SIGN = 2 ** 31;
 
-/** For a signal of that many bits. */
+/** Returns the speed for a signal of that many bits. */
 export function speedWord(parts: ProfileParts, bits: number): number {
   const {
     dialect,
@@ -26,7 +26,7 @@ export function speedWord(parts: ProfileParts, bits: number): number {
   return word(parts, wholeRate((steps * measure.per) / SECOND) * (measure.times ?? 1), bits);
 }
 
-/** In tenths of rad/s². */
+/** The acceleration is in tenths of rad/s². */
 export function accelerationWord(parts: ProfileParts): number {
   const revolutions = parts.measurement.channel.meanAcceleration(speedUnitOf(parts).window);
   return word(parts, 2 * Math.PI * revolutions * FINE.acceleration, 32);

@@ -5,10 +5,10 @@ import type { ProfileParts } from "./parts.js";
 import type { Presets } from "./presets.js";
 import { G1Control, G1Status } from "../../description/telegrams.js";
 
-/** G1_STW and G1_ZSW: parking, presets, and the acknowledgement of errors. */
+/** Serves G1_STW and G1_ZSW: parking, presets, and the acknowledgement of errors (TR 8.3.1.8 and 8.3.1.9). */
 export class SensorControl {
   parked = false;
-  /** As it counts. */
+  /** Holds G1_STW, or 0 while that is invalid or blocked. */
   private control = 0;
   private readonly preset = new Trigger();
   private readonly acknowledgement = new Trigger();
@@ -38,8 +38,8 @@ export class SensorControl {
     );
   }
 
-  /** `word` is `undefined` while the outputs are not valid. Without control by the PLC it does not count. */
-  obey(word: number | undefined, counts: boolean): void {
+  /** `word` is `undefined` while the outputs are not valid. Without control by the PLC it is blocked (TR 8.3.1.13). */
+  apply(word: number | undefined, counts: boolean): void {
     const { dialect, errors } = this.parts;
     const control = counts ? (word ?? 0) : 0;
     const [risen, fallen] = [control & ~this.control, this.control & ~control];
@@ -50,10 +50,10 @@ export class SensorControl {
       else this.park(false);
     }
     const byLevel = dialect.acknowledgement === "level";
-    const edge = this.acknowledgement.hear(levelOf(word, G1Control.acknowledge), counts);
+    const edge = this.acknowledgement.update(levelOf(word, G1Control.acknowledge), counts);
     errors.endWithTheirCause = byLevel && (control & G1Control.acknowledge) !== 0;
     if (byLevel ? risen & G1Control.acknowledge : edge) errors.acknowledge();
-    const request = this.preset.hear(levelOf(word, G1Control.preset), counts);
+    const request = this.preset.update(levelOf(word, G1Control.preset), counts);
     if (request && !this.parked) this.presets.fromParameters((control & G1Control.relative) !== 0, request);
   }
 

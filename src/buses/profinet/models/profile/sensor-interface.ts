@@ -20,11 +20,11 @@ import {
 
 const TRIGGER = 2 ** 31;
 
-/** A telegram at work: what the controller's outputs do, and what the inputs say. */
+/** Acts on a telegram's outputs, and computes its inputs. */
 export class SensorInterface implements Behaviour {
   private readonly control: SensorControl;
   private readonly signOfLife: SignOfLife | undefined;
-  /** Of a preset whose value is in the outputs. */
+  /** Triggers a preset whose value is in the outputs. */
   private readonly trigger = new Trigger();
 
   constructor(
@@ -41,7 +41,7 @@ export class SensorInterface implements Behaviour {
   }
 
   isGood(): boolean {
-    return !(this.parts.dialect.alarmSpoilsInputs && this.parts.errors.alarming);
+    return !(this.parts.dialect.alarmInvalidatesInputs && this.parts.errors.alarming);
   }
 
   sent(): void {
@@ -54,23 +54,23 @@ export class SensorInterface implements Behaviour {
     if (telegram.outputs[0] !== "STW2_ENC") {
       const high = (first ?? 0) % TRIGGER;
       const value = second === undefined ? high : high * 2 ** 32 + second;
-      return this.presets.fromOutputs(value, this.trigger.hear(levelOf(first, TRIGGER)));
+      return this.presets.fromOutputs(value, this.trigger.update(levelOf(first, TRIGGER)));
     }
     const counts = first !== undefined && (sets.isV31 || (first & Control2.byPlc) !== 0);
-    this.signOfLife?.hear(
+    this.signOfLife?.update(
       first === undefined ? undefined : first >> SIGN_OF_LIFE_SHIFT,
       sets.written.tolerated,
     );
     this.checkCommands(counts ? first : 0, counts && hasControlWord(telegram) ? (second ?? 0) : 0);
-    if (hasControlWord(telegram)) return this.control.obey(second, counts);
-    this.presets.fromOutputs(second ?? 0, this.trigger.hear(levelOf(first, LoneControl.preset), counts));
+    if (hasControlWord(telegram)) return this.control.apply(second, counts);
+    this.presets.fromOutputs(second ?? 0, this.trigger.update(levelOf(first, LoneControl.preset), counts));
   }
 
   stop(): void {
     this.control.stop();
   }
 
-  /** Heidenhain 6.2 and 11.3: a function that the device lacks, or that its parameters forbid, is an error. */
+  /** Asking for a function that the device lacks, or that its parameters forbid, is an error (Heidenhain 6.2 and 11.3). */
   private checkCommands(control2: number, g1Control: number): void {
     const { dialect, errors, log } = this.parts;
     if (!dialect.unsupportedBits) return;

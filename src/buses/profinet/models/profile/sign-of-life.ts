@@ -6,7 +6,7 @@ const following = (count: number): number => (count % HIGHEST) + 1;
 /** Both sides count from 1 to 15, once a frame. It begins with the controller's first count that is not 0. */
 export class SignOfLife {
   own = 0;
-  /** It counts on whatever comes, so one bad frame is one fault (TR 8.3.3.6). */
+  /** It advances whatever count comes, so one bad frame is one fault (TR 8.3.3.6). */
   private expected: number | undefined;
   private score = 0;
 
@@ -15,8 +15,8 @@ export class SignOfLife {
     private readonly setFailing: (failing: boolean) => void,
   ) {}
 
-  /** `undefined` while the controller's outputs are not valid, after which it begins anew. */
-  hear(count: number | undefined, tolerated: number): void {
+  /** `count` is `undefined` while the controller's outputs are not valid, after which the counting begins anew. */
+  update(count: number | undefined, tolerated: number): void {
     const { expected } = this;
     if (count === undefined || (expected === undefined && count === 0)) return this.reset();
     const isChecked = expected !== undefined && !this.neverChecked.includes(tolerated);

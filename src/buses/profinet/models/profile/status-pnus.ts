@@ -1,4 +1,4 @@
-/** The parameters that tell what the device is, and how it is. */
+/** The read-only parameters, which give the device's identity and status. */
 import { ByteWriter } from "../../../../base/byte-writer.js";
 import { fromByteString } from "../../../../base/text.js";
 import { LARGEST_MESSAGE, PROFILE_ID } from "../../description/profidrive.js";
@@ -94,7 +94,7 @@ export const WIDE_STATUS = pnu(65003, "Operating status, 64 bits", "i64", {
   read: (parts) => [OPERATING_STATUS.v41.wideHeader, ...scalingOf(parts)],
 });
 
-/** The bits of PNU 65004. */
+/** Returns the bits of PNU 65004. */
 export function functionsOf({ model }: PnuParts, set: ParameterSet): number {
   return packed(FUNCTIONS, set) | (model.geometry.kind === "linear" ? IS_LINEAR : 0);
 }
@@ -113,7 +113,7 @@ function sensorFormat(parts: PnuParts): number[] {
   return padded([header, shownType >>> 0, units, 0, 0, count], size);
 }
 
-/** The offset, the units and the range, which is 1 for a linear scale. */
+/** Returns the offset, the units and the range. The range of a linear scale reads as 1. */
 function scalingOf({ measurement: { offset, units, range }, model }: PnuParts): number[] {
   return [offset.value, units, model.geometry.kind === "linear" ? 1 : range];
 }

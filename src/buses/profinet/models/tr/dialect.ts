@@ -43,7 +43,7 @@ export function trDialect(
       size: 28,
       fields: {
         ...FUNCTIONS,
-        // Of both, the upper halves before them are not supported.
+        // The upper halves of both values, at bytes 1 and 9, are not supported (TR 8.3.3).
         units: field(5, "Measuring units per revolution", "u32", {
           default: Math.min(DEFAULT_UNITS, resolution),
           limits: [LEAST_STEPS, resolution],
@@ -73,7 +73,7 @@ export function trDialect(
     finestSpeed: Infinity,
     scalesSpeed: false,
     signOfLife: { isWatched: hasSignOfLife, neverChecked: [0, 0xffff], isRecordedInV42: false },
-    alarmSpoilsInputs: true,
+    alarmInvalidatesInputs: true,
     errors: {
       position: { code: 0x0001, bit: 0x01, alarm: channelAlarm(0x900a), alarmMode: "v3.1" },
       memory: { code: 0x0001, bit: 0x20, alarm: channelAlarm(0x9000), alarmMode: "v3.1" },
@@ -89,7 +89,7 @@ export function trDialect(
       object: [0x0404, 0xc000],
       firmwareDate: [2020, 101],
       sensorFormat: { header: 0x5112, type: 0xc000_0002, validBits: 0, revolutions: "scaled", size: 31 },
-      // 8.3.3.13 has no exception, but 8.3.2 keeps 65005 adjustable.
+      // TR 8.3.3.13 names no exception, but 8.3.2 keeps PNU 65005 adjustable.
       unprotected: [65005],
       statusHeader: 0x0012_0102,
       refusedReset: 20,
@@ -99,7 +99,7 @@ export function trDialect(
   };
 }
 
-/** 8.3.3.7.2 limits the range by the nameplate, yet its default is more than 4096 revolutions have. */
+/** TR 8.3.3.7.2 limits the range by the nameplate, yet its default needs more than 4096 revolutions. */
 function mostRevolutions(revolutions: number): number {
   return revolutions === 1 ? 1 : Math.max(revolutions, DEFAULT_RANGE / DEFAULT_UNITS);
 }

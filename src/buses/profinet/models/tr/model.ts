@@ -29,14 +29,14 @@ export function trC582Profinet(nameplate: ProfinetNameplate): ProfinetModel {
     }),
     geometry: { kind: "rotary" },
     resolution: element,
-    // The manual, 8.3.6: it has no warnings.
+    // The device has no warnings (TR 8.3.6).
     ratings: { topSpeed: Infinity, temperatures: [-Infinity, Infinity] },
     variants: ["resolution", "singleTurn", "revolutions"],
     accessPoint: ACCESS_POINT_MODULE,
     modules: [encoderProfile(0x100, trDialect(element, nameplate.signOfLife ?? false)), TR_PROFILE],
     hasPresetInputs: true,
     hasEndat: false,
-    // The manual, 6.5 and 10.1.
+    // See TR 6.5 and 10.1.
     errorLeds: {
       position: "red",
       memory: "red",

@@ -1,4 +1,4 @@
-/** TR's own profile, with a gear for round axes: the manual, 8.4. */
+/** TR's own profile, with a gear for round axes (TR 8.4). */
 import { bitsIf, readBigEndian } from "../../../../base/bytes.js";
 import type { Outputs } from "../../../../device/outputs.js";
 import type { Row } from "../../../../device/table.js";
@@ -149,9 +149,9 @@ class TrProfile implements Module {
       "tr-velocity": { inputs: () => [this.speed()], isGood },
       "tr-preset": {
         inputs: () => [this.presetStatus()],
-        outputs: ([control, value = 0] = []) => this.obeyPreset(control, value),
+        outputs: ([control, value = 0] = []) => this.applyPresetControl(control, value),
       },
-      "tr-status": { inputs: () => [this.status()], outputs: ([control] = []) => this.obey(control) },
+      "tr-status": { inputs: () => [this.status()], outputs: ([control] = []) => this.applyControl(control) },
     };
     return { ...withRecords, ...cyclic[key] };
   }
@@ -229,22 +229,22 @@ class TrProfile implements Module {
     );
   }
 
-  private obey(control: number | undefined): void {
-    if (this.triggers.acknowledge.hear(levelOf(control, Control.acknowledge)))
+  private applyControl(control: number | undefined): void {
+    if (this.triggers.acknowledge.update(levelOf(control, Control.acknowledge)))
       this.parts.errors.acknowledge();
   }
 
-  private obeyPreset(control: number | undefined, value: number): void {
+  private applyPresetControl(control: number | undefined, value: number): void {
     const { triggers, parts } = this;
-    if (triggers.setK0.hear(levelOf(control, PresetControl.setK0)) && !this.secondary?.setZeroPulse(value))
+    if (triggers.setK0.update(levelOf(control, PresetControl.setK0)) && !this.secondary?.setZeroPulse(value))
       this.ignore("K0 needs the secondary interface's submodule, and at most its pulses in a revolution");
-    const request = triggers.preset.hear(levelOf(control, PresetControl.preset));
+    const request = triggers.preset.update(levelOf(control, PresetControl.preset));
     if (request) this.preset(value, () => (request.isDone = true));
-    // 8.4.3.1: only a control byte of 0 takes the error code away.
+    // Only a control byte of 0 clears the error code (TR 8.4.3.1).
     if (request || !control) parts.errors.setCause("preset", request !== undefined && value >= this.range);
   }
 
-  /** The manual, 8.4.4. It may come within a start-up, after the gear that it is meant for. */
+  /** An adjustment (TR 8.4.4) may come during a start-up, so the gear that was just written is applied first. */
   private adjust(data: Uint8Array, done: Written): "later" {
     const value = readBigEndian(data);
     if (data.length !== 4) throw new Refusal(Cause.wrongLength, `it has ${data.length} bytes, expected 4`);

@@ -1,4 +1,4 @@
-/** The records of the TR profile: the manual, 8.4. */
+/** The records of the TR profile (TR 8.4). */
 import { bits, field } from "../../description/record.js";
 import { LEAST_STEPS } from "./dialect.js";
 

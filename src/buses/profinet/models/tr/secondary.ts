@@ -9,10 +9,10 @@ import { END_SWITCHES, INCREMENTAL, PRESET_SWITCHES, SSI } from "./records.js";
 const SSI_CODES = ["gray", "binary", "cut-gray"] as const;
 const SSI_CONTENTS = ["position", "speed", "position+speed"] as const;
 const MONO_TIMES_US = [20, 15, 50, 500];
-/** In quarters of a period. */
+/** The lengths are in quarters of a period. */
 const K0_LENGTHS = [1, 2, 3, 4, 8, 16];
 
-/** The SSI and incremental outputs, and the values of the preset inputs: the manual, 8.4.5. */
+/** The SSI and incremental outputs, and the values of the preset inputs (TR 8.4.5). */
 export class SecondaryInterface {
   readonly ssi = new WrittenRecord(SSI);
   readonly switches = new WrittenRecord(PRESET_SWITCHES);
@@ -41,7 +41,7 @@ export class SecondaryInterface {
   /** Puts K0 that many pulses on from where the shaft is. Returns false for more than a revolution has. */
   setZeroPulse(pulses: number): boolean {
     if (pulses > this.tracks.pulses) return false;
-    // 8.4.5.4.6: the status byte does not tell of it.
+    // The status byte does not acknowledge this (TR 8.4.5.4.6).
     this.zeroPulse.write(this.tracks.originFor(this.channel.axis.position, pulses), () => {});
     return true;
   }

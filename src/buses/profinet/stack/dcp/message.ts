@@ -7,7 +7,7 @@ export const DcpFrameId = { getSet: 0xfefd, identify: 0xfefe, identified: 0xfeff
 export const DcpService = { get: 3, set: 4, identify: 5 };
 export const DcpType = { request: 0, success: 1, unsupported: 5 };
 
-/** Option and suboption, as one word. */
+/** An item is an option and its suboption, as one word. */
 export const Item = {
   mac: 0x0101,
   ip: 0x0102,
@@ -39,7 +39,7 @@ export interface DcpMessage {
   readonly service: number;
   readonly type: number;
   readonly xid: number;
-  /** Of an Identify: how widely the answers are to be spread. */
+  /** The answers to an Identify are spread over this many steps of 10 ms (ResponseDelayFactor). */
   readonly spread: number;
   readonly blocks: readonly DcpBlock[];
 }

@@ -21,7 +21,7 @@ import { unsupported, type DcpSetter } from "./setter.js";
 const SPREAD_UNIT = 10 * MILLISECOND;
 const WIDEST_SPREAD = 0x1900;
 const MOST_DELAYED_ANSWERS = 32;
-/** So that the answer to a Get or a Set fits one frame. */
+/** These limits keep the answer to a Get or a Set within one frame. */
 const LARGEST_ANSWER = 1400;
 const MOST_BLOCKS = 32;
 const IO_DEVICE = 0x01;
@@ -104,7 +104,7 @@ export class DcpServer {
     });
   }
 
-  /** The answer waits until all that is to be stored is. */
+  /** The answer waits until every permanent value is stored. */
   private set(request: DcpMessage, to: Mac): void {
     const outcomes: DcpBlock[] = [];
     let open = request.blocks.length;

@@ -9,18 +9,18 @@ import { Ending, Refusal } from "../status.js";
 import { DcpError, Item, itemName, type DcpBlock } from "./message.js";
 
 const PERMANENT = 0x0001;
-/** The upper bits of a reset's qualifier. */
+/** The mode is in the upper bits of a reset's qualifier. */
 const ResetMode = { application: 1, communication: 2, engineering: 3, allStored: 4, device: 8 };
 const SIGNAL_TIME = 3 * SECOND;
 
 export interface Resettable {
   readonly connected: boolean;
   abort(ending: number, cause: string): void;
-  /** The changes that take back what the application has stored, I&M too. */
-  readonly dataToForget: Changes;
+  /** These changes remove what the application has stored, including I&M. */
+  readonly factoryReset: Changes;
   resetApplication(): void;
-  /** What controllers have written to the interface and its ports. */
-  readonly settings: { readonly forgotten: Changes; reset(): void };
+  /** Controllers have written these to the interface and its ports. */
+  readonly settings: { readonly factoryReset: Changes; reset(): void };
 }
 
 export function unsupported(item: number): number {
@@ -110,10 +110,10 @@ export class DcpSetter {
       if (mode !== ResetMode.communication) station.resetApplication();
       this.context.log.info("the device was reset to its factory settings", { mode });
     });
-    const data = mode === ResetMode.communication ? {} : station.dataToForget;
+    const data = mode === ResetMode.communication ? {} : station.factoryReset;
     addressing.set(keepsAddress ? {} : { name: "", ip: NO_IP }, true, finish, {
       ...data,
-      ...settings?.forgotten,
+      ...settings?.factoryReset,
     });
   }
 

@@ -4,7 +4,7 @@ import { ByteWriter } from "../../../../base/byte-writer.js";
 import { sameBytes } from "../../../../base/bytes.js";
 import type { Mac } from "../../wire/ethernet.js";
 
-/** Ethernet and IPv4, and the lengths of their addresses. */
+/** The header names Ethernet and IPv4, and the lengths of their addresses. */
 const HEADER = Uint8Array.of(0, 1, 8, 0, 6, 4);
 export const Arp = { request: 1, reply: 2 };
 

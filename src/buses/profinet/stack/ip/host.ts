@@ -30,7 +30,7 @@ export class IpHost {
     this.reassembly = new Reassembly(context.clock);
   }
 
-  /** Corrects the caches of those who knew another device by this address. */
+  /** Sends a gratuitous ARP, which corrects caches that hold another device for this address. */
   announce(): void {
     const { address } = this.addressing.ip;
     if (address !== 0) this.sendArp(Arp.request, BROADCAST, 0, address);

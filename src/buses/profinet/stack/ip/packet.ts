@@ -18,7 +18,7 @@ export interface Datagram {
 }
 
 export interface IpPacket extends Datagram {
-  /** Of its payload, in the datagram's. */
+  /** The payload lies at this offset in the whole datagram's. */
   readonly offset: number;
   readonly more: boolean;
 }
@@ -44,7 +44,7 @@ export function decodeIp(bytes: Uint8Array): IpPacket | undefined {
   };
 }
 
-/** In as many fragments as Ethernet needs. */
+/** Returns as many fragments as Ethernet needs. */
 export function encodeIp({ source, destination, protocol, id, payload }: Datagram): Uint8Array[] {
   return pieces(payload, LARGEST_PAYLOAD).map((piece, i, all) => {
     const fragment = (i < all.length - 1 ? MORE_FRAGMENTS : 0) | ((i * LARGEST_PAYLOAD) / FRAGMENT_UNIT);
@@ -60,7 +60,7 @@ export function encodeIp({ source, destination, protocol, id, payload }: Datagra
   });
 }
 
-/** RFC 1071. Over bytes that hold their checksum it is 0. */
+/** Computes the checksum of RFC 1071. It is 0 over bytes that include a correct checksum. */
 export function checksum(bytes: Uint8Array, sumBefore = 0): number {
   let sum = sumBefore;
   for (let i = 0; i < bytes.length; i += 2) sum += ((bytes[i] ?? 0) << 8) | (bytes[i + 1] ?? 0);

@@ -3,11 +3,11 @@ import { remember } from "../../../../base/collections.js";
 import { SECOND, type Clock, type Micros } from "../../../../time/clock.js";
 import type { IpPacket } from "./packet.js";
 
-/** The oldest goes when one more begins. */
+/** Beyond this many unfinished datagrams, the oldest is dropped. */
 const MOST_DATAGRAMS = 4;
 const LARGEST_DATAGRAM = 65_515;
 const MOST_FRAGMENTS = 256;
-const PATIENCE = 30 * SECOND;
+const REASSEMBLY_TIMEOUT = 30 * SECOND;
 
 interface Unfinished {
   readonly fragments: Map<number, Uint8Array>;
@@ -27,7 +27,7 @@ export class Reassembly {
     const [key, now] = [`${source} ${protocol} ${id}`, this.clock.now()];
     const known = this.unfinished.get(key);
     const datagram: Unfinished =
-      known && now - known.begun < PATIENCE ? known : { fragments: new Map(), begun: now };
+      known && now - known.begun < REASSEMBLY_TIMEOUT ? known : { fragments: new Map(), begun: now };
     if (
       payload.length === 0 ||
       offset + payload.length > LARGEST_DATAGRAM ||

@@ -1,4 +1,4 @@
-/** Who is connected, and how earlier connections ended. */
+/** The records about the present connections, and the log book of earlier ones. */
 import type { ByteWriter } from "../../../../base/byte-writer.js";
 import { byteAt } from "../../../../base/bytes.js";
 import type { Micros } from "../../../../time/clock.js";
@@ -10,14 +10,14 @@ import type { LogBookEntry } from "../connections.js";
 import type { Relation } from "../relation.js";
 
 const ALARM_CR_TYPE = 1;
-/** Behind a frame's data and its cycle counter. */
+/** The data status follows a frame's data and its cycle counter. */
 const DATA_STATUS_OFFSET = 2;
 
 export function apisOf({ io }: ConnectRequest): number[] {
   return [...new Set(io?.expected.map(({ api }) => api))];
 }
 
-/** ARData. With no connection it has no bytes. With `onlyApi`, a connection's other APIs are left out. */
+/** ARData is empty with no connection. With `onlyApi`, a connection's other APIs are left out. */
 export function arData(
   connections: readonly ConnectRequest[],
   relation: Relation | undefined,

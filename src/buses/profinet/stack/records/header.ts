@@ -6,7 +6,7 @@ import { faulty, Refusal } from "../status.js";
 
 export const RECORD_HEADER_SIZE = 64;
 export const MULTIPLE_WRITE = 0xe040;
-/** From here on, a record is not a submodule's. */
+/** Records from this index on belong to a slot, a connection, an API or the device, and not to a submodule. */
 export const FIRST_WIDER_INDEX = 0xc000;
 export const Index = {
   inputs: 0x8028,
@@ -32,13 +32,13 @@ export interface RecordHeader extends Place {
   readonly sequence: number;
   readonly uuid: Uuid;
   readonly index: number;
-  /** Of the data that follow, or of a read the most that is wanted. */
+  /** A write has this many bytes of data. A read wants at most this many. */
   readonly length: number;
-  /** Of a read with no connection: the one that it asks about, or nil. */
+  /** A Read Implicit may name a connection that it asks about. Otherwise this is nil. */
   readonly target: Uuid;
 }
 
-/** Stands in an answer for a header that could not be read. */
+/** An answer uses this where the request's header could not be read. */
 export const BLANK_HEADER: RecordHeader = {
   sequence: 0,
   uuid: NIL,
@@ -68,7 +68,7 @@ export function readHeader(reader: ByteReader, wanted: number): RecordHeader {
   return { sequence, uuid, api, slot, subslot, index, length, target };
 }
 
-/** That of a read has no status, and zeros in its place. */
+/** The answer to a read has zeros in place of the status. */
 export function answerHeader(type: number, header: RecordHeader, length: number, status = 0): Uint8Array {
   return encodeHeader(type | RESPONSE, { ...header, length }, status);
 }

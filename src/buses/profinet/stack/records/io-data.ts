@@ -23,7 +23,7 @@ export function inputData(relation: Relation | undefined, place: Place): Uint8Ar
   );
 }
 
-/** As in p-net, the outputs stand for their own substitute. */
+/** As in p-net's pf_cmrdr.c, the outputs are also given as their own substitute value. */
 export function outputData(relation: Relation | undefined, place: Place): Uint8Array {
   const { data, iops, iocs } = latest(relation, "output", place);
   const item = Uint8Array.of(iocs, ...data, iops);

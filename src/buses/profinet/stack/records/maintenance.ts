@@ -1,4 +1,4 @@
-/** Identification and maintenance: the nameplate, and four records that people write. */
+/** Identification and maintenance (I&M): I&M0 is the nameplate, and users write I&M1 to I&M4. */
 import { readBigEndian } from "../../../../base/bytes.js";
 import { bytesToHex, hexToBytes, isHexBytes } from "../../../../base/hex.js";
 import type { Eeprom } from "../../../../storage/eeprom.js";
@@ -8,7 +8,7 @@ import { block, BLOCK_HEADER_SIZE, BlockType } from "../blocks.js";
 import { Cause, Refusal } from "../status.js";
 
 export const IM0 = 0xaff0;
-/** For I&M1 to I&M4: the bytes that each holds, and what they are when delivered. */
+/** I&M1 to I&M4 have these sizes, and are delivered filled with the blank. */
 const WRITABLE = [
   { size: 54, blank: " " },
   { size: 16, blank: " " },
@@ -31,9 +31,9 @@ export class Maintenance {
     const layout = WRITABLE[number - 1];
     const stored = this.eeprom.get(`im${number}`);
     if (!layout) return undefined;
-    const isSound = typeof stored === "string" && isHexBytes(stored) && stored.length === 2 * layout.size;
+    const isValid = typeof stored === "string" && isHexBytes(stored) && stored.length === 2 * layout.size;
     return block(BlockType.im0 + number, (writer) =>
-      isSound ? writer.bytes(hexToBytes(stored)) : writer.text(layout.blank.repeat(layout.size)),
+      isValid ? writer.bytes(hexToBytes(stored)) : writer.text(layout.blank.repeat(layout.size)),
     );
   }
 
@@ -53,8 +53,10 @@ export class Maintenance {
     return true;
   }
 
-  /** The changes that take all four back. */
-  static readonly FORGOTTEN: Changes = Object.fromEntries(WRITABLE.map((_, i) => [`im${i + 1}`, undefined]));
+  /** These changes remove all four writable records. */
+  static readonly FACTORY_RESET: Changes = Object.fromEntries(
+    WRITABLE.map((_, i) => [`im${i + 1}`, undefined]),
+  );
 
   private nameplate(): Uint8Array {
     const { identity, serial } = this.application;

@@ -12,7 +12,7 @@ const COPPER = 1;
 const PORTS = 2;
 export const LINKED_PORT: Place = { ...ACCESS_POINT, subslot: INTERFACE_SUBSLOT + 1 };
 
-/** The first and the last subslot in slot 0 of each. Subslot 0 stands for the whole module. */
+/** Each kind covers a range of subslots in slot 0. Subslot 0 stands for the whole module. */
 const SUBSLOTS = {
   "access point": [0, ACCESS_POINT.subslot],
   interface: [INTERFACE_SUBSLOT, INTERFACE_SUBSLOT],
@@ -96,7 +96,7 @@ function portData({ slot, subslot }: Place, lldp: Lldp): Uint8Array {
   });
 }
 
-/** Wraps a submodule's records for one that holds those of several. With none it has no bytes. */
+/** Wraps one submodule's records for a record that covers several submodules. */
 export function forSubmodule({ api, slot, subslot }: Place, records: Uint8Array[]): Uint8Array {
   if (records.length === 0) return new Uint8Array();
   return block(BlockType.multiple, (writer) =>

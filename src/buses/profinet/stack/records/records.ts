@@ -29,8 +29,8 @@ const EXPECTED_IDENTIFICATION = [0x8000, 0xc000, 0xe000];
 const REAL_IDENTIFICATION = [0x8001, 0xc001, 0xe001, 0xf000];
 const isOfMaker = (finding: Finding): boolean => !isOfChannel(finding);
 /**
- * By the lower byte of an index: the findings that a record of diagnosis takes. Those from 10h on ask for maintenance.
- * No channel of ours needs any, but a maker's own diagnosis does not tell its severity, so p-net lists it there too.
+ * The lower byte of an index selects the findings. Indexes from 10h on ask for maintenance, which no channel
+ * of ours needs. A maker's own diagnosis does not tell its severity, so p-net lists it there too.
  */
 const DIAGNOSES = new Map<number, (finding: Finding) => boolean>([
   [0x0a, isOfChannel],
@@ -72,7 +72,7 @@ export class Records {
     );
   }
 
-  /** `done` hears when it has taken effect, or is stored. */
+  /** `done` is called once the record has taken effect, or is stored. */
   write(header: RecordHeader, data: Uint8Array, isStartUp: boolean, done: Written): void {
     const { index } = header;
     this.requireApi(header);
@@ -201,7 +201,7 @@ export class Records {
       throw new Refusal(Cause.invalidApi, `nothing is plugged in API ${hex(api, 4)}h`);
   }
 
-  /** `undefined` for an index that is no submodule's. */
+  /** Returns `undefined` for an index that belongs to no submodule. */
   private addressedBy(header: RecordHeader): Submodule | undefined {
     if (header.index >= FIRST_WIDER_INDEX) return undefined;
     const inApi = this.parts.application.submodules.filter(({ api }) => api === header.api);
@@ -214,7 +214,7 @@ export class Records {
   }
 }
 
-/** With no connection to narrow it down, every place does. */
+/** With no connection, every place belongs. */
 function belongsTo(connection: ConnectRequest | undefined): (place: Place) => boolean {
   return (place) => !connection || (connection.io?.expected ?? []).some((each) => samePlace(each, place));
 }

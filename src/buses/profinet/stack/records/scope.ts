@@ -5,7 +5,7 @@ import { block } from "../blocks.js";
 /** The part of the device that a record covers. A field that is left out covers all. */
 export type Scope = Partial<Place>;
 
-/** The upper byte of an index of identification or diagnosis. */
+/** The upper byte of an identification or diagnosis index gives its scope. */
 export const Level = { subslot: 0x80, slot: 0xc0, connection: 0xe0, api: 0xf0 };
 
 export function scopeOf(level: number, { api, slot, subslot }: Place): Scope {

@@ -13,9 +13,9 @@ import { isPort, LINKED_PORT, requireKind, type PhysicalKind } from "./ports.js"
 
 interface Setting {
   readonly about: string;
-  /** One without a form is kept as it comes, wherever it is written. */
+  /** A setting without a form is kept unchecked, wherever it is written. */
   readonly form?: { readonly at: PhysicalKind; readonly type: number; read(body: ByteReader): unknown };
-  /** Its name in the memory, before the port's number. p-net stores the same two. */
+  /** It is stored under this name and the port's number. p-net stores the same two records (pf_pdport.c). */
   readonly stored?: string;
 }
 
@@ -58,7 +58,7 @@ export interface SettingsParts extends Context {
   readonly eeprom: NonVolatile;
 }
 
-/** They are kept to be read back. Only those about LLDP have an effect. */
+/** The settings are kept to be read back. Only those about LLDP have an effect. */
 export class Settings {
   private readonly volatile = new Map<string, Uint8Array>();
   private readonly memory = new Map<string, Stored<string | undefined>>();
@@ -70,18 +70,18 @@ export class Settings {
         if (name)
           this.memory.set(
             name,
-            parts.eeprom.stored(name, (record) => soundText(setting, record)),
+            parts.eeprom.stored(name, (record) => validText(setting, record)),
           );
       }
     this.applyToLldp();
   }
 
-  /** One that was never written has no bytes. */
+  /** A setting that was never written reads as empty. */
   read(index: number, place: Place): Uint8Array | undefined {
     return settingAt(index, place) && (this.valueOf(index, place) ?? new Uint8Array());
   }
 
-  /** All that a submodule has been given. */
+  /** Returns every setting that was written to a submodule. */
   of(place: Place): Uint8Array[] {
     return [...SETTINGS.keys()]
       .filter((index) => index < FIRST_WIDER_INDEX)
@@ -105,18 +105,18 @@ export class Settings {
     };
     const [stored, text] = [this.stored(setting, place), bytesToHex(data)];
     if (!stored) this.volatile.set(keyOf(index, place), data.slice());
-    // The same comes at every start-up, and need not wait for the memory.
+    // A controller writes the same value at every start-up, which need not wait for the memory.
     if (stored && (stored.isWriting || stored.value !== text)) stored.write(text, kept);
     else kept();
     return true;
   }
 
-  /** The changes that take back the stored ones. */
-  get forgotten(): Changes {
+  /** These changes remove the stored settings. */
+  get factoryReset(): Changes {
     return Object.fromEntries([...this.memory.keys()].map((name) => [name, undefined]));
   }
 
-  /** Takes back the rest, once those changes are stored. */
+  /** Removes the volatile settings. It is called once the stored ones are removed. */
   reset(): void {
     this.volatile.clear();
     this.applyToLldp();
@@ -157,7 +157,7 @@ const keyOf = (index: number, { slot, subslot }: Place): string =>
   index < FIRST_WIDER_INDEX ? `${index} ${slot} ${subslot}` : `${index}`;
 const storedName = (name: string, { subslot }: Place): string => `${name}${subslot - INTERFACE_SUBSLOT}`;
 
-function soundText(setting: Setting, record: unknown): string | undefined {
+function validText(setting: Setting, record: unknown): string | undefined {
   return typeof record === "string" && isHexBytes(record) && !flawOf(setting, hexToBytes(record))
     ? record
     : undefined;
@@ -181,7 +181,7 @@ function flawOf({ form }: Setting, data: Uint8Array): Refusal | undefined {
   );
 }
 
-/** They follow two bytes of padding, the slot and the subslot. Each begins at a multiple of four. */
+/** The blocks follow two bytes of padding, the slot and the subslot. Each begins at a multiple of four. */
 function partsOfPortRecord(body: ByteReader): Block[] {
   const parts: Block[] = [];
   for (body.skip(6); body.left >= BLOCK_HEADER_SIZE; body.skip(Math.min(-body.offset & 3, body.left)))
@@ -189,7 +189,7 @@ function partsOfPortRecord(body: ByteReader): Block[] {
   return parts;
 }
 
-/** The names of the port and the station of each expected neighbour. */
+/** Returns the port name and the station name of each expected neighbour. */
 function readChecks(record: ByteReader): string[][] {
   return partsOfPortRecord(record)
     .filter(({ type }) => type === BlockType.checkPeers)

@@ -18,10 +18,10 @@ import {
 import { Rejection } from "./server.js";
 
 const REPEAT_TIME = SECOND;
-/** For the answer, which is one block of control. */
+/** This is ample for the answer, which is one control block. */
 const ROOM = 1024;
 
-/** The one call that a device makes. It is repeated until it is answered or given up. */
+/** Makes the device's only call, ApplicationReady, and repeats it until it is answered or given up. */
 export class RpcClient {
   private readonly repeat: Ticker;
   private calls = 0;
@@ -38,7 +38,7 @@ export class RpcClient {
     this.repeat = new Ticker(context.clock, () => this.open?.send());
   }
 
-  /** The connection's UUID goes into the activity's too, as a process that starts again counts its boots anew. */
+  /** The activity's UUID depends on the connection's too, because a restarted process counts its boots anew. */
   control(
     to: Peer,
     object: Uuid,
@@ -71,7 +71,7 @@ export class RpcClient {
     this.repeat.start(REPEAT_TIME);
   }
 
-  /** The answer comes from another port than was called, so only its activity tells. */
+  /** The answer comes from a port other than the one called, so it is matched by its activity alone. */
   receive(packet: RpcPacket): void {
     const { open } = this;
     const isRefusal = packet.type === PacketType.reject || packet.type === PacketType.fault;

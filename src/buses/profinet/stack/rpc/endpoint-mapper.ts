@@ -10,7 +10,7 @@ import { systemDescription } from "../system-description.js";
 import { Interface, objectOf, RPC_PORT } from "./packet.js";
 import { Rejection, type Handler } from "./server.js";
 
-const Asked = { lookup: 2, freeHandle: 4 };
+const MapperOperation = { lookup: 2, freeHandle: 4 };
 const Inquiry = { all: 0, byInterface: 1, byObject: 2 };
 const NOT_REGISTERED = 0x16c9_a0d6;
 const NDR_SYNTAX = "8A885D041CEB11C99FE808002B104860";
@@ -21,7 +21,7 @@ interface Endpoint {
   readonly object: Uuid;
   readonly interface: Uuid;
   readonly version: number;
-  /** A lookup goes on behind this entry by naming it. */
+  /** A lookup that names this handle continues after this entry. */
   readonly handle: Uuid;
 }
 
@@ -40,8 +40,8 @@ export function endpointMapper(identity: Identity, addressing: Addressing, mac: 
     { object: objectOf(identity), interface: Interface.device, version: 1 },
   ].map((each, i) => ({ ...each, handle: `${hex(i + 1, 8)}000010008000${hex(mac, 12)}` }));
   return ({ operation, body, littleEndian }, _from, answer) => {
-    if (operation === Asked.freeHandle) return answer(new Uint8Array(HANDLE_SIZE + 4));
-    if (operation !== Asked.lookup) return answer(Rejection.noSuchOperation);
+    if (operation === MapperOperation.freeHandle) return answer(new Uint8Array(HANDLE_SIZE + 4));
+    if (operation !== MapperOperation.lookup) return answer(Rejection.noSuchOperation);
     const lookup = unlessTruncated(() => readLookup(new ByteReader(body, littleEndian)));
     if (!lookup) return answer(Rejection.protocolError);
     const found = nextFor(lookup, endpoints);

@@ -25,9 +25,9 @@ export const Interface = {
   endpointMapper: "E1AF83085D1F11C991A408002B14A0FA",
 };
 export const Operation = { connect: 0, release: 1, read: 2, write: 3, control: 4, readImplicit: 5 };
-/** With its header, a fragment of this size fills an Ethernet frame no more than others' do. */
+/** A fragment of this size fits one Ethernet frame with its headers. */
 export const LARGEST_BODY = 1384;
-/** What a Fack says of us: its version, a window in kilobytes, and the largest packet. */
+/** A fragment acknowledgement gives its version, our window in kilobytes, and our largest packet. */
 const Fack = { version: 1, window: 64, largestPacket: 1464 };
 const VERSION = 4;
 const LITTLE_ENDIAN = 0x10;
@@ -36,7 +36,7 @@ const NO_HINT = 0xffff;
 export interface RpcPacket {
   readonly type: number;
   readonly flags: number;
-  /** Of the header and the arguments. Blocks are always big-endian. */
+  /** This applies to the header and the arguments. Blocks are always big-endian. */
   readonly littleEndian: boolean;
   readonly object: Uuid;
   readonly interface: Uuid;
@@ -88,7 +88,7 @@ export function decodeRpc(bytes: Uint8Array): RpcPacket | undefined {
   };
 }
 
-/** Always little-endian, as most real devices send. */
+/** Packets are sent little-endian, as most real devices do. */
 export function encodeRpc(packet: Omit<RpcPacket, "littleEndian" | "serial">): Uint8Array {
   const writer = new ByteWriter(true).u8(VERSION, packet.type, packet.flags, 0, LITTLE_ENDIAN, 0, 0, 0);
   for (const uuid of [packet.object, packet.interface, packet.activity]) writeUuid(writer, uuid);
@@ -119,7 +119,7 @@ export function fackFor(packet: RpcPacket): Uint8Array {
 }
 
 export interface Arguments {
-  /** Of a request, the most that its answer may have; of an answer, the PNIO status. */
+  /** In a request this is ArgsMaximum, the room for the answer. In an answer it is the PNIO status. */
   readonly first: number;
   readonly blocks: Uint8Array;
 }

@@ -6,7 +6,7 @@ import type { Uuid } from "../blocks.js";
 import type { Peer } from "../ip/host.js";
 import { encodeRpc, fackFor, Flag, fragmentsOf, LARGEST_BODY, PacketType, type RpcPacket } from "./packet.js";
 
-/** One call is kept for each of so many activities. The oldest goes first. */
+/** The latest call is kept for this many activities. The oldest is dropped first. */
 const MOST_ACTIVITIES = 16;
 const LARGEST_REQUEST = 64 * 1024;
 const MOST_FRAGMENTS = 256;
@@ -16,7 +16,7 @@ export const Rejection = {
   protocolError: 0x1c01_000b,
 };
 
-/** It answers once, now or later, with a body or with a `Rejection`. */
+/** A handler answers once, now or later, with a body or with a `Rejection`. */
 export type Handler = (
   request: RpcPacket,
   from: Peer,
@@ -25,7 +25,7 @@ export type Handler = (
 
 interface Call {
   readonly sequence: number;
-  /** By fragment, what tells a repetition of the call from another call with its number. */
+  /** A digest of each fragment tells a repetition from another call with the same sequence number. */
   readonly digests: Map<number, string>;
   readonly fragments: Map<number, Uint8Array>;
   count?: number;
@@ -62,7 +62,7 @@ export class RpcServer {
     if (call?.state === "answered") return call.answer.forEach((fragment) => this.send(from, fragment));
     if (call?.state === "working") return this.reply(packet, from, PacketType.working);
     if (type === PacketType.ping) return this.reply(packet, from, PacketType.nocall);
-    // A late copy of an earlier call. A client that starts again with the same activity counts from 0.
+    // This is a late copy of an earlier call. A client that restarts with the same activity counts from 0.
     if (known && sequence < known.sequence && sequence > 0)
       return this.log.warn("a call was ignored", {
         cause: `its sequence number is ${sequence}, and its activity has reached ${known.sequence}; unless it is a late copy, the controller must count on`,
