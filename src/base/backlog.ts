@@ -1,7 +1,7 @@
-/** What waits to leave the process. Virtual time waits for it, so that nothing is lost. */
+/** Output that waits to leave the process. Virtual time waits for it, so that nothing is lost. */
 export interface Backlog {
-  /** What it still holds, as a share of what it may hold before it loses any. */
+  /** Returns what it holds, as a share of what it can hold without loss. */
   fill(): number;
-  /** Makes a peer's frames that are on their way arrive, and returns a count that grows with all that has come. */
+  /** Hastens the frames that a peer has under way, and returns a count that grows with all that has arrived. */
   gather?(): number;
 }

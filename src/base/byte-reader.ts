@@ -29,13 +29,13 @@ export class ByteReader {
     return this.integer(4);
   }
 
-  /** Of up to six bytes; low byte first, four. */
+  /** Reads up to six bytes if big-endian, and up to four if little-endian. */
   integer(size: number): number {
     this.skip(size);
     return (this.littleEndian ? readUint : readBigEndian)(this.source, this.offset - size, size);
   }
 
-  /** Of any size, high byte first. */
+  /** Reads any number of bytes, always high byte first. */
   bigint(size: number): bigint {
     return this.bytes(size).reduce((value, byte) => (value << 8n) | BigInt(byte), 0n);
   }
@@ -45,12 +45,12 @@ export class ByteReader {
     return this.source.subarray(this.offset - size, this.offset);
   }
 
-  /** One character for each byte. */
+  /** Each byte becomes one character. */
   text(size = this.left): string {
     return toByteString(this.bytes(size));
   }
 
-  /** As many items as the 16 bits before them say. */
+  /** Reads a count of 16 bits, and then that many items. */
   list<T>(read: () => T): T[] {
     const items: T[] = [];
     for (let count = this.u16(); count > 0; count--) items.push(read());
@@ -64,7 +64,7 @@ export class ByteReader {
   }
 }
 
-/** `undefined` for a message that is cut off. */
+/** Returns `undefined` for a message that is cut off. */
 export function unlessTruncated<T>(read: () => T): T | undefined {
   try {
     return read();

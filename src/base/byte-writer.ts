@@ -33,7 +33,7 @@ export class ByteWriter {
     return this;
   }
 
-  /** One byte for each character. With a width it is cut, or filled with spaces. */
+  /** Each character becomes one byte. With a width, the text is cut or padded with spaces. */
   text(text: string, width = text.length): this {
     return this.bytes(fromByteString(text.padEnd(width).slice(0, width)));
   }
@@ -42,12 +42,12 @@ export class ByteWriter {
     return count > 0 ? this.bytes(new Uint8Array(count)) : this;
   }
 
-  /** Fills with zeros until the length, and what will stand before it, is a multiple of `size`. */
+  /** Pads with zeros until the length plus `before` is a multiple of `size`. */
   align(size: number, before = 0): this {
     return this.zeros((size - ((before + this.length) % size)) % size);
   }
 
-  /** Their number in 16 bits, and then each. */
+  /** Writes a count of 16 bits, and then each item. */
   list<T>(items: readonly T[], write: (item: T) => unknown): this {
     this.u16(items.length);
     for (const item of items) write(item);

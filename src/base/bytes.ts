@@ -32,7 +32,7 @@ export function writeBigEndian(
   for (let i = 0; i < size; i++) bytes[offset + i] = low >> (8 * (size - 1 - i));
 }
 
-/** At least one, even of no bytes. */
+/** Splits bytes into pieces of at most `size`. Empty input gives one empty piece. */
 export function pieces(bytes: Uint8Array, size: number): Uint8Array[] {
   if (bytes.length <= size) return [bytes];
   const count = Math.ceil(bytes.length / size);
@@ -67,7 +67,7 @@ export class ByteSink {
     this.buffer.set(bytes, start);
   }
 
-  /** The low `size` bytes of its two's complement. */
+  /** Appends the low `size` bytes of the two's complement of `value`. */
   appendInteger(size: number, value: number | bigint, littleEndian: boolean): void {
     const start = this.grow(size);
     if (littleEndian && size <= 4 && typeof value === "number")
@@ -93,7 +93,7 @@ export class ByteSink {
   }
 }
 
-/** Not cleared. It comes from Node's pool, as an array with memory of its own costs more than a whole message. */
+/** The buffer is not cleared. It comes from Node's pool, as an allocation of its own costs more than a whole message. */
 function scratch(size: number): Uint8Array {
   const { buffer, byteOffset } = Buffer.allocUnsafe(size);
   return new Uint8Array(buffer, byteOffset, size);

@@ -1,4 +1,4 @@
-/** Puts an entry in as the newest, and lets the oldest go beyond `most`. */
+/** Adds an entry as the newest, and drops the oldest while there are more than `most`. */
 export function remember<Key, Item>(map: Map<Key, Item>, key: Key, item: Item, most: number): void {
   map.delete(key);
   map.set(key, item);

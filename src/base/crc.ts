@@ -7,7 +7,7 @@ const CRC32_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
 /** The CRC-32 of zlib and Ethernet. Node has its own only from 20.15 on. */
 export function crc32(bytes: Uint8Array): number {
   let crc = ~0;
-  // By index, which for megabytes is several times quicker than an iterator.
+  // An index is several times faster than an iterator over megabytes.
   for (let i = 0; i < bytes.length; i++)
     crc = (crc >>> 8) ^ (CRC32_TABLE[(crc ^ (bytes[i] ?? 0)) & 0xff] ?? 0);
   return ~crc >>> 0;

@@ -29,7 +29,7 @@ export function codeOf(error: unknown): string | undefined {
   return typeof code === "string" ? code : undefined;
 }
 
-/** The same as `at`, for work that ends later. */
+/** Does what `at` does, for a promise. */
 export function atLater<T>(place: string, work: Promise<T>): Promise<T> {
   return work.catch((error: unknown) =>
     at(place, () => {

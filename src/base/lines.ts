@@ -22,7 +22,7 @@ export class LineDecoder {
     return this.push(head);
   }
 
-  /** The last line, if it has no end. */
+  /** Returns the last line, if it has no line end. */
   finish(): string[] {
     const last = (this.rest + (this.decoder?.decode() ?? new TextDecoder().decode(this.head))).replaceAll(
       "\x1a",

@@ -1,4 +1,4 @@
-const LARGEST_HAIR = 0.01;
+const LARGEST_TOLERANCE = 0.01;
 
 /** Rounds toward minus infinity, where `/` rounds toward zero. `divisor` is positive. */
 export function floorDivide(dividend: bigint, divisor: bigint): bigint {
@@ -21,11 +21,11 @@ export function clamp(value: number, min: number, max: number): number {
 }
 
 /**
- * `Math.floor`, except that a value which rounding left a hair below a whole number counts as that number.
- * `magnitude` is that of the largest number on the way to it.
+ * Works as `Math.floor`, except that a value which rounding left just below a whole number counts as that
+ * number. `magnitude` is that of the largest number in its computation.
  */
 export function floorTolerant(value: number, magnitude: number = value): number {
-  return Math.floor(value + Math.min(1e-7 + Math.abs(magnitude) * 3 * Number.EPSILON, LARGEST_HAIR));
+  return Math.floor(value + Math.min(1e-7 + Math.abs(magnitude) * 3 * Number.EPSILON, LARGEST_TOLERANCE));
 }
 
 /** The whole numbers from `first` to `last`, both included. */
@@ -37,7 +37,7 @@ export function isPowerOfTwo(value: number): boolean {
   return value >= 1 && 2 ** Math.round(Math.log2(value)) === value;
 }
 
-/** From 0 up to `modulus`, also of a negative value. */
+/** The result lies from 0 up to `modulus`, for a negative value too. */
 export function remainder(value: number, modulus: number): number {
   return value - Math.floor(value / modulus) * modulus;
 }

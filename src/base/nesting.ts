@@ -1,6 +1,6 @@
 import { UsageError } from "./errors.js";
 
-/** Far more than any input needs, and far less than overflows the stack of code that walks it. */
+/** This is far more than any input needs, and far less than would overflow the stack. */
 export const DEEPEST_NESTING = 32;
 export const TOO_DEEP = `it is nested too deeply; the limit is ${DEEPEST_NESTING} levels`;
 

@@ -51,7 +51,7 @@ export function parseInteger(value: unknown, min: number, max: number): number {
   throw expected(`a whole number from ${min} to ${max}`, value);
 }
 
-/** For codes, which people write in hexadecimal with or without saying so. */
+/** Parses a code, which is hexadecimal with or without `0x` or `h`. */
 export function parseHex(value: unknown, digits: number): number {
   const [, text] = typeof value === "string" ? (/^(?:0x)?([0-9a-f]+)h?$/i.exec(value) ?? []) : [];
   const number = text === undefined ? value : parseInt(text, 16);

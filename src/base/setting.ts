@@ -5,7 +5,7 @@ import { alternatives, quote } from "./text.js";
 import { Words } from "./words.js";
 
 export interface Setting<T = unknown> {
-  /** What stands for its value in the help. A switch has none. */
+  /** The help shows this for its value. A switch has none. */
   readonly argument?: string;
   readonly help: string;
   readonly parse: (value: unknown) => T;
@@ -13,7 +13,7 @@ export interface Setting<T = unknown> {
   readonly addsUp?: boolean;
   /** Its value has keys of its own, so a configuration may give it as a map. */
   readonly isGroup?: boolean;
-  /** In a configuration it starts from the file's folder. */
+  /** In a configuration file, the path is relative to that file's folder. */
   readonly isPath?: boolean;
   /** Only the models that name it among their `variants` take it. */
   readonly isVariant?: boolean;
@@ -21,7 +21,7 @@ export interface Setting<T = unknown> {
   readonly modelFile?: { readonly largest: number };
   /** The command takes a list such as 1-4,9, and makes a node for each. */
   readonly enumerates?: boolean;
-  /** What the node at `index` gets of a value that several share. */
+  /** Derives the value of the node at `index` from one that was given for several nodes. */
   inRange?(value: T, index: number): T;
 }
 

@@ -13,7 +13,7 @@ export function quote(text: string): string {
   return `"${printable(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}...` : text)}"`;
 }
 
-/** "a, b or c" */
+/** Joins words as in "a, b or c". */
 export function alternatives(choices: Iterable<string | number>): string {
   const words = [...choices].map(String);
   const last = words.pop() ?? "";
@@ -53,7 +53,10 @@ export function decodeText(content: Uint8Array | string): string {
   return unmarked.endsWith("\x1a") ? unmarked.slice(0, -1) : unmarked;
 }
 
-/** Accents in Windows-1252 are hardly ever valid UTF-8, so a stray byte among sound characters is just that. */
+/**
+ * Accents in Windows-1252 are hardly ever valid UTF-8, so a stray byte among valid characters does not change
+ * the guess.
+ */
 export function encodingOf(bytes: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | "windows-1252" {
   return detectUtf16(bytes) ?? (isMostlyBroken(new TextDecoder().decode(bytes)) ? "windows-1252" : "utf-8");
 }
@@ -68,10 +71,10 @@ function decodeBytes(bytes: Uint8Array): string {
 
 function isMostlyBroken(utf8: string): boolean {
   if (!utf8.includes("\uFFFD")) return false;
-  let soundOverBroken = 0;
+  let validOverBroken = 0;
   for (const [character] of utf8.matchAll(/[^\p{ASCII}]/gu))
-    soundOverBroken += character === "\uFFFD" ? -1 : 1;
-  return soundOverBroken < 0;
+    validOverBroken += character === "\uFFFD" ? -1 : 1;
+  return validOverBroken < 0;
 }
 
 /** A string with one character for each byte, which holds text of any encoding without loss. */
@@ -79,7 +82,7 @@ export function toByteString(bytes: Uint8Array): string {
   return Buffer.from(bytes).toString("latin1");
 }
 
-/** A text that is no byte string becomes UTF-8. */
+/** A text that is not a byte string is encoded as UTF-8. */
 export function fromByteString(text: string): Uint8Array {
   return new Uint8Array(Buffer.from(text, /[\u0100-\uFFFF]/.test(text) ? "utf8" : "latin1"));
 }

@@ -3,7 +3,6 @@ import { printable } from "./text.js";
 export interface Element {
   readonly name: string;
   readonly attributes: Readonly<Record<string, string | number | boolean | undefined>>;
-  /** Elements, or a text. */
   readonly content: readonly Element[] | string;
 }
 

@@ -19,7 +19,7 @@ export async function* unzipped(pieces: AsyncGenerator<Buffer>): AsyncGenerator<
   yield* isGzip(Buffer.concat(head)) ? gunzipped(all()) : all();
 }
 
-/** By hand, as a stream that fails throws away what it has unpacked and not yet handed on. */
+/** The stream is driven by hand, because a pipeline that fails discards what it has unpacked and not yet handed on. */
 async function* gunzipped(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer | "cut"> {
   const gunzip = createGunzip({ chunkSize: 64 * 1024 });
   const unpacked: Buffer[] = [];

@@ -8,7 +8,7 @@ export interface Packet {
   readonly linkType: number;
   /** The name of the interface that it was captured on. A pcap file has none. */
   readonly source: string;
-  /** Unix time. A simple packet block of pcapng has none. */
+  /** It is Unix time. A simple packet block of pcapng has none. */
   readonly time: Micros | undefined;
   readonly bytes: Buffer;
   readonly start: number;

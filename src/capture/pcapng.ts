@@ -7,7 +7,7 @@ import { checkBlockSize, wordAt, type RecordFormat, type RecordReader } from "./
 const Block = { section: 0x0a0d_0d0a, interface: 1, simplePacket: 3, packet: 6 };
 const Option = { end: 0, name: 2, resolution: 9, offset: 14 };
 const BYTE_ORDER = 0x1a2b_3c4d;
-/** A block's type and its length, which it ends with too. */
+/** A block begins with its type and its length, and ends with the length again. */
 const FRAMING = 12;
 const LEAST_SIZES = new Map([
   [Block.interface, 20],
@@ -42,7 +42,7 @@ class PcapngReader implements RecordReader {
         throw new UsageError("a block does not end with its length");
       if (type === Block.packet) this.packet(bytes, at, at + size - 4);
       else if (type === Block.simplePacket)
-        this.tell(
+        this.emit(
           bytes,
           0,
           undefined,
@@ -68,7 +68,7 @@ class PcapngReader implements RecordReader {
     const rest = (high * 2 ** 32) % ticks;
     const time =
       offset + Math.round(high * (2 ** 32 / ticks) - rest / ticks) + Math.round((rest + low) / ticks);
-    this.tell(
+    this.emit(
       bytes,
       number,
       Math.max(0, time),
@@ -77,7 +77,7 @@ class PcapngReader implements RecordReader {
     );
   }
 
-  private tell(bytes: Buffer, number: number, time: Micros | undefined, start: number, end: number): void {
+  private emit(bytes: Buffer, number: number, time: Micros | undefined, start: number, end: number): void {
     const source = this.interfaces[number];
     if (!source) throw new UsageError(`a packet is of interface ${number}, which no block describes`);
     this.sink({

@@ -2,7 +2,7 @@
 import { UsageError } from "../base/errors.js";
 
 export interface RecordReader {
-  /** Reads the whole records at the front, and returns their bytes. It throws a `UsageError` at one that is damaged. */
+  /** Reads the whole records at the front, and returns their size. It throws a `UsageError` at a damaged one. */
   read(bytes: Buffer): number;
   /** Is given what was left at the end. Returns whether the file was whole. */
   finish?(rest: Buffer): boolean;

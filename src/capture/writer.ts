@@ -9,7 +9,7 @@ const Block = { section: 0x0a0d0d0a, interface: 1, packet: 6 };
 const BYTE_ORDER = 0x1a2b3c4d;
 const NAME_OPTION = 2;
 const LONGEST_BLOCK = 1552;
-/** What a slow disk may leave unwritten. Frames are then left out, so that no node waits. */
+/** A slow disk may leave this much unwritten. Further frames are left out, so that no node waits. */
 const MOST_UNWRITTEN_BYTES = 16 * 1024 * 1024;
 
 /** Writes frames as Wireshark reads them. The file is whole after each block, so it opens after a kill too. */
@@ -39,7 +39,7 @@ export class CaptureFile implements Backlog {
     );
   }
 
-  /** Returns what takes that interface's frames. */
+  /** Returns a function that writes a frame of that interface. */
   addInterface(name: string, linkType: number): (unixTime: Micros, frame: Uint8Array) => void {
     const [number, label] = [this.interfaces++, new TextEncoder().encode(name)];
     const description = new ByteWriter()

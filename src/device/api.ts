@@ -23,7 +23,7 @@ export interface CommonNameplate {
   readonly singleTurn?: boolean;
   /** Physical revolutions of a multi-turn encoder. */
   readonly revolutions?: number;
-  /** Of a rod, in millimetres. */
+  /** The length of a rod, in millimetres. */
   readonly length?: number;
   readonly magnets?: number;
 }
@@ -31,7 +31,7 @@ export interface CommonNameplate {
 export interface InitialMotion {
   /** In revolutions. On a rod it places the first magnet, in millimetres, and the others follow at their distance. */
   readonly shaft?: number;
-  /** On a rod, mm/s. */
+  /** On a rod it is in mm/s. */
   readonly rpm?: number;
   /** Of the shaft, or of the first magnet. */
   readonly mechanics?: MechanicsSettings;
@@ -39,15 +39,15 @@ export interface InitialMotion {
 
 /** Both are in milliseconds, and 0 by default. */
 export interface Delays {
-  /** For so long after power-on and after a reset it is deaf and silent. */
+  /** For this long after power-on or a reset, the device neither receives nor sends. */
   readonly bootTime?: number;
-  /** By so much its answers to requests are late. */
+  /** The device answers each request after this time. */
   readonly answerTime?: number;
 }
 
 export interface CommonSettings extends CommonNameplate, InitialMotion, Delays {
   readonly model?: string;
-  /** By which commands, routes and state files know the node. */
+  /** Commands, routes and state files know the node by this ID. */
   readonly nodeId?: number | "unconfigured";
 }
 
@@ -67,7 +67,7 @@ export type LedColour = "green" | "red" | "orange";
 export interface Led<Colour extends LedColour = "green" | "red"> {
   readonly colour: Colour;
   readonly pattern: "off" | "on" | "blinking" | "flickering" | "single-flash" | "double-flash";
-  /** Of a blinking one, unless it is 2.5 Hz. */
+  /** The frequency of a blinking LED. It is left out for 2.5 Hz. */
   readonly hz?: number;
 }
 
@@ -92,11 +92,11 @@ export interface CommonStatus<FaultName extends string = string, Colour extends 
   extends Omit<ChannelStatus, "present">, Outputs {
   /** The ID that it was started with, by which commands know it. Nodes started without one count up from 255. */
   readonly node: number;
-  /** The same, unless its bus can give it another. */
+  /** It equals `node`, unless the bus has assigned another ID. */
   readonly nodeId: number | "unconfigured";
   /** The kind of bus. It and `state` are always there; older programs may build a status without them. */
   readonly bus?: string;
-  /** In its bus's words. */
+  /** The state, in the terms of its bus. */
   readonly state?: string;
   readonly model: string;
   readonly deviceName: string;
@@ -104,7 +104,7 @@ export interface CommonStatus<FaultName extends string = string, Colour extends 
   readonly powered: boolean;
   /** The position starts again from 0 after this many steps. A rod has none. */
   readonly range?: number;
-  /** Of a rod, in millimetres. */
+  /** The length of a rod, in millimetres. */
   readonly length?: number;
   readonly channels: readonly ChannelStatus[];
   /** The node whose shaft drives this one. */
@@ -119,7 +119,7 @@ export interface CommonStatus<FaultName extends string = string, Colour extends 
 
 /** One entry of a dictionary, or one parameter, as plain data. */
 export interface EntryStatus {
-  /** What `read` knows it by, such as `6004h` or `1800h:5`. */
+  /** The name that `read` takes, such as `6004h` or `1800h:5`. */
   readonly object: string;
   readonly name: string;
   readonly type: string;
@@ -128,8 +128,8 @@ export interface EntryStatus {
   readonly value: string;
   /** The bits of an integer. */
   readonly hex?: string;
-  /** A parameter that differs from its default. */
+  /** It is true for a parameter that differs from its default. */
   readonly changed: boolean;
-  /** A parameter that a reset would lose. */
+  /** It is true for a parameter whose value a reset would lose. */
   readonly unsaved: boolean;
 }

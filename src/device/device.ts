@@ -15,7 +15,7 @@ import { Retention } from "./retention.js";
 import type { Fact } from "./view.js";
 
 export interface DeviceContext {
-  /** By which commands know the device. */
+  /** Commands know the device by this ID. */
   readonly id: number;
   readonly clock: Clock;
   readonly log: Log;
@@ -29,7 +29,7 @@ export interface DeviceContext {
 /** Both take the number on the terminal or button, from 1. */
 export interface Terminals {
   readonly presetInput?: (input: number) => void;
-  /** How many there are (default: 2). */
+  /** The number of preset inputs (default: 2). */
   readonly presetInputs?: number;
   readonly button?: (button: number, pressed: boolean) => void;
 }
@@ -39,7 +39,7 @@ export type BusStatus = Pick<CommonStatus, "deviceName" | "serial" | "leds"> &
   Partial<CommonStatus> & { readonly state: string };
 
 export interface DescriptionFile {
-  /** As the bus's tools demand it. */
+  /** The bus's engineering tools require this file name. */
   readonly name: string;
   readonly content: Uint8Array;
 }
@@ -105,7 +105,7 @@ export abstract class Device {
     this.encoder.setAlarm("memory", "storing", false);
   }
 
-  /** For good. */
+  /** Powers the device off, saves its shaft position and ends its faults. It must not be used again. */
   close(): void {
     this.powerOff();
     this.retention.close();
@@ -113,7 +113,7 @@ export abstract class Device {
     this.faults.discardUnsent();
   }
 
-  /** Puts the settings of the start to work, within the first power-on. */
+  /** Applies the start settings. It is called during the first power-on. */
   commission(): void {}
 
   abstract status(): BusStatus;
@@ -127,7 +127,7 @@ export abstract class Device {
   abstract read(object: string): Value;
   abstract describe(): DescriptionFile;
 
-  /** A user's write of an entry, with the checks that a master would meet. It throws what can be refused beforehand. */
+  /** Checks a user's write of an entry as a master's would be checked, and returns the function that carries it out. */
   prepareWrite(object: string, value: string): () => void {
     this.read(object);
     throw new UsageError(`${object}: only the device's master can set it to ${quote(value)}`);

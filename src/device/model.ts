@@ -9,12 +9,12 @@ export interface EncoderModel {
   readonly resolution: Resolution;
   /** What state files name and count in, where the element is finer or longer than the device says. */
   readonly nominalResolution?: Resolution;
-  /** Of a linear one, what else its stored values depend on. It is written into state files. */
+  /** Names what else a linear encoder's stored values depend on. It is written into state files. */
   readonly storedScale?: string;
-  /** Of a rod, the length and step in which its offset counts. State that was stored with others is refused. */
+  /** Names the length and step in which a rod's offset counts. State that was stored with others is refused. */
   readonly rodScale?: string;
   readonly ratings: Ratings;
-  /** Which of the settings that not every model has mean something for it. */
+  /** Lists the model-specific settings that this model takes. */
   readonly variants: readonly string[];
   /** The travel without power that its manual promises to recover with any gear (default: 512). */
   readonly safeRevolutions?: number;

@@ -7,7 +7,7 @@ import { setting, toggle, variant, whole, type Setting, type TableOf } from "../
 export const HIGHEST_NODE_ID = 127;
 /** The length is in millimetres. A model may have narrower limits. */
 export const LARGEST = { resolution: 2 ** 24, revolutions: 2 ** 24, length: 20_000 };
-/** The steps in a revolution of an EnDat encoder. */
+/** An EnDat encoder has at most this many steps in a revolution. */
 export const FINEST_ELEMENT = 2 ** 31;
 /** A node's own number is added, so that a serial number does not depend on what else is on the bus. */
 export const FIRST_SERIAL = 1_000_000;

@@ -59,7 +59,7 @@ export class Retention {
     this.sampler = new Sampler(encoder, () => this.save(), SECOND);
   }
 
-  /** Call it once the scaling is loaded. */
+  /** Restores the count after power-on. The scaling must be loaded first. */
   resume(): void {
     const [channel] = this.encoder.channels;
     this.powered = true;
@@ -77,13 +77,13 @@ export class Retention {
     }
   }
 
-  /** The node has booted. */
+  /** Begins to store the shaft's position, once the node has booted. */
   follow(): void {
     this.inUse = true;
     this.sampler.enable(this.durable);
   }
 
-  /** The shaft may have moved since the power went. */
+  /** Saves once more, as the shaft may have moved since the power went. */
   close(): void {
     this.sampler.enable(false);
     this.save();
@@ -110,7 +110,7 @@ export class Retention {
     return usable ? BigInt(Math.trunc(record)) * this.fineness : undefined;
   }
 
-  /** A file without that record shows them as the whole ranges between its count and its shaft. */
+  /** An older file has no record of lost steps. They are the whole ranges between its count and its shaft. */
   private lostStepsOfOlderFile({ stepsPerUnit, revolutions }: Resolution): bigint {
     if (this.lastCount === undefined || revolutions === undefined) return 0n;
     const gap = this.encoder.channels[0].count - this.lastCount;
@@ -123,7 +123,7 @@ export class Retention {
     return {
       axes: this.encoder.sensor.axes.map(({ position }) => position),
       count: count === undefined ? undefined : Number(count / this.fineness),
-      // Without them, the next start would take the same travel for a new one.
+      // Without the lost steps, the next start would count the same travel again.
       lostSteps: Number(channel.lostSteps / this.fineness),
       operatingSeconds: this.operatingTime.seconds,
     };

@@ -10,7 +10,7 @@ export interface Row {
   readonly type: string;
   readonly access: string;
   readonly value: Value;
-  /** Of a parameter. */
+  /** Only a parameter has a default. */
   readonly default?: Value;
   readonly unsaved?: boolean;
 }

@@ -11,7 +11,7 @@ export function listFact(name: string, items: readonly string[], tone: Tone): Fa
   return items.length > 0 ? { name, text: items.join(", "), tone } : { name, text: "none" };
 }
 
-/** "alarms position memory", or nothing. */
+/** Gives a text such as "alarms position memory", or nothing for an empty list. */
 export function listed(name: string, items: readonly string[]): string[] {
   return items.length > 0 ? [`${name} ${items.join(" ")}`] : [];
 }

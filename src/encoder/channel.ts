@@ -22,9 +22,9 @@ export class Channel {
   private offset = 0n;
   private jump = 0n;
   private frozen: { readonly count: bigint; causes: number } | undefined;
-  /** `undefined` while a fault holds the count, or a number is too large. */
+  /** It is `undefined` while a fault holds the count, or a number is too large for doubles. */
   private plain: PlainScaling | undefined;
-  /** One cycle often asks more than once. */
+  /** The latest result is cached, as one cycle often asks more than once. */
   private readonly latest = { reading: NaN, steps: 0 };
 
   constructor(
@@ -66,7 +66,7 @@ export class Channel {
     return revolutions === 1 || (BigInt(stepsPerUnit * revolutions) * multiplier) % (divisor * range) === 0n;
   }
 
-  /** Physical steps. While there is power it has no bound, so no gear ever sees it wrap. */
+  /** The count is in physical steps. While there is power it has no bound, so no gear ever sees it wrap. */
   get count(): bigint {
     const reading = this.sensor.reading(this.axis);
     const whole = Math.floor(reading);
@@ -74,7 +74,7 @@ export class Channel {
     return steps + BigInt(this.stepsIn(reading - whole, reading)) - this.lostSteps;
   }
 
-  /** The count behind what is put out, which a fault can hold. */
+  /** The output is computed from this count, which a fault can freeze. */
   get shownCount(): bigint {
     return this.frozen?.count ?? this.count;
   }
@@ -83,7 +83,7 @@ export class Channel {
     return this.wrap(this.offset + this.jump + this.scaled(this.shownCount));
   }
 
-  /** The same as a number, for a cyclic path: where doubles are exact, it leaves no big integers behind. */
+  /** Gives `position` as a number for the cyclic path. Where doubles are exact, it allocates no big integers. */
   get steps(): number {
     const { plain, latest } = this;
     if (!plain) return Number(this.position);
@@ -126,7 +126,7 @@ export class Channel {
     return this.directed((steps * SECOND) / window / stepsPerUnit);
   }
 
-  /** The same from the exact travel, for a device that measures finer than its steps. */
+  /** Gives the speed from the exact travel, for a device that measures finer than its steps. */
   meanSpeed(window: Micros): number {
     return this.directed((this.axis.travelOver(window) * SECOND) / window);
   }
@@ -156,7 +156,7 @@ export class Channel {
     this.changed();
   }
 
-  /** A fault: the output is off by this many steps more. */
+  /** Injects a fault that shifts the output by this many more steps. */
   addJump(steps: bigint): void {
     this.jump += steps;
     this.changed();
@@ -231,12 +231,12 @@ export class Channel {
   }
 }
 
-/** Rounds a rate toward zero. One that floating point left a hair short of a whole number counts as that number. */
+/** Rounds a rate toward zero. One that floating point left just short of a whole number counts as that number. */
 export function wholeRate(rate: number): number {
   return Math.trunc(rate + Math.sign(rate) * (1e-6 + Math.abs(rate) * 1e-11)) + 0;
 }
 
-/** Within a signed number of that many bits. */
+/** Clamps a value to a signed number of that many bits. */
 export function saturated(value: number, bits: number): number {
   return clamp(value, -(2 ** (bits - 1)), 2 ** (bits - 1) - 1);
 }

@@ -15,7 +15,7 @@ export interface Ratings {
 /** What any absolute encoder computes, whatever bus it sits behind. */
 export class Encoder {
   readonly channels: readonly [Channel, ...Channel[]];
-  /** Hears of each cause that comes or goes, also beside others. */
+  /** Is called for each cause that comes or goes, even if the alarm stays as it is. */
   onCauses: () => void = () => {};
   /** An alarm stands for as long as it has any cause. */
   private readonly causes = { position: new Set<string | symbol>(), memory: new Set<string | symbol>() };
@@ -69,7 +69,7 @@ export class Encoder {
     this.changeListeners.push(listener);
   }
 
-  /** It also hears of those that stand already. */
+  /** The listener is also called at once for the alarms that are already active. */
   onAlarm(listener: (alarm: Alarm, active: boolean) => void): void {
     this.alarmListeners.push(listener);
     for (const alarm of this.alarms) listener(alarm, true);

@@ -11,11 +11,11 @@ const QUARTERS = 4;
 /** Two square waves in quadrature, and a zero pulse once in a revolution. */
 export class IncrementalOutput {
   pulses = 1;
-  /** When the shaft turns clockwise. */
+  /** Whether K1 leads K2 when the shaft turns clockwise. */
   k1Leads = true;
   /** The levels of K1 and K2 at which K0 begins. */
   zeroAt = { k1: true, k2: true };
-  /** In quarters of a period. */
+  /** The length is in quarters of a period. */
   zeroLength = 1;
   /** The angle, in revolutions, at which the period with the zero pulse begins. */
   origin = 0;

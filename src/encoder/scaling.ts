@@ -58,7 +58,7 @@ export interface PlainScaling {
   readonly divisor: number;
   readonly range: number | undefined;
   readonly sign: number;
-  /** The origin, with the presets. */
+  /** This is the origin plus the presets' offset. */
   readonly start: number;
   readonly lostSteps: number;
   readonly largestCount: number;

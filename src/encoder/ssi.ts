@@ -7,7 +7,7 @@ export interface SsiFormat {
 export interface SsiInput {
   readonly position: bigint;
   readonly range: bigint;
-  /** Within 16 signed bits. */
+  /** It must fit 16 signed bits. */
   readonly speed: number;
 }
 

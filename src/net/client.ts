@@ -12,11 +12,11 @@ export interface Endpoint {
   readonly scheme: string;
   readonly host: string;
   readonly port: number;
-  /** Without its first slash. */
+  /** The path has no leading slash. */
   readonly path: string;
 }
 
-/** `undefined` unless it has one of the schemes, a host and a port. */
+/** Returns `undefined` unless the URL has one of the schemes, a host and a port. */
 export function endpointOf(url: string, ...schemes: string[]): Endpoint | undefined {
   if (!URL.canParse(url)) return undefined;
   const { protocol, hostname, port, pathname } = new URL(url);
@@ -27,7 +27,7 @@ export function endpointOf(url: string, ...schemes: string[]): Endpoint | undefi
 
 /** What a protocol tells of one connection. */
 export interface ConnectionEvents {
-  /** Its handshake is over. */
+  /** Is called when the handshake is over. */
   opened(): void;
   /** `fault` is set where we have hung up. */
   closed(fault?: string): void;
@@ -69,7 +69,7 @@ export class TcpClient {
     });
   }
 
-  /** The connection that there is stays its protocol's to close. */
+  /** The present connection stays open, for its protocol to close. */
   stopReconnecting(): void {
     this.isClosing = true;
     clearTimeout(this.retry);

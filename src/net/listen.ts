@@ -6,7 +6,7 @@ import type { Backlog } from "../base/backlog.js";
 export interface ListenAddress {
   readonly host: string;
   readonly port: number;
-  /** A port that the user named must be had. A default one gives way to any free port. */
+  /** A port that the user named is required. A default port that is taken gives way to any free one. */
   readonly named: boolean;
   /** The flag that sets the port, for messages. */
   readonly flag: string;
@@ -32,7 +32,7 @@ export async function listen(server: Server, address: ListenAddress): Promise<nu
 }
 
 export interface Listener {
-  /** Of its clients, while it has any. */
+  /** There is one for each connected client. */
   readonly backlogs?: Iterable<Backlog>;
   /** Returns the port that it got. */
   listen(address: ListenAddress): Promise<number>;

@@ -7,7 +7,7 @@ import { listen, type ListenAddress, type Listener } from "./listen.js";
 import type { Backlog } from "../base/backlog.js";
 
 const MOST_CLIENTS = 256;
-/** What a client may leave unread, beyond the kernel's buffers: about three seconds of a full CAN bus. */
+/** A client may leave this much unread beyond the kernel's buffers: about three seconds of a full CAN bus. */
 export const MOST_UNSENT_BYTES = 1024 * 1024;
 
 interface Client {

@@ -2,7 +2,7 @@
 import type { Socket } from "node:net";
 import type { Log } from "../base/log.js";
 import { TcpClient, type Endpoint } from "./client.js";
-import { FirstBytes } from "./first-bytes.js";
+import { BrowserDetector } from "./browser-detector.js";
 import { MOST_UNSENT_BYTES, TcpServer } from "./server.js";
 
 /** Our end of a stream of bytes. */
@@ -22,12 +22,12 @@ type Begin = (peer: StreamPeer) => StreamEnd;
 /** It hangs up on a client that is slow, or a web browser. */
 export function streamServer(protocol: string, begin: Begin, log: Log): TcpServer {
   return new TcpServer((socket, client) => {
-    const firstBytes = new FirstBytes(false);
+    const browserDetector = new BrowserDetector(false);
     const guarded: Begin = (peer) => {
       const end = begin(peer);
       return {
         receive: (bytes) =>
-          firstBytes.showBrowser(bytes) ? peer.hangUp("it opened with an HTTP request") : end.receive(bytes),
+          browserDetector.detect(bytes) ? peer.hangUp("it opened with an HTTP request") : end.receive(bytes),
         close: () => end.close(),
       };
     };
@@ -36,7 +36,7 @@ export function streamServer(protocol: string, begin: Begin, log: Log): TcpServe
   }, log);
 }
 
-/** Each connection is a stream of its own. Returns how to leave, which first hands over what was written. */
+/** Each reconnection begins a new stream. Returns a function that flushes what was written, and leaves. */
 export async function joinStream(endpoint: Endpoint, begin: Begin, log: Log): Promise<() => void> {
   let current: Socket | undefined;
   const client = new TcpClient(endpoint, log, (socket, events) => {

@@ -3,7 +3,7 @@ import type { Libc } from "./libc.js";
 import { closeAtThreadEnd } from "./thread-end.js";
 import { Watcher } from "./watcher.js";
 
-/** Then timers and other descriptors get their turn. */
+/** After this many reads, timers and other descriptors get their turn. */
 const MOST_READS_PER_TURN = 32;
 
 const NOT_YET = [constants.errno.EAGAIN, constants.errno.EINTR];
@@ -11,13 +11,13 @@ const NOT_YET = [constants.errno.EAGAIN, constants.errno.EINTR];
 export interface Reader {
   /** The bytes are in the buffer that `watch` was given, until this returns. */
   received(size: number): void;
-  /** The descriptor is closed by then. */
+  /** The descriptor is already closed when this is called. */
   failed(): void;
 }
 
 /** A descriptor that never blocks, read on the event loop. */
 export class Descriptor {
-  /** Held, because a handle that is collected stops watching. */
+  /** The reference must be kept, because a handle that is garbage-collected stops watching. */
   private stopWatching: (() => void) | undefined;
   private readonly withdrawCleanup: () => void;
   closed = false;
@@ -49,7 +49,7 @@ export class Descriptor {
     }
   }
 
-  /** False if the kernel did not take all of it. */
+  /** Returns false if the kernel did not take all the bytes. */
   write(bytes: Uint8Array, size = bytes.length): boolean {
     return !this.closed && this.libc.write(this.number, bytes, size) === size;
   }

@@ -5,7 +5,7 @@ import { loadLibc, type Libc } from "./libc.js";
 const AF_UNIX = 1;
 const SOCK_DGRAM = 2;
 const Request = { flags: 0x8913, hardwareAddress: 0x8927, index: 0x8933 };
-/** `struct ifreq`: a name, and what was asked for. */
+/** A `struct ifreq` holds a name, and then the value that was asked for. */
 const NAME_SIZE = 16;
 const REQUEST_SIZE = 40;
 const IFF_UP = 0x1;
@@ -18,7 +18,7 @@ const TYPES = new Map<number, InterfaceState["type"]>([
 export interface InterfaceState {
   readonly index: number;
   readonly isUp: boolean;
-  /** `undefined` where there is no telling. */
+  /** It is `undefined` where the system does not tell. */
   readonly type: "ethernet" | "can" | "loopback" | "other" | undefined;
 }
 
@@ -32,7 +32,7 @@ export function interfaceExists(name: string): boolean {
   return lines.some((line) => line.trimStart().startsWith(`${name}:`));
 }
 
-/** `undefined` if there is no such interface. */
+/** Returns `undefined` if there is no such interface. */
 export function interfaceState(name: string): InterfaceState | undefined {
   if (!isInterfaceName(name) || !interfaceExists(name)) return undefined;
   const libc = loadLibc();

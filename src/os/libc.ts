@@ -82,17 +82,17 @@ export interface Libc extends Calls {
 let loaded: { readonly libc: Libc | undefined } | undefined;
 let loadedCleanup: { readonly cleanup: Cleanup | undefined } | undefined;
 
-/** `undefined` on Windows, and where `koffi` is not installed. */
+/** Returns `undefined` on Windows, and where `koffi` is not installed. */
 export function loadLibc(): Libc | undefined {
   return (loaded ??= { libc: load() }).libc;
 }
 
-/** For the calls that only Linux has. */
+/** Loads the library only on Linux, for the calls that other systems lack. */
 export function loadLinuxLibc(): Libc | undefined {
   return process.platform === "linux" ? loadLibc() : undefined;
 }
 
-/** Apart from the rest, so that a runtime without these hooks loses nothing else. */
+/** The hooks are loaded separately, so that a runtime without them loses nothing else. */
 export function loadCleanup(): Cleanup | undefined {
   return (loadedCleanup ??= {
     cleanup: bind(Object.entries(CLEANUP_PROTOTYPES))?.calls as Cleanup | undefined,

@@ -11,7 +11,7 @@ const PROMISCUOUS = 1;
 /** ETH_P_ALL, in the network's byte order. */
 const ALL_PROTOCOLS = endianness() === "LE" ? 0x0300 : 0x0003;
 const [SOL_SOCKET, SO_RCVBUF] = [1, 8];
-/** Room for the frames that come while the process is held up. The kernel may grant less. */
+/** The buffer holds the frames that come while the process is held up. The kernel may grant less. */
 const RECEIVE_BUFFER = 4 * 1024 * 1024;
 
 /** Hears every frame on an interface, whatever its address, for as long as it is open. It needs CAP_NET_RAW. */

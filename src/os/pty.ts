@@ -1,10 +1,10 @@
 import { closeSync, constants, openSync } from "node:fs";
 import { Descriptor } from "./descriptor.js";
 import { checked, O_CLOEXEC, type Libc } from "./libc.js";
-import { Openers } from "./openers.js";
+import { OpenCounter } from "./open-counter.js";
 
 const IS_LINUX = process.platform === "linux";
-/** Larger than `struct termios` is anywhere. */
+/** This is larger than `struct termios` on any system. */
 const TERMIOS_SIZE = 256;
 const TCSANOW = 0;
 const TCIFLUSH = IS_LINUX ? 0 : 1;
@@ -24,22 +24,22 @@ const EXTPROC = 0x10000;
 
 export interface PtyListener {
   receive(bytes: Uint8Array): void;
-  /** No program has it open any more, so what comes next is another's. Only Linux tells. */
+  /** Is called, only on Linux, when the last program has closed the port. Later bytes come from another program. */
   vacated?(): void;
   failed(): void;
 }
 
 /** A raw pseudo-terminal, which programs can open and close as they would a serial port. */
 export class Pty {
-  /** Of the end that they open. */
+  /** Programs open the port by this path. */
   readonly path: string;
   private readonly near: Descriptor;
-  /** Held open, or the near end would fail whenever no program has the other. */
+  /** The far end is held open, or the near end would fail whenever no program has the port. */
   private readonly far: number;
   private readonly settings = new Int32Array(new ArrayBuffer(TERMIOS_SIZE));
   private readonly outgoing = new Uint8Array(BUFFER_SIZE);
   private readonly firstSpeed: number;
-  private openers: Openers | undefined;
+  private openCounter: OpenCounter | undefined;
   private parityMark = PARODD;
 
   constructor(private readonly libc: Libc) {
@@ -56,31 +56,31 @@ export class Pty {
     this.markSettings();
   }
 
-  /** Comes before any program learns the path, or that one would not be counted. */
+  /** Call it before any program learns the path, or that program would not be counted. */
   listen(listener: PtyListener): void {
     const buffer = new Uint8Array(BUFFER_SIZE);
     const hasStatus = IS_LINUX && this.libc.ioctl(this.near.number, TIOCPKT, Int32Array.of(1)) === 0;
     const vacated = (): void => {
-      this.tidy();
+      this.resetAfterClose();
       listener.vacated?.();
     };
     const received = (size: number): void => {
       if (hasStatus && buffer[0] !== TIOCPKT_DATA) return this.markSettings();
-      // First, as a master that has its answer may be opening the port again at once.
+      // This comes first, as a master that has its answer may open the port again at once.
       this.resetSpeed();
       // The sender may have left by now, or have come after one that left.
-      this.openers?.update();
+      this.openCounter?.update();
       listener.receive(buffer.slice(Number(hasStatus), size));
-      if (this.openers?.count === 0) listener.vacated?.();
+      if (this.openCounter?.count === 0) listener.vacated?.();
     };
-    this.openers = Openers.watch(this.path, vacated);
+    this.openCounter = OpenCounter.watch(this.path, vacated);
     this.near.watch(buffer, { received, failed: () => listener.failed() }, "stream");
   }
 
-  /** As on a wire, what nobody listens to is lost, and what nobody has read makes room. */
+  /** Bytes are lost while no program has the port open. When the buffer is full, its unread bytes are dropped. */
   write(bytes: Uint8Array): void {
-    if (this.openers?.count === 0) return;
-    // The system is given a buffer that it knows, as each new one would first have to leave the heap.
+    if (this.openCounter?.count === 0) return;
+    // The buffer is reused, as each new one would first have to be moved off the heap.
     this.outgoing.set(bytes);
     if (this.near.write(this.outgoing, bytes.length)) return;
     this.libc.tcflush(this.far, TCIFLUSH);
@@ -88,13 +88,13 @@ export class Pty {
   }
 
   close(): void {
-    this.openers?.close();
+    this.openCounter?.close();
     this.near.close();
     closeSync(this.far);
   }
 
   /** A serial port forgets its unread bytes and its exclusive use at the last close. A pty keeps both. */
-  private tidy(): void {
+  private resetAfterClose(): void {
     this.libc.tcflush(this.far, TCIFLUSH);
     this.libc.ioctl(this.far, TIOCNXCL, null);
   }
@@ -116,7 +116,10 @@ export class Pty {
     libc.tcsetattr(far, TCSANOW, settings);
   }
 
-  /** The same cure, for a program that leaves the mark alone. It waits for data, as some read their speed back. */
+  /**
+   * A changed speed serves the same end as `markSettings`, for a program that leaves the mark alone. It is
+   * reset only when data come, as some programs read their speed back.
+   */
   private resetSpeed(): void {
     const { libc, far, settings, firstSpeed } = this;
     if (libc.tcgetattr(far, settings) < 0 || libc.cfgetospeed(settings) === firstSpeed) return;

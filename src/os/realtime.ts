@@ -4,10 +4,10 @@ import { loadLinuxLibc, type Libc } from "./libc.js";
 const SCHED_FIFO = 1;
 /** Threads that begin later, such as those that write files, get the usual scheduling. */
 const SCHED_RESET_ON_FORK = 0x40000000;
-/** Above every usual process, and below the threads that serve interrupts, which have 50. */
+/** This is above every usual process, and below the threads that serve interrupts, which have 50. */
 const PRIORITY = 20;
 const MAPS = "/proc/self/maps";
-/** What is readable and has a name: the program, its libraries, the stack and the C heap. */
+/** Matches the readable mappings that have a name: the program, its libraries, the stack and the C heap. */
 const LOCKABLE = /^(\w+)-(\w+) r.* (?:\/.*|\[heap\]|\[stack\])$/gm;
 
 export interface Refusal {
@@ -23,7 +23,7 @@ export function askForRealTime(): Refusal[] {
       { what: "real-time scheduling and locked memory", needs: "Linux, and the optional package koffi" },
     ];
   const refusals = [];
-  // Not `sched_setscheduler`, which musl answers with ENOSYS. This makes the same system call, and returns its error.
+  // musl answers `sched_setscheduler` with ENOSYS. This makes the same system call, and returns its error.
   const policy = SCHED_FIFO | SCHED_RESET_ON_FORK;
   if (libc.pthread_setschedparam(libc.pthread_self(), policy, Int32Array.of(PRIORITY)) !== 0)
     refusals.push({
@@ -35,7 +35,7 @@ export function askForRealTime(): Refusal[] {
   return refusals;
 }
 
-/** Not `mlockall`: V8 gives pages of its own heap back with `madvise`, and aborts when a lock forbids that. */
+/** `mlockall` will not do, because V8 frees heap pages with `madvise`, and aborts when a lock forbids that. */
 function lockMemory(libc: Libc): boolean {
   if (!existsSync(MAPS)) return false;
   return [...readFileSync(MAPS, "utf8").matchAll(LOCKABLE)].every(([, from = "", to = ""]) => {

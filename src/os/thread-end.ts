@@ -6,21 +6,20 @@ import { unlinkSync } from "node:fs";
 import { isMainThread } from "node:worker_threads";
 import { loadCleanup, type Cleanup } from "./libc.js";
 
-/** Takes the request back. */
 type Withdraw = () => void;
 
-/** RTLD_DEFAULT. */
+/** This is RTLD_DEFAULT. */
 const DEFAULT_SCOPE = process.platform === "darwin" ? -2 : 0;
 
 const atExit = new Set<() => void>();
 
-/** The system closes those of the main thread. */
+/** Only a worker needs this, as the system closes the main thread's descriptors. */
 export function closeAtThreadEnd(descriptor: number): Withdraw {
   const cleanup = cleanupOfWorker();
   return cleanup ? callAtEnd(cleanup, "close", descriptor) : () => {};
 }
 
-/** Returns how to remove it earlier. Only a worker that is terminated cannot ask `isOurs` first. */
+/** Returns a function that removes it earlier. Only a worker that is terminated cannot ask `isOurs` first. */
 export function removeAtThreadEnd(path: string, isOurs: () => boolean): () => void {
   const cleanup = cleanupOfWorker();
   const copy = cleanup?.strdup(path) ?? 0;

@@ -19,7 +19,7 @@ export class KernelTimer {
   private deadline = 0;
   private hasExpired = false;
 
-  /** `undefined` on other systems, where `koffi` does not load, and in a worker, which would see it up to a millisecond late. */
+  /** Returns `undefined` on other systems, without `koffi`, and in a worker, which would see it up to 1 ms late. */
   static open(expire: () => void): KernelTimer | undefined {
     const isPossible = isMainThread && KNOWN_LAYOUT.includes(process.arch);
     const libc = isPossible ? loadLinuxLibc() : undefined;
@@ -43,7 +43,7 @@ export class KernelTimer {
     });
   }
 
-  /** In microseconds, on the scale of `process.hrtime`. 0 stops it. */
+  /** The deadline is in microseconds on the scale of `process.hrtime`. A deadline of 0 stops the timer. */
   set(deadline: number): void {
     const { descriptor, setting } = this;
     if (descriptor.closed) return;

@@ -4,9 +4,9 @@ import { pollInWorker } from "./worker-poll.js";
 
 /** A deadline this near is waited for without a turn of the event loop. In microseconds. */
 export const SHORT_WAIT = 2000;
-/** Then the event loop gets its turn, whether it seems to need one or not. */
+/** After this many rounds the event loop gets its turn, whether it seems to need one or not. */
 const MOST_ROUNDS = 16;
-const LONGEST_STAY_MS = (MOST_ROUNDS * SHORT_WAIT) / 1000;
+const LONGEST_POLLING_MS = (MOST_ROUNDS * SHORT_WAIT) / 1000;
 const POLLIN = 1;
 const resolved = Promise.resolve();
 
@@ -39,7 +39,7 @@ export class Watcher {
     this.loop = isMainThread ? libc.uv_default_loop?.() : undefined;
   }
 
-  /** `serve` gets a negative status if the descriptor has failed. Returns how to stop, which must be kept. */
+  /** `serve` gets a negative status if the descriptor has failed. Keep the returned function, which stops the watch. */
   watch(number: number, serve: (status: number) => void): () => void {
     if (!isMainThread) return pollInWorker(this.libc, number, serve);
     const entry = { number, serve };
@@ -47,14 +47,14 @@ export class Watcher {
       try {
         serve(status);
       } catch (error) {
-        // Thrown from here it would stay pending inside `koffi`.
+        // An error thrown from here would stay pending inside `koffi`.
         setImmediate(() => {
           throw error;
         });
       }
       // `koffi` calls back without Node's knowledge, so promises and `nextTick` would wait for some other event.
       // It runs later in this same turn. With a reference, the loop would count it as work that is waiting.
-      this.turn ??= setImmediate(this.stay).unref();
+      this.turn ??= setImmediate(this.startRounds).unref();
     });
     this.list([...this.watched, entry]);
     return () => {
@@ -71,7 +71,7 @@ export class Watcher {
     this.table.set(words);
   }
 
-  private readonly stay = (): void => {
+  private readonly startRounds = (): void => {
     this.turn = undefined;
     this.roundsLeft = MOST_ROUNDS;
     this.afterPromises();
@@ -79,7 +79,7 @@ export class Watcher {
 
   private readonly round = (): void => {
     const { table, watched } = this;
-    if (!this.mayWait() || this.libc.poll(table, watched.length + 1, LONGEST_STAY_MS / MOST_ROUNDS) <= 0)
+    if (!this.mayWait() || this.libc.poll(table, watched.length + 1, LONGEST_POLLING_MS / MOST_ROUNDS) <= 0)
       return;
     let served = false;
     // A failure is left to the event loop, and so is the rest once a descriptor has come or gone.
@@ -100,6 +100,6 @@ export class Watcher {
   private mayWait(): boolean {
     if (!this.loop || this.roundsLeft-- === 0) return false;
     const timeout = this.libc.uv_backend_timeout(this.loop);
-    return timeout < 0 || timeout > LONGEST_STAY_MS;
+    return timeout < 0 || timeout > LONGEST_POLLING_MS;
   }
 }

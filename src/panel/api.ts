@@ -13,11 +13,11 @@ import { serveNodeRoute } from "./node-routes.js";
 
 export interface Overview {
   readonly time: "real" | "virtual";
-  /** Since the start. */
+  /** The time since the start. */
   readonly timeMs: number;
   /** What traces call the first wire. */
   readonly channel: string;
-  /** Of all buses in use. */
+  /** These are the faults of all buses in use. */
   readonly faults: readonly { readonly name: string; readonly usage: string; readonly about: string }[];
   readonly buses: Readonly<Record<string, PanelLayout & Pick<Overview, "faults">>>;
 }
@@ -86,7 +86,7 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
 /** A device serves one transfer at a time, so the requests for it wait for each other. */
 const latestRequests = new WeakMap<object, Promise<unknown>>();
 
-/** What the buses in use add. */
+/** Returns the routes that the buses in use add. */
 function routesOf({ wires }: PanelContext): typeof ROUTES {
   const routeFor =
     (name: string) =>

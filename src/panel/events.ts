@@ -5,7 +5,7 @@ import type { PanelContext } from "./context.js";
 import { TraceTap } from "./trace-tap.js";
 
 const FAST_PERIOD_MS = 40;
-/** What a client may leave unread before it is dropped. */
+/** A client that leaves more than this unread is dropped. */
 const MOST_UNSENT_BYTES = 8 * 1024 * 1024;
 
 export interface Subscription {

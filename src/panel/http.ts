@@ -22,7 +22,10 @@ export function sendJson(response: ServerResponse, status: number, body: unknown
     .end(`${JSON.stringify(body)}\n`);
 }
 
-/** It is aborted when the caller has gone. The connection tells that, as a response that waits behind another is never closed. */
+/**
+ * The signal is aborted when the caller disconnects. It watches the socket, because a response that waits
+ * behind another is never closed.
+ */
 export function departureOf({ socket }: IncomingMessage): AbortSignal {
   const known = departures.get(socket);
   if (known) return known.signal;

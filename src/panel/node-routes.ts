@@ -11,10 +11,10 @@ import { VirtualClock } from "../time/virtual-clock.js";
 /** While virtual time stands still, none of the master's own time limits can run out. */
 const LONGEST_WAIT_MS = 1000;
 
-/** A button may be several requests, which those of another must not come between. */
+/** A button may make several requests, and those of another button must not come between them. */
 const mutexes = new WeakMap<AnyNode, Mutex>();
 
-/** Time is the user's to advance, so unlike the library's master this one never does. */
+/** Unlike the library's master, this never advances virtual time, which is left to the user. */
 export async function serveNodeRoute(
   simulation: Simulation,
   node: AnyNode,
@@ -29,16 +29,16 @@ export async function serveNodeRoute(
   }
   if (!(simulation.clock instanceof VirtualClock))
     return simulation.runner.run(mutex.run(serve()), departure);
-  const patience = new AbortController();
+  const timeLimit = new AbortController();
   let timeout: NodeJS.Timeout | undefined;
   const givenUp = new Promise<never>((_resolve, reject) => {
     timeout = setTimeout(() => {
       const error = new BusError("silent", "no answer yet; one that takes time needs an advance");
-      patience.abort(error);
+      timeLimit.abort(error);
       // The task may turn that into an answer of its own, or need more time to tidy up.
       setImmediate(reject, error);
     }, LONGEST_WAIT_MS);
   });
-  const served = simulation.runner.run(mutex.run(serve()), AbortSignal.any([departure, patience.signal]));
+  const served = simulation.runner.run(mutex.run(serve()), AbortSignal.any([departure, timeLimit.signal]));
   return Promise.race([served, givenUp]).finally(() => clearTimeout(timeout));
 }

@@ -2,11 +2,11 @@ import type { TraceEntry } from "../fieldbus/view.js";
 import { formatSeconds, type Micros } from "../time/clock.js";
 import type { PanelContext } from "./context.js";
 
-/** Between two batches. A CAN wire carries a twentieth of this at most. */
+/** This many frames may wait between two batches. A CAN wire carries a twentieth of that at most. */
 const MOST_WAITING = 10_000;
 
 export interface TraceLine extends TraceEntry {
-  /** Unix time, as candump gives it. */
+  /** It is Unix time, as candump gives it. */
   readonly time: string;
   readonly channel?: string;
 }

@@ -4,13 +4,13 @@ import { Stored, type Decode, type NonVolatile } from "./stored.js";
 
 /** A device's non-volatile memory, as a master meets it: a write ends once it is durable, or fails. */
 export class Eeprom implements NonVolatile {
-  /** While there is any, every write fails. Each hears of the writes that it spoils. */
+  /** While there is any defect, every write fails. Each defect is called for each write that it fails. */
   readonly defects = new Set<() => void>();
-  /** Hears how each write ended, unless a defect ended it: whoever adds one also reports it. */
+  /** Is called when a write ends, unless a defect failed it: whoever adds a defect also reports it. */
   onOutcome: (failed: boolean) => void = () => {};
-  /** Hears when a write begins, and when all is said about it. */
+  /** Is called when a write begins, and again after all its callbacks. */
   onBusy: (busy: boolean) => void = () => {};
-  /** Records that go with every write, because what is written is only right together with them. */
+  /** Returns the records that go with every write, because what is written is only right together with them. */
   alongside: () => Changes = () => ({});
   private readonly underWay = new Set<{ readonly store: Store; readonly done: Written }>();
 
@@ -39,7 +39,7 @@ export class Eeprom implements NonVolatile {
     return new Stored(this, key, decode);
   }
 
-  /** For a stack that changes several records at once. */
+  /** Changes several records at once. */
   commit(changes: Changes, done: Written, store: Store = this.store): void {
     const defects = [...this.defects];
     const write = { store, done };
@@ -48,7 +48,7 @@ export class Eeprom implements NonVolatile {
       const awaited = this.underWay.delete(write);
       if (awaited) done(error);
       if (defects.length === 0) this.onOutcome(error !== undefined);
-      for (const spoilt of defects) spoilt();
+      for (const defect of defects) defect();
       if (awaited) this.onBusy(false);
     };
     this.underWay.add(write);
@@ -57,7 +57,7 @@ export class Eeprom implements NonVolatile {
     else store.commit(store === this.store ? { ...this.alongside(), ...changes } : changes, finish);
   }
 
-  /** The power has gone. What was being written counts as written, or the next boot would miss what a later one finds. */
+  /** Is called when the power goes. Pending writes count as done, or the next boot would miss what a later one finds. */
   settle(): void {
     for (const write of this.underWay) {
       this.underWay.delete(write);

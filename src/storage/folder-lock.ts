@@ -7,8 +7,8 @@ import { codeOf, UsageError } from "../base/errors.js";
 const O_EXLOCK = 0x20;
 
 /**
- * Claims a folder for this process, and returns how to let go. The claim is held by the kernel and not in
- * a file, so it works on a read-only disk and cannot outlive a process that was killed.
+ * Claims a folder for this process, and returns a function that releases it. The claim is held by the kernel
+ * and not in a file, so it works on a read-only disk and cannot outlive a process that was killed.
  */
 export async function lockFolder(path: string): Promise<() => void> {
   try {

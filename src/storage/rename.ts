@@ -6,7 +6,7 @@ import { codeOf } from "../base/errors.js";
 
 const PAUSES_MS = [5, 10, 20, 40, 80, 160, 320, 320];
 
-export async function renamePatiently(from: string, to: string): Promise<void> {
+export async function renameWithRetries(from: string, to: string): Promise<void> {
   for (let failures = 0; ; failures++) {
     try {
       return await rename(from, to);
@@ -16,7 +16,7 @@ export async function renamePatiently(from: string, to: string): Promise<void> {
   }
 }
 
-export function renamePatientlySync(from: string, to: string): void {
+export function renameWithRetriesSync(from: string, to: string): void {
   const neverNotified = new Int32Array(new SharedArrayBuffer(4));
   for (let failures = 0; ; failures++) {
     try {

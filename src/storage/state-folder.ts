@@ -4,11 +4,11 @@ import { dirname, join } from "node:path";
 import { at, codeOf, messageOf, UsageError } from "../base/errors.js";
 import type { Log } from "../base/log.js";
 import { lockFolder } from "./folder-lock.js";
-import { renamePatiently, renamePatientlySync } from "./rename.js";
+import { renameWithRetries, renameWithRetriesSync } from "./rename.js";
 import { decodeState, encodeState } from "./state-file.js";
 import { Store, type Medium } from "./store.js";
 
-/** Three times a file with the largest firmware image. Anything larger is not ours, and counts as damaged. */
+/** This is three times a file with the largest firmware image. A larger file counts as damaged. */
 const LARGEST_FILE = 32 * 1024 * 1024;
 
 /** A folder of state files, one for each store, used by one process at a time. */
@@ -69,7 +69,7 @@ function setAside(file: string): string | undefined {
   let number = 1;
   while (existsSync(`${file}.damaged-${number}`)) number++;
   try {
-    renamePatientlySync(file, `${file}.damaged-${number}`);
+    renameWithRetriesSync(file, `${file}.damaged-${number}`);
     return `${file}.damaged-${number}`;
   } catch {
     return undefined;
@@ -81,7 +81,7 @@ async function replaceFile(file: string, text: string): Promise<void> {
   const draft = `${file}.new`;
   try {
     await synced(draft, "w", text);
-    await renamePatiently(draft, file);
+    await renameWithRetries(draft, file);
   } catch (error) {
     await rm(draft, { force: true }).catch(() => {});
     throw error;

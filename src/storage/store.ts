@@ -16,7 +16,7 @@ interface Commit {
 export class Store {
   private waiting: Commit[] = [];
   private writing: readonly Commit[] = [];
-  private rehearsing = false;
+  private inTransaction = false;
 
   /**
    * @param medium By default none: the records last as long as the process, and every write is done at once.
@@ -33,7 +33,7 @@ export class Store {
   }
 
   commit(changes: Changes, done: Written): void {
-    if (this.rehearsing) {
+    if (this.inTransaction) {
       this.records = withChanges(this.records, [{ changes, done }]);
       return done();
     }
@@ -44,14 +44,14 @@ export class Store {
   /** Commits made by `action` take effect at once, and reach the medium together, unless it throws. */
   transaction(action: () => void, done: Written): void {
     const before = this.records;
-    this.rehearsing = true;
+    this.inTransaction = true;
     try {
       action();
     } catch (error) {
       this.records = before;
       throw error;
     } finally {
-      this.rehearsing = false;
+      this.inTransaction = false;
     }
     this.commit({}, done);
   }
@@ -69,7 +69,7 @@ export class Store {
     const batch = (this.writing = this.waiting);
     this.waiting = [];
     this.medium(withChanges(this.records, batch), (error) => {
-      // Merged anew, as a transaction may have changed the records meanwhile.
+      // The changes are merged again, as a transaction may have changed the records meanwhile.
       if (!error) this.records = withChanges(this.records, batch);
       this.writing = [];
       for (const { done } of batch) done(error);

@@ -42,7 +42,7 @@ export class Stored<T extends Json | undefined> {
     return this.writes > 0;
   }
 
-  /** `done` is the place to confirm it to the master. */
+  /** Confirm the write to the master only in `done`, when the value is durable. */
   write(value: T, done: Written): void {
     this.writes++;
     this.backing.commit({ [this.key]: value }, (error) => {
@@ -56,5 +56,5 @@ export function numberIn(record: Json | undefined): number | undefined {
   return typeof record === "number" && Math.abs(record) <= Number.MAX_SAFE_INTEGER ? record : undefined;
 }
 
-/** For an offset, which is 0 as delivered. */
+/** Decodes an offset, which is 0 as delivered. */
 export const wholeOrZero: Decode<number> = (record) => Math.trunc(numberIn(record) ?? 0);

@@ -80,16 +80,16 @@ export class Timer {
   }
 }
 
-/** A wake-up this late is the host's jitter, or a timer of Windows, which ticks every 15.6 ms. Later is a stall. */
-const LONGEST_HICCUP: Micros = 20 * MILLISECOND;
+/** A wake-up this late is the host's jitter, or a timer of Windows, which ticks every 15.6 ms. A later one is a stall. */
+const LONGEST_JITTER: Micros = 20 * MILLISECOND;
 /** After so many late wake-ups without a return to the grid, the host is too busy or too coarse to keep ticks apart. */
 const LATE_WAKE_UPS = 3;
-const LONGEST_BACKLOG: Micros = LATE_WAKE_UPS * LONGEST_HICCUP;
+const LONGEST_BACKLOG: Micros = LATE_WAKE_UPS * LONGEST_JITTER;
 
 /**
- * Calls back on a fixed grid, so lateness never adds up. Ticks that a hiccup put off are made up for, at
- * least half a period apart; those missed in a stall are skipped. So the mean holds, and there is no burst.
- * Where keeping them apart would only add to the backlog, each wake-up serves the ticks that fell due.
+ * Calls back on a fixed grid, so lateness never adds up. Ticks that jitter delayed are made up for, at least
+ * half a period apart; those missed in a stall are skipped. So the mean holds, and there is no burst. Where
+ * keeping them apart would only add to the backlog, each wake-up serves the ticks that fell due.
  */
 export class Ticker {
   private readonly timer: Timer;
@@ -132,7 +132,7 @@ export class Ticker {
     if (now !== this.wokeAt)
       this.lateWakeUps = backlog <= spacing ? 0 : this.lateWakeUps + Number(delay > spacing / 2);
     this.wokeAt = now;
-    const stalled = delay > LONGEST_HICCUP || backlog > LONGEST_BACKLOG;
+    const stalled = delay > LONGEST_JITTER || backlog > LONGEST_BACKLOG;
     this.onGrid += period * (stalled ? Math.round(backlog / period) + 1 : 1);
     const spacedFrom = !stalled && this.lateWakeUps >= LATE_WAKE_UPS ? deadline : now;
     this.wakeAt(Math.max(this.onGrid, spacedFrom + spacing));

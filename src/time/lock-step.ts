@@ -8,20 +8,20 @@ import type { VirtualClock } from "./virtual-clock.js";
 
 /** Time pauses at this share of a limit, which leaves room for the most that one event can send. */
 const HIGH_WATER = 1 / 16;
-/** After so many, the process looks for a signal or a request. */
+/** After this many events the event loop gets a turn, so that signals and requests are served. */
 const MOST_EVENTS_PER_TURN = 50_000;
 /** A client that never stops talking must not hold time for ever. */
 const MOST_TURNS_OF_LISTENING = 64;
-const PATIENCE_MS = 2000;
+const STALL_WARNING_MS = 2000;
 
 /** Advances virtual time no faster than clients, and the program's own asynchronous code, take what happens in it. */
 export class LockStep {
-  /** Gives those of the moment, as clients come and go. */
+  /** It is a function because clients come and go. */
   backlogs: () => readonly Backlog[] = () => [];
   private queue: Promise<unknown> = Promise.resolve();
   private pending = 0;
   private isClosed = false;
-  /** The program has been told something, and runs before time goes on. */
+  /** A callback of the program's has run, so its promises must settle before time goes on. */
   private isProgramsTurn = false;
   private isPassingAtOnce = false;
 
@@ -30,7 +30,10 @@ export class LockStep {
     private readonly log: Log,
   ) {}
 
-  /** Ends when all of that span has left the process. One waits for the other. Once `signal` is aborted, time stays where it is. */
+  /**
+   * Resolves when all output of that span has left the process. Advances run one after the other. Once
+   * `signal` is aborted, time stays where it is.
+   */
   advance(duration: Micros, signal?: AbortSignal): Promise<void> {
     const { clock } = this;
     if (this.pending === 0 && !this.isClosed && this.backlogs().length === 0) {
@@ -44,7 +47,7 @@ export class LockStep {
     });
   }
 
-  /** Time stops at the event that makes it true, provided that this event goes through `callBack`. */
+  /** Time stops at the event that makes `isDone` true, provided that this event goes through `callBack`. */
   advanceUntil(isDone: () => boolean): Promise<void> {
     return this.enqueue(undefined, async () => {
       for (; !isDone(); await this.drain()) this.takeTurn(this.clock.now() + SECOND);
@@ -66,7 +69,7 @@ export class LockStep {
     }
   }
 
-  /** Ends when every advance has been given up. */
+  /** Resolves when every pending advance has been given up. */
   async close(): Promise<void> {
     this.isClosed = true;
     await this.queue;
@@ -114,7 +117,7 @@ export class LockStep {
       heard !== before && turns < MOST_TURNS_OF_LISTENING;
       turns++
     ) {
-      // The first may end before the event loop has looked at its sockets.
+      // It takes two turns, as the first may end before the event loop has looked at its sockets.
       await nextTurn();
       await nextTurn();
       [before, heard] = [heard, gather()];
@@ -125,7 +128,7 @@ export class LockStep {
     await nextTurn();
     this.checkWanted(signal);
     for (let waitedMs = 0; this.backlogs().some((backlog) => backlog.fill() > 0);) {
-      if (++waitedMs === PATIENCE_MS)
+      if (++waitedMs === STALL_WARNING_MS)
         this.log.warn("time stands still until a client reads what was sent to it");
       await sleep(1);
       this.checkWanted(signal);

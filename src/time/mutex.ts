@@ -2,7 +2,7 @@ import { wait, type Task } from "./task.js";
 
 /** Lets one task run at a time, in the order in which they came. */
 export class Mutex {
-  /** The first has the turn. */
+  /** The first entry holds the lock. */
   private readonly queue: { wake?: () => void }[] = [];
 
   *run<T>(task: Task<T>): Task<T> {

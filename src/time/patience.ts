@@ -2,7 +2,7 @@
 import { MILLISECOND, type Clock, type Micros } from "./clock.js";
 import { VirtualClock } from "./virtual-clock.js";
 
-/** Beyond the device's answer time. It is real time, so that a request ends while virtual time stands still. */
+/** This is added to the device's answer time. It is real time, so that a request ends while virtual time stands still. */
 const PATIENCE_MS = 1000;
 
 interface Asked {
@@ -19,7 +19,7 @@ export function patiently<T>(
   const waitMs = PATIENCE_MS + (device.clock instanceof VirtualClock ? 0 : device.answerTime / MILLISECOND);
   return new Promise<T | undefined>((resolve) => {
     timeout = setTimeout(resolve, waitMs, undefined);
-    // By way of the event loop, so that a long transfer holds up no timer.
+    // The result goes through the event loop, so that a long transfer holds up no timer.
     begin((result) => setImmediate(resolve, result));
   }).finally(() => clearTimeout(timeout));
 }

@@ -6,14 +6,14 @@ import { monotonicMicros } from "./monotonic.js";
 import { ThreadAlarm } from "./thread-alarm.js";
 
 const EPOCH_READINGS = 5;
-/** Two who each read the wall clock in whole milliseconds may differ by this. */
+/** Two readings of the wall clock in whole milliseconds may differ by this. */
 export const WALL_CLOCK_ERROR = 2 * MILLISECOND;
 
 /** The system's monotonic time, which a change of the wall clock does not move. */
 export class RealClock extends Clock {
   override mayPause = true;
   private readonly origin = monotonicMicros();
-  /** A stall between the two clocks' readings makes it seem earlier, so the latest of several is the best. */
+  /** A stall between reading the two clocks makes the epoch seem earlier, so the latest of several is taken. */
   readonly epoch: Micros = Math.max(
     ...Array.from({ length: EPOCH_READINGS }, () => Date.now() * MILLISECOND - this.elapsed()),
   );
@@ -24,7 +24,7 @@ export class RealClock extends Clock {
   private readonly alarm: Alarm = KernelTimer.open(this.ring) ?? new ThreadAlarm(this.ring);
   private alarmDeadline: Micros = Infinity;
   private inInstant = false;
-  /** Read when first asked for: most frames need no time, and on some hosts reading it is a system call. */
+  /** The time is read only on demand, because most frames need none and on some hosts it takes a system call. */
   private heldTime: Micros | undefined;
 
   now(): Micros {
@@ -50,7 +50,10 @@ export class RealClock extends Clock {
     if (!this.inInstant) this.setAlarm();
   }
 
-  /** False once the wall clock has been set. It is read between two readings of ours, so no stall can look like that. */
+  /**
+   * Returns false once the wall clock has been set. That is read between two readings of ours, so a stall
+   * cannot deceive.
+   */
   epochHolds(): boolean {
     const [before, wall, after] = [this.elapsed(), Date.now() * MILLISECOND - this.epoch, this.elapsed()];
     return wall >= before - WALL_CLOCK_ERROR && wall <= after + WALL_CLOCK_ERROR;

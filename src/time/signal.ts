@@ -1,7 +1,7 @@
 import { Timer, type Clock, type Micros } from "./clock.js";
 import { wait, type Task } from "./task.js";
 
-/** Makes something of an item that is wanted, and `undefined` of any other. What it throws, the waiting task is thrown. */
+/** Returns a result for an item that is wanted, and `undefined` for any other. An error is thrown into the waiting task. */
 type Pick<Item, Result> = (item: Item) => Result | undefined;
 
 /** Items that come by themselves, such as frames, and for which tasks can wait. */
@@ -15,7 +15,7 @@ export class Signal<Item> {
     for (const listener of this.listeners) listener(item);
   }
 
-  /** Returns how to stop. */
+  /** Returns a function that removes the listener. */
   listen(listener: (item: Item) => void): () => void {
     this.listeners = [...this.listeners, listener];
     return () => void (this.listeners = this.listeners.filter((other) => other !== listener));
@@ -47,7 +47,7 @@ export class Signal<Item> {
     });
   }
 
-  /** All that comes within `time`. It ends early at `most`, so that a flood cannot fill the memory. */
+  /** Collects what comes within `time`. It ends early at `most`, so that a flood cannot fill the memory. */
   *collect<Result>(
     time: Micros,
     most: number,

@@ -7,13 +7,13 @@ export class TaskRunner {
   private readonly rejections = new Set<(error: Error) => void>();
   private closedWith: Error | undefined;
 
-  /** @param lockStep That of a virtual clock. */
+  /** @param lockStep It is given only with a virtual clock. */
   constructor(
     private readonly clock: Clock,
     private readonly lockStep?: LockStep,
   ) {}
 
-  /** Once `signal` is aborted, the task is thrown its reason. It ends when the task has tidied up. */
+  /** Once `signal` is aborted, its reason is thrown into the task. The promise settles when the task has tidied up. */
   run<T>(task: Task<T>, signal?: AbortSignal, onEnd?: () => void): Promise<T> {
     const { clock } = this;
     return new Promise((resolve, reject) => {
@@ -34,7 +34,7 @@ export class TaskRunner {
     });
   }
 
-  /** The same, and virtual time passes for as long as the task needs. */
+  /** Runs a task, and advances virtual time for as long as that needs. */
   complete<T>(task: Task<T>): Promise<T> {
     let hasEnded = false;
     const result = this.run(task, undefined, () => (hasEnded = true));
@@ -48,7 +48,7 @@ export class TaskRunner {
     else callback();
   }
 
-  /** No deadline will be served any more, so nobody is left to wait for one. */
+  /** Rejects all running tasks, because no deadline will be served any more. */
   close(error: Error): void {
     this.closedWith = error;
     this.rejectAll(error);

@@ -6,7 +6,7 @@
 import { Timer, type Clock, type Micros } from "./clock.js";
 
 export type Outcome<T> = { readonly value: T } | { readonly error: unknown };
-/** Begins to wait, and returns how to stop. That is called however the wait ends. */
+/** Begins a wait, and returns a function that cancels it. That function is called however the wait ends. */
 type Wait<T = unknown> = (resume: (outcome: Outcome<T>) => void) => () => void;
 export type Task<T = void> = Generator<Wait, T, unknown>;
 
@@ -45,7 +45,7 @@ export function valueOf<T>(outcome: Outcome<T>): T {
   return outcome.value;
 }
 
-/** What a task is thrown when its caller has gone. */
+/** This is thrown into a task whose caller has gone. */
 export class Aborted extends Error {
   override readonly name = "Aborted";
 }

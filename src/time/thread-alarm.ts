@@ -3,7 +3,7 @@ import { clamp } from "../base/math.js";
 import type { Alarm } from "./alarm.js";
 import { monotonicMicros } from "./monotonic.js";
 
-/** Node's own timers take no more. */
+/** Node's own timers take no longer timeout. */
 const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 
 /** Times are in monotonic microseconds. */
@@ -11,7 +11,7 @@ interface Shared {
   /** Counts the changes of `deadline`. The thread sleeps on it. */
   readonly version: Int32Array;
   readonly deadline: Float64Array;
-  /** When the thread will next look at the deadline by itself. */
+  /** The thread will next look at the deadline at this time, unless it is notified. */
   readonly wakesAt: Float64Array;
 }
 
@@ -77,7 +77,7 @@ function sleepUntilDeadlines({
     let until = seen === rungVersion ? Infinity : (deadline[0] ?? 0);
     if (until <= now) {
       parentPort.postMessage(0);
-      // The next deadline most likely lies as far on as this one did. If so, nobody has to wake us to say it.
+      // The next deadline is most likely one period later. If so, the thread needs no notification.
       [rungVersion, rungDeadline, until] = [seen, until, 2 * until - rungDeadline];
     }
     wakesAt[0] = until;

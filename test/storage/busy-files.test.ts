@@ -3,7 +3,7 @@ import { syncBuiltinESMExports } from "node:module";
 import { join } from "node:path";
 import { beforeAll, expect, onTestFinished, test, vi } from "vitest";
 import { silentLog } from "../../src/base/log.js";
-import { renamePatiently } from "../../src/storage/rename.js";
+import { renameWithRetries } from "../../src/storage/rename.js";
 import { StateFolder } from "../../src/storage/state-folder.js";
 import { createSimulation } from "../../src/index.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -63,5 +63,5 @@ test.each([
   ["is of another kind", ["ENOSPC"]],
 ])("a failure that %s is passed on", async (_what, codes) => {
   failWith(...codes);
-  await expect(renamePatiently("missing", "elsewhere")).rejects.toMatchObject({ code: codes[0] });
+  await expect(renameWithRetries("missing", "elsewhere")).rejects.toMatchObject({ code: codes[0] });
 });

@@ -34,7 +34,7 @@ export function commonFaults<Target extends Device, Frame, Traffic>(
   };
 }
 
-/** Its count is that of the writes that fail. */
+/** The fault's `count` counts the writes that fail. */
 export function eepromDefect({ encoder, eeprom }: Device): Required<Pick<Effect, "begin" | "end">> {
   const cause = Symbol("fault");
   let defect = (): void => {};

@@ -8,7 +8,7 @@ export interface Effect<Frame = unknown, Traffic = string> {
   /** `struck` is for a fault that strikes something other than frames. */
   begin?(struck: () => void): void;
   end?(): void;
-  /** The node was reset or has lost its power. The fault stays, and what it knew of frames goes. */
+  /** Is called at a reset or a loss of power. The fault stays, and forgets the frames that it has seen. */
   forgetFrames?(): void;
   /** A second of its kind would undo or overdo the first, so it waits until that has ended. */
   readonly actsOnce?: boolean;
@@ -18,13 +18,12 @@ export interface Effect<Frame = unknown, Traffic = string> {
   incoming?(frame: Frame): boolean;
 }
 
-/** Reads one argument, from a command's word or from a library call. */
 export type Parameter<T> = (value: unknown) => T;
 
 export interface FaultKind<Target> {
   readonly usage: string;
   readonly about: string;
-  /** In the order of a command's words. */
+  /** They are in the order of the command's words. */
   readonly parameters: Readonly<Record<string, Parameter<unknown>>>;
   /** Whether a device can have it (default: every one on its bus). */
   fits?(device: Target): boolean;
@@ -44,7 +43,7 @@ export interface FaultTools<Target, Frame, Traffic> {
     target: Traffic,
     alter: (frame: Frame, pass: Pass<Frame>) => boolean | void,
   ) => Effect<Frame, Traffic>;
-  /** A state of the device. Its count is that of the positions sent meanwhile. */
+  /** Makes a fault that is a state of the device. Its `count` counts the positions sent meanwhile. */
   readonly condition: (set: (present: boolean, cause: symbol) => void) => Effect<Frame, Traffic>;
 }
 

@@ -16,17 +16,17 @@ interface Standing<Frame, Traffic> extends Injection {
   ended: boolean;
 }
 
-/** Four frames each millisecond, for the longest delay of one fault. */
+/** This allows four frames each millisecond during the longest delay of one fault. */
 const MOST_DELAYED_FRAMES = 250_000;
 
 /** The faults of one device. Its frames pass through them, so that the protocol code knows nothing of faults. */
 export class StandingFaults<Frame, Traffic> {
   // The lists are replaced, never changed, so that a fault can end while a frame passes.
   private faults: readonly Standing<Frame, Traffic>[] = [];
-  /** Those that look at frames for the node: the device's first, and of one name the newest. */
-  private gates: typeof this.faults = [];
-  /** Those that look at the node's frames, oldest first. */
-  private chain: typeof this.faults = [];
+  /** These faults see incoming frames: the device's before the cable's, and the newest first among equals. */
+  private incoming: typeof this.faults = [];
+  /** These faults see outgoing frames, oldest first. */
+  private outgoing: typeof this.faults = [];
   private readonly delayed = new Set<Timer>();
 
   constructor(
@@ -54,7 +54,7 @@ export class StandingFaults<Frame, Traffic> {
     effect.begin?.(() => this.struck(fault));
   }
 
-  /** Without a name, all. Those on the cable go first, so that the end of the others can be heard. */
+  /** Without a name it clears all. The cable's faults end first, so that the end of the others can be heard. */
   clear(name?: string): void {
     const ending = this.faults.filter((fault) => name === undefined || fault.name === name);
     for (const fault of ending.sort((a, b) => b.rank - a.rank)) this.end(fault);
@@ -62,7 +62,7 @@ export class StandingFaults<Frame, Traffic> {
 
   /** Whether a frame reaches the node. */
   admits(frame: Frame): boolean {
-    for (const fault of this.gates) {
+    for (const fault of this.incoming) {
       if (!fault.effect.incoming?.(frame)) continue;
       this.struck(fault);
       return false;
@@ -72,7 +72,7 @@ export class StandingFaults<Frame, Traffic> {
 
   send(frame: Frame, traffic: Traffic, delay: Micros = 0): void {
     if (delay > 0) this.later(delay, () => this.send(frame, traffic));
-    else this.pass(frame, traffic, this.chain, 0);
+    else this.pass(frame, traffic, this.outgoing, 0);
   }
 
   /** Like a delayed frame, the action is lost with the power. */
@@ -96,11 +96,11 @@ export class StandingFaults<Frame, Traffic> {
   private arrange(faults: typeof this.faults): void {
     const oldest = new Map(faults.toReversed().map((fault) => [fault.name, fault]));
     this.faults = faults;
-    this.gates = faults
+    this.incoming = faults
       .filter(({ effect }) => effect.incoming !== undefined)
       .reverse()
       .sort((a, b) => a.rank - b.rank);
-    this.chain = faults.filter(
+    this.outgoing = faults.filter(
       (fault) => fault.effect.outgoing && (!fault.effect.actsOnce || oldest.get(fault.name) === fault),
     );
   }

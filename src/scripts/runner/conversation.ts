@@ -14,7 +14,7 @@ export class StepFailure extends Error {
       /** The frame that was waited for, and the place where the search ended. */
       readonly wanted?: { readonly pattern: Pattern; readonly to: number };
       /** The frame that is wrong, or that came nearest. */
-      readonly culprit?: Placed;
+      readonly offendingFrame?: Placed;
       /** No later start in a recording could do better. */
       readonly final?: boolean;
       /** The recording ends too soon. */
@@ -39,7 +39,6 @@ export function formatTime(time: Micros): string {
 
 /** A script's place in the stream of frames. It moves only forward, and in the same way on every kind of bus. */
 export class Conversation {
-  /** The frame that was matched last. */
   latest: Placed | undefined;
   /** The place after the first frame that was sought in a recording. */
   afterFirstFound: number | undefined;
@@ -49,7 +48,7 @@ export class Conversation {
   private next: number;
   /** The first frame that no step has looked at. Frames heard during a wait lie before it. */
   private unseen: Start;
-  /** Set while the script sends several frames in a row, whose answers all count: the place after the latest. */
+  /** While the script sends several frames in a row, whose answers all count, this is the place after the latest. */
   private afterSent: number | undefined;
   /** The latest row was ended by an `advance`. */
   private advanced = false;
@@ -201,27 +200,30 @@ export class Conversation {
       search.found?.place ?? (await this.scan(from, deadline, (heard, at) => search.endsWith(heard, at)));
     const { found, nearest, pattern } = search;
     const doubtful = !found && this.doubtfulFrom(to).find(({ text }) => pattern.matches(text));
-    if (doubtful) throw new StepFailure(`the frame may have come late: ${STALLED}`, { culprit: doubtful });
+    if (doubtful)
+      throw new StepFailure(`the frame may have come late: ${STALLED}`, { offendingFrame: doubtful });
     if (!found)
       throw new StepFailure(this.whyMissing(within), {
         wanted: { pattern, to },
-        culprit: nearest,
+        offendingFrame: nearest,
         final: within === Infinity,
       });
     this.afterFirstFound ??= found.place + 1;
     const leap = within < Infinity && this.gapIn(this.time, found.time, ({ untimed }) => untimed);
     if (leap)
-      throw new StepFailure(`${leap.cause} before the frame, so it may have come late`, { culprit: found });
+      throw new StepFailure(`${leap.cause} before the frame, so it may have come late`, {
+        offendingFrame: found,
+      });
     return found;
   }
 
   private whyMissing(within: Micros): string {
     const deadline = this.time + within;
     const gap = this.gapIn(this.time, deadline);
-    const excuse = gap ? `; ${gap.cause} in that time` : "";
-    if (within === Infinity) return `the recording has no such frame${excuse}`;
+    const gapNote = gap ? `; ${gap.cause} in that time` : "";
+    if (within === Infinity) return `the recording has no such frame${gapNote}`;
     const ending = deadline > this.session.end ? "; the recording ends before that" : "";
-    return `no such frame within ${formatTime(within)}${excuse || ending}`;
+    return `no such frame within ${formatTime(within)}${gapNote || ending}`;
   }
 
   /** Returns the place where it stopped, or the first one after the deadline. */
@@ -246,7 +248,7 @@ export class Conversation {
   }
 }
 
-/** For the frames of an SDO transfer, which are told apart by more than a pattern can say. */
+/** Makes a pattern with a matcher of its own, because the notation cannot tell the frames of an SDO transfer apart. */
 export function patternLike(example: Frame, text: string, matches: (frame: string) => boolean): Pattern {
   return { example, text, exact: text === formatFrame(example), matches };
 }

@@ -10,7 +10,7 @@ const LOOK_AHEAD = 1000;
 
 /** The lines that show why a step failed: what was expected, what came nearest, and what came just before. */
 export function explain(
-  { evidence: { wanted, culprit } }: StepFailure,
+  { evidence: { wanted, offendingFrame } }: StepFailure,
   conversation: Conversation,
   vocabulary: Vocabulary,
 ): string[] {
@@ -22,7 +22,7 @@ export function explain(
     between(frames, Math.max(start.place, place - count), place);
   // A recording may have the frame, but late.
   const actual =
-    culprit ??
+    offendingFrame ??
     (wanted &&
       between(frames, wanted.to, wanted.to + LOOK_AHEAD).find(({ text }) => wanted.pattern.matches(text)));
   const focus = actual?.place ?? conversation.end.place;
@@ -62,7 +62,7 @@ export function explain(
   ];
 }
 
-/** Those that are still known. */
+/** Returns the frames of that range that are still kept. */
 function between(frames: Frames, from: number, to: number): Placed[] {
   const known: Placed[] = [];
   for (let place = from; place < to; place++) {

@@ -33,7 +33,7 @@ export class Hearing {
     frames.push({ time, text, own, maybeEarlier });
   }
 
-  /** What it returns gives the row's place, once both its marks have come. */
+  /** Returns a function that gives the row's span, once both its marks have come. */
   awaitRow(token: string, { steps }: Row): () => Span | undefined {
     const row: AwaitedRow = { token, echoes: steps.flatMap((step) => ("frame" in step ? step.frame : [])) };
     this.row = row;

@@ -7,7 +7,7 @@ import type { Frame } from "../../buses/canopen/wire/frame.js";
 import { parsePattern } from "../syntax/pattern.js";
 import type { Case, Step } from "../syntax/script.js";
 
-/** Store and restore, firmware, TR's node-ID and bit rate, and the presets. */
+/** Writes to these outlast a reset: store and restore, firmware, TR's node-ID and bit rate, and the presets. */
 const LASTING_OBJECTS = [0x1010, 0x1011, 0x1f50, 0x1f51, 0x2110, 0x2111, 0x6003, 0x6009, 0x6010];
 const LASTING_LSS: readonly number[] = [
   LssCommand.configureNodeId,
@@ -33,7 +33,7 @@ export function kindsSent(testCase: Case): RareKind[] {
   );
 }
 
-/** A silence or a count would hold for a kind that cannot be heard. */
+/** A silence or a count of a kind that the connection cannot hear would pass without checking anything. */
 export function kindsCounted(testCase: Case): RareKind[] {
   return stepsOf(testCase).flatMap(({ action }) =>
     action.kind === "silence" || action.kind === "count" ? rareKindOf(action.pattern ?? "") : [],
@@ -56,7 +56,10 @@ export function measuresTime(testCase: Case): boolean {
   );
 }
 
-/** It says so, or one of its steps shows it. A variable could make a frame say anything, so only `$NODEID` is trusted. */
+/**
+ * A case may declare a change, or have a step that makes one. A variable could make a frame say anything, so
+ * only `$NODEID` is trusted.
+ */
 export function changesDevice(testCase: Case, nodeId: number): boolean {
   const variables = new Map([["$NODEID", Uint8Array.of(nodeId)]]);
   const isLasting = ({ action }: Step): boolean => {

@@ -14,7 +14,7 @@ export function mayBeFrom(nodeId: number, frame: Frame): boolean {
   );
 }
 
-/** The node sent it, or is asked by it. */
+/** Whether the node sent the frame, or the frame is an SDO request to it. */
 export function concerns(nodeId: number, frame: Frame): boolean {
   return (
     isClassic(frame) && (frame.id === CobId.sdoRequest + nodeId || NODE_BASES.includes(frame.id - nodeId))

@@ -1,6 +1,6 @@
 import type { Frames, Heard } from "./session.js";
 
-/** The text of so many of the longest frames still has 16-bit offsets. */
+/** With this many frames in a page, offsets into its text still fit 16 bits. */
 const PAGE = 256;
 
 interface Page {

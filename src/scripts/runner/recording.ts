@@ -12,7 +12,7 @@ import type { Gap, Session } from "./session.js";
 const MOST_FRAMES = 5_000_000;
 /** A long FD frame takes the room of several classic ones. */
 const LONGEST_CLASSIC_TEXT = "12345678#0011223344556677".length;
-/** Beyond this the last gap of a list grows instead. */
+/** Beyond this many gaps, the last one is extended instead. */
 const MOST_GAPS = 1000;
 /** A stamp that falls by less is jitter. One that falls by more shows a step of the clock, or another log. */
 const SLIGHT_FALL: Micros = 100 * MILLISECOND;
@@ -22,11 +22,11 @@ export interface RecordedChannel extends Session {
   readonly name: string;
   readonly start: Micros;
   readonly hasTimes: boolean;
-  /** Some frame changes a device for good. */
+  /** Some frame changes a device permanently. */
   readonly hasChanges: boolean;
   readonly dropped: number;
   readonly droppedElsewhere: number;
-  /** There were others, and none of them has a frame of the node. */
+  /** The recording has other channels, but none of them has a frame of the node. */
   readonly chosenByNode: boolean;
 }
 
@@ -86,12 +86,12 @@ export class Recording {
     if ("frame" in entry && (this.wanted ?? entry.channel) === entry.channel) this.keep(entry.frame, channel);
   }
 
-  /** A line that may have been a frame of any channel. */
+  /** Notes a damaged line, which may have been a frame of any channel. */
   addDamage(): void {
     this.whole.interrupt("the log has a damaged line");
   }
 
-  /** The one that was asked for, or else the only one that can be meant. */
+  /** Returns the channel that was asked for, or else the only one that can be meant. */
   channel(): RecordedChannel {
     const all = [...this.channels].filter(([, { latest }]) => latest > -Infinity);
     if (all.length === 0) throw new UsageError("it holds no frame, so nothing can be checked against it");

@@ -3,7 +3,7 @@ import { isAdvance } from "../../buses/canopen/wire/barrier.js";
 import type { Step } from "../syntax/script.js";
 import type { Action } from "../syntax/steps.js";
 
-/** In characters. It fits into one request. */
+/** A row of this many characters fits into one request. */
 const LARGEST_ROW = 50_000;
 /** The frames of a row come in one burst, which a socket must hold. */
 const SENDS_THAT_FILL_A_ROW = 50;
@@ -28,7 +28,7 @@ export function rowAt(steps: readonly Step[], index: number): Step[] {
   return steps.slice(index, end);
 }
 
-/** Such a row is played in parts. Where time runs on between them, its frames would count after a later command. */
+/** An overlong row is played in parts. Where time runs on between them, its frames would count after a later command. */
 export function hasOverlongRow(steps: readonly Step[]): boolean {
   let size = 0;
   return steps.some(({ action }) => {

@@ -45,7 +45,8 @@ export async function runSdo(
 ): Promise<void> {
   const { address, aborts } = action;
   const exchange = exchangeOver(conversation, variable("$NODEID", scope.variables)[0] ?? 0, within);
-  const fail = (message: string): StepFailure => new StepFailure(message, { culprit: conversation.latest });
+  const fail = (message: string): StepFailure =>
+    new StepFailure(message, { offendingFrame: conversation.latest });
   const wanted = aborts && (aborts.length > 0 ? alternatives(aborts.map(describeAbort)) : "an abort");
   let bytes: Uint8Array | undefined;
   try {
@@ -90,19 +91,20 @@ function exchangeOver(conversation: Conversation, nodeId: number, within: Micros
     const isAnswer = (frame: string): boolean => isAbout(data, prefix, frame);
     // In a recording the master may have given up, and asked something else of the same object.
     const requestPrefix = `${formatId(request)}#`;
-    const isRival = (frame: string): boolean =>
+    const isOtherRequest = (frame: string): boolean =>
       !conversation.session.live &&
       isAbout(data, requestPrefix, frame) &&
       !isRequest(frame) &&
       [data, parseFrame(frame).data].every((each) => initiates(byteAt(each, 0)));
-    const ends = (frame: string): boolean => isAnswer(frame) || isRival(frame);
+    const ends = (frame: string): boolean => isAnswer(frame) || isOtherRequest(frame);
     const heard = await conversation.expectAnswer(patternLike(usual, text, ends), within);
-    if (isRival(heard.text)) throw new BadAnswer("another request for the object came before any answer");
+    if (isOtherRequest(heard.text))
+      throw new BadAnswer("another request for the object came before any answer");
     return parseFrame(heard.text).data;
   };
 }
 
-/** Whether it is a classic data frame that begins so, and names no other object than the request. */
+/** Whether `text` is a classic data frame that begins with `prefix`, and names no object other than the request's. */
 function isAbout(request: Uint8Array, prefix: string, text: string): boolean {
   if (!text.startsWith(prefix)) return false;
   const frame = parseFrame(text);

@@ -18,7 +18,7 @@ export type Placed = Heard & { readonly place: number };
 /** Frames in their order. A frame's place never changes. */
 export interface Frames {
   readonly length: number;
-  /** `undefined` for a frame that has not come, or was forgotten. */
+  /** Returns `undefined` for a frame that has not come, or is no longer kept. */
   at(place: number): Heard | undefined;
   /** No step will look at a frame before this place again. */
   passed?(place: number): void;
@@ -28,9 +28,9 @@ export interface Frames {
 export interface Gap {
   readonly from: Micros;
   to: Micros;
-  /** Such as "candump dropped frames". */
+  /** It reads like "candump dropped frames". */
   readonly cause: string;
-  /** Nobody knows how long it really was. */
+  /** The gap's true length is unknown. */
   readonly untimed?: boolean;
 }
 
@@ -38,9 +38,9 @@ export interface Gap {
 export interface Session {
   readonly frames: Frames;
   readonly gaps: readonly Gap[];
-  /** The last moment that it can speak for. */
+  /** The session knows of no frame after this time. */
   readonly end: Micros;
-  /** Absent for a recording, in which a script's frames have to be found. */
+  /** A recording has none, so a script's frames have to be found in it. */
   readonly live?: Live;
 }
 
@@ -63,7 +63,7 @@ export interface Span {
 
 export type Played = Span & { readonly refusal: Refusal | undefined };
 
-/** What a failure's report looks back on: enough for the decoder to know the open transfer and the mapping. */
+/** A failure's report looks back on this many frames, so that the decoder knows the open transfer and the mapping. */
 export const CONTEXT = 500;
 
 /** Forgets the frames that the script has passed, so that a case can last for any time. */
@@ -93,7 +93,7 @@ export class RecentFrames implements Frames {
 
 /** A live session on a bus outside the process. */
 export interface OutsideSession extends Session, Live {
-  /** The place behind all that has come. */
+  /** Returns the place after all frames that have come. */
   present(): Promise<Span["begin"]>;
   close(): void;
 }

@@ -38,7 +38,7 @@ export async function runStep(
               ? `a frame may have broken the silence: ${STALLED}`
               : `a frame broke the silence of ${formatTime(action.time)}`,
             {
-              culprit: { ...heard, place },
+              offendingFrame: { ...heard, place },
             },
           );
       });
@@ -75,7 +75,7 @@ async function checkCount(
   const doubt = doubtful > 0 ? ` and perhaps ${doubtful} more: ${STALLED}` : "";
   throw new StepFailure(
     `expected ${least === most ? least : `${least} to ${most}`}, counted ${plural(count, "frame")}${doubt}`,
-    { culprit: last },
+    { offendingFrame: last },
   );
 }
 
@@ -96,11 +96,14 @@ async function checkPeriod(
   if (Math.abs(mean - time) <= tolerance) return;
   throw new StepFailure(
     `expected a period of ${formatTime(time)} ± ${formatTime(tolerance)}, measured ${formatTime(mean)}`,
-    { culprit: last },
+    { offendingFrame: last },
   );
 }
 
-/** Any other step lets go of the frames before it, and none of these can change a variable. */
+/**
+ * Returns the patterns of the `<` steps that follow, up to the first step that is neither that nor a wait.
+ * Any other step discards the frames before it, and these two cannot change a variable.
+ */
 function expectedNext(steps: readonly Step[], from: number): string[] {
   const patterns: string[] = [];
   for (let i = from; ; i++) {

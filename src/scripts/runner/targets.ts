@@ -75,16 +75,16 @@ export interface LiveBus {
   openSession(): OutsideSession;
   readonly canSteer: boolean;
   readonly allowChanges: boolean;
-  /** Beside classic data frames. */
+  /** The bus carries these kinds in addition to classic data frames. */
   readonly sends: readonly RareKind[];
   readonly hears: readonly RareKind[];
-  /** The simulator is on virtual time, so the time that a script waits is none of its own. */
+  /** The simulator is on virtual time, so its clock does not advance while a script waits. */
   readonly standsStill: boolean;
 }
 
 export function live(subject: Subject, outside: LiveBus): TestTarget {
   const { allowChanges, sends, hears, standsStill, canSteer } = outside;
-  /** What a case has left, and could not be taken back for lack of a bus. */
+  /** These commands undo what a case has left. They wait here if the bus was lost. */
   let leftOver: string[] = [];
   const clearUp = async (session: OutsideSession): Promise<Start> => {
     const { begin } = await session.play({
@@ -141,7 +141,7 @@ export function recorded(subject: Subject, recording: RecordedChannel): TestTarg
   const { frames, hasTimes, hasChanges } = recording;
   const atFrame = (place: number): Start => ({ place, time: frames.at(place)?.time ?? recording.end });
   let start: Start = { place: 0, time: recording.start };
-  /** After a case that was left out or failed, nobody knows how many frames were its own. */
+  /** After a case that was left out or failed, it is unknown how many frames were its own. */
   let lost = false;
   const run: TestTarget = async (testCase) => {
     if (steers(testCase)) return notRun("it steers the simulation, which a recording does not show");

@@ -27,7 +27,7 @@ export interface Case {
   /** The file's set-up, which comes first. */
   readonly setUp: readonly Step[];
   readonly steps: Step[];
-  /** It says that it changes the device for good. */
+  /** The case declares that it changes the device permanently. */
   declaresChanges: boolean;
 }
 

@@ -4,7 +4,7 @@ import { quote } from "../../base/text.js";
 import type { Action } from "./steps.js";
 
 const DATA = /^(R\d?|(#(?=.)|0x)?[0-9a-f?*._]*(\$[\w?*.$]+)?)$/i;
-/** Such as "a", "add" and "bad": no whole bytes, and followed by more words. */
+/** Matches words such as "a", "add" and "bad", which are no whole bytes and are followed by more words. */
 const FIRST_WORD_OF_PROSE = /^#[a-fA-F]([a-f]{2})?\s+(?!within\b)[a-z]*[g-z]/;
 const SPACED_BYTES = /^#\s+(([0-9a-f?]{2}[.\s]?)+\*?)(\s*within\s+\S+)?$/i;
 const OBJECT_INDEX = /^[1-9][0-9a-f]{3}$/i;

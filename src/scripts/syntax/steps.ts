@@ -61,7 +61,7 @@ export type Action = { readonly within?: Micros } & (
   | { readonly kind: "steer"; readonly command: string }
 );
 
-/** What is known while a case is read. Its variables have stand-in values. */
+/** What is known while a case is parsed. Its variables have placeholder values. */
 export interface Scope {
   readonly vocabulary: Vocabulary;
   readonly variables: Map<string, Uint8Array>;
@@ -203,7 +203,7 @@ function parseRange(word: string | undefined): Range {
   return [low, high];
 }
 
-/** Devices differ in which of several fitting codes they give. */
+/** Several codes may be given, because devices differ in which of them they send. */
 function parseCodes(word: string | undefined): number[] {
   return word === "any" ? [] : (word ?? "").split("|").map((text) => parseHex(text, 8));
 }

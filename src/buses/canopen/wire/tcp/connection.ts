@@ -1,5 +1,5 @@
 import type { Socket } from "node:net";
-import { FirstBytes } from "../../../../net/first-bytes.js";
+import { BrowserDetector } from "../../../../net/browser-detector.js";
 import { MOST_UNSENT_BYTES } from "../../../../net/server.js";
 import type { Clock, Micros } from "../../../../time/clock.js";
 import type { CanBus, Port } from "../bus.js";
@@ -22,7 +22,7 @@ export class Connection implements Link {
   private readonly port: Port;
   private readonly conversation: Conversation;
   private flowing = false;
-  private readonly firstBytes = new FirstBytes(true);
+  private readonly browserDetector = new BrowserDetector(true);
   private unsent = "";
   private pause: NodeJS.Timeout | undefined;
   private ticks: NodeJS.Timeout | undefined;
@@ -112,7 +112,7 @@ export class Connection implements Link {
   }
 
   private receive(chunk: Buffer): void {
-    if (this.firstBytes.showBrowser(chunk)) return this.hangUp("it opened with an HTTP request");
+    if (this.browserDetector.detect(chunk)) return this.hangUp("it opened with an HTTP request");
     if (this.pause) this.resume();
     this.converse(() => this.conversation.receive(chunk.toString("latin1")));
   }

@@ -12,8 +12,8 @@ const Event = { watch: 0, mask: 4, nameSize: 12, name: 16 };
 const LITTLE_ENDIAN = endianness() === "LE";
 
 /** Counts how often a file is open, from now on, through Linux's inotify. */
-export class Openers {
-  /** Infinity once events were lost, as it is then unknown. */
+export class OpenCounter {
+  /** It is Infinity once events were lost, as the count is then unknown. */
   count = 0;
   private readonly buffer = new Uint8Array(4096);
   private readonly reader = {
@@ -21,17 +21,17 @@ export class Openers {
     failed: () => (this.count = Infinity),
   };
 
-  /** `undefined` on other systems, and where the user's share of inotify is used up. */
-  static watch(path: string, lastClosed: () => void): Openers | undefined {
+  /** Returns `undefined` on other systems, and where the user's inotify quota is used up. */
+  static watch(path: string, lastClosed: () => void): OpenCounter | undefined {
     const libc = loadLinuxLibc();
     const number = libc?.inotify_init1(constants.O_NONBLOCK | O_CLOEXEC) ?? -1;
     if (!libc || number < 0) return undefined;
     const events = new Descriptor(libc, number);
     const add = (watched: string): number =>
       libc.inotify_add_watch(number, Buffer.from(`${watched}\0`), IN_OPEN | IN_CLOSE);
-    // The kernel merges equal events that follow each other. Those of the folder come between them.
+    // The kernel merges equal events that follow each other. Watching the folder too puts other events between them.
     const watch = add(dirname(path)) < 0 ? -1 : add(path);
-    if (watch >= 0) return new Openers(events, watch, lastClosed);
+    if (watch >= 0) return new OpenCounter(events, watch, lastClosed);
     events.close();
     return undefined;
   }
