@@ -27,7 +27,7 @@ export default defineConfig(
     rules: { "own/layers": "error", "own/no-circles": "error" },
   },
   {
-    files: ["src/{base,mechanics,sensor,encoder,device,fieldbus,simulation,scripts,buses}/**"],
+    files: ["src/{base,mechanics,sensor,encoder,device,fieldbus,modbus,simulation,scripts,buses}/**"],
     // The panel's master lets the event loop turn between the steps of a long transfer.
     ignores: ["src/buses/*/wire/**", "src/buses/*/wire.ts", "src/buses/canopen/buttons.ts"],
     rules: {

@@ -15,6 +15,9 @@ export const BUSES = inBuses.filter((entry) => entry.isDirectory()).map(({ name 
 /** What the passive parts of a bus share: its frames, and the numbers and layouts of its protocol. */
 const protocolOf = (bus) => ["base", "time", `${bus}/wire`, `${bus}/stack`, `${bus}/description`];
 
+/** INTERBUS is reached through Modbus TCP. */
+const carrierOf = (bus) => (bus === "buses/interbus" ? ["modbus"] : []);
+
 /** What each part may import, beside itself. Of those that a file lies in, the last counts. */
 const MAY_IMPORT = {
   base: [],
@@ -23,6 +26,7 @@ const MAY_IMPORT = {
   os: ["base"],
   net: ["base", "time", "os"],
   capture: ["base", "time"],
+  modbus: ["base", "time", "net/stream.ts"],
   mechanics: ["base", "time"],
   sensor: ["base", "time", "mechanics"],
   encoder: ["base", "time", "mechanics", "sensor"],
@@ -33,20 +37,20 @@ const MAY_IMPORT = {
   "fieldbus/master": ["base", "time"],
   ...Object.fromEntries(
     BUSES.map((name) => `buses/${name}`).flatMap((bus) => [
-      [bus, [...GROUND, ...CORE]],
-      [`${bus}/wire`, [...GROUND, "fieldbus/wire.ts"]],
+      [bus, [...GROUND, ...CORE, ...carrierOf(bus)]],
+      [`${bus}/wire`, [...GROUND, ...carrierOf(bus), "fieldbus/wire.ts"]],
       [`${bus}/stack`, ["base", "time", "storage", `${bus}/wire`]],
       [`${bus}/description`, protocolOf(bus)],
-      [`${bus}/master`, [...protocolOf(bus), "fieldbus/wire.ts", "fieldbus/master"]],
+      [`${bus}/master`, [...protocolOf(bus), ...carrierOf(bus), "fieldbus/wire.ts", "fieldbus/master"]],
       [`${bus}/models`, [...FOR_MODELS, bus]],
     ]),
   ),
   // The firmware image has a store of its own, which the stack writes.
   "buses/canopen/models": [...FOR_MODELS, "storage/store.ts", "buses/canopen"],
-  simulation: [...CORE, ...CATALOGUE],
+  simulation: [...CORE, ...CATALOGUE, "modbus"],
   panel: [...CORE, "net", "simulation"],
   scripts: [...CORE, "simulation", "buses/canopen"],
-  app: [...GROUND, ...CORE, ...CATALOGUE, "simulation", "panel"],
+  app: [...GROUND, ...CORE, ...CATALOGUE, "modbus", "simulation", "panel"],
   "app/files": ["base", "capture", "device/model.ts", "simulation/motion-file", "buses/canopen/wire/logs"],
   "app/trace-motion.ts": [...CORE, "capture", "simulation", "app/files", "buses/canopen"],
 };

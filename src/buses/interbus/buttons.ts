@@ -1,15 +1,16 @@
 /** The panel's buttons. They send real Modbus requests, which show in the trace and meet the faults. */
 import { ByteWriter } from "../../base/byte-writer.js";
+import { pieces, readBigEndian } from "../../base/bytes.js";
 import { at, UsageError } from "../../base/errors.js";
 import { bytesToHex } from "../../base/hex.js";
 import { expected, parseHex, parseText } from "../../base/parse.js";
 import { masterRequest } from "../../fieldbus/buttons.js";
 import type { MasterRow } from "../../fieldbus/view.js";
 import { noAnswerFrom, patiently } from "../../time/patience.js";
-import { HEADER_SIZE } from "./coupler/connection.js";
-import { Service } from "./coupler/modbus.js";
+import { FunctionCode, HEADER_SIZE } from "../../modbus/protocol.js";
 import { Register } from "./coupler/registers.js";
 import type { InterbusDevice } from "./device.js";
+import { layOut, MOST_DEVICES } from "./stack/image.js";
 import type { ModbusWire as InterbusNetwork } from "./wire/wire.js";
 
 export const MASTER_ROWS: readonly MasterRow[] = [
@@ -26,14 +27,16 @@ const MOST_WORDS = 32;
 export const master = masterRequest(
   MASTER_ROWS,
   async (action, fields, device: InterbusDevice, network: InterbusNetwork) => {
-    const { size = 0, inputAt = 0, outputAt } = network.master.layout.places[device.status().place - 1] ?? {};
+    const ids = ask(network, new ByteWriter().u8(FunctionCode.readInput).u16(Register.idWords, MOST_DEVICES));
+    const { places } = layOut(pieces(ids.subarray(HEADER_SIZE + 2), 2).map((word) => readBigEndian(word)));
+    const { size = 0, inputAt = 0, outputAt } = places[device.status().place - 1] ?? {};
     const read = (): string => {
       const response = ask(
         network,
-        new ByteWriter().u8(Service.readInput).u16(Register.inputs + inputAt, size),
+        new ByteWriter().u8(FunctionCode.readInput).u16(Register.inputs + inputAt, size),
       );
-      if (network.master.brokenAt > 0)
-        throw new UsageError(`the ring is broken at place ${network.master.brokenAt}`);
+      const { brokenAt } = device.status();
+      if (brokenAt) throw new UsageError(`the ring is broken at place ${brokenAt}`);
       return bytesToHex(response.subarray(HEADER_SIZE + 2));
     };
     if (action === "read") return `IN ${read()}`;
@@ -44,7 +47,7 @@ export const master = masterRequest(
       ask(
         network,
         new ByteWriter()
-          .u8(Service.writeMany)
+          .u8(FunctionCode.writeMany)
           .u16(Register.outputs + outputAt, 2)
           .u8(4)
           .u32(word),
@@ -68,7 +71,7 @@ function parseWords(value: unknown): number[] {
 
 function ask(network: InterbusNetwork, pdu: ByteWriter): Uint8Array {
   let response: Uint8Array = new Uint8Array();
-  const station = network.attach((bytes) => (response = bytes));
+  const station = network.attachStation((bytes) => (response = bytes));
   station.send(
     new ByteWriter()
       .u16(1, 0, pdu.length + 1)

@@ -4,6 +4,7 @@ import type { Log } from "../../base/log.js";
 import type { Network } from "../../fieldbus/bus.js";
 import type { DeviceContext } from "../../device/device.js";
 import type { TraceEntry } from "../../fieldbus/view.js";
+import { ModbusServer } from "../../modbus/server.js";
 import type { InterbusSettings } from "./api.js";
 import { registerMapOf } from "./coupler/map.js";
 import { couplerOf } from "./coupler/registers.js";
@@ -23,21 +24,23 @@ export class InterbusNetwork implements Network<InterbusDevice> {
   private readonly watchers = new Set<(words: () => TraceEntry[]) => void>();
   private narrator = new RingNarrator([]);
 
-  constructor(wire: ModbusWire, log: Log) {
-    wire.master = this.master = new RingMaster(log);
-    wire.server = {
-      registers: couplerOf(this.master),
-      queue: wire.queue,
-      refused: ({ code, message }) => {
+  constructor(
+    private readonly wire: ModbusWire,
+    log: Log,
+  ) {
+    this.master = new RingMaster(log);
+    wire.serveWith(
+      new ModbusServer(couplerOf(this.master), ({ code, message }) => {
         log.warn("a Modbus request was refused", { exception: code, cause: message });
         this.tell([{ text: `Modbus exception ${code}: ${message}`, tone: "bad" }]);
-      },
-    };
+      }),
+    );
     this.master.onCycle = (isGood) =>
       this.watchers.size > 0 && this.tell(this.narrator.cycle(this.master, isGood));
   }
 
   mount(_settings: InterbusSettings, model: ZeModel, context: DeviceContext): InterbusDevice {
+    this.wire.checkRoomForDevices();
     if (this.devices.length >= MOST_DEVICES)
       throw new UsageError(`a ring has room for ${MOST_DEVICES} devices`);
     const device = new InterbusDevice(model, context, {

@@ -1,7 +1,7 @@
 /** The master as a bus coupler shows it. The numbers follow Phoenix Contact's Inline Ethernet couplers. */
 import { MOST_DEVICES } from "../stack/image.js";
 import type { RingMaster } from "../stack/master.js";
-import type { Registers } from "./modbus.js";
+import type { Registers } from "../../../modbus/server.js";
 
 export const Register = {
   count: 1400,
@@ -22,6 +22,10 @@ export function couplerOf(master: RingMaster): Registers {
     within(outputIndex(address), count, master.outputs.length);
   const { ready, active, running, busError } = RingStatus;
   return {
+    refusals: {
+      read: "are not all there; see vencoder describe",
+      write: "are no OUT words; see vencoder describe",
+    },
     canWrite,
     canRead: (address, count) =>
       within(address - Register.inputs, count, master.inputs.length + master.outputs.length) ||
