@@ -1,4 +1,4 @@
-import { wait, type Task } from "./task.js";
+import { all, wait, type Task } from "./task.js";
 
 /** Lets one task run at a time, in the order in which they came. */
 export class Mutex {
@@ -18,5 +18,10 @@ export class Mutex {
       this.queue.splice(this.queue.indexOf(place), 1);
       this.queue[0]?.wake?.();
     }
+  }
+
+  /** Ends when all tasks that have come so far have. */
+  idle(): Task<unknown> {
+    return this.run(all([]));
   }
 }

@@ -40,6 +40,28 @@ export function* all<T>(tasks: readonly Task<T>[]): Task<T[]> {
   return outcomes.map(valueOf);
 }
 
+/** For steps that must not be left half done. An abort is thrown only once the task has ended. */
+export function* uninterrupted<T>(task: Task<T>): Task<T> {
+  let outcome: Outcome<T> | undefined;
+  let abort: Outcome<T> | undefined;
+  let wake = (): void => {};
+  new RunningTask(task, (result) => {
+    outcome = result;
+    wake();
+  });
+  while (!outcome) {
+    try {
+      yield* wait<void>((resume) => {
+        wake = () => resume({ value: undefined });
+        return () => {};
+      });
+    } catch (error) {
+      abort = { error };
+    }
+  }
+  return valueOf(abort ?? outcome);
+}
+
 export function valueOf<T>(outcome: Outcome<T>): T {
   if ("error" in outcome) throw outcome.error;
   return outcome.value;
