@@ -24,6 +24,7 @@ const pythonHas = (module) => once(() => python() && works(python(), "-c", `impo
 export const pytest = pythonHas("pytest");
 export const pythonCanopen = pythonHas("canopen");
 export const pyprofibus = pythonHas("pyprofibus");
+export const pymodbus = pythonHas("pymodbus.server");
 export const scapy = once(() =>
   ["/usr/bin/python3", "python3"].find((path) => works(path, "-c", "import scapy")),
 );
@@ -45,6 +46,7 @@ const OPTIONAL = [
   [scapy, "the tests with scapy", "apt install python3-scapy"],
   [namespaces, "the tests on a veth pair", "apt install iproute2, and allow user namespaces"],
   [mbpoll, "the tests with mbpoll", "apt install mbpoll"],
+  [pymodbus, "the tests with pymodbus", "apt install python3-pymodbus python3-serial-asyncio"],
   [tshark, "the comparison with tshark", "apt install tshark"],
   [chromium, "the tests of the panel", "apt install chromium, or set CHROMIUM"],
   [() => everything() || mutating(), "the slow trials", "set VENCODER_TEST_ALL=1"],

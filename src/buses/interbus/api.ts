@@ -35,6 +35,11 @@ export interface InterbusStatus extends CommonStatus<InterbusFault["name"]> {
   readonly out?: string;
 }
 
+export interface InterbusMasterOptions extends MasterOptions {
+  /** The coupler's Modbus unit ID. By default 1. */
+  readonly unitId?: number;
+}
+
 export interface InterbusTypes {
   settings: InterbusSettings;
   status: InterbusStatus;
@@ -43,7 +48,7 @@ export interface InterbusTypes {
   frame: Uint8Array;
   service: "modbus";
   wireSettings: object;
-  masterOptions: MasterOptions;
+  masterOptions: InterbusMasterOptions;
   connectOptions: ConnectOptions;
   encoder: Encoder<number>;
   master: BusMaster<number, Encoder<number>, ConnectOptions>;

@@ -1,19 +1,27 @@
 import { parseBytes } from "../../base/parse.js";
 import type { Bus } from "../../fieldbus/bus.js";
+import type { EncoderDescription } from "./description/profiles.js";
 import type { InterbusDevice } from "./device.js";
 import { FAULTS } from "./faults.js";
 import { interbus } from "./kind.js";
-import { master, MASTER_ROWS } from "./buttons.js";
+import { buttons, MASTER_ROWS } from "./buttons.js";
+import { InterbusMaster } from "./master/master.js";
 import { trZe } from "./models/tr-ze.js";
 import { InterbusNetwork } from "./network.js";
 import { ModbusWire } from "./wire/wire.js";
 
-export const bus: Bus<InterbusDevice, ModbusWire> = {
+export const bus: Bus<InterbusDevice, ModbusWire, InterbusMaster, EncoderDescription> = {
   kind: interbus,
   wire: (clock, log) => new ModbusWire(clock, log),
   parseFrame: parseBytes,
   model: trZe,
   network: (wire, _clock, log) => new InterbusNetwork(wire, log),
+  describe: ({ profile, resolution: { stepsPerUnit, revolutions = 1 } }) => ({
+    profile,
+    stepsPerRevolution: stepsPerUnit,
+    revolutions,
+  }),
+  master: (wire, context) => new InterbusMaster(wire, context),
   faults: FAULTS,
   panel: {
     leds: { device: "Supply", network: "Bus" },
@@ -21,5 +29,5 @@ export const bus: Bus<InterbusDevice, ModbusWire> = {
     master: MASTER_ROWS,
     traceFile: "interbus.log",
   },
-  requests: { master },
+  routes: { master: buttons },
 };

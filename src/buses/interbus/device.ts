@@ -17,6 +17,7 @@ export interface Neighbourhood {
   placeOf(device: Participant): number;
   brokenAt(): number;
   powerChanged(): void;
+  outputsObeyed(): void;
   describe(): DescriptionFile;
 }
 
@@ -29,7 +30,7 @@ export class InterbusDevice extends Device implements Participant {
   readonly faults: StandingFaults<Latch, "inputs">;
   /** Both are those of the latest boot. */
   profile: Profile | undefined;
-  inbox: Inbox | undefined;
+  private inbox: Inbox | undefined;
   private latched: Latch | undefined;
   private shiftedIn = 0;
   private isUnsure = false;
@@ -60,13 +61,8 @@ export class InterbusDevice extends Device implements Participant {
     if (!this.isAlive) return;
     // The ring itself is hardware. What takes time is the handshake.
     if (this.answerTime === 0) this.inbox?.take(outputs);
-    else if (outputs !== this.shiftedIn) this.afterAnswerTime(() => this.inbox?.take(outputs));
+    else if (outputs !== this.shiftedIn) this.faults.later(this.answerTime, () => this.inbox?.take(outputs));
     this.shiftedIn = outputs;
-  }
-
-  afterAnswerTime(action: () => void): void {
-    if (this.answerTime === 0) action();
-    else this.faults.later(this.answerTime, action);
   }
 
   override close(): void {
@@ -146,7 +142,7 @@ export class InterbusDevice extends Device implements Participant {
       log,
       isUnsure: () => this.isUnsure,
     });
-    this.inbox = new Inbox(this.profile, log);
+    this.inbox = new Inbox(this.profile, log, () => this.ring.outputsObeyed());
     this.shiftedIn = 0;
     loaded();
     this.bootDelay.run(() => this.ring.powerChanged());

@@ -11,11 +11,11 @@ export class Inbox {
   private obeyed = 0;
   private waiting: number[] = [];
   private isBusy = false;
-  private readonly whenIdle: (() => void)[] = [];
 
   constructor(
     private readonly profile: Profile,
     private readonly log: Log,
+    private readonly onIdle: () => void,
   ) {}
 
   take(outputs: number): void {
@@ -29,12 +29,6 @@ export class Inbox {
     if (!this.isBusy) this.next();
   }
 
-  /** Calls back once all that has come is carried out. */
-  settled(action: () => void): void {
-    if (this.isBusy) this.whenIdle.push(action);
-    else action();
-  }
-
   discard(): void {
     this.waiting = [];
   }
@@ -42,7 +36,7 @@ export class Inbox {
   private next(): void {
     const [outputs, before] = [this.waiting.shift(), this.obeyed];
     this.isBusy = outputs !== undefined;
-    if (outputs === undefined) return this.whenIdle.splice(0).forEach((action) => action());
+    if (outputs === undefined) return this.onIdle();
     this.obeyed = outputs;
     this.profile.obey?.(outputs, before, () => this.next());
   }

@@ -1,6 +1,6 @@
 import type { CommonSettings } from "../../device/api.js";
 import type { BusKind } from "../../fieldbus/kind.js";
-import { choice, type TableOf } from "../../base/setting.js";
+import { choice, whole, type TableOf } from "../../base/setting.js";
 import type { InterbusProfile, InterbusSettings } from "./api.js";
 
 const PROFILES: readonly InterbusProfile[] = ["k1", "k2", "k3", "tr"];
@@ -18,7 +18,7 @@ export const interbus: BusKind = {
   start: {},
   wire: {},
   ports: { modbus: { port: 29540, about: "serves the ring's process image over Modbus TCP" } },
-  master: {},
+  master: { unitId: whole("the coupler's Modbus unit ID (default: 1)", 0, 255) },
   connection: {},
   bitRates: [],
   wires: ["modbus://HOST:PORT"],

@@ -6,8 +6,8 @@ import type { DeviceContext } from "../../device/device.js";
 import type { TraceEntry } from "../../fieldbus/view.js";
 import { ModbusServer } from "../../modbus/server.js";
 import type { InterbusSettings } from "./api.js";
-import { registerMapOf } from "./coupler/map.js";
-import { couplerOf } from "./coupler/registers.js";
+import { registerMapOf } from "./description/register-map.js";
+import { couplerOf } from "./coupler.js";
 import { InterbusDevice } from "./device.js";
 import type { ZeModel } from "./models/tr-ze.js";
 import { MOST_DEVICES } from "./stack/image.js";
@@ -18,7 +18,7 @@ import type { ModbusWire } from "./wire/wire.js";
 
 /** One ring, its master, and the Modbus server in front of that. */
 export class InterbusNetwork implements Network<InterbusDevice> {
-  readonly master: RingMaster;
+  private readonly master: RingMaster;
   /** In ring order. */
   private devices: InterbusDevice[] = [];
   private readonly watchers = new Set<(words: () => TraceEntry[]) => void>();
@@ -47,6 +47,7 @@ export class InterbusNetwork implements Network<InterbusDevice> {
       placeOf: (own) => this.devices.findIndex((each) => each === own) + 1,
       brokenAt: () => this.master.brokenAt,
       powerChanged: () => this.survey(),
+      outputsObeyed: () => this.wire.reactions.emit(),
       describe: () =>
         registerMapOf(this.devices.map(({ id, idWord, model: { profile } }) => ({ id, idWord, profile }))),
     });

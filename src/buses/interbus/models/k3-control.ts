@@ -1,12 +1,8 @@
-/** K3's control word, and what masters get wrong about its handshake. The manual, 2.4.3.2 and 3. */
-import { VALUE_BITS } from "./k3-parameters.js";
-import { has } from "./profile.js";
+/** What masters get wrong about K3's handshake. The manual, 2.4.3.2 and 3. */
+import { has } from "../description/codes.js";
+import { Control, numberIn, VALUE_BITS } from "../description/k3.js";
 
-export const Control = { enable: 0x8000_0000, zeroShift: 0x4000_0000 };
-export const NUMBER_SHIFT = 25;
 const LOW_WORD = 0xffff;
-
-export const numberIn = (word: number): number => (word >>> NUMBER_SHIFT) & 0x0f;
 
 interface Situation {
   /** The IN word, while a set is pending. */

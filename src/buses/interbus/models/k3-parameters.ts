@@ -1,36 +1,19 @@
-/** The parameters of K3, and what they must keep to. The manual, 3.1. */
+/** What the parameters of K3 must keep to. The manual, 3.1. */
 import { isPowerOfTwo } from "../../../base/math.js";
 import type { Resolution } from "../../../encoder/channel.js";
+import { fromSignedWord, SIGN, signedWord } from "../description/codes.js";
+import {
+  CODINGS,
+  hasSign,
+  isSigned,
+  rangeOf,
+  VALUE_BITS,
+  type K3Key,
+  type K3Set,
+} from "../description/k3.js";
 
-export const VALUE_BITS = 0x1ff_ffff;
-const SIGN = 2 ** 24;
 const GEARED_REVOLUTIONS = 65_536;
-const CODINGS = { first: 1, last: 6 };
 
-export const K3_PARAMETERS = {
-  steps: { number: 1, name: "Steps per revolution" },
-  revolutions: { number: 2, name: "Measuring length in revolutions" },
-  coding: { number: 3, name: "Coding of the position" },
-  preset: { number: 4, name: "Preset value" },
-  shift: { number: 5, name: "Zero shift" },
-  offset: { number: 6, name: "Offset" },
-  divisor: { number: 8, name: "Divisor of the measuring length" },
-};
-
-export type K3Key = keyof typeof K3_PARAMETERS;
-export type K3Set = Readonly<Record<K3Key, number>>;
-
-export const K3_KEYS = Object.keys(K3_PARAMETERS) as K3Key[];
-export const keyOfNumber = (number: number): K3Key | undefined =>
-  K3_KEYS.find((key) => K3_PARAMETERS[key].number === number);
-export const rangeOf = ({ steps, revolutions, divisor }: K3Set): number =>
-  divisor > 0 ? Math.floor((steps * revolutions) / divisor) : 0;
-export const isSigned = ({ coding }: K3Set): boolean => coding === 3 || coding === 4;
-export const isGray = ({ coding }: K3Set): boolean => coding >= 5;
-export const isReversed = ({ coding }: K3Set): boolean => coding % 2 === 0;
-
-/** Signed values are a sign and a magnitude, not a two's complement. */
-export const signedWord = (value: number): number => (value < 0 ? SIGN : 0) + (Math.abs(value) % SIGN);
 export const fitsSignedWord = (value: number): boolean => Math.abs(value) < SIGN;
 
 export function deliveredSet({ stepsPerUnit, revolutions = 1 }: Resolution): K3Set {
@@ -51,7 +34,7 @@ export function wordOf(set: K3Set, key: K3Key): number {
 
 /** 3.1.4: a new coding takes the preset and the offset with it. */
 export function withWord(set: K3Set, key: K3Key, word: number): K3Set {
-  const written = { ...set, [key]: hasSign(set, key) && word >= SIGN ? SIGN - word : word };
+  const written = { ...set, [key]: hasSign(set, key) ? fromSignedWord(word) : word };
   if (key !== "coding") return written;
   return { ...written, preset: 0, offset: isSigned(written) ? 0 - Math.floor(rangeOf(written) / 2) : 0 };
 }
@@ -111,8 +94,4 @@ export function flawOfScaling(
 /** The shift, moved by the range if it would not fit its 24 bits. */
 export function fittingShift(shift: number, range: number): number {
   return fitsSignedWord(shift) ? shift : shift - Math.sign(shift) * range;
-}
-
-function hasSign(set: K3Set, key: K3Key): boolean {
-  return key === "shift" || key === "offset" || (key === "preset" && isSigned(set));
 }

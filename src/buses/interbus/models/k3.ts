@@ -2,7 +2,26 @@
 import type { Row } from "../../../device/table.js";
 import { rotaryScaling } from "../../../encoder/scaling.js";
 import type { Stored } from "../../../storage/stored.js";
-import { Control, mistakeIn, NUMBER_SHIFT, numberIn } from "./k3-control.js";
+import { gray, has, signedWord } from "../description/codes.js";
+import {
+  Control,
+  isGray,
+  isReversed,
+  isSigned,
+  K3_KEYS,
+  K3_PARAMETERS,
+  keyOfNumber,
+  Malfunction,
+  NUMBER_SHIFT,
+  numberIn,
+  rangeOf,
+  Status,
+  tellMalfunction,
+  VALUE_BITS,
+  type K3Set,
+} from "../description/k3.js";
+import { ID_WORDS } from "../description/profiles.js";
+import { mistakeIn } from "./k3-control.js";
 import {
   deliveredSet,
   fitsSignedWord,
@@ -10,31 +29,13 @@ import {
   flawOfOffset,
   flawOfScaling,
   flawOfSet,
-  isGray,
-  isReversed,
-  isSigned,
-  K3_KEYS,
-  K3_PARAMETERS,
-  keyOfNumber,
-  rangeOf,
-  signedWord,
-  VALUE_BITS,
   withWord,
   wordOf,
-  type K3Set,
 } from "./k3-parameters.js";
-import { gray, has, type Profile, type ProfileKind, type ProfileParts } from "./profile.js";
+import type { Profile, ProfileKind, ProfileParts } from "./profile.js";
 import { Records, setIn } from "./records.js";
 
-const Status = { invalid: 0x8000_0000, parameters: 0x4000_0000 };
 const BUSY = Status.invalid + Status.parameters;
-const Malfunction = { none: 0, value: 1, number: 2, memory: 3 };
-const MALFUNCTIONS = [
-  "none",
-  "a parameter is out of range",
-  "unknown parameter number",
-  "the memory is defective",
-];
 
 const nameOf = (number: number): string => keyOfNumber(number) ?? `unknown parameter ${number}`;
 
@@ -199,7 +200,7 @@ class K3Profile implements Profile {
 }
 
 export const K3: ProfileKind = {
-  idWord: 0x0237,
+  idWord: ID_WORDS.k3,
   safeRevolutions: 23_000,
   create: (parts) => new K3Profile(parts),
   tellOutputs(word) {
@@ -219,6 +220,6 @@ export const K3: ProfileKind = {
     if (number === 0) return { text: "the position is invalid", tone: "bad" };
     // A value that is read back looks like a malfunction.
     if (numberIn(outputs) > 0) return { text: `${nameOf(number)} = ${value}`, tone: "service" };
-    return { text: `malfunction ${number}: ${MALFUNCTIONS[number]}`, tone: "bad" };
+    return { text: tellMalfunction(number), tone: "bad" };
   },
 };

@@ -36,6 +36,3 @@ export interface ProfileKind {
   /** `undefined` for a word that is no more than a position. `outputs` is what it answers. */
   tellAnswer?(word: number, outputs: number): TraceEntry | undefined;
 }
-
-export const gray = (value: number): number => value ^ (value >>> 1);
-export const has = (word: number, bit: number): boolean => (word & bit) !== 0;

@@ -1,6 +1,7 @@
 import { remainder } from "../../../base/math.js";
 import type { Row } from "../../../device/table.js";
 import type { Channel } from "../../../encoder/channel.js";
+import { ID_WORDS } from "../description/profiles.js";
 import { lengthOf } from "../stack/ring.js";
 import type { Profile, ProfileKind } from "./profile.js";
 
@@ -41,5 +42,5 @@ class Sender implements Profile {
   }
 }
 
-export const K1 = sender(0x0136);
-export const K2 = sender(0x0236);
+export const K1 = sender(ID_WORDS.k1);
+export const K2 = sender(ID_WORDS.k2);

@@ -1,16 +1,10 @@
 /** What TR's profile keeps through the power. The manual, 4.2.4 and 4.2.5. */
 import type { Resolution } from "../../../encoder/channel.js";
 import { numberIn, type Json, type Stored, type Written } from "../../../storage/stored.js";
+import { DATA_BITS, TR_KEYS, type TrSet } from "../description/tr.js";
 import type { ProfileParts } from "./profile.js";
 import { Records, setIn } from "./records.js";
-import {
-  checkTrSet,
-  deliveredTrSet,
-  DATA_BITS,
-  TR_KEYS,
-  TR_PARAMETERS,
-  type TrSet,
-} from "./tr-parameters.js";
+import { checkTrSet, CORRECTIONS, deliveredTrSet } from "./tr-parameters.js";
 
 export class TrMemory {
   /** It could not be read at power-on. */
@@ -82,7 +76,7 @@ function writableSetIn(record: Json, resolution: Resolution): TrSet | undefined 
   const isWritable =
     set &&
     TR_KEYS.every(
-      (key) => set[key] === delivered[key] || set[key] === TR_PARAMETERS[key].corrected(set[key] & DATA_BITS),
+      (key) => set[key] === delivered[key] || set[key] === CORRECTIONS[key](set[key] & DATA_BITS),
     );
   return isWritable ? set : undefined;
 }

@@ -1,53 +1,21 @@
-/** The parameters of TR's profile. The manual, 4.1 and 4.2. */
+/** What the parameters of TR's profile must keep to. The manual, 4.1 and 4.2. */
 import { clamp } from "../../../base/math.js";
 import type { Resolution } from "../../../encoder/channel.js";
+import { TrFailure, type TrKey, type TrSet } from "../description/tr.js";
 
-export const DATA_BITS = 0xff_ffff;
-export const TrFailure = {
-  reading: 0x0001,
-  writing: 0x0002,
-  readOnly: 0x0004,
-  writeOnly: 0x0008,
-  unknownService: 0x0080,
-  numerator: 0x2000,
-  range: 0x4000,
-};
 const LEAST_STEPS = 0x10;
 const SSI = { repeatedBits: 24, ak40Bits: 31 };
 
 const flagAt = (data: number, byte: number): number => (data & (0xff << (8 * byte)) ? 1 << (8 * byte) : 0);
 
 /** 2.4: a value that is not allowed is corrected, which only reading back shows. */
-export const TR_PARAMETERS = {
-  code: {
-    service: 0x1,
-    name: "Direction and code",
-    corrected: (data: number) => flagAt(data, 1) | flagAt(data, 0),
-  },
-  steps: {
-    service: 0x2,
-    name: "Measuring length in steps, less one",
-    corrected: (data: number) => Math.max(LEAST_STEPS, data),
-  },
-  numerator: {
-    service: 0x3,
-    name: "Revolutions, numerator",
-    corrected: (data: number) => Math.min(0xffff, data),
-  },
-  denominator: {
-    service: 0x9,
-    name: "Revolutions, denominator",
-    corrected: (data: number) => clamp(data, 1, 0x63),
-  },
-  ssi: { service: 0xd, name: "SSI repetition, code and bits", corrected: correctedSsi },
+export const CORRECTIONS: Readonly<Record<TrKey, (data: number) => number>> = {
+  code: (data) => flagAt(data, 1) | flagAt(data, 0),
+  steps: (data) => Math.max(LEAST_STEPS, data),
+  numerator: (data) => Math.min(0xffff, data),
+  denominator: (data) => clamp(data, 1, 0x63),
+  ssi: correctedSsi,
 };
-
-export type TrKey = keyof typeof TR_PARAMETERS;
-export type TrSet = Readonly<Record<TrKey, number>>;
-
-export const TR_KEYS = Object.keys(TR_PARAMETERS) as TrKey[];
-export const keyOfService = (service: number): TrKey | undefined =>
-  TR_KEYS.find((key) => TR_PARAMETERS[key].service === service);
 
 export function deliveredTrSet({ stepsPerUnit, revolutions = 1 }: Resolution): TrSet {
   const numerator = Math.min(4096, revolutions);

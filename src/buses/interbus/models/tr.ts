@@ -1,35 +1,34 @@
 /** TR's own profile: services behind a handshake. The manual, 2.4.4 and 4. */
-import { namesOf } from "../../../base/bytes.js";
 import { hex } from "../../../base/hex.js";
 import { kebabCase } from "../../../base/text.js";
 import type { Row } from "../../../device/table.js";
 import { rotaryScaling } from "../../../encoder/scaling.js";
 import type { Written } from "../../../storage/stored.js";
-import { gray, has, type Profile, type ProfileKind, type ProfileParts } from "./profile.js";
-import { TrMemory } from "./tr-memory.js";
+import { gray, has } from "../description/codes.js";
+import { ID_WORDS } from "../description/profiles.js";
 import {
-  checkTrSet,
+  Bit,
+  Code,
   DATA_BITS,
-  deliveredTrSet,
   keyOfService,
+  labelsOf,
+  Service,
+  serviceIn,
   TR_KEYS,
   TR_PARAMETERS,
   TrFailure,
   type TrSet,
-} from "./tr-parameters.js";
+} from "../description/tr.js";
+import type { Profile, ProfileKind, ProfileParts } from "./profile.js";
+import { TrMemory } from "./tr-memory.js";
+import { checkTrSet, CORRECTIONS, deliveredTrSet } from "./tr-parameters.js";
 
-const Bit = { service: 0x8000_0000, write: 0x4000_0000, error: 0x2000_0000 };
-const Service = { preset: 6, dataCheck: 8 };
-const Code = { reversed: 0x0001, gray: 0x0100 };
 /** The failures of a service, each with its remedy. The manual, 5.1.2. */
 const REMEDIES = {
   readOnly: "clear bit 30, as this service can only be read",
   writeOnly: "set bit 30, as this service can only be written",
   unknownService: "the services are 1, 2, 3, 6, 8, 9 and Dh, with bit 28 clear",
 };
-
-const serviceIn = (word: number): number => (word >>> 24) & 0x1f;
-const labelsOf = (failures: number): string => namesOf(TrFailure, failures).map(kebabCase).join(", ");
 
 function nameOf(service: number): string {
   if (service === Service.preset) return "preset";
@@ -141,7 +140,7 @@ class TrProfile implements Profile {
     if (key) {
       const written = {
         ...this.written,
-        [key]: this.corrected(service, data, TR_PARAMETERS[key].corrected(data)),
+        [key]: this.corrected(service, data, CORRECTIONS[key](data)),
       };
       return this.memory.storeWritten(written, this.afterStore(done));
     }
@@ -225,7 +224,7 @@ function tellService(word: number): string {
 }
 
 export const TR: ProfileKind = {
-  idWord: 0x0233,
+  idWord: ID_WORDS.tr,
   safeRevolutions: 512,
   create: (parts) => new TrProfile(parts),
   tellOutputs: (word) => (has(word, Bit.service) ? tellService(word) : "operation"),

@@ -4,6 +4,7 @@ import { lengthOf } from "./ring.js";
 export const MOST_DEVICES = 63;
 /** The low bits of an ID code tell which ways a device has data. */
 const HAS_OUTPUTS = 0x01;
+const HAS_INPUTS = 0x02;
 
 export interface Place {
   readonly idWord: number;
@@ -24,7 +25,8 @@ export function layOut(idWords: readonly number[]): Layout {
   const places = idWords.map((idWord) => {
     const size = lengthOf(idWord);
     const outputAt = idWord & HAS_OUTPUTS ? (outputWords += size) - size : undefined;
-    return { idWord, size, inputAt: (inputWords += size) - size, outputAt };
+    const inputAt = idWord & HAS_INPUTS ? (inputWords += size) - size : inputWords;
+    return { idWord, size, inputAt, outputAt };
   });
   return { places, inputWords, outputWords };
 }

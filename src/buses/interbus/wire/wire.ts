@@ -9,10 +9,13 @@ import { endpointOf } from "../../../net/client.js";
 import { joinStream, streamServer, type StreamEnd, type StreamPeer } from "../../../net/stream.js";
 import type { Clock } from "../../../time/clock.js";
 import { SerialQueue } from "../../../time/serial-queue.js";
+import { Signal } from "../../../time/signal.js";
 import { Gateway, type Reply } from "./gateway.js";
 
 /** No INTERBUS master can attach to a PC, so the wire is the Modbus TCP in front of the ring's coupler. */
 export class ModbusWire implements Wire<Uint8Array> {
+  /** A simulated device has carried out its OUT words. No poll would find that out while virtual time stands still. */
+  readonly reactions: Signal<void>;
   private readonly queue: SerialQueue;
   /** The clients that hear the others too. */
   private readonly monitors = new Set<StreamPeer>();
@@ -23,6 +26,7 @@ export class ModbusWire implements Wire<Uint8Array> {
     clock: Clock,
     private readonly log: Log,
   ) {
+    this.reactions = new Signal(clock);
     this.queue = new SerialQueue(clock);
   }
 

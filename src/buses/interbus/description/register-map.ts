@@ -1,17 +1,16 @@
 /** The register map of a ring, as this bus has no description file. */
 import { hex } from "../../../base/hex.js";
-import type { DescriptionFile } from "../../../device/device.js";
-import type { InterbusProfile } from "../api.js";
 import { layOut, MOST_DEVICES } from "../stack/image.js";
+import type { ProfileName } from "./profiles.js";
 import { Register } from "./registers.js";
 
 export interface Mapped {
   readonly id: number;
-  readonly profile: InterbusProfile;
+  readonly profile: ProfileName;
   readonly idWord: number;
 }
 
-export function registerMapOf(devices: readonly Mapped[]): DescriptionFile {
+export function registerMapOf(devices: readonly Mapped[]): { name: string; content: Uint8Array } {
   const { places, inputWords } = layOut(devices.map(({ idWord }) => idWord));
   const span = (first: number, size: number): string =>
     size > 1 ? `${first}-${first + size - 1}` : `${first}`;

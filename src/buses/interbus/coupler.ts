@@ -1,17 +1,8 @@
-/** The master as a bus coupler shows it. The numbers follow Phoenix Contact's Inline Ethernet couplers. */
-import { MOST_DEVICES } from "../stack/image.js";
-import type { RingMaster } from "../stack/master.js";
-import type { Registers } from "../../../modbus/server.js";
-
-export const Register = {
-  count: 1400,
-  idWords: 1401,
-  status: 7997,
-  brokenAt: 7998,
-  inputs: 8000,
-  outputs: 9000,
-};
-export const RingStatus = { ready: 0x80, active: 0x40, running: 0x20, busError: 0x04 };
+/** The ring's master as a bus coupler shows it. */
+import type { Registers } from "../../modbus/server.js";
+import { Register, RingStatus } from "./description/registers.js";
+import { MOST_DEVICES } from "./stack/image.js";
+import type { RingMaster } from "./stack/master.js";
 
 export function couplerOf(master: RingMaster): Registers {
   /** The OUT words stand at their own address, and behind the IN words. */
