@@ -14,7 +14,8 @@ import type { Wiring } from "../simulation/wiring.js";
 import { StateFolder } from "../storage/state-folder.js";
 import { formatSeconds, type Micros } from "../time/clock.js";
 import { RealClock } from "../time/real-clock.js";
-import { DEFAULT_HTTP_PORT, LOOPBACK, tokenFrom, type ProcessOptions } from "./options.js";
+import { ioServer } from "./io-server.js";
+import { DEFAULT_HTTP_PORT, DEFAULT_IO_PORT, LOOPBACK, tokenFrom, type ProcessOptions } from "./options.js";
 import { BufferedStdout } from "./buffered-stdout.js";
 import type { Plan, PlannedWire } from "./plan.js";
 import { couple, mount, switchOn } from "./start.js";
@@ -55,6 +56,17 @@ export class Host {
       );
       wires.push({ wiring, ...(await this.open(wiring, bitRate)) });
     }
+    if (
+      options.ioPort !== undefined ||
+      plan.nodes.some(({ settings }) => settings.actuator?.register !== undefined)
+    )
+      await this.serve(
+        "io",
+        ioServer(simulation, this.log),
+        options.busHost,
+        options.ioPort,
+        DEFAULT_IO_PORT,
+      );
     // Nothing is awaited after this, so whoever gets an answer over HTTP finds the simulator ready.
     const panel = await this.servePanel(wires);
     const nodes = couple(

@@ -27,6 +27,7 @@ import { POSITION_UNITS, TIME_UNITS } from "../simulation/motion-file/units.js";
 import { NODE_SETTINGS } from "../simulation/settings.js";
 
 export const DEFAULT_HTTP_PORT = 8406;
+export const DEFAULT_IO_PORT = 29541;
 export const LOOPBACK = "127.0.0.1";
 
 export const TOKEN = setting(
@@ -87,6 +88,9 @@ export const HOST_OPTIONS = {
   busHost: text(
     "address",
     `where the buses' ports listen; anyone who reaches them is on the bus (default: ${LOOPBACK})`,
+  ),
+  ioPort: port(
+    `Modbus TCP: the actuators' registers, and the axes' true positions (default: ${DEFAULT_IO_PORT}, if an actuator has a register)`,
   ),
   httpPort: port(`for the panel and the API (default: ${DEFAULT_HTTP_PORT})`),
   httpHost: text("address", `any but the loopback address needs a token (default: ${LOOPBACK})`),

@@ -2,7 +2,7 @@
 import { atLater, UsageError } from "../base/errors.js";
 import { kebabCase, printable } from "../base/text.js";
 import type { CommonSettings } from "../device/api.js";
-import { CATALOGUE, DEFAULT_BUS } from "../buses/index.js";
+import { CATALOGUE, DEFAULT_BUS, type CatalogueEntry } from "../buses/index.js";
 import type { Bus } from "../fieldbus/bus.js";
 import { EMBEDDED } from "../fieldbus/wire.js";
 import type { EncoderModel } from "../device/model.js";
@@ -73,11 +73,15 @@ export async function planFrom(flags: Flags, made?: Config): Promise<Plan> {
     throw new UsageError(
       `${flags.config} describes several nodes, so --${kebabCase(listed)} cannot go with it`,
     );
-  const groups = entries.map((entry) => ({
-    ...entry,
-    kind: kindOf(merged([config.common, entry.options, given])),
-  }));
-  const buses = new BusSet(groups.map(({ kind }) => kind));
+  const groups = entries.map((entry) => {
+    const all = merged([config.common, entry.options, given]);
+    return { ...entry, kind: kindOf(all), hasFrame: (all as CommonSettings).actuator?.frame !== undefined };
+  });
+  // An actuator's frames come over CAN, whatever bus its encoder is on.
+  const needsCan =
+    groups.some(({ hasFrame }) => hasFrame) && groups.every(({ kind }) => kind !== DEFAULT_BUS);
+  const bare = needsCan ? [DEFAULT_BUS] : [];
+  const buses = new BusSet([...groups.map(({ kind }) => kind), ...bare]);
   buses.checkUse(process);
   const files = new FileCache();
   const nodes: PlannedNode[] = [];
@@ -87,6 +91,10 @@ export async function planFrom(flags: Flags, made?: Config): Promise<Plan> {
       if ("follow" in options && movesItself(options))
         throw new UsageError("follow leaves no room for shaft, rpm or motion; give only one of them");
       const own = merged([buses.share(config.common, kind), options, buses.share(given, kind)]);
+      if (own.follow && own.actuator)
+        throw new UsageError(
+          "a node that follows another has no room for an actuator; give that to its leader",
+        );
       const wiring = buses.wireFor(kind, [givenForProcess, options, config.process]);
       inputs.push(...PATHS.flatMap((key) => fileUse(`--${kebabCase(key)}`, own[key] as string | undefined)));
       const group = await planGroup((await kind.load()).bus, own, files);
@@ -94,7 +102,7 @@ export async function planFrom(flags: Flags, made?: Config): Promise<Plan> {
     };
     nodes.push(...(await (place === undefined ? plan() : atLater(place, plan()))));
   }
-  return { process, nodes, wires: nodes };
+  return { process, nodes, wires: [...nodes, ...(await bareWires(bare, buses, process))] };
 }
 
 /** With `nodes: []`, the buses are those that a wire's name, a port or a model speaks of. */
@@ -113,6 +121,14 @@ async function wiresWithoutNodes(
   const kinds = named.length > 0 ? [...new Set(named)] : [DEFAULT_BUS];
   const buses = new BusSet(kinds);
   buses.checkUse(process);
+  return bareWires(kinds, buses, process);
+}
+
+function bareWires(
+  kinds: readonly CatalogueEntry[],
+  buses: BusSet,
+  process: ProcessOptions,
+): Promise<PlannedWire[]> {
   return Promise.all(
     kinds.map(async (kind) => ({ bus: (await kind.load()).bus, ...buses.wireFor(kind, [process, {}, {}]) })),
   );
@@ -162,7 +178,7 @@ function merged(levels: readonly NodeOptions[]): NodeOptions {
   const choices = ["model", ...MODEL_FILES] as const;
   const all: Partial<Record<keyof NodeOptions, unknown>> = {};
   for (const level of levels) {
-    if (level === levels[1] && movesItself(level)) delete all.follow;
+    if (level === levels[1] && (movesItself(level) || level.actuator)) delete all.follow;
     if (choices.some((key) => level[key] !== undefined)) for (const key of choices) delete all[key];
     for (const [key, value] of Object.entries(pick(level, NODE_OPTIONS)) as [keyof NodeOptions, unknown][])
       if (value !== undefined) all[key] = NODE_OPTIONS[key].addsUp ? [all[key] ?? [], value].flat() : value;

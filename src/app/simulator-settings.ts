@@ -46,6 +46,7 @@ export type SimulatorSettings = NodeConfiguration &
     readonly httpHost?: string;
     readonly httpToken?: string;
     readonly httpPort?: number;
+    readonly ioPort?: number;
     /** By default nothing is logged. */
     readonly log?: Log;
   };

@@ -1,5 +1,5 @@
 /** The library's types that hold on every bus. */
-import type { Mechanics, MechanicsSettings } from "../mechanics/api.js";
+import type { ActuatorSettings, ActuatorStatus, Mechanics, MechanicsSettings } from "../mechanics/api.js";
 import type { Outputs } from "./outputs.js";
 
 /** What is fixed when an encoder is built. Whatever is left out is the model's own. */
@@ -33,8 +33,9 @@ export interface InitialMotion {
   readonly shaft?: number;
   /** On a rod it is in mm/s. */
   readonly rpm?: number;
-  /** Of the shaft, or of the first magnet. */
+  /** Both are for the shaft, or for the first magnet. */
   readonly mechanics?: MechanicsSettings;
+  readonly actuator?: ActuatorSettings;
 }
 
 /** Both are in milliseconds, and 0 by default. */
@@ -109,6 +110,7 @@ export interface CommonStatus<FaultName extends string = string, Colour extends 
   readonly channels: readonly ChannelStatus[];
   /** The node whose shaft drives this one. */
   readonly follows?: number;
+  readonly actuator?: ActuatorStatus;
   /** In °C. */
   readonly temperature: number;
   readonly leds: { readonly device: Led<Colour>; readonly network: Led };

@@ -18,6 +18,8 @@ export interface Wire<Frame = unknown> {
   attach(receive: (frame: Frame) => void): Port<Frame>;
   /** The port hears only what is meant for it. A wire on which every frame is meant for all has no need of this. */
   attachStation?(receive: (frame: Frame) => void): Port<Frame>;
+  /** Hears the data of the frames with one identifier, on a bus that has those. Returns how to stop. */
+  listenFor?(id: number, isExtended: boolean, hear: (data: Uint8Array) => void): () => void;
   /** In kbit/s, or `undefined` for a wire that suits every device. */
   setBitRate?(bitRate: number | undefined): void;
   /** From now on its frames take the time that they would on a cable. */

@@ -48,6 +48,8 @@ export class Axis implements Departure {
   present = true;
   /** What gives it its motions by itself, such as "an actuator". Such an axis cannot follow another. */
   drivenBy: string | undefined;
+  /** What drives it also holds it still, so new mechanics do not leave it to its load. */
+  isHeld = false;
   /** Each hears whenever it is given a new motion. */
   readonly listeners = new Set<() => void>();
   private given: Mechanics | undefined;
@@ -187,7 +189,7 @@ export class Axis implements Departure {
     this.given = mechanics;
     if (coupling) return this.keepFollowing(coupling);
     const age = (this.clock.now() - imposed.start) / SECOND;
-    const stands = velocity === 0 && age >= imposed.motion.restsFrom && !feeding;
+    const stands = velocity === 0 && age >= imposed.motion.restsFrom && !feeding && !this.isHeld;
     if (applied || stands) return this.applyTorque(applied?.target ?? 0, applied?.lag);
     // What an old limit has held back is not made up for by a jump.
     this.proceed(later(imposed.motion, age, position - imposed.motion.position(age)));

@@ -14,12 +14,15 @@ import {
   MOST_REGISTERS,
 } from "./protocol.js";
 
+/** Function 4 reads the input registers. The other functions read and write the holding registers. */
+export type RegisterTable = "input" | "holding";
+
 export interface Registers {
   /** How the sentence "the registers 3 to 4 ..." ends, where they cannot be read or written. */
   readonly refusals: { readonly read: string; readonly write: string };
-  canRead(address: number, count: number): boolean;
+  canRead(address: number, count: number, table: RegisterTable): boolean;
   canWrite(address: number, count: number): boolean;
-  read(address: number): number;
+  read(address: number, table: RegisterTable): number;
   write(address: number, value: number): void;
   /** Comes once in each request, after its write and before its read. */
   exchange(): void;
@@ -34,7 +37,7 @@ export class ModbusException extends Error {
   }
 }
 
-/** Functions 3 and 4 read the same registers, and any unit ID is served. */
+/** Any unit ID is served. */
 export class ModbusServer {
   constructor(
     private readonly registers: Registers,
@@ -71,16 +74,18 @@ interface Request {
 /** Returns the response, behind room for a header. A request that it refuses changes nothing. */
 function serve(pdu: Uint8Array, registers: Registers): Uint8Array {
   const { read, write } = decode(pdu);
+  const table = byteAt(pdu, 0) === FunctionCode.readInput ? "input" : "holding";
   if (write && !registers.canWrite(write.address, write.count))
     throw missing(write, registers.refusals.write);
-  if (read && !registers.canRead(read.address, read.count)) throw missing(read, registers.refusals.read);
+  if (read && !registers.canRead(read.address, read.count, table))
+    throw missing(read, registers.refusals.read);
   for (let i = 0; write && i < write.count; i++)
     registers.write(write.address + i, readBigEndian(write.data, 2 * i, 2));
   registers.exchange();
   const response = new Uint8Array(HEADER_SIZE + (read ? 2 + 2 * read.count : 5));
   response.set(read ? [byteAt(pdu, 0), 2 * read.count] : pdu.subarray(0, 5), HEADER_SIZE);
   for (let i = 0; read && i < read.count; i++) {
-    const word = registers.read(read.address + i);
+    const word = registers.read(read.address + i, table);
     response[HEADER_SIZE + 2 + 2 * i] = word >> 8;
     response[HEADER_SIZE + 3 + 2 * i] = word;
   }

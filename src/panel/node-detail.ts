@@ -2,6 +2,7 @@ import { sequence } from "../base/math.js";
 import type { CommonStatus } from "../device/api.js";
 import { listFact, type Fact } from "../device/view.js";
 import type { AnyNode } from "../simulation/node.js";
+import { describeActuator } from "../simulation/status.js";
 
 /** The node that a page shows. */
 export interface NodeDetail extends CommonStatus {
@@ -23,6 +24,12 @@ function commonFacts(status: CommonStatus): Fact[] {
     listFact("Faults", status.faults, "bad"),
     { name: "Temperature", text: `${status.temperature} °C` },
     status.follows !== undefined && { name: "Follows", text: `node ${status.follows}` },
+    status.actuator && {
+      name: "Actuator",
+      text: describeActuator(status.actuator),
+      tone: status.actuator.timedOut ? "warn" : undefined,
+    },
+    status.atLimit && { name: "Limit", text: `at the ${status.atLimit} one`, tone: "warn" },
     magnets.length > 1 && { name: "Magnets", text: magnets.join(", "), tone: "bits" },
     workArea && { name: "Work area", text: workArea, tone: workArea === "inside" ? undefined : "warn" },
     cams !== undefined && {

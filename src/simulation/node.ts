@@ -8,6 +8,7 @@ import type { Master } from "../fieldbus/master/master.js";
 import type { RouteTarget } from "../fieldbus/routes.js";
 import { mix } from "../mechanics/noise.js";
 import type { TaskRunner } from "../time/task-runner.js";
+import { ActuatorSignal, type SignalSources } from "./actuators/signal.js";
 import { AxisControl } from "./axis-control.js";
 import { checkFault, parseFaultName, type CheckedFault } from "./faults.js";
 import { facadeOf } from "./master-facade.js";
@@ -32,6 +33,7 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
   readonly shaft: AxisControl;
   /** Each magnet of a rod. A rotary encoder has none. */
   readonly magnets: readonly AxisControl[];
+  private actuator: ActuatorSignal | undefined;
 
   /** @internal */
   constructor(
@@ -44,6 +46,7 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
     private readonly settings: InitialMotion,
     seed: number,
     private readonly runner: TaskRunner,
+    private readonly signalSources: SignalSources,
   ) {
     const [first, ...others] = device.encoder.channels;
     const controlOf = (channel: typeof first, i: number): AxisControl =>
@@ -97,7 +100,10 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
   status(): Buses[Name]["status"] {
     const { id, wiring, device } = this;
     return device.clock.instant(() =>
-      statusOf(id, wiring.bus.kind.name, device, this.shaft.leader?.nodeId),
+      statusOf(id, wiring.bus.kind.name, device, {
+        follows: this.shaft.leader?.nodeId,
+        actuator: this.actuator?.status,
+      }),
     ) as Buses[Name]["status"];
   }
 
@@ -130,6 +136,7 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
   start(configured?: () => void): void {
     this.act(() => {
       this.placeAxes();
+      this.fitMachine();
       this.device.powerOn(() => {
         this.device.commission();
         configured?.();
@@ -178,6 +185,7 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
 
   /** @internal */
   remove(): void {
+    this.actuator?.close();
     this.device.close();
     this.wiring.network.unmount(this.device);
   }
@@ -192,7 +200,16 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
     const origin = this.shaft.position;
     for (const axis of this.magnets.length > 0 ? this.magnets : [this.shaft])
       axis.beginAt((shaft ?? origin) + (axis.position - origin), rpm);
-    if (this.settings.mechanics) this.shaft.mechanics(this.settings.mechanics);
+  }
+
+  private fitMachine(): void {
+    const { actuator, mechanics } = this.settings;
+    const { log, sensor } = this.device;
+    const [axis] = sensor.axes;
+    if (actuator && axis.drivenBy)
+      throw new UsageError(`node ${this.id} is moved by ${axis.drivenBy}, so it has no room for an actuator`);
+    if (actuator) this.actuator = new ActuatorSignal(actuator, axis, this.signalSources, log);
+    if (mechanics) this.shaft.mechanics(mechanics);
   }
 }
 

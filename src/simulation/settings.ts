@@ -10,6 +10,7 @@ import { parseDelay } from "../device/faults/effect.js";
 import type { EncoderModel } from "../device/model.js";
 import { HIGHEST_NODE_ID, NAMEPLATE } from "../device/nameplate.js";
 import { choice, setting, type Setting, type TableOf } from "../base/setting.js";
+import { ACTUATOR } from "./actuators/settings.js";
 import { MECHANICS } from "./mechanics-settings.js";
 import { Quantity } from "./quantity.js";
 
@@ -24,6 +25,7 @@ export const MOTION_SETTINGS: TableOf<InitialMotion> = {
   shaft: setting("revolutions", "where the shaft starts; on a rod, mm (default: 0)", Quantity.position),
   rpm: setting("n", "how fast it turns; on a rod, mm/s (default: 0)", Quantity.speed),
   mechanics: MECHANICS,
+  actuator: ACTUATOR,
 };
 
 const delay = (help: string): Setting<number> =>

@@ -1,7 +1,7 @@
 import { at, UsageError } from "../base/errors.js";
 import { silentLog, withFields, type Log } from "../base/log.js";
 import { sequence } from "../base/math.js";
-import { expected, parseBoolean, parseChoice, parseDuration } from "../base/parse.js";
+import { expected, parseBoolean, parseChoice, parseDuration, parseInteger } from "../base/parse.js";
 import { parseSettings, toggle } from "../base/setting.js";
 import { alternatives } from "../base/text.js";
 import { DEFAULT_BUS, type Buses, type BusName, type DefaultBus } from "../buses/index.js";
@@ -20,6 +20,8 @@ import { RealClock } from "../time/real-clock.js";
 import { TaskRunner } from "../time/task-runner.js";
 import { VirtualClock } from "../time/virtual-clock.js";
 import { Quantity } from "./quantity.js";
+import { IoRegisters } from "./actuators/io-registers.js";
+import { HOLDING_REGISTERS } from "./actuators/settings.js";
 import { audienceOf, Language, type ParsedCommand } from "./language.js";
 import { facadeOf } from "./master-facade.js";
 import { SimulatedNode, type AnyNode } from "./node.js";
@@ -74,6 +76,7 @@ export class Simulation {
   readonly runner: TaskRunner;
   private readonly log: Log;
   private readonly seed: number;
+  private registers: IoRegisters | undefined;
   private spoken: Language | undefined;
 
   /** @param buses Those that may be asked for by name, or by a model. @internal */
@@ -108,6 +111,13 @@ export class Simulation {
   /** All of one moment, so that coupled shafts agree. @internal */
   get statuses(): CommonStatus[] {
     return this.clock.instant(() => this.members.map((node) => node.status()));
+  }
+
+  /** @internal */
+  get io(): IoRegisters {
+    return (this.registers ??= new IoRegisters(
+      (id) => this.members.find((node) => node.id === id)?.device.sensor.axes,
+    ));
   }
 
   /** That of the buses in use. @internal */
@@ -173,6 +183,17 @@ export class Simulation {
       ? wiring.addMaster(parseSettings(options, { ...MASTER_SETTINGS, ...kind.master }))
       : wiring.master;
     return facadeOf(master, kind, this.runner) as MasterFor<Name>;
+  }
+
+  /** Writes the holding registers that actuators listen to, as one Modbus request to `--io-port` would. */
+  writeRegisters(address: number, words: readonly number[]): void {
+    if (!Array.isArray(words)) throw expected("a list of 16-bit words", words);
+    const first = at("address", () => parseInteger(address, 0, HOLDING_REGISTERS - words.length));
+    const checked = words.map((word) => at("word", () => parseInteger(word, -0x8000, 0xffff)));
+    this.clock.atomically(() => {
+      checked.forEach((word, index) => this.io.write(first + index, word));
+      this.io.exchange();
+    });
   }
 
   /** Lets virtual time pass, and serves each timer at its moment. */
@@ -254,7 +275,12 @@ export class Simulation {
       openStore:
         openStore && ((purpose, kind) => openStore(`node-${id}${purpose ? `-${purpose}` : ""}`, kind)),
     });
-    const node = new SimulatedNode<BusName>(id, device, wiring, settings, this.seed, this.runner);
+    const node = new SimulatedNode<BusName>(id, device, wiring, settings, this.seed, this.runner, {
+      // The node's own wire comes first, if it carries such frames.
+      frames: () =>
+        ([wiring, ...this.wirings].find(({ wire }) => "listenFor" in wire) ?? this.defaultWiring()).wire,
+      registers: () => this.io,
+    });
     wiring.answerTime = Math.max(wiring.answerTime, device.answerTime);
     this.members.push(node);
     return node;

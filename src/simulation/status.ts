@@ -2,9 +2,15 @@ import type { ChannelStatus, CommonStatus } from "../device/api.js";
 import type { Device } from "../device/device.js";
 import { listed } from "../device/view.js";
 import type { Channel } from "../encoder/channel.js";
+import type { ActuatorStatus } from "../mechanics/api.js";
 import type { Axis } from "../mechanics/axis.js";
 
-export function statusOf(id: number, bus: string, device: Device, follows: number | undefined): CommonStatus {
+export function statusOf(
+  id: number,
+  bus: string,
+  device: Device,
+  { follows, actuator }: Pick<CommonStatus, "follows" | "actuator">,
+): CommonStatus {
   const { encoder, model, sensor } = device;
   const { geometry } = model;
   const channelStatus = ({ position, axis }: Channel): ChannelStatus => ({
@@ -33,6 +39,7 @@ export function statusOf(id: number, bus: string, device: Device, follows: numbe
       : { range: Number(encoder.channels[0].range) }),
     channels: [shown, ...others.map(channelStatus)],
     ...(follows !== undefined && { follows }),
+    ...(actuator && { actuator }),
     temperature: sensor.temperature,
     alarms: encoder.alarms,
     warnings: encoder.warnings,
@@ -54,6 +61,11 @@ function forcesOn({
   };
 }
 
+export function describeActuator({ source, sets, value, timedOut }: ActuatorStatus): string {
+  const latest = timedOut ? "timed out" : value === undefined ? "none yet" : Number(value.toPrecision(6));
+  return `${sets} from ${source}: ${latest}`;
+}
+
 /** One line for a terminal. */
 export function describeStatus(status: CommonStatus, device: Device): string {
   const [place, pace, force] = status.length === undefined ? ["rev", "rpm", "N·m"] : ["mm", "mm/s", "N"];
@@ -72,6 +84,7 @@ export function describeStatus(status: CommonStatus, device: Device): string {
     ...before,
     ...channels,
     ...(status.follows === undefined ? [] : [`follows node ${status.follows}`]),
+    ...(status.actuator ? [describeActuator(status.actuator)] : []),
     `${status.temperature} °C`,
     ...listed("alarms", status.alarms),
     ...listed("warnings", status.warnings),

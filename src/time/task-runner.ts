@@ -16,7 +16,7 @@ export class TaskRunner {
   /** Once `signal` is aborted, its reason is thrown into the task. The promise settles when the task has tidied up. */
   run<T>(task: Task<T>, signal?: AbortSignal, onEnd?: () => void): Promise<T> {
     const { clock } = this;
-    return new Promise((resolve, reject) => {
+    return new Promise((resolve, reject: (error: Error) => void) => {
       if (this.closedWith) throw this.closedWith;
       signal?.throwIfAborted();
       let running: RunningTask<T> | undefined;

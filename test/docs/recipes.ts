@@ -58,6 +58,13 @@ export const RECIPES: Record<string, Record<string, Recipe | { notRun: string }>
     "# bus.yml": { notRun: "It needs Lely, which Debian lacks." },
     "--set 1A00:2": { endless: true, prints: [READY] },
   },
+  "docs/closed-loop.md": {
+    "lift.py": {
+      prints: ["floor 3 at 6.50 m floor 2 at 3.50 m floor 1 at 0.50 m", /\((0\.99\d+|1|1\.00\d+) rev/],
+    },
+    // 2 revolutions a second for 3 s, less the lag of 0.1 s, from 1.
+    mbpoll: { prints: ["[1]: 6800 [2]: 120 [3]: 0"] },
+  },
   "docs/command-line.md": {
     "--wait": { prints: [/^10240$/] },
     '"msg": "ready"': OUTPUT,

@@ -53,6 +53,14 @@ export class CanWire implements Wire<Frame> {
     return this.bus.attach(receive);
   }
 
+  listenFor(id: number, isExtended: boolean, hear: (data: Uint8Array) => void): () => void {
+    const port = this.attach((frame) => {
+      if (frame.id === id && !!frame.extended === isExtended && !frame.remote && !frame.error)
+        hear(frame.data);
+    });
+    return () => port.detach();
+  }
+
   setBitRate(bitRate: number | undefined): void {
     this.bitRate = bitRate === undefined ? undefined : at("bit rate", () => parseChoice(bitRate, BIT_RATES));
     this.onBitRate();
