@@ -1,6 +1,7 @@
 /** The library's types for CANopen. */
 import type { CommonFault, CommonStatus, Delays, FaultLimits, InitialMotion, Led } from "../../device/api.js";
-import type { BusMaster, ConnectOptions, Encoder, MasterOptions } from "../../fieldbus/master/api.js";
+import type { ConnectOptions, MasterOptions } from "../../fieldbus/master/api.js";
+import type { CanopenEncoder, CanopenMaster } from "./master/api.js";
 import type { ModelName, Nameplate } from "./models/nameplate.js";
 import type { NmtState } from "./stack/protocol.js";
 import type { Frame } from "./wire/frame.js";
@@ -68,6 +69,6 @@ export interface CanopenTypes {
   wireSettings: CanWireSettings;
   masterOptions: MasterOptions;
   connectOptions: ConnectOptions;
-  encoder: Encoder<number>;
-  master: BusMaster<number, Encoder<number>, ConnectOptions>;
+  encoder: CanopenEncoder;
+  master: CanopenMaster;
 }

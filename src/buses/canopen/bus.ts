@@ -4,11 +4,14 @@ import { command } from "../../fieldbus/command.js";
 import type { FaultKind } from "../../device/faults/effect.js";
 import { interfaceExists } from "../../os/interfaces.js";
 import type { FaultName } from "./api.js";
+import { builtInModels, describeModel } from "./data-sheet.js";
+import type { DeviceDescription } from "./description/device.js";
 import type { CanopenDevice } from "./device.js";
 import { BUS_FAULTS } from "./faults/bus-faults.js";
 import { DEVICE_FAULTS } from "./faults/device-faults.js";
 import { canopen, parseBitRate } from "./kind.js";
-import { MASTER_ROWS, REQUESTS } from "./buttons.js";
+import { MASTER_ROWS, ROUTES } from "./buttons.js";
+import { NmtMaster } from "./master/master.js";
 import { modelOf } from "./models/catalogue.js";
 import { CanNetwork } from "./network.js";
 import { checkedFrame } from "./wire/notation.js";
@@ -21,7 +24,7 @@ export const FAULTS: Readonly<Record<FaultName, FaultKind<CanopenDevice>>> = {
   ...BUS_FAULTS,
 };
 
-export const bus: Bus<CanopenDevice, CanWire> = {
+export const bus: Bus<CanopenDevice, CanWire, NmtMaster, DeviceDescription> = {
   kind: canopen,
   wire: (clock, log) => new CanWire(clock, log),
   parseFrame: checkedFrame,
@@ -31,6 +34,8 @@ export const bus: Bus<CanopenDevice, CanWire> = {
       : { wire: EMBEDDED, reason: "there is no vcan0, so the bus is the embedded one" },
   model: modelOf,
   network: (wire, clock, log) => new CanNetwork(wire, clock, log),
+  describe: describeModel,
+  master: (wire, context) => new NmtMaster(wire, context, () => builtInModels().map(describeModel)),
   faults: FAULTS,
   commands: {
     "bit-rate": command("KBIT/S|any", "set the CAN bit rate; nodes at another are deaf and mute", (words) => {
@@ -44,5 +49,5 @@ export const bus: Bus<CanopenDevice, CanWire> = {
     master: MASTER_ROWS,
     traceFile: "candump.log",
   },
-  requests: REQUESTS,
+  routes: ROUTES,
 };

@@ -1,25 +1,27 @@
-/** The small master behind the panel's buttons and the route for SDOs. */
+/** The panel's buttons and the route for SDOs. They act beside any other master, so they do not listen first. */
 import { at, UsageError } from "../../base/errors.js";
-import { hex } from "../../base/hex.js";
 import { parseText } from "../../base/parse.js";
 import { formatValue } from "../../base/value.js";
-import type { NodeRequest } from "../../fieldbus/bus.js";
-import { answerTo, masterRequest, sendOnce } from "../../fieldbus/buttons.js";
+import { BusError } from "../../fieldbus/master/error.js";
+import { buttonRoute, type Fields, type NodeRoute, type RouteTarget } from "../../fieldbus/routes.js";
 import type { MasterRow } from "../../fieldbus/view.js";
-import { noAnswerFrom } from "../../time/patience.js";
-import type { CanopenDevice } from "./device.js";
-import type { CanWire as CanNetwork } from "./wire/wire.js";
-import { describeAbort } from "./stack/abort.js";
+import type { Task } from "../../time/task.js";
+import type { DeviceDescription } from "./description/device.js";
+import type { NmtCommandName } from "./master/api.js";
+import type { NmtMaster } from "./master/master.js";
+import { nmtFrame } from "./master/nmt.js";
+import { SdoError } from "./master/sdo-client.js";
+import { syncFrame } from "./master/sync-producer.js";
 import { parseAddress } from "./stack/dictionary/address.js";
-import { domain } from "./stack/dictionary/data-types.js";
+import { dataTypeOf, domain } from "./stack/dictionary/data-types.js";
 import { parseValue } from "./stack/dictionary/value-text.js";
-import { CobId, NmtCommand, UNCONFIGURED } from "./stack/protocol.js";
-import { BadAnswer, download, Refusal, upload, type Exchange } from "./master/sdo-client.js";
-import { mayAnswer } from "./stack/sdo/frames.js";
-import { parseFrame } from "./wire/notation.js";
+import { UNCONFIGURED } from "./stack/protocol.js";
 import type { Frame } from "./wire/frame.js";
+import { formatFrame } from "./wire/notation.js";
 
-const NMT_BUTTONS: Readonly<Record<keyof typeof NmtCommand, string>> = {
+type Target = RouteTarget<NmtMaster, DeviceDescription>;
+
+const NMT_BUTTONS: Readonly<Record<NmtCommandName, string>> = {
   start: "Start",
   stop: "Stop",
   "pre-operational": "Pre-operational",
@@ -49,49 +51,45 @@ export const MASTER_ROWS: readonly MasterRow[] = [
   },
 ];
 
-export const REQUESTS: Readonly<Record<string, NodeRequest<CanopenDevice, CanNetwork>>> = {
+export const ROUTES: Readonly<Record<string, NodeRoute<NmtMaster, DeviceDescription>>> = {
   sdo: {
     textField: "object",
-    serve: (fields, device, network) => transfer(network, device, objectIn(fields), valueIn(fields)),
+    serve: (fields, target) => transfer(target, objectIn(fields), valueIn(fields)),
   },
-  master: masterRequest(MASTER_ROWS, operate),
+  master: buttonRoute(MASTER_ROWS, press),
 };
 
-async function operate(
-  action: string,
-  fields: Readonly<Record<string, unknown>>,
-  device: CanopenDevice,
-  network: CanNetwork,
-): Promise<string> {
-  const send = (frame: string): string => {
-    sendOnce(network, parseFrame(frame));
-    return `sent ${frame}`;
+function* press(action: string, fields: Fields, target: Target): Task<string> {
+  const send = (frame: Frame): string => {
+    target.master.link.send(frame);
+    return `sent ${formatFrame(frame)}`;
   };
-  const nmt = (command: keyof typeof NmtCommand): string => {
-    const { nodeId } = device.node;
-    if (nodeId === UNCONFIGURED)
-      throw new UsageError("a node without an ID takes no NMT command; give it one by LSS");
-    return send(`000#${hex(NmtCommand[command], 2)}${hex(nodeId, 2)}`);
-  };
-  const sdo = async (object: string, value?: string): Promise<string> => {
-    const { ok, text } = await transfer(network, device, object, value);
+  const nmt = (command: NmtCommandName): string =>
+    send(nmtFrame(command, nodeIdOf(target, "takes no NMT command")));
+  function* sdo(object: string, value?: string): Task<string> {
+    const { ok, text } = yield* transfer(target, object, value);
     if (!ok) throw new UsageError(`${object}: ${text}`);
     return `${value === undefined ? "read" : "wrote"} ${object} = ${text}`;
-  };
-  if (action === "sync") return send("080#");
-  if (action === "read") return sdo(objectIn(fields));
-  if (action === "write") return sdo(objectIn(fields), valueIn(fields) ?? "");
-  if (action !== "quick-start") return nmt(action as keyof typeof NmtCommand);
+  }
+  if (action === "sync") return send(syncFrame());
+  if (action === "read") return yield* sdo(objectIn(fields));
+  if (action === "write") return yield* sdo(objectIn(fields), valueIn(fields) ?? "");
+  if (action !== "quick-start") return nmt(action as NmtCommandName);
   nmt("pre-operational");
-  await sdo("1800:5", "100");
+  yield* sdo("1800:5", "100");
   return nmt("start");
 }
 
-function objectIn({ object }: Readonly<Record<string, unknown>>): string {
+function nodeIdOf({ address }: Target, lack: string): number {
+  if (address === UNCONFIGURED) throw new UsageError(`a node without an ID ${lack}; give it one by LSS`);
+  return Number(address);
+}
+
+function objectIn({ object }: Fields): string {
   return at("object", () => parseText(object));
 }
 
-function valueIn({ value }: Readonly<Record<string, unknown>>): string | undefined {
+function valueIn({ value }: Fields): string | undefined {
   if (value === undefined || typeof value === "string") return value;
   if (typeof value === "number") return String(value);
   throw new UsageError("value: expected a number or a text");
@@ -105,44 +103,19 @@ interface SdoResult {
 }
 
 /** A real transfer over the bus, so it shows in the trace and meets every check and fault. With no `value` it reads. */
-async function transfer(
-  network: CanNetwork,
-  device: CanopenDevice,
-  object: string,
-  value: string | undefined,
-): Promise<SdoResult> {
-  const { node } = device;
-  if (node.nodeId === UNCONFIGURED)
-    throw new UsageError("a node without an ID has no SDO server; give it one by LSS");
+function* transfer(target: Target, object: string, value: string | undefined): Task<SdoResult> {
+  const sdo = target.master.sdo.of(nodeIdOf(target, "has no SDO server"));
   const address = parseAddress(object);
-  const type = node.dictionary.find(address)?.type;
+  const type = dataTypeOf(target.description.types.get(address) ?? 0);
+  // An entry that the model lacks is asked for all the same, so that the refusal is the device's.
   const bytes =
     value === undefined ? undefined : type ? type.encode(parseValue(type, value)) : new Uint8Array(4);
   try {
-    const exchange = exchangeWith(network, device);
-    if (bytes) await download(exchange, address, bytes);
-    return {
-      ok: true,
-      text: formatValue((type ?? domain).decode(bytes ?? (await upload(exchange, address)))),
-    };
+    if (bytes) yield* sdo.download(address, bytes);
+    return { ok: true, text: formatValue((type ?? domain).decode(bytes ?? (yield* sdo.upload(address)))) };
   } catch (error) {
-    if (error instanceof Refusal)
-      return { ok: false, text: describeAbort(error.code), abortCode: error.code };
-    if (error instanceof BadAnswer) return { ok: false, text: error.message };
+    if (error instanceof SdoError) return { ok: false, text: error.detail, abortCode: error.code };
+    if (error instanceof BusError) return { ok: false, text: error.message };
     throw error;
   }
-}
-
-function exchangeWith(network: CanNetwork, device: CanopenDevice): Exchange {
-  const { nodeId } = device.node;
-  return async (request) => {
-    const answer = await answerTo<Frame>(
-      { id: CobId.sdoRequest + nodeId, data: request },
-      device,
-      network,
-      ({ id, data, remote }) => id === CobId.sdoResponse + nodeId && !remote && mayAnswer(request, data),
-    );
-    if (!answer) throw new BadAnswer(noAnswerFrom(device));
-    return answer.data;
-  };
 }

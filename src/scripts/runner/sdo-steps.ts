@@ -15,8 +15,8 @@ import {
   download,
   Refusal,
   upload,
-  type Exchange,
-} from "../../buses/canopen/master/sdo-client.js";
+  type Transfer,
+} from "../../buses/canopen/master/sdo-transfer.js";
 import {
   addressedFrame,
   addressIn,
@@ -50,12 +50,14 @@ export async function runSdo(
   const wanted = aborts && (aborts.length > 0 ? alternatives(aborts.map(describeAbort)) : "an abort");
   let bytes: Uint8Array | undefined;
   try {
-    if (action.kind === "read") bytes = await upload(exchange, address);
+    if (action.kind === "read") bytes = await carryOut(upload(address), exchange);
     else
-      await download(
+      await carryOut(
+        download(
+          address,
+          typeof action.value === "string" ? variable(action.value, scope.variables) : action.value,
+        ),
         exchange,
-        address,
-        typeof action.value === "string" ? variable(action.value, scope.variables) : action.value,
       );
   } catch (error) {
     if (error instanceof BadAnswer) throw fail(error.message);
@@ -78,6 +80,15 @@ export async function runSdo(
     );
   }
   if (keepAs) scope.variables.set(keepAs, bytes);
+}
+
+/** Sends a request and returns the server's answer. */
+type Exchange = (request: Uint8Array) => Promise<Uint8Array>;
+
+async function carryOut<T>(transfer: Transfer<T>, exchange: Exchange): Promise<T> {
+  let step = transfer.next();
+  while (!step.done) step = transfer.next(await exchange(step.value));
+  return step.value;
 }
 
 function exchangeOver(conversation: Conversation, nodeId: number, within: Micros): Exchange {

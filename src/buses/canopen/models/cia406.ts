@@ -3,6 +3,7 @@ import { floorDivide, modulo } from "../../../base/math.js";
 import { parseInteger } from "../../../base/parse.js";
 import { LARGEST } from "../../../device/nameplate.js";
 import type { Channel } from "../../../encoder/channel.js";
+import { Operating } from "../description/profile.js";
 import { i32, u16, u32, u64 } from "../stack/dictionary/data-types.js";
 import { hiddenObject, variable, type ObjectDeclaration } from "../stack/dictionary/declaration.js";
 import { TransmissionType } from "../stack/pdo/parameters.js";
@@ -12,7 +13,6 @@ import { identityOf, type Nameplate } from "./nameplate.js";
 import {
   cyclicTimer,
   OFFSET,
-  Operating,
   perChannel,
   POSITION_MAPPING,
   positionSpec,

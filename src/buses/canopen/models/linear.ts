@@ -3,6 +3,7 @@ import { rodOf } from "../../../device/nameplate.js";
 import type { Encoder } from "../../../encoder/encoder.js";
 import { Sampler } from "../../../encoder/sampler.js";
 import { MILLISECOND } from "../../../time/clock.js";
+import { EncoderType, Operating } from "../description/profile.js";
 import type { TpdoLayout } from "../stack/capabilities.js";
 import { addressOf } from "../stack/dictionary/address.js";
 import { i32, u16, u32 } from "../stack/dictionary/data-types.js";
@@ -21,10 +22,8 @@ import { identityOf, type Nameplate } from "./nameplate.js";
 import {
   cyclicTimer,
   deviceType,
-  EncoderType,
   moduleIdentification,
   offsetSpec,
-  Operating,
   perChannel,
   positionSpec,
   presetSpec,

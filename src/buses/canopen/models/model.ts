@@ -3,6 +3,7 @@ import type { EncoderModel } from "../../../device/model.js";
 import type { Outputs } from "../../../device/outputs.js";
 import type { Encoder } from "../../../encoder/encoder.js";
 import type { Store } from "../../../storage/store.js";
+import type { VendorGear } from "../description/profile.js";
 import type { Capabilities } from "../stack/capabilities.js";
 import type { ObjectDeclaration } from "../stack/dictionary/declaration.js";
 import type { SharedIdentity } from "../stack/identity.js";
@@ -16,6 +17,8 @@ export interface Model extends EncoderModel {
   readonly identity: SharedIdentity;
   readonly capabilities: Capabilities;
   readonly variants: readonly (keyof Nameplate)[];
+  /** Objects that can scale the position in place of the profile's. */
+  readonly gear?: VendorGear;
   /** Makes what the model has beyond CiA 301, its identity and its diagnostics. */
   equip(parts: Parts): Equipment[];
   /** Has the last word on the objects, but for the bindings. */

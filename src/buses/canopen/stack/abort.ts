@@ -39,13 +39,17 @@ export type AbortName = keyof typeof ABORTS;
 
 const MEANINGS = new Map<number, string>(Object.values(ABORTS));
 
+export function abortCode(name: AbortName): number {
+  return ABORTS[name][0];
+}
+
 /** A refusal that the master is told of. Anything else thrown inside the node is a bug. */
 export class SdoAbort extends Error {
   readonly code: number;
 
   constructor(name: AbortName) {
-    super(describeAbort(ABORTS[name][0]));
-    this.code = ABORTS[name][0];
+    super(describeAbort(abortCode(name)));
+    this.code = abortCode(name);
   }
 }
 

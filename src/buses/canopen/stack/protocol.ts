@@ -61,6 +61,13 @@ export const LssCommand = {
   inquireNodeId: 0x5e,
 } as const;
 
+/** Vendor-ID, product code, revision number and serial number. */
+export type LssAddress = readonly [number, number, number, number];
+export const LssMode = { waiting: 0, configuration: 1 } as const;
+export const LssResult = { ok: 0, unsupported: 1, storageFailed: 2 } as const;
+/** In place of a bit's number, it makes every unconfigured slave answer and start again at the vendor-ID. */
+export const FASTSCAN_RESTART = 0x80;
+
 export const COB_ID_INVALID = 0x8000_0000;
 export const COB_ID_NO_RTR = 0x4000_0000;
 export const CAN_ID_MASK = 0x7ff;

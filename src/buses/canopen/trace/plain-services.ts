@@ -1,35 +1,13 @@
 /** The frames that can be read without knowing what came before. */
 import { byteAt, readUint } from "../../../base/bytes.js";
 import { bytesToHex } from "../../../base/hex.js";
+import { emergencyMeaning } from "../stack/emergency-codes.js";
 import { BIT_RATES, LssCommand, NmtCommand } from "../stack/protocol.js";
 import { controllerEventsOf, isRoutine, type ControllerEvent } from "../wire/error-frame.js";
 import type { Frame } from "../wire/frame.js";
 import type { Meaning } from "./meaning.js";
 import { code } from "./vocabulary.js";
 
-/** The codes that encoders send, then the classes of CiA 301 by their high byte and high digit. */
-const EMCY_MEANINGS = new Map([
-  [0x8110, "CAN overrun"],
-  [0x8120, "CAN error passive"],
-  [0x8130, "life guarding or heartbeat error"],
-  [0x8140, "recovered from bus-off"],
-  [0x8240, "unexpected SYNC length"],
-  [0x7320, "position sensor"],
-  [0x8100, "communication"],
-  [0x8200, "protocol error"],
-  [0xff00, "device specific"],
-  [0x0000, "error reset"],
-  [0x1000, "generic error"],
-  [0x2000, "current"],
-  [0x3000, "voltage"],
-  [0x4000, "temperature"],
-  [0x5000, "device hardware"],
-  [0x6000, "device software"],
-  [0x7000, "additional modules"],
-  [0x8000, "monitoring"],
-  [0x9000, "external error"],
-  [0xf000, "additional functions"],
-]);
 const CONTROLLER_EVENTS: Readonly<Record<ControllerEvent, string>> = {
   overrun: "has lost frames",
   warning: "is at the warning level",
@@ -60,10 +38,7 @@ export function readNmt(data: Uint8Array): Meaning {
 
 export function readEmcy(node: number, data: Uint8Array): Meaning {
   const errorCode = readUint(data, 0, 2);
-  const meaning = [0xffff, 0xff00, 0xf000]
-    .map((mask) => (errorCode && !(errorCode & mask) ? undefined : EMCY_MEANINGS.get(errorCode & mask)))
-    .find(Boolean);
-  const text = `${code(errorCode, 4)} ${meaning ?? "unknown error"}, register ${code(byteAt(data, 2), 2)}, data ${bytesToHex(data.subarray(3))}`;
+  const text = `${code(errorCode, 4)} ${emergencyMeaning(errorCode)}, register ${code(byteAt(data, 2), 2)}, data ${bytesToHex(data.subarray(3))}`;
   return { service: "EMCY", node, text, errorCode };
 }
 

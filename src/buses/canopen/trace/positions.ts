@@ -2,6 +2,7 @@
 import { byteAt } from "../../../base/bytes.js";
 import { UsageError } from "../../../base/errors.js";
 import { SECOND, type Micros } from "../../../time/clock.js";
+import { TR_GEAR } from "../description/profile.js";
 import { addressOf, formatAddress, type Address } from "../stack/dictionary/address.js";
 import { TPDO } from "../stack/pdo/kinds.js";
 import { CobId } from "../stack/protocol.js";
@@ -12,15 +13,7 @@ import { PdoWatch } from "./pdo-watch.js";
 
 const POSITIONS = [0x6004_00, 0x6020_01, 0x6008_00].map(formatAddress);
 const Entry = { operating: 0x6000_00, units: 0x6001_00, range: 0x6002_00, step: 0x6005_01 };
-/** With 2000h = 1, TR's own gear takes the place of the profile's. */
-const TrEntry = {
-  mode: 0x2000_00,
-  operating: 0x2001_00,
-  range: 0x2002_00,
-  numerator: 0x2003_00,
-  denominator: 0x2004_00,
-};
-const SCALING = [...Object.values(Entry), ...Object.values(TrEntry)];
+const SCALING = [...Object.values(Entry), ...Object.values(TR_GEAR)];
 const MOST_POSITIONS = 10_000_000;
 const MOST_CHANGES = 10_000;
 
@@ -131,14 +124,14 @@ export class PositionTrack {
 }
 
 function scaleOf(known: ReadonlyMap<Address, number>, fallback: StepScale): StepScale {
-  const isTr = known.get(TrEntry.mode) === 1 && known.has(TrEntry.numerator);
+  const isTr = known.get(TR_GEAR.mode) === 1 && known.has(TR_GEAR.numerator);
   const [operating, range] =
-    [Entry, TrEntry].map((entry) => [known.get(entry.operating), known.get(entry.range)])[isTr ? 1 : 0] ?? [];
+    [Entry, TR_GEAR].map((entry) => [known.get(entry.operating), known.get(entry.range)])[isTr ? 1 : 0] ?? [];
   const reversed = operating === undefined ? fallback.reversed : (operating & 1) === 1;
   if (fallback.range === undefined)
     return { steps: 1e6 / (known.get(Entry.step) || 1e6 / fallback.steps), range: undefined, reversed };
   // 0 stands for 2^32.
   const whole = range === undefined ? fallback.range : range || 2 ** 32;
-  const geared = (whole * (known.get(TrEntry.denominator) || 1)) / (known.get(TrEntry.numerator) || 1);
+  const geared = (whole * (known.get(TR_GEAR.denominator) || 1)) / (known.get(TR_GEAR.numerator) || 1);
   return { steps: isTr ? geared : known.get(Entry.units) || fallback.steps, range: whole, reversed };
 }

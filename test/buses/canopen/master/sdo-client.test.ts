@@ -1,53 +1,65 @@
 import { expect, test } from "vitest";
-import { download, upload } from "../../../../src/buses/canopen/master/sdo-client.js";
+import { createSimulation } from "../../../../src/index.js";
+import { Timer } from "../../../../src/time/clock.js";
+import { scripted, transcript } from "./bench.js";
 
-/** A server that gives these answers in turn, and notes what it was asked. */
-function server(...answers: string[]) {
-  const asked = [];
-  const exchange = async (request: Uint8Array) => {
-    asked.push(Buffer.from(request).toString("hex").toUpperCase());
-    return Uint8Array.from(Buffer.from(answers.shift(), "hex"));
-  };
-  return { asked, exchange };
-}
+const READ = "605#4008100000000000";
+const OPENED = "585#4108100009000000";
 
 test.each([
-  [["4B08100041420000"], "AB"],
-  [["4208100041424344"], "ABCD"],
-  [["4108100009000000", "0041424344454647", "1B48490000000000"], "ABCDEFGHI"],
-  [["4008100000000000", "0141424344454647"], "ABCDEFG"],
-])("an upload answered with %j gives %s", async (answers, text) => {
-  const { asked, exchange } = server(...answers);
-  expect(Buffer.from(await upload(exchange, 0x1008_00)).toString()).toBe(text);
-  expect(asked).toEqual(
-    ["4008100000000000", "6000000000000000", "7000000000000000"].slice(0, answers.length),
-  );
+  ["silence", {}, "silent", "no answer within 1000 ms", "605#8008100000000405"],
+  [
+    "an answer about another object",
+    { [READ]: "585#4309100041424344" },
+    "silent",
+    "no answer within 1000 ms",
+    "605#8008100000000405",
+  ],
+  [
+    "an answer with 29 bits",
+    { [READ]: "00000585#4308100041424344" },
+    "silent",
+    "no answer within 1000 ms",
+    "605#8008100000000405",
+  ],
+  [
+    "an abort",
+    { [READ]: "585#8008100000000206" },
+    "refused",
+    "abort 06020000h (object does not exist)",
+    READ,
+  ],
+  [
+    "a wrong toggle bit",
+    { [READ]: OPENED, "605#6000000000000000": "585#1041424344454647" },
+    "nonsense",
+    "the answer has the wrong toggle bit",
+    "605#8008100000000305",
+  ],
+])(
+  "%s ends a transfer with one line, and the server is not left waiting",
+  (_case, answers, reason, cause, last) => {
+    const { master, run, sent, ports } = scripted([transcript(answers)]);
+    expect(() => run(master.sdo.of(5).upload(0x1008_00))).toThrow(
+      expect.objectContaining({ reason, message: `node 5: read 1008h: ${cause}` }),
+    );
+    expect([sent.at(-1), ports.open]).toEqual([last, 0]);
+  },
+);
+
+test("a segmented transfer that is interrupted is aborted on the bus too", () => {
+  const { master, run, sent } = scripted([transcript({ [READ]: OPENED })]);
+  expect(() => run(master.sdo.of(5).upload(0x1008_00), 2)).toThrow("aborted");
+  expect(sent).toEqual([READ, "605#6000000000000000", "605#8008100000000008"]);
 });
 
-test.each([
-  [["4108100009000000", "0141424344454647"], "9 bytes were announced, and 7 came"],
-  [["4108100006000000", "0141424344454647"], "more data than announced"],
-  [["4108100009000000", "0E00000000000000"], "a segment is empty"],
-  [["4108100009000000", "1041424344454647"], "wrong toggle bit"],
-  [["6008100000000000"], "wrong command"],
-  [["43081000"], "not 8 bytes long"],
-])("an upload answered with %j fails: %s", async (answers, message) => {
-  await expect(upload(server(...answers).exchange, 0x1008_00)).rejects.toThrow(message);
-});
-
-test("an abort is a refusal with its code", async () => {
-  await expect(upload(server("8008100000000206").exchange, 0x1008_00)).rejects.toMatchObject({
-    code: 0x0602_0000,
-  });
-});
-
-test.each([
-  ["AB", ["2B00200041420000"]],
-  ["", ["2100200000000000", "0F00000000000000"]],
-  ["ABCDEFG", ["2100200007000000", "0141424344454647"]],
-  ["ABCDEFGHI", ["2100200009000000", "0041424344454647", "1B48490000000000"]],
-])("%j is downloaded as %j", async (text, requests) => {
-  const { asked, exchange } = server("6000200000000000", "2000000000000000", "3000000000000000");
-  await download(exchange, 0x2000_00, Buffer.from(text));
-  expect(asked).toEqual(requests);
+test("on a clock that runs by itself, a long transfer leaves timers their turn", async () => {
+  const simulation = createSimulation();
+  const encoder = await simulation.addNode().connect();
+  const events: unknown[] = [];
+  simulation.clock.mayPause = true;
+  simulation.attach(({ id }) => events.push(id));
+  new Timer(simulation.clock, () => events.push("timer")).startIn(1);
+  await encoder.read("1021");
+  expect(events.slice(events.indexOf(0x601), events.lastIndexOf(0x581))).toContain("timer");
 });

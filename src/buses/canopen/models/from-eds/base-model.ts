@@ -5,12 +5,12 @@ import { clamp, greatestCommonDivisor } from "../../../../base/math.js";
 import { LARGEST } from "../../../../device/nameplate.js";
 import type { Resolution } from "../../../../encoder/channel.js";
 import { MOST_MAGNETS } from "../../../../sensor/sensor.js";
+import { EncoderType, PROFILE } from "../../description/profile.js";
 import { edsNumber } from "../../description/values.js";
 import { cia406, DEFAULT_RESOLUTION, DEFAULT_REVOLUTIONS } from "../cia406.js";
 import { DEFAULT_STEP, linear } from "../linear.js";
 import type { Model } from "../model.js";
 import type { Nameplate } from "../nameplate.js";
-import { EncoderType, PROFILE } from "../profile/basics.js";
 import { TR_RESOLUTIONS, TR_VENDOR_ID, trC582 } from "../tr-c582/model.js";
 import type { VendorFile } from "./vendor-file.js";
 

@@ -1,5 +1,6 @@
 /** What the models of CiA 406 have in common. */
 import type { Channel } from "../../../../encoder/channel.js";
+import { EncoderType, PROFILE } from "../../description/profile.js";
 import { SdoAbort } from "../../stack/abort.js";
 import type { TpdoLayout } from "../../stack/capabilities.js";
 import type { Address } from "../../stack/dictionary/address.js";
@@ -15,11 +16,6 @@ import {
   type ObjectDeclaration,
 } from "../../stack/dictionary/declaration.js";
 import type { CanopenNode } from "../../stack/node.js";
-
-export const PROFILE = 406;
-export const EncoderType = { singleTurn: 1, multiTurn: 2, linear: [7, 8, 9], multiSensor: 10 } as const;
-/** The bits of 6000h and 6500h. */
-export const Operating = { reversed: 0x1, diagnostics: 0x2, scaling: 0x4, measuresBackward: 0x8 } as const;
 
 export const PRESET: Address = 0x6003_00;
 export const OFFSET: Address = 0x6509_00;

@@ -13,6 +13,11 @@ const BITS: Readonly<Record<Alarm | Warning, number>> = {
   speed: 0x0001,
   temperature: 0x1000,
 };
+/** CiA 406 leaves bits 12 to 15 to the manufacturer. */
+export const MANUFACTURER_BITS = {
+  alarms: { [Math.log2(BITS.memory)]: "EEPROM error" },
+  warnings: { [Math.log2(BITS.temperature)]: "temperature out of range" },
+};
 /** Profile 3.2 in the low word, software index 1.06 in the high one. */
 const VERSIONS = 0x0106_0302;
 

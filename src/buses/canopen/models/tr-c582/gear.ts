@@ -1,10 +1,11 @@
 import type { Channel } from "../../../../encoder/channel.js";
 import { largestRepresentableRange, rotaryScaling } from "../../../../encoder/scaling.js";
+import { Operating } from "../../description/profile.js";
 import { SdoAbort } from "../../stack/abort.js";
 import { u16, u32 } from "../../stack/dictionary/data-types.js";
 import { variable, type EntrySpec, type ObjectDeclaration } from "../../stack/dictionary/declaration.js";
 import type { Equipment } from "../model.js";
-import { Operating, setting } from "../profile/basics.js";
+import { setting } from "../profile/basics.js";
 
 export const LEAST_RANGE = 16;
 const FULL_RANGE = 2 ** 32;

@@ -1,5 +1,6 @@
 import { UsageError } from "../../../../base/errors.js";
 import { sequence } from "../../../../base/math.js";
+import { TR_GEAR } from "../../description/profile.js";
 import type { Capabilities } from "../../stack/capabilities.js";
 import { TransmissionType } from "../../stack/pdo/parameters.js";
 import { BIT_RATES } from "../../stack/protocol.js";
@@ -48,6 +49,7 @@ export function trC582(nameplate: Nameplate): Model {
     resolution: { stepsPerUnit: resolution, revolutions },
     ratings: { topSpeed: 6000 / 60, temperatures: [-20, 75] },
     variants: ["resolution", "singleTurn", "options"],
+    gear: TR_GEAR,
     equip({ node, encoder, openStore }) {
       const [channel] = encoder.channels;
       const gear = new Gear(channel);

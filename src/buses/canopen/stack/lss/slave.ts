@@ -4,16 +4,20 @@ import type { Frame } from "../../wire/frame.js";
 import { formatFrame } from "../../wire/notation.js";
 import type { Capabilities } from "../capabilities.js";
 import type { Memory } from "../memory.js";
-import { BIT_RATES, CobId, LssCommand, UNCONFIGURED } from "../protocol.js";
+import {
+  BIT_RATES,
+  CobId,
+  FASTSCAN_RESTART,
+  LssCommand,
+  LssMode,
+  LssResult,
+  UNCONFIGURED,
+  type LssAddress,
+} from "../protocol.js";
 import type { NodeContext, Service } from "../service.js";
 import { isNodeId, type LayerSettings } from "./layer-settings.js";
 
 export type LssState = "waiting" | "configuration";
-/** Vendor-ID, product code, revision number and serial number. */
-export type LssAddress = readonly [number, number, number, number];
-
-const Result = { ok: 0, unsupported: 1, storageFailed: 2 };
-const FASTSCAN_RESTART = 0x80;
 
 interface Command {
   /** The bytes that it uses, its specifier included. */
@@ -147,8 +151,8 @@ export class LssSlave implements Service {
   }
 
   private switchGlobal(mode: number): void {
-    if (mode === 1) this.state = "configuration";
-    if (mode !== 0) return;
+    if (mode === LssMode.configuration) this.state = "configuration";
+    if (mode !== LssMode.waiting) return;
     this.state = "waiting";
     const gotAnId = this.node.nodeId === UNCONFIGURED && this.settings.pendingNodeId !== UNCONFIGURED;
     if (gotAnId && (this.settings.nodeIdIsStored || !this.capabilities.startsOnlyWhenStored)) {
@@ -158,7 +162,7 @@ export class LssSlave implements Service {
 
   private configureNodeId(nodeId: number): void {
     if (isNodeId(nodeId)) this.settings.pendingNodeId = nodeId;
-    this.reply(LssCommand.configureNodeId, isNodeId(nodeId) ? Result.ok : Result.unsupported);
+    this.reply(LssCommand.configureNodeId, isNodeId(nodeId) ? LssResult.ok : LssResult.unsupported);
   }
 
   private configureBitTiming(table: number, tableIndex: number): void {
@@ -167,7 +171,7 @@ export class LssSlave implements Service {
         ? this.capabilities.bitRates.find((offered) => offered === BIT_RATES[tableIndex])
         : undefined;
     if (rate) this.settings.pendingBitRate = rate;
-    this.reply(LssCommand.configureBitTiming, rate ? Result.ok : Result.unsupported);
+    this.reply(LssCommand.configureBitTiming, rate ? LssResult.ok : LssResult.unsupported);
   }
 
   private activateBitTiming(delay: number): void {
@@ -179,7 +183,7 @@ export class LssSlave implements Service {
     const { generation } = this;
     this.memory.commit(this.settings.changes(), (abort) => {
       if (generation === this.generation)
-        this.reply(LssCommand.store, abort ? Result.storageFailed : Result.ok);
+        this.reply(LssCommand.store, abort ? LssResult.storageFailed : LssResult.ok);
     });
   }
 
