@@ -10,7 +10,14 @@ import type { ProfibusDevice } from "./device.js";
 import { defaultsOf } from "./models/declaration.js";
 import { magnetAfter, TR_EXTENDED, widthOf } from "./models/modules.js";
 import type { DpWire as ProfibusNetwork } from "./wire/wire.js";
-import { Answer, Ask, MASTER_SAP, Sap, serviceName, Wish } from "./stack/protocol.js";
+import {
+  ResponseFunction,
+  RequestFunction,
+  MASTER_SAP,
+  Sap,
+  serviceName,
+  StationStatus,
+} from "./stack/protocol.js";
 import { positionsIn, tellDiagnosis } from "./trace/words.js";
 import { encode, frameAt } from "./wire/frame.js";
 import { IS_REQUEST } from "./wire/line.js";
@@ -40,21 +47,21 @@ export const master = masterRequest(
   async (action, fields, device: ProfibusDevice, network: ProfibusNetwork) => {
     const ask = (sap: number | undefined, data?: Uint8Array): Promise<Uint8Array> =>
       request(network, device, sap, data);
-    const setPrm = (wish: number): Promise<unknown> => {
-      const standard = new ByteWriter().u8(wish, 1, 1, 0).u16(device.model.ident).u8(0, 0);
+    const setPrm = (request: number): Promise<unknown> => {
+      const standard = new ByteWriter().u8(request, 1, 1, 0).u16(device.model.ident).u8(0, 0);
       return ask(Sap.Set_Prm, standard.bytes(defaultsOf(TR_EXTENDED)).finish());
     };
     const exchange = async (outputs = 0): Promise<string> =>
       `positions ${positionsIn(await ask(undefined, new ByteWriter().u32(outputs).finish()), widthOf(TR_EXTENDED)).join(", ")}`;
     const diagnose = async (): Promise<string> => tellDiagnosis(await ask(Sap.Slave_Diag)).text;
 
-    if (action === "unlock") await setPrm(Wish.unlock);
+    if (action === "unlock") await setPrm(StationStatus.unlock);
     if (action === "unlock" || action === "diagnose") return diagnose();
     if (action === "preset")
       await exchange(PRESET_BIT + at("value", () => parseInteger(fields.value, 0, PRESET_BIT - 1)));
     if (action === "quick-start") {
       const magnets = sequence(2, device.model.geometry.magnets).map(() => magnetAfter(TR_EXTENDED));
-      await setPrm(Wish.lock);
+      await setPrm(StationStatus.lock);
       await ask(
         Sap.Chk_Cfg,
         Uint8Array.from([TR_EXTENDED, ...magnets], ({ identifier }) => identifier),
@@ -75,7 +82,7 @@ async function request(
   const telegram = {
     destination: device.address,
     source: OWN_ADDRESS,
-    control: IS_REQUEST | Ask.exchangeHigh,
+    control: IS_REQUEST | RequestFunction.srdHigh,
     ...saps,
     data,
   };
@@ -84,7 +91,7 @@ async function request(
   const { frame } = frameAt(answer);
   if (!frame) throw new UsageError(`${serviceName(sap)}: the answer is damaged`);
   if (frame.kind !== "telegram") return new Uint8Array();
-  if (frame.control !== Answer.refused) return frame.data;
+  if (frame.control !== ResponseFunction.noService) return frame.data;
   throw new UsageError(
     `${serviceName(sap)} was refused: the slave is not started, or another master has locked it`,
   );

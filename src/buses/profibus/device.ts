@@ -17,7 +17,7 @@ import { Rod } from "./models/rod.js";
 import type { RodModel } from "./models/tr-la.js";
 import { parameterRows } from "./rows.js";
 import { LinkLayer } from "./stack/link-layer.js";
-import { Ask, Control, type SlaveState } from "./stack/protocol.js";
+import { RequestFunction, FrameControl, type SlaveState } from "./stack/protocol.js";
 import { Slave } from "./stack/slave.js";
 import { BROADCAST, type Telegram } from "./wire/frame.js";
 import type { Reply, Requester } from "./wire/line.js";
@@ -63,7 +63,8 @@ export class ProfibusDevice extends Device {
   respond(request: Telegram, requester: Requester): void {
     if (this.slave.state === "off" || (request.destination !== BROADCAST && !this.faults.admits({}))) return;
     const carriesPositions =
-      request.destinationSap === undefined && (request.control & Control.function) >= Ask.exchangeLow;
+      request.destinationSap === undefined &&
+      (request.control & FrameControl.function) >= RequestFunction.srdLow;
     // Positions are measured as they are read.
     if (!carriesPositions) this.rod.measure();
     const bytes = this.link.answer(request);

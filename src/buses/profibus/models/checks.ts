@@ -2,7 +2,7 @@
 import { hex } from "../../../base/hex.js";
 import { alternatives } from "../../../base/text.js";
 import { MOST_MAGNETS } from "../../../sensor/sensor.js";
-import { Misfit } from "../stack/protocol.js";
+import { CheckFault } from "../stack/protocol.js";
 import { valueOf, type Module, type UserParameter } from "./declaration.js";
 import { magnetAfter, MAIN_MODULES, PARAMETERS, widthOf } from "./modules.js";
 
@@ -26,7 +26,7 @@ export function settingsIn(setPrm: Uint8Array, rodSteps: number): Settings {
     const lengths = MAIN_MODULES.map(
       ({ name, parameterBytes }) => `${parameterBytes} (${name.replace(/ \d+ bit/, "")})`,
     );
-    throw new Misfit(
+    throw new CheckFault(
       `it has ${setPrm.length} bytes, expected ${alternatives(new Set(lengths))}; plug exactly one main module, in the first slot`,
     );
   }
@@ -37,10 +37,10 @@ export function settingsIn(setPrm: Uint8Array, rodSteps: number): Settings {
   const range = scaling ? valueOf(PARAMETERS.range, setPrm) : rodSteps;
   const [least, most] = PARAMETERS.range.limits;
   if (scaling && (range < least || range > most))
-    throw new Misfit(`the total measuring range is ${range}, expected ${least} to ${most}`);
+    throw new CheckFault(`the total measuring range is ${range}, expected ${least} to ${most}`);
   const preset = class2 ? read(PARAMETERS.preset) : undefined;
   if (preset !== undefined && preset > range)
-    throw new Misfit(`Preset 1 is ${preset}, expected at most the range, ${range}`);
+    throw new CheckFault(`Preset 1 is ${preset}, expected at most the range, ${range}`);
   return {
     parameterBytes: setPrm.length,
     decreasing: read(PARAMETERS.codeSequence) === 1,
@@ -57,20 +57,20 @@ export function modulesIn(identifiers: Uint8Array, settings: Settings): [Module,
   const main = candidates.find(({ identifier }) => identifier === first);
   if (!main) {
     const found = first === undefined ? "it has no identifier" : `the first identifier is ${hex(first, 2)}h`;
-    throw new Misfit(
+    throw new CheckFault(
       `${found}, expected ${alternatives(candidates.map(labelOf))} after a Set_Prm of ${settings.parameterBytes} bytes`,
     );
   }
   if (identifiers.length > MOST_MAGNETS)
-    throw new Misfit(`it has ${identifiers.length} modules, expected at most ${MOST_MAGNETS}`);
+    throw new CheckFault(`it has ${identifiers.length} modules, expected at most ${MOST_MAGNETS}`);
   const magnet = magnetAfter(main);
   const odd = further.findIndex((identifier) => identifier !== magnet.identifier);
   if (odd >= 0)
-    throw new Misfit(
+    throw new CheckFault(
       `identifier ${odd + 2} is ${hex(further[odd] ?? 0, 2)}h, expected ${labelOf(magnet)} after ${main.name}`,
     );
   if (widthOf(main) === 2 && settings.scaling && settings.range > LARGEST_16_BIT_RANGE)
-    throw new Misfit(
+    throw new CheckFault(
       `the total measuring range is ${settings.range}, expected at most ${LARGEST_16_BIT_RANGE} with ${main.name}; lower it, or plug 32 bits`,
     );
   return [main, ...further.map(() => magnet)];

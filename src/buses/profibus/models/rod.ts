@@ -34,7 +34,7 @@ export class Rod implements Application {
   setPrm: Uint8Array | undefined;
   settings: Settings;
   modules: readonly [Module, ...Module[]] = [TR_EXTENDED];
-  /** So that an error which comes and goes between two requests is still reported. */
+  /** It measures between requests too, so that an error which comes and goes there is still reported. */
   readonly sampler: Sampler;
   private readonly storedOffset: Stored<number>;
   private presetBit = false;
@@ -58,7 +58,7 @@ export class Rod implements Application {
     return Uint8Array.from(this.modules, ({ identifier }) => identifier);
   }
 
-  /** One for all magnets. */
+  /** All magnets share it, as a preset shifts them together (the manual, 7.9). */
   get offset(): number {
     return this.storedOffset.value;
   }

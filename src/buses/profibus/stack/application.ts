@@ -1,4 +1,4 @@
-/** What a slave needs of the device behind it. The checks throw a `Misfit`, and then change nothing. */
+/** What a slave needs of the device behind it. The checks throw a `CheckFault`, and then change nothing. */
 export interface Application {
   readonly ident: number;
   /** The identifiers of the last good Chk_Cfg, or those that it is delivered with. */

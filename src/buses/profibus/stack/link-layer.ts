@@ -1,5 +1,5 @@
 import { ACKNOWLEDGEMENT, BROADCAST, encode, type Telegram } from "../wire/frame.js";
-import { Answer, Ask, Control, Sap } from "./protocol.js";
+import { ResponseFunction, RequestFunction, FrameControl, Sap } from "./protocol.js";
 import type { Slave } from "./slave.js";
 
 const NO_DATA = new Uint8Array();
@@ -19,8 +19,8 @@ export class LinkLayer {
   }
 
   answer(request: Telegram): Uint8Array | undefined {
-    const asked = request.control & Control.function;
-    const wantsAnswer = asked !== Ask.sendLow && asked !== Ask.sendHigh;
+    const service = request.control & FrameControl.function;
+    const wantsAnswer = service !== RequestFunction.sdnLow && service !== RequestFunction.sdnHigh;
     const isControl = !wantsAnswer && request.destinationSap === Sap.Global_Control;
     if (request.destination === BROADCAST && !isControl) return undefined;
     if (isControl) this.slave.serve(request);
@@ -32,28 +32,32 @@ export class LinkLayer {
   /** A master that missed the answer asks again with the same frame count bit. Nothing is carried out twice. */
   private answerOnce(request: Telegram): Uint8Array | undefined {
     const { source: master, control } = request;
-    const frameCount = control & Control.frameCount;
+    const frameCount = control & FrameControl.fcb;
     const { last } = this;
-    if (control & Control.frameCountValid && last?.master === master && last.frameCount === frameCount)
+    if (control & FrameControl.fcv && last?.master === master && last.frameCount === frameCount)
       return last.answer;
     const answer = this.carryOut(request);
-    if (control & (Control.frameCount | Control.frameCountValid)) this.last = { master, frameCount, answer };
+    if (control & (FrameControl.fcb | FrameControl.fcv)) this.last = { master, frameCount, answer };
     return answer;
   }
 
   private carryOut(request: Telegram): Uint8Array | undefined {
     const { source: destination, destination: source } = request;
-    const asked = request.control & Control.function;
-    if (asked === Ask.status) return encode({ destination, source, control: Answer.status, data: NO_DATA });
+    const service = request.control & FrameControl.function;
+    if (service === RequestFunction.fdlStatus)
+      return encode({ destination, source, control: ResponseFunction.ok, data: NO_DATA });
     const outcome =
-      asked === Ask.exchangeLow || asked === Ask.exchangeHigh ? this.slave.serve(request) : "refused";
+      service === RequestFunction.srdLow || service === RequestFunction.srdHigh
+        ? this.slave.serve(request)
+        : "refused";
     if (outcome === "silent") return undefined;
-    if (outcome === "refused") return encode({ destination, source, control: Answer.refused, data: NO_DATA });
+    if (outcome === "refused")
+      return encode({ destination, source, control: ResponseFunction.noService, data: NO_DATA });
     if (outcome === "taken" || outcome.data.length === 0) return ACKNOWLEDGEMENT.slice();
     return encode({
       destination,
       source,
-      control: outcome.diagnosisWaits ? Answer.dataAndDiagnosis : Answer.data,
+      control: outcome.diagnosisWaits ? ResponseFunction.dataHigh : ResponseFunction.dataLow,
       destinationSap: request.sourceSap,
       sourceSap: request.destinationSap,
       data: outcome.data,

@@ -1,9 +1,9 @@
 import type { Application } from "./application.js";
-import { Order, sizesOf } from "./protocol.js";
+import { ControlCommand, sizesOf } from "./protocol.js";
 
 /** The inputs and outputs, and what sync and freeze do to them. */
 export class ProcessImage {
-  /** Those in effect. */
+  /** The outputs that are in effect. */
   outputs: Uint8Array = new Uint8Array();
   synced = false;
   private latestOutputs = this.outputs;
@@ -31,13 +31,13 @@ export class ProcessImage {
     if (!this.synced) this.passOutputs();
   }
 
-  /** Of two contrary orders the one with "un" wins. */
-  obey(orders: number): void {
-    if (orders & Order.clear) this.clear();
-    if (orders & (Order.freeze | Order.unfreeze))
-      this.frozenInputs = orders & Order.unfreeze ? undefined : this.application.inputs();
-    if (orders & (Order.sync | Order.unsync)) {
-      this.synced = !(orders & Order.unsync);
+  /** Unsync wins over sync, and unfreeze over freeze. */
+  obey(commands: number): void {
+    if (commands & ControlCommand.clear) this.clear();
+    if (commands & (ControlCommand.freeze | ControlCommand.unfreeze))
+      this.frozenInputs = commands & ControlCommand.unfreeze ? undefined : this.application.inputs();
+    if (commands & (ControlCommand.sync | ControlCommand.unsync)) {
+      this.synced = !(commands & ControlCommand.unsync);
       this.passOutputs();
     }
   }

@@ -1,10 +1,11 @@
 /** The numbers of the data link and of DP-V0 that both the slave and the tools around it need. */
 
-/** In the function code of a request. */
-export const Control = { frameCount: 0x20, frameCountValid: 0x10, function: 0x0f };
-export const Ask = { sendLow: 0x4, sendHigh: 0x6, status: 0x9, exchangeLow: 0xc, exchangeHigh: 0xd };
-/** The function code of an answer. */
-export const Answer = { status: 0x0, refused: 0x3, data: 0x8, dataAndDiagnosis: 0xa };
+/** The FC byte of a request: the frame count bit, whether that is valid, and the function. */
+export const FrameControl = { fcb: 0x20, fcv: 0x10, function: 0x0f };
+/** SDN sends data with no acknowledgement, and SRD sends and requests data. Each has two priorities. */
+export const RequestFunction = { sdnLow: 0x4, sdnHigh: 0x6, fdlStatus: 0x9, srdLow: 0xc, srdHigh: 0xd };
+/** OK, RS, DL and DH. A slave answers Data_Exchange with high priority when it has a diagnosis to be read. */
+export const ResponseFunction = { ok: 0x0, noService: 0x3, dataLow: 0x8, dataHigh: 0xa };
 
 export const Sap = {
   Set_Slave_Add: 55,
@@ -18,12 +19,12 @@ export const Sap = {
 };
 export const MASTER_SAP = 62;
 
-/** The first byte of Set_Prm. */
-export const Wish = { lock: 0x80, unlock: 0x40, sync: 0x20, freeze: 0x10, watchdog: 0x08 };
-/** The first byte of Global_Control. */
-export const Order = { clear: 0x02, unfreeze: 0x04, freeze: 0x08, unsync: 0x10, sync: 0x20 };
+/** Station_Status, the first byte of Set_Prm. */
+export const StationStatus = { lock: 0x80, unlock: 0x40, sync: 0x20, freeze: 0x10, watchdog: 0x08 };
+/** Control_Command, the first byte of Global_Control. */
+export const ControlCommand = { clear: 0x02, unfreeze: 0x04, freeze: 0x08, unsync: 0x10, sync: 0x20 };
 
-/** The first two bytes of a diagnosis, as one word. */
+/** The first two bytes of a diagnosis, as one word: the manual, 8.2.1.1 and 8.2.1.2. */
 export const Diagnosis = {
   Station_Not_Ready: 0x0200,
   Cfg_Fault: 0x0400,
@@ -40,8 +41,8 @@ export const NO_MASTER = 0xff;
 
 export type SlaveState = "off" | "wait-prm" | "wait-cfg" | "data-exchange";
 
-/** What a master sent cannot be taken. The message says what it was, and what was expected. */
-export class Misfit extends Error {}
+/** Set_Prm or Chk_Cfg has failed its check. The message says what it was, and what was expected. */
+export class CheckFault extends Error {}
 
 export function serviceName(sap: number | undefined): string {
   if (sap === undefined) return "Data_Exchange";

@@ -1,7 +1,7 @@
 /** The bytes of Set_Prm that are the same for every slave. */
 import { readBigEndian } from "../../../base/bytes.js";
 import { hex } from "../../../base/hex.js";
-import { Misfit, Wish } from "./protocol.js";
+import { CheckFault, StationStatus } from "./protocol.js";
 
 /** Seven of the standard, and the one that the SPC3 chip takes for itself. */
 export const STANDARD_BYTES = 7;
@@ -19,25 +19,25 @@ export interface BusParameters {
 export const NO_PARAMETERS: BusParameters = { watchdogMs: 0, maySync: false, mayFreeze: false, groups: 0 };
 
 export function readBusParameters(data: Uint8Array, ident: number): BusParameters {
-  const [wishes = 0, factor1 = 0, factor2 = 0, , , , groups = 0, chip = 0] = data;
+  const [stationStatus = 0, factor1 = 0, factor2 = 0, , , , groups = 0, chip = 0] = data;
   const theirs = readBigEndian(data, 4, 2);
   if (theirs !== ident)
-    throw new Misfit(
+    throw new CheckFault(
       `the ident number is ${hex(theirs, 4)}h, expected ${hex(ident, 4)}h; use the GSD of vencoder describe, or start with --product-code 0x${hex(theirs, 4)}`,
     );
   if (chip & CHIP_RESERVED)
-    throw new Misfit(
+    throw new CheckFault(
       `byte 8 is ${hex(chip, 2)}h, expected bits 3 to 7 clear; turn DP-V1 and fail-safe off for this slave`,
     );
-  const hasWatchdog = (wishes & Wish.watchdog) !== 0;
+  const hasWatchdog = (stationStatus & StationStatus.watchdog) !== 0;
   if (hasWatchdog && factor1 * factor2 === 0)
-    throw new Misfit(
+    throw new CheckFault(
       `the watchdog is on with the factors ${factor1} and ${factor2}, expected 1 to 255 for both`,
     );
   return {
     watchdogMs: hasWatchdog ? factor1 * factor2 * (chip & CHIP_MILLISECONDS ? 1 : 10) : 0,
-    maySync: (wishes & Wish.sync) !== 0,
-    mayFreeze: (wishes & Wish.freeze) !== 0,
+    maySync: (stationStatus & StationStatus.sync) !== 0,
+    mayFreeze: (stationStatus & StationStatus.freeze) !== 0,
     groups,
   };
 }

@@ -11,12 +11,12 @@ import { ProcessImage } from "./process-image.js";
 import {
   Diagnosis,
   IS_SLAVE,
-  Misfit,
+  CheckFault,
   NO_MASTER,
-  Order,
+  ControlCommand,
   Sap,
   serviceName,
-  Wish,
+  StationStatus,
   type SlaveState,
 } from "./protocol.js";
 import { NO_PARAMETERS, readBusParameters, STANDARD_BYTES } from "./set-prm.js";
@@ -152,12 +152,14 @@ export class Slave {
 
   private takeParameters(request: Telegram): void {
     const { source, data } = request;
-    const [wishes = 0, , , minTsdr = 0] = data;
+    const [stationStatus = 0, , , minTsdr = 0] = data;
     if (source !== (this.owner ?? source)) return this.report("ignored", request, this.whyNot(request));
     if (data.length < STANDARD_BYTES)
-      throw new Misfit(`it has ${plural(data.length, "byte")}, expected ${STANDARD_BYTES} and the user data`);
-    if (wishes & Wish.unlock) return this.release();
-    if (wishes & Wish.lock) this.lock(request);
+      throw new CheckFault(
+        `it has ${plural(data.length, "byte")}, expected ${STANDARD_BYTES} and the user data`,
+      );
+    if (stationStatus & StationStatus.unlock) return this.release();
+    if (stationStatus & StationStatus.lock) this.lock(request);
     else if (this.state === "wait-prm")
       this.report("ignored", request, "it sets only min Tsdr; expected the lock bit, 80h, in its first byte");
     this.minTsdr = minTsdr || this.minTsdr;
@@ -173,7 +175,10 @@ export class Slave {
     this.diagnosisIsNew = true;
     if (this.state !== "data-exchange" || !this.stillFits()) return this.enter("wait-cfg");
     image.obey(
-      bitsIf([Order.unsync, image.synced && !parameters.maySync], [Order.unfreeze, !parameters.mayFreeze]),
+      bitsIf(
+        [ControlCommand.unsync, image.synced && !parameters.maySync],
+        [ControlCommand.unfreeze, !parameters.mayFreeze],
+      ),
     );
   }
 
@@ -182,7 +187,7 @@ export class Slave {
       this.application.setConfiguration(this.application.configuration);
       return true;
     } catch (error) {
-      if (!(error instanceof Misfit)) throw error;
+      if (!(error instanceof CheckFault)) throw error;
       this.log.info("new parameters do not fit the modules, so the slave waits for Chk_Cfg", {
         cause: error.message,
       });
@@ -200,23 +205,23 @@ export class Slave {
   }
 
   private control(request: Telegram): Outcome {
-    const [orders = 0, groups = 0] = request.data;
+    const [commands = 0, groups = 0] = request.data;
     const { maySync, mayFreeze, groups: own } = this.parameters;
     if (this.state !== "data-exchange" || request.source !== this.owner) return "silent";
     if (request.data.length !== 2)
       this.report("ignored", request, "expected 2 bytes: a command and the groups");
     else if (groups === 0 || groups & own) {
       const barred = bitsIf(
-        [Order.sync | Order.unsync, !maySync],
-        [Order.freeze | Order.unfreeze, !mayFreeze],
+        [ControlCommand.sync | ControlCommand.unsync, !maySync],
+        [ControlCommand.freeze | ControlCommand.unfreeze, !mayFreeze],
       );
-      if (orders & barred & (Order.sync | Order.freeze))
+      if (commands & barred & (ControlCommand.sync | ControlCommand.freeze))
         this.report(
           "ignored",
           request,
           "sync and freeze each need their bit in Set_Prm; turn them on for this slave",
         );
-      this.image.obey(orders & ~barred);
+      this.image.obey(commands & ~barred);
     }
     return "silent";
   }
@@ -226,7 +231,7 @@ export class Slave {
     try {
       take();
     } catch (error) {
-      if (!(error instanceof Misfit)) throw error;
+      if (!(error instanceof CheckFault)) throw error;
       this.report("refused", request, error.message);
       this.faults[fault] = true;
       this.release();

@@ -5,15 +5,15 @@ import { sequence } from "../../../base/math.js";
 import { plural } from "../../../base/text.js";
 import type { TraceEntry } from "../../../fieldbus/view.js";
 import {
-  Answer,
-  Ask,
-  Control,
+  ResponseFunction,
+  RequestFunction,
+  FrameControl,
   Diagnosis,
   NO_MASTER,
-  Order,
+  ControlCommand,
   Sap,
   serviceName,
-  Wish,
+  StationStatus,
 } from "../stack/protocol.js";
 import { STANDARD_BYTES } from "../stack/set-prm.js";
 import { BROADCAST, frameAt, type Telegram } from "../wire/frame.js";
@@ -46,7 +46,8 @@ export function tell(
 }
 
 function tellRequest({ control, destinationSap: sap, data }: Telegram): TraceEntry {
-  if ((control & Control.function) === Ask.status) return { text: "status?", tone: "background" };
+  if ((control & FrameControl.function) === RequestFunction.fdlStatus)
+    return { text: "status?", tone: "background" };
   const name = serviceName(sap);
   if (sap === undefined) return { text: data.length > 0 ? `${name}, outputs ${bytesToHex(data)}` : name };
   const details =
@@ -54,7 +55,7 @@ function tellRequest({ control, destinationSap: sap, data }: Telegram): TraceEnt
       ? tellParameters(data)
       : sap === Sap.Global_Control
         ? [
-            ...namesOf(Order, byteAt(data, 0)),
+            ...namesOf(ControlCommand, byteAt(data, 0)),
             byteAt(data, 1) ? `groups ${hex(byteAt(data, 1), 2)}h` : "all groups",
           ]
         : [bytesToHex(data)];
@@ -62,22 +63,25 @@ function tellRequest({ control, destinationSap: sap, data }: Telegram): TraceEnt
 }
 
 function tellParameters(data: Uint8Array): string[] {
-  const [wishes = 0, factor1 = 0, factor2 = 0] = data;
+  const [stationStatus = 0, factor1 = 0, factor2 = 0] = data;
   return [
-    ...namesOf(Wish, wishes).map((wish) => (wish === "watchdog" ? `watchdog ${factor1} x ${factor2}` : wish)),
+    ...namesOf(StationStatus, stationStatus).map((request) =>
+      request === "watchdog" ? `watchdog ${factor1} x ${factor2}` : request,
+    ),
     `ident ${hex(readBigEndian(data, 4, 2), 4)}h`,
     `user data ${bytesToHex(data.subarray(STANDARD_BYTES)) || "none"}`,
   ];
 }
 
 function tellAnswer({ control, sourceSap: sap, data }: Telegram, width: number | undefined): TraceEntry {
-  const answer = control & Control.function;
-  if (answer === Answer.status) return { text: "is there", tone: "background" };
-  if (answer !== Answer.data && answer !== Answer.dataAndDiagnosis) return { text: "refused", tone: "bad" };
+  const answer = control & FrameControl.function;
+  if (answer === ResponseFunction.ok) return { text: "is there", tone: "background" };
+  if (answer !== ResponseFunction.dataLow && answer !== ResponseFunction.dataHigh)
+    return { text: "refused", tone: "bad" };
   if (sap === Sap.Slave_Diag) return tellDiagnosis(data);
   if (sap !== undefined) return { text: `${serviceName(sap)} gives ${bytesToHex(data)}`, tone: "service" };
   const contents = width ? `positions ${positionsIn(data, width).join(", ")}` : `inputs ${bytesToHex(data)}`;
-  return { text: contents + (answer === Answer.dataAndDiagnosis ? "; diagnosis waits" : "") };
+  return { text: contents + (answer === ResponseFunction.dataHigh ? "; diagnosis waits" : "") };
 }
 
 export function tellDiagnosis(data: Uint8Array): TraceEntry {
