@@ -1,13 +1,13 @@
 import { bytesToHex, hex } from "../../dist/base/hex.js";
 import { kebabCase } from "../../dist/base/text.js";
-import { defaultsOf } from "../../dist/buses/profibus/models/declaration.js";
+import { userDataOf } from "../../dist/buses/profibus/description/declaration.js";
 import { MODULES, PARAMETERS } from "../../dist/buses/profibus/models/modules.js";
 import { sizesOf } from "../../dist/buses/profibus/stack/protocol.js";
 
 function moduleRow(module) {
   const { name, identifier, parameterBytes = "", parameters } = module;
   const { inputs, outputs } = sizesOf([identifier]);
-  const userData = parameterBytes && `00 ${bytesToHex(defaultsOf(module))}`;
+  const userData = bytesToHex(userDataOf(module)).replace(/^../, "$& ");
   const names = parameters.map((parameter) => parameter.name).join(", ");
   return `| ${[name, `${hex(identifier, 2)}h`, inputs, outputs, parameterBytes, userData, names].join(" | ")} |`;
 }

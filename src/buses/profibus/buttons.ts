@@ -7,8 +7,8 @@ import { answerTo, masterRequest } from "../../fieldbus/buttons.js";
 import type { MasterRow } from "../../fieldbus/view.js";
 import { noAnswerFrom } from "../../time/patience.js";
 import type { ProfibusDevice } from "./device.js";
-import { defaultsOf } from "./models/declaration.js";
-import { magnetAfter, TR_EXTENDED, widthOf } from "./models/modules.js";
+import { userDataOf, widthOf } from "./description/declaration.js";
+import { magnetAfter, TR_EXTENDED } from "./models/modules.js";
 import type { DpWire as ProfibusNetwork } from "./wire/wire.js";
 import {
   ResponseFunction,
@@ -48,8 +48,8 @@ export const master = masterRequest(
     const ask = (sap: number | undefined, data?: Uint8Array): Promise<Uint8Array> =>
       request(network, device, sap, data);
     const setPrm = (request: number): Promise<unknown> => {
-      const standard = new ByteWriter().u8(request, 1, 1, 0).u16(device.model.ident).u8(0, 0);
-      return ask(Sap.Set_Prm, standard.bytes(defaultsOf(TR_EXTENDED)).finish());
+      const standard = new ByteWriter().u8(request, 1, 1, 0).u16(device.model.ident).u8(0);
+      return ask(Sap.Set_Prm, standard.bytes(userDataOf(TR_EXTENDED)).finish());
     };
     const exchange = async (outputs = 0): Promise<string> =>
       `positions ${positionsIn(await ask(undefined, new ByteWriter().u32(outputs).finish()), widthOf(TR_EXTENDED)).join(", ")}`;

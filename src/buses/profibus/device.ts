@@ -12,7 +12,8 @@ import { StandingFaults } from "../../device/faults/standing.js";
 import { entriesOf, readRow } from "../../device/table.js";
 import { listFact, type Fact } from "../../device/view.js";
 import type { ProfibusStatus } from "./api.js";
-import { gsdOf } from "./models/gsd.js";
+import { gsdOf } from "./description/gsd.js";
+import { descriptionOf } from "./models/description.js";
 import { Rod } from "./models/rod.js";
 import type { RodModel } from "./models/tr-la.js";
 import { parameterRows } from "./rows.js";
@@ -148,7 +149,8 @@ export class ProfibusDevice extends Device {
   }
 
   describe(): DescriptionFile {
-    return gsdOf(this.model);
+    const description = descriptionOf(this.model);
+    return { name: description.fileName, content: gsdOf(description) };
   }
 
   protected boot(loaded: () => void): void {

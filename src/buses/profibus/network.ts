@@ -9,7 +9,7 @@ import type { TraceEntry } from "../../fieldbus/view.js";
 import type { ProfibusSettings } from "./api.js";
 import { ProfibusDevice } from "./device.js";
 import { ADDRESSES } from "./kind.js";
-import { widthOf } from "./models/modules.js";
+import { widthOf } from "./description/declaration.js";
 import type { RodModel } from "./models/tr-la.js";
 import { Sap } from "./stack/protocol.js";
 import { tell } from "./trace/words.js";

@@ -1,6 +1,6 @@
 import { kebabCase } from "../../base/text.js";
 import type { Row } from "../../device/table.js";
-import { valueOf, type UserParameter } from "./models/declaration.js";
+import { valueOf, type UserParameter } from "./description/declaration.js";
 import { PARAMETERS } from "./models/modules.js";
 import type { Rod } from "./models/rod.js";
 import type { Slave } from "./stack/slave.js";

@@ -3,8 +3,8 @@ import { hex } from "../../../base/hex.js";
 import { alternatives } from "../../../base/text.js";
 import { MOST_MAGNETS } from "../../../sensor/sensor.js";
 import { CheckFault } from "../stack/protocol.js";
-import { valueOf, type Module, type UserParameter } from "./declaration.js";
-import { magnetAfter, MAIN_MODULES, PARAMETERS, widthOf } from "./modules.js";
+import { valueOf, widthOf, type Module, type UserParameter } from "../description/declaration.js";
+import { magnetAfter, MAIN_MODULES, PARAMETERS } from "./modules.js";
 
 const LARGEST_16_BIT_RANGE = 65_536;
 

@@ -1,6 +1,5 @@
 /** The modules and parameters of the LA/LP's manual, chapter 7. */
-import { sizesOf } from "../stack/protocol.js";
-import type { Module, UserParameter } from "./declaration.js";
+import { widthOf, type Module, type UserParameter } from "../description/declaration.js";
 
 export const PARAMETERS = {
   codeSequence: {
@@ -66,7 +65,5 @@ const MAGNET_16: Module = { name: "Additional magnet 16 bit", identifier: 0xd0, 
 const MAGNET_32: Module = { name: "Additional magnet 32 bit", identifier: 0xd1, parameters: [] };
 export const MODULES = [...MAIN_MODULES, MAGNET_16, MAGNET_32];
 
-/** The bytes of one position. */
-export const widthOf = ({ identifier }: Module): number => sizesOf([identifier]).inputs;
 export const magnetAfter = (main: Module): Module =>
   widthOf(main) === widthOf(MAGNET_16) ? MAGNET_16 : MAGNET_32;

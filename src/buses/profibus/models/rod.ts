@@ -9,9 +9,9 @@ import { wholeOrZero, type NonVolatile, type Stored } from "../../../storage/sto
 import { MILLISECOND, Timer, type Micros } from "../../../time/clock.js";
 import type { Application } from "../stack/application.js";
 import { modulesIn, settingsIn, type Settings } from "./checks.js";
-import type { Module } from "./declaration.js";
+import { widthOf, type Module } from "../description/declaration.js";
 import { extendedDiagnosis } from "./diagnosis.js";
-import { magnetAfter, TR_EXTENDED, widthOf } from "./modules.js";
+import { magnetAfter, TR_EXTENDED } from "./modules.js";
 import type { RodModel } from "./tr-la.js";
 
 /** The manual, 7.10.5: the input must be there this long, and then be away as long. */
