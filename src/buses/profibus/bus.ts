@@ -1,19 +1,24 @@
 import { parseBytes } from "../../base/parse.js";
 import type { Bus } from "../../fieldbus/bus.js";
+import type { SlaveDescription } from "./description/declaration.js";
 import type { ProfibusDevice } from "./device.js";
 import { FAULTS } from "./faults.js";
 import { profibus } from "./kind.js";
-import { master, MASTER_ROWS } from "./buttons.js";
+import { buttons, MASTER_ROWS } from "./buttons.js";
+import { DpMaster } from "./master/master.js";
+import { descriptionOf } from "./models/description.js";
 import { trLa } from "./models/tr-la.js";
 import { ProfibusNetwork } from "./network.js";
 import { DpWire } from "./wire/wire.js";
 
-export const bus: Bus<ProfibusDevice, DpWire> = {
+export const bus: Bus<ProfibusDevice, DpWire, DpMaster, SlaveDescription> = {
   kind: profibus,
   wire: (clock, log) => new DpWire(clock, log),
   parseFrame: parseBytes,
   model: trLa,
   network: (wire, _clock, log) => new ProfibusNetwork(wire.line, log),
+  describe: descriptionOf,
+  master: (wire, context) => new DpMaster(wire, context, () => [descriptionOf(trLa({}))]),
   faults: FAULTS,
   panel: {
     leds: { device: "Bus Run", network: "Bus Fail" },
@@ -21,5 +26,5 @@ export const bus: Bus<ProfibusDevice, DpWire> = {
     master: MASTER_ROWS,
     traceFile: "profibus.log",
   },
-  requests: { master },
+  routes: { master: buttons },
 };

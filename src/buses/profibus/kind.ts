@@ -2,6 +2,7 @@ import type { CommonSettings } from "../../device/api.js";
 import type { BusKind } from "../../fieldbus/kind.js";
 import { choice, path, variant, whole, type TableOf } from "../../base/setting.js";
 import type { ProfibusSettings } from "./api.js";
+import { masterAddress, parameters } from "./master/settings.js";
 import type { DpWireSettings } from "./wire/settings.js";
 
 /** The manual, 5.1.3. */
@@ -39,8 +40,8 @@ export const profibus: BusKind = {
   start,
   wire,
   ports: { serial: { port: 29538, about: "carries the raw frames over TCP" } },
-  master: {},
-  connection: {},
+  master: { masterAddress },
+  connection: { parameters },
   bitRates: BIT_RATES,
   wires: ["/dev/ttyUSB0", "serial://HOST:PORT"],
   ownsWire: (name) => /^(serial:|COM\d+$|([a-z]:)?[^:]*[/\\])/i.test(name),

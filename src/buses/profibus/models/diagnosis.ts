@@ -1,12 +1,11 @@
 /** The extended diagnosis of the encoder profile: the manual, 8.2.2. */
 import { ByteWriter } from "../../../base/byte-writer.js";
 import { bitsIf } from "../../../base/bytes.js";
+import { Alarm, LINEAR_ABSOLUTE, OperatingStatus } from "../description/profile.js";
 import type { Settings } from "./checks.js";
 import { TR_EXTENDED } from "./modules.js";
 
-const POSITION_ERROR = 0x01;
-const Operating = { decreasing: 0x01, class2: 0x02, scaling: 0x08, trConfiguration: 0x80 };
-const LINEAR_ABSOLUTE = 0x07;
+const POSITION_ERROR = Alarm["position error"];
 const Version = { profile: 0x0110, software: 0x0100 };
 const NANOMETRES_PER_MILLIMETRE = 1e6;
 /** With the six standard bytes. Bytes 58 to 63 are optional, and left out. */
@@ -32,10 +31,10 @@ export function extendedDiagnosis({
 }: Report): Uint8Array {
   const { decreasing, class2, scaling, range, parameterBytes } = settings;
   const operating = bitsIf(
-    [Operating.decreasing, decreasing],
-    [Operating.class2, class2],
-    [Operating.scaling, scaling],
-    [Operating.trConfiguration, parameterBytes === TR_EXTENDED.parameterBytes],
+    [OperatingStatus.decreasing, decreasing],
+    [OperatingStatus.class2, class2],
+    [OperatingStatus.scaling, scaling],
+    [OperatingStatus.trConfiguration, parameterBytes === TR_EXTENDED.parameterBytes],
   );
   const step = Math.min(Math.floor(Math.round(length * NANOMETRES_PER_MILLIMETRE) / range), 0xffff_ffff);
   const revolutions = 1;

@@ -1,9 +1,9 @@
 /** The traffic in words. */
 import { byteAt, namesOf, readBigEndian } from "../../../base/bytes.js";
 import { bytesToHex, hex } from "../../../base/hex.js";
-import { sequence } from "../../../base/math.js";
 import { plural } from "../../../base/text.js";
 import type { TraceEntry } from "../../../fieldbus/view.js";
+import { positionsIn } from "../description/profile.js";
 import {
   ResponseFunction,
   RequestFunction,
@@ -16,8 +16,7 @@ import {
   StationStatus,
 } from "../stack/protocol.js";
 import { STANDARD_BYTES } from "../stack/set-prm.js";
-import { BROADCAST, frameAt, type Telegram } from "../wire/frame.js";
-import { IS_REQUEST } from "../wire/line.js";
+import { BROADCAST, frameAt, IS_REQUEST, type Telegram } from "../wire/frame.js";
 
 /** `widthOf` gives the bytes of one position of a slave that is here. */
 export function tell(
@@ -94,11 +93,4 @@ export function tellDiagnosis(data: Uint8Array): TraceEntry {
   ];
   const isBad = status & (Diagnosis.Prm_Fault | Diagnosis.Cfg_Fault | Diagnosis.Ext_Diag);
   return { text: `diagnosis: ${words.join(", ")}`, tone: isBad ? "bad" : "service" };
-}
-
-/** Those of 32 bits are signed, as a preset can put a magnet below zero. */
-export function positionsIn(inputs: Uint8Array, width: number): number[] {
-  return sequence(1, inputs.length / width).map(
-    (number) => readBigEndian(inputs, (number - 1) * width, width) | 0,
-  );
 }

@@ -5,6 +5,8 @@ import { hex } from "../../../base/hex.js";
 export const Start = { noData: 0x10, variable: 0x68, eightBytes: 0xa2, token: 0xdc, acknowledgement: 0xe5 };
 const END = 0x16;
 export const BROADCAST = 127;
+/** In a function code. */
+export const IS_REQUEST = 0x40;
 /** In an address: the data begin with a service access point. */
 const HAS_SAP = 0x80;
 /** What LE counts: both addresses, the function code and the data. */

@@ -3,7 +3,7 @@ import type { Log } from "../../../base/log.js";
 import type { StreamEnd } from "../../../net/stream.js";
 import { Timer, type Clock } from "../../../time/clock.js";
 import { SerialQueue } from "../../../time/serial-queue.js";
-import { BROADCAST, type Frame, type Telegram } from "./frame.js";
+import { BROADCAST, IS_REQUEST, type Frame, type Telegram } from "./frame.js";
 import { SILENCE, Splitter } from "./splitter.js";
 import type { Turnaround } from "./turnaround.js";
 
@@ -24,8 +24,6 @@ export type Watcher = (bytes: Uint8Array, flaw?: string) => void;
 /** What a way in is sent: every frame but its own, or only the answers to its requests. */
 export type Hearing = "all" | "answers";
 
-/** In a function code. */
-export const IS_REQUEST = 0x40;
 const LONGEST_SHOWN = 32;
 
 /** The bus inside the process. Each way in has a stream of its own, so that the bytes of two senders never mix. */

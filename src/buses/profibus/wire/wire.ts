@@ -18,6 +18,8 @@ export class DpWire implements Wire<Uint8Array> {
   readonly line: Line;
   /** In kbit/s, once it is open on a serial device. Elsewhere bits take no time. */
   bitRate: number | undefined;
+  /** It stays so unless it is opened on a serial device or a server. */
+  isEmbedded = true;
 
   constructor(
     clock: Clock,
@@ -40,6 +42,7 @@ export class DpWire implements Wire<Uint8Array> {
     const pty = host.servesPorts ? host.settings.pty : undefined;
     const begin = (peer: StreamPeer): StreamEnd => line.connect((bytes) => peer.write(bytes));
     const isUrl = name.startsWith("serial:");
+    this.isEmbedded = name === EMBEDDED;
     if (isUrl) {
       const endpoint = endpointOf(name, "serial");
       if (endpoint?.path !== "") throw expected("a bus URL such as serial://127.0.0.1:29538", name);

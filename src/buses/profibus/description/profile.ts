@@ -1,0 +1,115 @@
+/** The PNO's profile for encoders, version 1.1, as the LA/LP's manual (7.2 to 7.5, 8.2.2) and TR's rotary GSD show it. */
+import { byteAt, namesOf, readBigEndian } from "../../../base/bytes.js";
+import { toByteString } from "../../../base/text.js";
+import type { Module, UserParameter } from "./declaration.js";
+
+/** Byte 9 of the diagnosis. The first three are in the same places in byte 9 of Set_Prm. */
+export const OperatingStatus = { decreasing: 0x01, class2: 0x02, scaling: 0x08, trConfiguration: 0x80 };
+/** Byte 10 of the diagnosis. */
+export const LINEAR_ABSOLUTE = 0x07;
+const LAST_ROTARY_ABSOLUTE = 0x03;
+
+/** The manual, 8.2.2.1. */
+export const Alarm = {
+  "position error": 0x01,
+  "supply voltage error": 0x02,
+  "current too high": 0x04,
+  "commissioning diagnosis failed": 0x08,
+  "memory error": 0x10,
+};
+/** The manual, 8.2.2.8. */
+const Warning = {
+  "frequency exceeded": 0x01,
+  "temperature exceeded": 0x02,
+  "light control reserve reached": 0x04,
+  "CPU watchdog reset": 0x08,
+  "operating time limit reached": 0x10,
+  "battery low": 0x20,
+};
+const Length = { standard: 6, class1: 16, class2: 57 };
+
+/** What only the diagnosis of class 2 has. */
+interface Class2Diagnosis {
+  readonly offset: number;
+  readonly unitsPerRevolution: number;
+  readonly range: number;
+  /** The manual, 8.2.2.17: a device without one sends asterisks. */
+  readonly serial: number | null;
+}
+
+export interface EncoderDiagnosis extends Partial<Class2Diagnosis> {
+  /** Alarms and warnings, in words. */
+  readonly errors: readonly string[];
+  readonly operatingStatus: number;
+  readonly kind: "rotary" | "linear" | "other";
+  /** Physical steps in a revolution, or on a rod the nanometres of a step as it is put out. */
+  readonly resolution: number;
+  readonly revolutions: number;
+}
+
+/** Takes the whole diagnosis, and gives `undefined` unless the profile's block follows the standard bytes. */
+export function readEncoderDiagnosis(data: Uint8Array): EncoderDiagnosis | undefined {
+  // The manual counts from 1.
+  const at = (byte: number, size = 1): number => readBigEndian(data, byte - 1, size);
+  // A header with one of the top two bits set begins a block about modules or channels.
+  const header = byteAt(data, Length.standard);
+  const length = header & 0xc0 ? 0 : Math.min(Length.standard + header, data.length);
+  if (length < Length.class1) return undefined;
+  const isClass2 = length >= Length.class2;
+  const [type, serial] = [at(10), toByteString(data.subarray(47, 57)).trim()];
+  return {
+    errors: [
+      ...namesOf(Alarm, at(8)),
+      ...namesOf(Warning, isClass2 ? at(20, 2) : 0).map((warning) => `warning: ${warning}`),
+    ],
+    operatingStatus: at(9),
+    kind: type === LINEAR_ABSOLUTE ? "linear" : type <= LAST_ROTARY_ABSOLUTE ? "rotary" : "other",
+    resolution: at(11, 4),
+    revolutions: at(15, 2),
+    ...(isClass2 && {
+      offset: at(32, 4) | 0,
+      unitsPerRevolution: at(40, 4),
+      range: at(44, 4),
+      serial: /^\d+$/.test(serial) ? Number(serial) : null,
+    }),
+  };
+}
+
+const SWITCH = { byte: 9, default: 0, choices: ["off", "on"] } as const;
+const COUNT = { limits: [1, 0xffff_ffff] } as const;
+
+/** The two counts have the defaults of TR's rotary GSD. They take effect only with scaling. */
+export const PROFILE_PARAMETERS = {
+  "code-sequence": {
+    ...SWITCH,
+    name: "Code sequence",
+    bit: 0,
+    choices: ["increasing", "decreasing"],
+    about: "Clockwise.",
+  },
+  class2: {
+    ...SWITCH,
+    name: "Class 2 functionality",
+    bit: 1,
+    default: 1,
+    about: "It allows scaling and preset.",
+  },
+  scaling: { ...SWITCH, name: "Scaling function", bit: 3, about: "It puts the two counts into effect." },
+  units: { ...COUNT, name: "Measuring units per revolution", byte: 10, default: 4096, about: "In steps." },
+  range: { ...COUNT, name: "Total measuring range", byte: 14, default: 2 ** 24, about: "In steps." },
+} satisfies Record<string, UserParameter>;
+
+const CLASS_1 = { parameterBytes: 9, parameters: [PROFILE_PARAMETERS["code-sequence"]] };
+const CLASS_2 = { parameterBytes: 17, parameters: Object.values(PROFILE_PARAMETERS) };
+
+export const PROFILE_MODULES: readonly Module[] = [
+  { name: "class 2, 32 bit", identifier: 0xf1, ...CLASS_2 },
+  { name: "class 2, 16 bit", identifier: 0xf0, ...CLASS_2 },
+  { name: "class 1, 32 bit", identifier: 0xd1, ...CLASS_1 },
+  { name: "class 1, 16 bit", identifier: 0xd0, ...CLASS_1 },
+];
+
+/** Those of 32 bits are signed, as a preset can put a magnet below zero. */
+export function positionsIn(inputs: Uint8Array, width: number): number[] {
+  return Array.from({ length: inputs.length / width }, (_, i) => readBigEndian(inputs, i * width, width) | 0);
+}
