@@ -50,7 +50,7 @@ export function scriptedSlave(settings = {}) {
       status: "000C",
     },
     inputs: () => "00001234",
-    takes: (_userData: string) => true,
+    takes: (userData: string) => userData !== "",
     isFaulty: false,
     ...settings,
     peer(request: Request): Answer {
@@ -86,7 +86,7 @@ export function bench(peer: Peer, options = {}, wire: object = { isEmbedded: tru
   const clock = new VirtualClock();
   const sent: (Request & { timeMs: number })[] = [];
   const said: string[] = [];
-  let receive = (_bytes: Uint8Array) => {};
+  let receive: (bytes: Uint8Array) => void;
   const inject = (bytes: string, delayMs = 0) =>
     new Timer(clock, () => receive(Uint8Array.from(Buffer.from(bytes, "hex")))).startIn(1000 * delayMs);
   const send = (bytes: Uint8Array) => {
