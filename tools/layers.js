@@ -47,6 +47,7 @@ const MAY_IMPORT = {
   ),
   // The firmware image has a store of its own, which the stack writes.
   "buses/canopen/models": [...FOR_MODELS, "storage/store.ts", "buses/canopen"],
+  "buses/canopen/trace": [...protocolOf("buses/canopen"), "fieldbus/view.ts"],
   simulation: [...CORE, ...CATALOGUE, "modbus"],
   panel: [...CORE, "net", "simulation"],
   scripts: [...CORE, "simulation", "buses/canopen"],

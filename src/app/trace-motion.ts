@@ -5,7 +5,7 @@ import { alternatives, quote } from "../base/text.js";
 import { canopen } from "../buses/canopen/kind.js";
 import { modelOf } from "../buses/canopen/models/catalogue.js";
 import type { Model } from "../buses/canopen/models/model.js";
-import { candidatesFor } from "../buses/canopen/trace/candidates.js";
+import { candidatesFor } from "../buses/canopen/vocabularies.js";
 import { Decoder } from "../buses/canopen/trace/decoder.js";
 import { PositionTrack } from "../buses/canopen/trace/positions.js";
 import { Channels } from "../buses/canopen/wire/logs/channels.js";

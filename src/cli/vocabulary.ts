@@ -5,7 +5,7 @@ import type { CanopenDevice } from "../buses/canopen/device.js";
 import { readEds } from "../buses/canopen/description/read.js";
 import { LARGEST_EDS } from "../buses/canopen/description/size.js";
 import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
-import { candidatesFor, communicationObjects, vocabularyFor } from "../buses/canopen/trace/candidates.js";
+import { candidatesFor, communicationObjects, vocabularyFor } from "../buses/canopen/vocabularies.js";
 import { Decoder } from "../buses/canopen/trace/decoder.js";
 import { numbersIn } from "../buses/canopen/trace/narrator.js";
 import { Vocabulary } from "../buses/canopen/trace/vocabulary.js";

@@ -12,7 +12,7 @@ import { createSimulation, readMotion, UsageError } from "../../src/index.js";
 import { simulated } from "../../src/scripts/runner/targets.js";
 import { parseScript } from "../../src/scripts/syntax/script.js";
 import { modelOf } from "../../src/buses/canopen/models/catalogue.js";
-import { candidatesFor } from "../../src/buses/canopen/trace/candidates.js";
+import { candidatesFor } from "../../src/buses/canopen/vocabularies.js";
 import { Decoder } from "../../src/buses/canopen/trace/decoder.js";
 import { Vocabulary } from "../../src/buses/canopen/trace/vocabulary.js";
 import { commonObjects } from "../../src/buses/canopen/data-sheet.js";

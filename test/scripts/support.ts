@@ -1,4 +1,4 @@
-import { vocabularyFor } from "../../src/buses/canopen/trace/candidates.js";
+import { vocabularyFor } from "../../src/buses/canopen/vocabularies.js";
 import { planTestRig } from "../../src/cli/test-rig.js";
 import { openTarget } from "../../src/cli/test-target.js";
 import { parseScript } from "../../src/scripts/syntax/script.js";

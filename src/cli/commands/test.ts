@@ -3,7 +3,7 @@ import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { UsageError } from "../../base/errors.js";
 import { printable } from "../../base/text.js";
-import { vocabularyFor } from "../../buses/canopen/trace/candidates.js";
+import { vocabularyFor } from "../../buses/canopen/vocabularies.js";
 import { readUpTo, writeFile } from "../../app/files/access.js";
 import { checkOutputs, fileUse, recordingUse, STDERR, STDOUT } from "../../app/files/overlap.js";
 import { printRemarks, type OneNodeFlags } from "../../app/plan.js";

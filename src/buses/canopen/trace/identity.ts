@@ -1,10 +1,10 @@
 /** Whether a node is an encoder. A bus also carries drives and I/O, whose objects have the same numbers and other meanings. */
+import { PROFILE, profileOf } from "../description/profile.js";
 import { indexOf, subIndexOf, type Address } from "../stack/dictionary/address.js";
 import { isMapping } from "../stack/pdo/kinds.js";
 import { mappedAddress, mappedBits } from "../stack/pdo/mapping.js";
 import type { Vocabulary } from "./vocabulary.js";
 
-const ENCODER_PROFILE = 406;
 const LINEAR_TYPES = [8, 9, 10];
 const PROFILE_AREA = 0x6000_00;
 const [DEVICE_TYPE, VENDOR_ID] = [0x1000_00, 0x1018_01];
@@ -79,10 +79,10 @@ export class NodeIdentity {
   has(address: Address, size: number, value: number): void {
     if (address === DEVICE_TYPE) this.deviceType = value;
     if (address === VENDOR_ID) this.vendorId = value;
-    const profile = (this.deviceType ?? 0) & 0xffff;
+    const profile = profileOf(this.deviceType ?? 0);
     if (this.verdict === "given") return;
     if (profile !== 0 && (address === DEVICE_TYPE || address === VENDOR_ID))
-      return this.decide("stated", profile === ENCODER_PROFILE);
+      return this.decide("stated", profile === PROFILE);
     if (address === VENDOR_ID && this.verdict === "fits") return this.decide("fits", true);
     const isMapped = isMapping(indexOf(address)) && subIndexOf(address) > 0;
     const [object, bits] = isMapped ? [mappedAddress(value), mappedBits(value)] : [address, 8 * size];

@@ -1,10 +1,10 @@
 /** The vocabularies of the models, for a decoder. */
-import { commonObjects, dataSheetOf } from "../data-sheet.js";
-import { modelOf } from "../models/catalogue.js";
-import type { Model } from "../models/model.js";
-import type { ObjectDeclaration } from "../stack/dictionary/declaration.js";
-import type { Candidates } from "./identity.js";
-import { Vocabulary } from "./vocabulary.js";
+import { commonObjects, dataSheetOf } from "./data-sheet.js";
+import { modelOf } from "./models/catalogue.js";
+import type { Model } from "./models/model.js";
+import type { ObjectDeclaration } from "./stack/dictionary/declaration.js";
+import type { Candidates } from "./trace/identity.js";
+import { Vocabulary } from "./trace/vocabulary.js";
 
 const [COMMUNICATION_AREA_END, PROFILE_AREA_START] = [0x2000, 0x6000];
 
