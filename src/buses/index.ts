@@ -1,7 +1,7 @@
 /** The catalogue. A bus is named here and in `all.ts`, and nowhere else outside its folder. */
 import type { Bus } from "../fieldbus/bus.js";
 import type { BusKind } from "../fieldbus/kind.js";
-import type { CanopenTypes } from "./canopen/api.js";
+import type { CanopenTypes, DriveTypes } from "./canopen/api.js";
 import { canopen } from "./canopen/kind.js";
 import type { InterbusTypes } from "./interbus/api.js";
 import { interbus } from "./interbus/kind.js";
@@ -30,6 +30,12 @@ export const CATALOGUE: readonly CatalogueEntry[] = [
 ];
 
 export type BusName = keyof Buses;
+
+/** The library's types of a node: those of its bus, or by its name those of a model that has its own. */
+export interface NodeKinds extends Buses {
+  "cia402-drive": DriveTypes;
+}
+export type NodeKind = keyof NodeKinds;
 /** The bus of a node that names no model, and of the library's calls that name no bus. */
 export type DefaultBus = "canopen";
 
@@ -39,7 +45,7 @@ type KeyOfAny<Each> = Each extends unknown ? keyof Each : never;
 type ValueIn<Each, Key> = Each extends unknown ? (Key extends keyof Each ? Each[Key] : never) : never;
 
 /** The settings of a node whose bus is not yet known. */
-export type AnyNodeSettings = Merged<Buses[BusName]["settings"]>;
+export type AnyNodeSettings = Merged<NodeKinds[NodeKind]["settings"]>;
 
 /** Each bus's ports, and its other settings of the wire. */
 export type BusWireOptions = Merged<Buses[BusName]["wireSettings"]> & {

@@ -76,6 +76,17 @@ export function coveringAt(velocity: number, motion: Motion): Motion {
   return { ...motion, travel: (from, to) => velocity * (to - from) };
 }
 
+/** A motion with another on top of it. It has only the reversals of the two, so it suits a short stretch. */
+export function superposed(first: Motion, second: Motion): Motion {
+  return {
+    position: (time) => first.position(time) + second.position(time),
+    velocity: (time) => first.velocity(time) + second.velocity(time),
+    travel: (from, to) => first.travel(from, to) + second.travel(from, to),
+    reversals: (to) => [...first.reversals(to), ...second.reversals(to)].sort((a, b) => b - a),
+    restsFrom: Math.max(first.restsFrom, second.restsFrom),
+  };
+}
+
 /** What is left of a motion after `age` seconds, with `shift` added to its positions. */
 export function later(motion: Motion, age: number, shift = 0): Motion {
   return {

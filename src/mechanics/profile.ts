@@ -6,19 +6,48 @@ export function ramp(from: Departure, velocity: number, duration: number): Motio
   return profile(from, [{ velocity, duration }], steady(position, velocity));
 }
 
+/** Reaches `velocity`, and keeps it. It gains speed at one rate and loses it at the other, also on its way through 0. */
+export function changeVelocity(
+  from: Departure,
+  velocity: number,
+  acceleration: number,
+  deceleration: number,
+): Motion {
+  const { position, velocity: initial } = from;
+  const slowest = initial * velocity <= 0 ? 0 : Math.abs(velocity) < Math.abs(initial) ? velocity : initial;
+  const slowingDown = Math.abs(initial - slowest) / deceleration;
+  const speedingUp = Math.abs(velocity - slowest) / acceleration;
+  const distance = ((initial + slowest) / 2) * slowingDown + ((slowest + velocity) / 2) * speedingUp;
+  const phases = [
+    { velocity: slowest, duration: slowingDown },
+    { velocity, duration: speedingUp },
+  ];
+  return profile(from, phases, steady(position + distance, velocity));
+}
+
 /** The quickest way to rest at `target` within the limits, from any velocity. `acceleration` may be infinite. */
-export function moveTo(from: Departure, target: number, topSpeed: number, acceleration: number): Motion {
-  const brakingDistance = (from.velocity * Math.abs(from.velocity)) / (2 * acceleration);
+export function moveTo(
+  from: Departure,
+  target: number,
+  topSpeed: number,
+  acceleration: number,
+  deceleration = acceleration,
+): Motion {
+  const brakingDistance = (from.velocity * Math.abs(from.velocity)) / (2 * deceleration);
   // Seen from where braking at once would end, so that a target too close to stop at is overshot and come back to.
   const direction = Math.sign(target - from.position - brakingDistance) || Math.sign(from.velocity) || 1;
-  const distance = direction * (target - from.position);
-  const initial = direction * from.velocity;
-  const reachable = Math.sqrt(Math.max(0, acceleration * distance + initial ** 2 / 2));
+  const turning = Math.max(0, -direction * from.velocity) / deceleration;
+  const distance = direction * (target - from.position - (from.velocity / 2) * turning);
+  const initial = Math.max(0, direction * from.velocity);
+  const reachable = Math.sqrt(
+    Math.max(0, 2 * acceleration * distance + initial ** 2) / (1 + acceleration / deceleration),
+  );
   const peak = Number.isFinite(acceleration) ? Math.min(topSpeed, reachable) : topSpeed;
-  const speedingUp = Math.abs(peak - initial) / acceleration;
-  const slowingDown = peak / acceleration;
+  const speedingUp = Math.abs(peak - initial) / (peak > initial ? acceleration : deceleration);
+  const slowingDown = peak / deceleration;
   const cruiseDistance = distance - ((initial + peak) / 2) * speedingUp - (peak / 2) * slowingDown;
   const phases = [
+    { velocity: direction * initial, duration: turning },
     { velocity: direction * peak, duration: speedingUp },
     { velocity: direction * peak, duration: peak > 0 ? Math.max(0, cruiseDistance / peak) : 0 },
     { velocity: 0, duration: slowingDown },

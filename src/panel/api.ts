@@ -36,9 +36,12 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
     channel: wires[0]?.channel ?? "",
     time: simulation.clock instanceof VirtualClock ? "virtual" : "real",
     timeMs: simulation.now,
-    faults: listOf(simulation.language.faults),
+    faults: listOf(simulation.language.faults, simulation.members),
     buses: Object.fromEntries(
-      wires.map(({ wiring: { bus } }) => [bus.kind.name, { ...bus.panel, faults: listOf(bus.faults) }]),
+      wires.map(({ wiring: { bus } }) => [
+        bus.kind.name,
+        { ...bus.panel, faults: listOf(bus.faults, simulation.members) },
+      ]),
     ),
   }),
   "GET /api/nodes": ({ simulation }) => simulation.statuses,
@@ -118,8 +121,11 @@ function routesOf({ wires }: PanelContext): typeof ROUTES {
   return Object.fromEntries(names.map((name) => [`POST /api/nodes/N/${name}`, routeFor(name)]));
 }
 
-function listOf(faults: FaultTable): Overview["faults"] {
-  return Object.entries(faults).map(([name, { usage, about }]) => ({ name, usage, about }));
+function listOf(faults: FaultTable, nodes: readonly AnyNode[]): Overview["faults"] {
+  const fitsAny = (name: string): boolean => nodes.some((node) => node.obstacleTo(name) === undefined);
+  return Object.entries(faults)
+    .filter(([name, kind]) => !kind.isOfferedOnlyWhereItFits || fitsAny(name))
+    .map(([name, { usage, about }]) => ({ name, usage, about }));
 }
 
 export async function serveApi(

@@ -1,6 +1,6 @@
 import { at, UsageError } from "../base/errors.js";
 import { parseChoice, parseInteger, parseNumber } from "../base/parse.js";
-import type { Buses, BusName, DefaultBus } from "../buses/index.js";
+import type { DefaultBus, NodeKind, NodeKinds } from "../buses/index.js";
 import type { EntryStatus, InitialMotion } from "../device/api.js";
 import type { Device, Terminals } from "../device/device.js";
 import type { BusMaster, Encoder } from "../fieldbus/master/api.js";
@@ -28,7 +28,7 @@ export const Terminal = {
 };
 
 /** One encoder in a simulation. A wrong argument throws a `UsageError`, and changes nothing. */
-export class SimulatedNode<Name extends BusName = DefaultBus> {
+export class SimulatedNode<Name extends NodeKind = DefaultBus> {
   /** The shaft, or a rod's first magnet. */
   readonly shaft: AxisControl;
   /** Each magnet of a rod. A rotary encoder has none. */
@@ -87,24 +87,24 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
   }
 
   /** It lasts until it is cleared, unless it has a time or a count. */
-  fault(fault: Buses[Name]["fault"]): void {
+  fault(fault: NodeKinds[Name]["fault"]): void {
     this.inject(checkFault(this.wiring.bus.faults, { ...fault }));
   }
 
   /** Ends the faults of that name, or all. */
-  clear(name?: Buses[Name]["fault"]["name"]): void {
+  clear(name?: NodeKinds[Name]["fault"]["name"]): void {
     const checked = name === undefined ? undefined : parseFaultName(this.wiring.bus.faults, name);
     this.act(() => this.device.faults.clear(checked));
   }
 
-  status(): Buses[Name]["status"] {
+  status(): NodeKinds[Name]["status"] {
     const { id, wiring, device } = this;
     return device.clock.instant(() =>
       statusOf(id, wiring.bus.kind.name, device, {
         follows: this.shaft.leader?.nodeId,
         actuator: this.actuator?.status,
       }),
-    ) as Buses[Name]["status"];
+    ) as NodeKinds[Name]["status"];
   }
 
   /** The value of an entry of `dictionary`, such as "6004" or "1800:5", without the side effects of a master's read. */
@@ -118,11 +118,11 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
   }
 
   /** Connects our master to it, over its bus. While you await the result, virtual time passes as it needs. */
-  connect(options?: Buses[Name]["connectOptions"]): Promise<Buses[Name]["encoder"]> {
+  connect(options?: NodeKinds[Name]["connectOptions"]): Promise<NodeKinds[Name]["encoder"]> {
     const { master, address, description } = this.target();
     const facade = facadeOf(master, this.wiring.bus.kind, this.runner, { description });
     return (facade as BusMaster<number | string, Encoder, object>).connect(address, options) as Promise<
-      Buses[Name]["encoder"]
+      NodeKinds[Name]["encoder"]
     >;
   }
 
@@ -214,4 +214,4 @@ export class SimulatedNode<Name extends BusName = DefaultBus> {
 }
 
 /** @internal */
-export type AnyNode = SimulatedNode<BusName>;
+export type AnyNode = SimulatedNode<NodeKind>;

@@ -4,7 +4,14 @@ import { sequence } from "../base/math.js";
 import { expected, parseBoolean, parseChoice, parseDuration, parseInteger } from "../base/parse.js";
 import { parseSettings, toggle } from "../base/setting.js";
 import { alternatives } from "../base/text.js";
-import { DEFAULT_BUS, type Buses, type BusName, type DefaultBus } from "../buses/index.js";
+import {
+  DEFAULT_BUS,
+  type Buses,
+  type BusName,
+  type DefaultBus,
+  type NodeKind,
+  type NodeKinds,
+} from "../buses/index.js";
 import type { CommonSettings, CommonStatus } from "../device/api.js";
 import type { Bus } from "../fieldbus/bus.js";
 import { MASTER_SETTINGS } from "../fieldbus/master/settings.js";
@@ -51,14 +58,16 @@ export interface Station<Name extends BusName = DefaultBus> {
   detach(): void;
 }
 
-export type SettingsFor<Name extends BusName> = Buses[Name]["settings"];
-export type StatusFor<Name extends BusName> = Buses[Name]["status"];
-export type FaultFor<Name extends BusName> = Buses[Name]["fault"];
+export type SettingsFor<Name extends NodeKind> = NodeKinds[Name]["settings"];
+export type StatusFor<Name extends NodeKind> = NodeKinds[Name]["status"];
+export type FaultFor<Name extends NodeKind> = NodeKinds[Name]["fault"];
 export type MasterFor<Name extends BusName> = Buses[Name]["master"];
 export type EncoderFor<Name extends BusName> = Buses[Name]["encoder"];
 
-type OtherModel = NonNullable<SettingsFor<Exclude<BusName, DefaultBus>>["model"]>;
-type BusOf<Model> = { [Name in BusName]: Model extends SettingsFor<Name>["model"] ? Name : never }[BusName];
+type OtherModel = NonNullable<SettingsFor<Exclude<NodeKind, DefaultBus>>["model"]>;
+type KindOf<Model> = {
+  [Name in NodeKind]: Model extends SettingsFor<Name>["model"] ? Name : never;
+}[NodeKind];
 
 /** Encoders in one world, each on the bus that its model belongs to. */
 export class Simulation {
@@ -128,8 +137,8 @@ export class Simulation {
 
   /** The node is powered at once, so attach first to hear its boot-up. */
   addNode<Model extends OtherModel>(
-    settings: { readonly model: Model } & SettingsFor<BusOf<Model>>,
-  ): SimulatedNode<BusOf<Model>>;
+    settings: { readonly model: Model } & SettingsFor<KindOf<Model>>,
+  ): SimulatedNode<KindOf<Model>>;
   addNode(settings?: SettingsFor<DefaultBus>): SimulatedNode;
   addNode(unchecked: CommonSettings = {}): AnyNode {
     const settings = parseSettings(unchecked, NODE_SETTINGS);
@@ -147,11 +156,13 @@ export class Simulation {
     return node;
   }
 
-  /** By the ID that it was started with. With `bus` it is checked to be on that, and typed so. */
-  node<Name extends BusName>(id: number, bus: Name): SimulatedNode<Name>;
+  /** By the ID that it was started with. With `bus`, or "cia402-drive", it is checked to be such a node, and typed so. */
+  node<Name extends NodeKind>(id: number, bus: Name): SimulatedNode<Name>;
   node(id: number): SimulatedNode;
   node(id: number, bus?: string): AnyNode {
-    const candidates = this.members.filter(({ wiring }) => bus === undefined || wiring.bus.kind.name === bus);
+    const candidates = this.members.filter(({ wiring, device }) =>
+      [undefined, wiring.bus.kind.name, device.model.name].includes(bus),
+    );
     const node = candidates.find((member) => member.id === id);
     if (node) return node;
     const known = alternatives(candidates.map((member) => member.id)) || "one that was added";
@@ -275,7 +286,7 @@ export class Simulation {
       openStore:
         openStore && ((purpose, kind) => openStore(`node-${id}${purpose ? `-${purpose}` : ""}`, kind)),
     });
-    const node = new SimulatedNode<BusName>(id, device, wiring, settings, this.seed, this.runner, {
+    const node = new SimulatedNode<NodeKind>(id, device, wiring, settings, this.seed, this.runner, {
       // The node's own wire comes first, if it carries such frames.
       frames: () =>
         ([wiring, ...this.wirings].find(({ wire }) => "listenFor" in wire) ?? this.defaultWiring()).wire,

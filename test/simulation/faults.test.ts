@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { FAULTS } from "../../src/buses/canopen/bus.js";
+import { DRIVE_FAULTS } from "../../src/buses/canopen/faults/drive-faults.js";
 import { rig } from "../support/rig.js";
 
 type Rig = ReturnType<typeof rig>;
@@ -72,8 +73,9 @@ const EFFECTS: [string, (encoder: Rig) => unknown, unknown, unknown][] = [
   ],
 ];
 
-test("every fault is in the table below", () => {
-  expect([...new Set(EFFECTS.map(([fault]) => fault.split(" ")[0]))]).toEqual(Object.keys(FAULTS));
+test("every fault of an encoder is in the table below", () => {
+  const names = Object.keys(FAULTS).filter((name) => !(name in DRIVE_FAULTS));
+  expect([...new Set(EFFECTS.map(([fault]) => fault.split(" ")[0]))]).toEqual(names);
 });
 
 describe.each(EFFECTS)("fault %s", (fault, probe, during, afterwards) => {

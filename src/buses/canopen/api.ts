@@ -2,7 +2,8 @@
 import type { CommonFault, CommonStatus, Delays, FaultLimits, InitialMotion, Led } from "../../device/api.js";
 import type { ConnectOptions, MasterOptions } from "../../fieldbus/master/api.js";
 import type { CanopenEncoder, CanopenMaster } from "./master/api.js";
-import type { ModelName, Nameplate } from "./models/nameplate.js";
+import type { DriveFaultName, DriveStatus } from "./models/drive/api.js";
+import type { DRIVE_MODEL, ModelName, Nameplate } from "./models/nameplate.js";
 import type { NmtState } from "./stack/protocol.js";
 import type { Frame } from "./wire/frame.js";
 import type { CanService, CanWireSettings } from "./wire/settings.js";
@@ -71,4 +72,25 @@ export interface CanopenTypes {
   connectOptions: ConnectOptions;
   encoder: CanopenEncoder;
   master: CanopenMaster;
+}
+
+type OfEncodersAlone = "eds" | "options" | "singleTurn" | "revolutions" | "length" | "magnets";
+
+export interface DriveSettings extends Omit<NodeSettings, "model" | OfEncodersAlone> {
+  readonly model: typeof DRIVE_MODEL;
+}
+
+export type DriveFault = Fault | ({ readonly name: DriveFaultName } & FaultLimits);
+
+/** Its `position` is that of 6064h. */
+export interface DriveNodeStatus extends Omit<NodeStatus, "faults"> {
+  readonly drive: DriveStatus;
+  readonly faults: readonly DriveFault["name"][];
+}
+
+/** Programs may count on knowing every model and fault of `CanopenTypes`, so the drive has types of its own. */
+export interface DriveTypes extends Omit<CanopenTypes, "settings" | "status" | "fault"> {
+  settings: DriveSettings;
+  status: DriveNodeStatus;
+  fault: DriveFault;
 }

@@ -3,12 +3,13 @@ import { EMBEDDED } from "../../fieldbus/wire.js";
 import { command } from "../../fieldbus/command.js";
 import type { FaultKind } from "../../device/faults/effect.js";
 import { interfaceExists } from "../../os/interfaces.js";
-import type { FaultName } from "./api.js";
+import type { DriveFault } from "./api.js";
 import { builtInModels, describeModel } from "./data-sheet.js";
 import type { DeviceDescription } from "./description/device.js";
 import type { CanopenDevice } from "./device.js";
 import { BUS_FAULTS } from "./faults/bus-faults.js";
 import { DEVICE_FAULTS } from "./faults/device-faults.js";
+import { DRIVE_FAULTS } from "./faults/drive-faults.js";
 import { canopen, parseBitRate } from "./kind.js";
 import { MASTER_ROWS, ROUTES } from "./buttons.js";
 import { NmtMaster } from "./master/master.js";
@@ -19,8 +20,9 @@ import { CanWire } from "./wire/wire.js";
 
 const DEFAULT_INTERFACE = "vcan0";
 
-export const FAULTS: Readonly<Record<FaultName, FaultKind<CanopenDevice>>> = {
+export const FAULTS: Readonly<Record<DriveFault["name"], FaultKind<CanopenDevice>>> = {
   ...DEVICE_FAULTS,
+  ...DRIVE_FAULTS,
   ...BUS_FAULTS,
 };
 

@@ -17,6 +17,9 @@ import { prepareWrite } from "./assignment.js";
 import type { Cable } from "./cable.js";
 import { viewDictionary } from "./dictionary-view.js";
 import { withBindings } from "./models/bindings.js";
+import type { Drive } from "./models/drive/drive.js";
+import { POSITION_RANGE } from "./models/drive/units.js";
+import { driveFacts, driveSummary } from "./models/drive/view.js";
 import { deviceLed, networkLed } from "./models/leds.js";
 import { justObjects, type Equipment, type Model } from "./models/model.js";
 import { diagnostics } from "./models/profile/diagnostics.js";
@@ -32,11 +35,12 @@ import { CanopenNode } from "./stack/node.js";
 import { mappedAddress } from "./stack/pdo/mapping.js";
 import { UNCONFIGURED } from "./stack/protocol.js";
 
-/** An encoder built from a CANopen model: the node and its objects, wired to the computation. */
+/** An encoder or a drive, built from a CANopen model: the node and its objects, wired to the computation. */
 export class CanopenDevice extends Device {
   readonly node: CanopenNode;
   readonly faults: Cable["faults"];
   override readonly terminals: Terminals;
+  readonly drive: Drive | undefined;
   private readonly id: number;
   private readonly equipment: readonly Equipment[];
   private edsFile: Uint8Array | undefined;
@@ -62,13 +66,14 @@ export class CanopenDevice extends Device {
     this.faults = cable.faults;
     this.equipment = [
       justObjects(identityObjects(model.identity, serial, () => this.eds)),
-      diagnostics(node, encoder, this.retention.operatingTime),
+      ...(model.hasOwnDiagnostics ? [] : [diagnostics(node, encoder, this.retention.operatingTime)]),
       ...model.equip({ node, encoder, openStore: (purpose) => this.openStore(purpose) }),
     ];
     node.install(this.equipment, (objects) =>
       withBindings(model.revise?.(objects) ?? objects, model.bindings ?? [], node),
     );
     cable.plugInto(node);
+    this.drive = this.equipment.find((part) => part.drive)?.drive;
     const pulse = this.equipment.find((part) => part.presetInput)?.presetInput;
     this.terminals = {
       presetInput: pulse && ((input) => node.applicationRunning && pulse(input)),
@@ -111,7 +116,7 @@ export class CanopenDevice extends Device {
   }
 
   status(): BusStatus & OwnStatus {
-    const { node, model } = this;
+    const { node, model, drive } = this;
     const { busLoad, bitRateMismatch } = this.cable;
     const running = this.powered && node.applicationRunning;
     return {
@@ -128,6 +133,7 @@ export class CanopenDevice extends Device {
       errors: node.emergency.activeCodes,
       errorRegister: node.emergency.register,
       ...(busLoad !== undefined && { busLoad }),
+      ...(drive && { drive: drive.status, position: drive.position, range: POSITION_RANGE }),
       ...this.equipment.reduce<Outputs>((all, part) => ({ ...all, ...(running && part.outputs?.()) }), {}),
     };
   }
@@ -140,6 +146,7 @@ export class CanopenDevice extends Device {
       ...this.mismatchInWords(),
       ...(hasId && nodeId !== this.id ? [`node-ID ${nodeId}`] : []),
       ...(lss.state === "configuration" ? ["LSS configuration"] : []),
+      ...(this.drive && this.powered ? driveSummary(this.drive.status) : []),
     ];
     const { busLoad } = this.cable;
     return [
@@ -156,6 +163,7 @@ export class CanopenDevice extends Device {
         text: nmt === "initialising" && !this.node.booting ? "no node-ID" : nmt.toUpperCase(),
         tone: nmt === "operational" ? "good" : nmt === "pre-operational" ? undefined : "bad",
       },
+      ...(this.drive && this.powered ? driveFacts(this.drive.status) : []),
       { name: "LSS", text: `${lss}, ID ${nodeId}, ${bitRate} kbit/s` },
       ...this.mismatchInWords().map((text): Fact => ({ name: "Bit rate", text, tone: "bad" })),
       ...(busLoad === undefined ? [] : [{ name: "Bus load", text: `${busLoad} %` }]),

@@ -4,7 +4,7 @@ import type { BusKind } from "../../fieldbus/kind.js";
 import { choice, pairs, setting, toggle, variant, type TableOf } from "../../base/setting.js";
 import { interfaceState, isInterfaceName } from "../../os/interfaces.js";
 import type { DeviceSettings, NodeSettings } from "./api.js";
-import { MODEL_NAMES, OPTIONS, type Option } from "./models/nameplate.js";
+import { DRIVE_MODEL, MODEL_NAMES, OPTIONS, type Option } from "./models/nameplate.js";
 import { parseAssignment, parseBinding } from "./pairs.js";
 import { LARGEST_EDS } from "./description/size.js";
 import { BIT_RATES } from "./wire/bit-rates.js";
@@ -56,7 +56,7 @@ const wire: TableOf<CanWireSettings> = {
 export const canopen: BusKind = {
   name: "canopen",
   title: "CANopen",
-  models: MODEL_NAMES,
+  models: [...MODEL_NAMES, DRIVE_MODEL],
   identity: [
     "vendorId",
     "productCode",

@@ -27,6 +27,8 @@ export interface FaultKind<Target> {
   readonly parameters: Readonly<Record<string, Parameter<unknown>>>;
   /** Whether a device can have it (default: every one on its bus). */
   fits?(device: Target): boolean;
+  /** The panel and the API name it only where some node can have it. */
+  readonly isOfferedOnlyWhereItFits?: boolean;
   create(device: Target, args: Readonly<Record<string, unknown>>): Effect;
 }
 

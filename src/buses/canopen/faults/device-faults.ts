@@ -3,6 +3,7 @@ import { hexToBytes, isHexBytes } from "../../../base/hex.js";
 import { expected, parseHex } from "../../../base/parse.js";
 import { commonFaults, eepromDefect } from "../../../device/faults/common.js";
 import { optional } from "../../../device/faults/effect.js";
+import type { CanopenDevice } from "../device.js";
 import { SdoAbort } from "../stack/abort.js";
 import { ErrorRegister } from "../stack/emergency.js";
 import { Response } from "../stack/sdo/frames.js";
@@ -23,8 +24,12 @@ const { mute, ...common } = commonFaults(TOOLS, {
   memory: "alarm bit 12 and EMCY 5000h; storing is refused",
 });
 
+const isEncoder = ({ drive }: CanopenDevice): boolean => drive === undefined;
+
 export const DEVICE_FAULTS = {
   ...common,
+  freeze: { ...common.freeze, fits: isEncoder },
+  jump: { ...common.jump, fits: isEncoder },
   // Its count is that of the aborts, so that it does not end between a failure and the answer that tells of it.
   "eeprom-error": kind("", common["eeprom-error"].about, {}, (device) => {
     const { begin, end } = eepromDefect(device);

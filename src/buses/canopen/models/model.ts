@@ -9,6 +9,7 @@ import type { ObjectDeclaration } from "../stack/dictionary/declaration.js";
 import type { SharedIdentity } from "../stack/identity.js";
 import type { CanopenNode } from "../stack/node.js";
 import type { Service } from "../stack/service.js";
+import type { Drive } from "./drive/drive.js";
 import type { Nameplate } from "./nameplate.js";
 
 export interface Model extends EncoderModel {
@@ -19,6 +20,8 @@ export interface Model extends EncoderModel {
   readonly variants: readonly (keyof Nameplate)[];
   /** Objects that can scale the position in place of the profile's. */
   readonly gear?: VendorGear;
+  /** It lacks the alarms and warnings of CiA 406, and reports its errors by itself. */
+  readonly hasOwnDiagnostics?: boolean;
   /** Makes what the model has beyond CiA 301, its identity and its diagnostics. */
   equip(parts: Parts): Equipment[];
   /** Has the last word on the objects, but for the bindings. */
@@ -52,6 +55,7 @@ export interface Parts {
 /** A service that may also have terminals on the device. */
 export interface Equipment extends Service, Terminals {
   outputs?(): Outputs;
+  readonly drive?: Drive;
 }
 
 /** For objects that need no life cycle. */

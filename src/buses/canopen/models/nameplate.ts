@@ -3,6 +3,7 @@ import type { SharedIdentity } from "../stack/identity.js";
 
 export const MODEL_NAMES = ["tr-c582", "cia406", "linear"] as const;
 export type ModelName = (typeof MODEL_NAMES)[number];
+export const DRIVE_MODEL = "cia402-drive";
 
 export const OPTIONS = ["ssi", "preset-inputs", "incremental", "display"] as const;
 export type Option = (typeof OPTIONS)[number];

@@ -43,6 +43,8 @@ const MOST_INHIBITED = 32;
 export class Emergency implements Service {
   /** Bytes 3 to 7 of an EMCY, which the device profile defines. */
   details: () => Uint8Array = () => new Uint8Array();
+  /** Hears of each error that is announced, after 1029h has had its effect. */
+  onRaised: (condition: ErrorCondition) => void = () => {};
   /** A latched error is one whose cause is over, and which stands until it is acknowledged. */
   private readonly active = new Map<ErrorCondition, "persisting" | "latched">();
   /** Newest first. */
@@ -177,6 +179,7 @@ export class Emergency implements Service {
     if (reaction === Reaction.stop) this.node.enter("stopped");
     if (reaction === Reaction.preOperational && this.node.state === "operational")
       this.node.enter("pre-operational");
+    this.onRaised(condition);
   }
 
   private reactionTo({ behaviour }: ErrorCondition): number {

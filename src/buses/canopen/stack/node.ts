@@ -19,6 +19,7 @@ import { LayerSettings, type DeliveredSettings } from "./lss/layer-settings.js";
 import { LssSlave } from "./lss/slave.js";
 import { Memory } from "./memory.js";
 import { Parameters } from "./parameters.js";
+import { Reception } from "./pdo/reception.js";
 import { Rpdo } from "./pdo/rpdo.js";
 import { Tpdo } from "./pdo/tpdo.js";
 import { CAN_ID_MASK, CobId, NmtCommand, UNCONFIGURED, type NmtState } from "./protocol.js";
@@ -49,6 +50,7 @@ export class CanopenNode implements NodeContext {
   readonly clock: Clock;
   readonly log: Log;
   readonly dictionary = new Dictionary();
+  readonly reception = new Reception();
   readonly inbox: Inbox;
   readonly memory: Memory;
   readonly layer: LayerSettings;
@@ -105,7 +107,10 @@ export class CanopenNode implements NodeContext {
       new SdoServer(this, this.parameters, capabilities.sdo),
       new SyncConsumer(this, this.emergency, capabilities.pdo.syncCounter, (counter) => {
         for (const tpdo of this.tpdos) tpdo.sync(counter);
+        if (rpdos.length === 0) return;
+        this.reception.begin();
         for (const rpdo of rpdos) rpdo.sync();
+        this.reception.end();
       }),
       ...this.tpdos,
       ...rpdos,

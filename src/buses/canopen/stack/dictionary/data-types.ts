@@ -89,7 +89,7 @@ function octets(code: number, name: string): DataType<Uint8Array> {
   return { code, name, kind: "bytes", size: undefined, zero: new Uint8Array(), encode: same, decode: same };
 }
 
-const i8 = narrow(0x02, 8, true);
+export const i8 = narrow(0x02, 8, true);
 export const i16 = narrow(0x03, 16, true);
 export const i32 = narrow(0x04, 32, true);
 export const u8 = narrow(0x05, 8, false);

@@ -37,6 +37,8 @@ export interface Facts<T extends Value = Value> {
   readonly stored?: "on-save" | "on-write";
   /** One line for the object reference. */
   readonly about?: string;
+  /** What a coded value means, for a trace. */
+  readonly inWords?: (value: number) => string;
 }
 
 /** What an entry does. `guard`, `check` and `command` refuse by throwing an `SdoAbort`. */

@@ -15,6 +15,7 @@ import { HIGHEST_SYNC_COUNT } from "../sync.js";
 import { cobIdSpec, RPDO } from "./kinds.js";
 import { PdoMapping } from "./mapping.js";
 import { TransmissionType } from "./parameters.js";
+import type { Reception } from "./reception.js";
 
 const TYPES = [
   ...sequence(0, HIGHEST_SYNC_COUNT),
@@ -34,7 +35,10 @@ export class Rpdo implements Service {
   private waitingForSync: Uint8Array | undefined;
 
   constructor(
-    private readonly node: NodeContext & { readonly applicationRunning: boolean },
+    private readonly node: NodeContext & {
+      readonly applicationRunning: boolean;
+      readonly reception: Reception;
+    },
     private readonly parameters: Parameters,
     private readonly emergency: Emergency,
     private readonly layout: PdoLayout,
@@ -97,12 +101,14 @@ export class Rpdo implements Service {
   }
 
   private deliver(data: Uint8Array): void {
+    this.node.reception.begin();
     for (const { entry: mapped, offset, size } of this.mapping.fields) {
       // A vendor's default may map fewer bits than the entry has.
       const bytes = new Uint8Array(mapped.type.size ?? size);
       bytes.set(data.subarray(offset, offset + Math.min(size, bytes.length)));
       this.write(mapped, bytes);
     }
+    this.node.reception.end();
   }
 
   /** No master hears of a refusal, so the log does. */

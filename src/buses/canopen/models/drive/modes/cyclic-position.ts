@@ -1,0 +1,52 @@
+import { steady } from "../../../../../mechanics/motion.js";
+import type { Motor } from "../motor.js";
+import { Status } from "../words.js";
+import type { Inputs, Mode } from "./mode.js";
+
+/** In increments. A demand that is this close to its target rests there. */
+const NEGLIGIBLE = 0.001;
+
+/** Goes evenly to each target within the period of 60C2h. What 607Ah held before the mode began is no target. */
+export class CyclicPosition implements Mode {
+  /** In revolutions, until the demand rests there. */
+  private target: number | undefined;
+  /** In seconds. */
+  private period = 0;
+  private halted = false;
+
+  constructor(private readonly motor: Motor) {
+    motor.stop("position");
+  }
+
+  update({ halted, hasNewTarget }: Inputs): void {
+    if (halted && !this.halted) {
+      this.target = undefined;
+      this.motor.stop("position");
+    }
+    this.halted = halted;
+    if (hasNewTarget && !halted) return this.approach();
+    // The demand goes on until a servo cycle finds it overdue. So a target that is a little late causes no jolt.
+    if (this.target === undefined || this.motor.servo.age <= this.period) return;
+    this.motor.servo.follow(steady(this.target, 0), "position");
+    this.target = undefined;
+  }
+
+  status(): number {
+    if (!this.halted) return Status.followsTarget;
+    return this.motor.servo.stands ? Status.targetReached : 0;
+  }
+
+  private approach(): void {
+    const { servo, units, registers } = this.motor;
+    const { position, velocity } = servo.departure;
+    const target = units.place(registers.targetPosition, position);
+    if (target === position && velocity === 0 && servo.demandRests) return;
+    this.target = target;
+    this.period = registers.periodValue / 10 ** -registers.periodExponent;
+    const isThere = Math.abs(target - position) < units.revolutions(NEGLIGIBLE);
+    servo.follow(
+      isThere ? steady(target, 0) : steady(position, (target - position) / this.period),
+      "position",
+    );
+  }
+}
