@@ -21,8 +21,7 @@ export function facadeOf(
 ): object {
   function* connect(address?: number | string, options: unknown = {}): Task<object> {
     const checked = parseSettings(options, { ...CONNECT_SETTINGS, ...kind.connection });
-    const encoder = yield* master.connect(address ?? (yield* onlyDevice(master)), checked, description);
-    return withPromises(encoder, runner);
+    return yield* master.connect(address ?? (yield* onlyDevice(master)), checked, description);
   }
   return withPromises(master, runner, { connect, ...(close && { close }) });
 }
@@ -35,10 +34,16 @@ function withPromises(passive: object, runner: TaskRunner, overrides: object = {
       if (typeof member !== "function" || key === "constructor") return member;
       return (...args: unknown[]): unknown => {
         const result: unknown = member.apply(target, args);
-        return isTask(result) ? runner.complete(result) : result;
+        return isTask(result) ? runner.complete(shown(result, runner)) : result;
       };
     },
   });
+}
+
+/** A result that can be disconnected is a connection, whose operations are tasks too. */
+function* shown(task: Task<unknown>, runner: TaskRunner): Task<unknown> {
+  const result = yield* task;
+  return result instanceof Object && "disconnect" in result ? withPromises(result, runner) : result;
 }
 
 function isTask(value: unknown): value is Task<unknown> {

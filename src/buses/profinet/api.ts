@@ -7,7 +7,8 @@ import type {
   FaultLimits,
   InitialMotion,
 } from "../../device/api.js";
-import type { BusMaster, ConnectOptions, Encoder, MasterOptions } from "../../fieldbus/master/api.js";
+import type { Encoder, MasterOptions } from "../../fieldbus/master/api.js";
+import type { ProfinetConnectOptions, ProfinetMaster } from "./master/api.js";
 
 export interface ProfinetSettings
   extends Omit<CommonNameplate, "hardwareVersion" | "magnets">, InitialMotion, Delays {
@@ -81,7 +82,7 @@ export interface ProfinetTypes {
   service: "ethernet";
   wireSettings: object;
   masterOptions: MasterOptions;
-  connectOptions: ConnectOptions;
+  connectOptions: ProfinetConnectOptions;
   encoder: Encoder<string>;
-  master: BusMaster<string, Encoder<string>, ConnectOptions>;
+  master: ProfinetMaster;
 }

@@ -1,19 +1,39 @@
 import { parseBytes } from "../../base/parse.js";
 import type { Bus } from "../../fieldbus/bus.js";
+import type { Description } from "./description/description.js";
 import type { ProfinetDevice } from "./device.js";
 import { FAULTS } from "./faults.js";
 import { profinet } from "./kind.js";
-import { modelOf } from "./models/catalogue.js";
+import { ProfinetMaster } from "./master/master.js";
+import { modelOf, MODELS } from "./models/catalogue.js";
+import type { ProfinetModel } from "./models/declaration.js";
+import { descriptionOf } from "./models/description.js";
 import { ProfinetNetwork } from "./network.js";
-import { master, TOOL_ROWS } from "./buttons.js";
+import { buttons, TOOL_ROWS } from "./buttons.js";
 import { EthernetWire } from "./wire/wire.js";
 
-export const bus: Bus<ProfinetDevice, EthernetWire> = {
+const descriptions = new WeakMap<ProfinetModel, Description>();
+let builtIn: readonly Description[] | undefined;
+
+function describe(model: ProfinetModel): Description {
+  const description = descriptions.get(model) ?? descriptionOf(model);
+  descriptions.set(model, description);
+  return description;
+}
+
+export const bus: Bus<ProfinetDevice, EthernetWire, ProfinetMaster, Description> = {
   kind: profinet,
   wire: (clock, log) => new EthernetWire(clock, log),
   parseFrame: parseBytes,
   model: modelOf,
   network: (wire) => new ProfinetNetwork(wire.segment),
+  describe,
+  master: (wire, context) =>
+    new ProfinetMaster(
+      wire,
+      context,
+      () => (builtIn ??= Object.values(MODELS).map((model) => describe(model({})))),
+    ),
   faults: FAULTS,
   panel: {
     leds: { device: "Device", network: "Net" },
@@ -21,5 +41,5 @@ export const bus: Bus<ProfinetDevice, EthernetWire> = {
     master: TOOL_ROWS,
     traceFile: "profinet.log",
   },
-  requests: { master },
+  routes: { master: buttons },
 };

@@ -1,9 +1,12 @@
-import { expected, parseInteger } from "../../base/parse.js";
+import { at } from "../../base/errors.js";
+import { expected, parseInteger, parseNumber } from "../../base/parse.js";
+import { quote } from "../../base/text.js";
 import type { CommonSettings } from "../../device/api.js";
 import type { BusKind } from "../../fieldbus/kind.js";
-import { pairs, setting, toggle, variant, whole, type TableOf } from "../../base/setting.js";
+import { choice, pairs, setting, toggle, variant, whole, type TableOf } from "../../base/setting.js";
 import { interfaceState, isInterfaceName } from "../../os/interfaces.js";
 import type { ProfinetSettings } from "./api.js";
+import type { ProfinetConnectOptions } from "./master/api.js";
 import { formatMac, formatSuite, isStationName, NAME_RULE, parseMac, parseSuite } from "./wire/addresses.js";
 
 type Own = TableOf<Omit<ProfinetSettings, keyof CommonSettings>>;
@@ -59,6 +62,43 @@ const start: Omit<Own, keyof typeof nameplate> = {
   },
 };
 
+/** A program gives an object, and the command line a text. The master checks the names. */
+function parseParameters(value: unknown): Record<string, number> {
+  const isObject = typeof value === "object" && value !== null && !Array.isArray(value);
+  const entries: unknown[][] = isObject
+    ? Object.entries(value)
+    : typeof value === "string"
+      ? value.split(",").map((pair) => pair.split("="))
+      : [[]];
+  if (entries.some(({ length }) => length !== 2))
+    throw expected("names and numbers, such as scaling=1,units=3600", value);
+  const { MAX_SAFE_INTEGER: most } = Number;
+  return Object.fromEntries(
+    entries.map(([name, number]) => [
+      String(name).trim(),
+      at(quote(String(name)), () => parseNumber(number, -most, most)),
+    ]),
+  );
+}
+
+const connection: TableOf<Omit<ProfinetConnectOptions, "cycle">> = {
+  ip: setting(
+    "address/prefix",
+    "assign stores it; else it is lent to a device that has none (default: link-local)",
+    (value) => formatSuite(parseSuite(value)),
+  ),
+  telegram: whole("of the encoder profile (default: the one that is plugged)", 1, 0xffff),
+  profile: choice("name", "encoder, or tr for TR's own (default: the one that is plugged)", [
+    "encoder",
+    "tr",
+  ]),
+  parameters: setting(
+    "name=n,...",
+    "what the start-up changes, such as scaling=1,units=3600",
+    parseParameters,
+  ),
+};
+
 export const profinet: BusKind = {
   name: "profinet",
   title: "PROFINET",
@@ -69,7 +109,7 @@ export const profinet: BusKind = {
   wire: {},
   ports: { ethernet: { port: 29539, about: "carries Ethernet over TCP, each frame behind its length" } },
   master: {},
-  connection: {},
+  connection,
   bitRates: [],
   wires: ["eth1", "ethernet://HOST:PORT"],
   ownsWire(name) {

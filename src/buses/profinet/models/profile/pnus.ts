@@ -1,5 +1,6 @@
 /** The parameters of PROFIdrive and of the encoder profile that can be written, and the list of all. */
 import { alternatives } from "../../../../base/text.js";
+import { Reset } from "../../description/encoder-profile.js";
 import { fieldsOf, flawAmong, flawOf, type Field } from "../../description/record.js";
 import type { Dialect } from "./dialect.js";
 import { CONTROL, flawOfReference, FUNCTIONS, packed, unpacked, type ParameterName } from "./parameters.js";
@@ -8,7 +9,6 @@ import { hasWidePreset } from "./presets.js";
 import { speedUnitOf } from "./rates.js";
 import { functionsOf, STATION_PNUS, statusPnus, WIDE_STATUS } from "./status-pnus.js";
 
-const Reset = { restart: 1, prepare: 2, activate: 100 };
 const ON_ACTIVATION = "Acts at 972 = 100.";
 
 type Access = Pick<Pnu, "read" | "write" | "about" | "version">;
