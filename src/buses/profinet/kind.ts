@@ -1,8 +1,7 @@
-import { at } from "../../base/errors.js";
-import { expected, parseInteger, parseNumber } from "../../base/parse.js";
-import { quote } from "../../base/text.js";
+import { expected, parseInteger } from "../../base/parse.js";
 import type { CommonSettings } from "../../device/api.js";
 import type { BusKind } from "../../fieldbus/kind.js";
+import { parseParameters } from "../../fieldbus/master/settings.js";
 import { choice, pairs, setting, toggle, variant, whole, type TableOf } from "../../base/setting.js";
 import { interfaceState, isInterfaceName } from "../../os/interfaces.js";
 import type { ProfinetSettings } from "./api.js";
@@ -62,25 +61,6 @@ const start: Omit<Own, keyof typeof nameplate> = {
   },
 };
 
-/** A program gives an object, and the command line a text. The master checks the names. */
-function parseParameters(value: unknown): Record<string, number> {
-  const isObject = typeof value === "object" && value !== null && !Array.isArray(value);
-  const entries: unknown[][] = isObject
-    ? Object.entries(value)
-    : typeof value === "string"
-      ? value.split(",").map((pair) => pair.split("="))
-      : [[]];
-  if (entries.some(({ length }) => length !== 2))
-    throw expected("names and numbers, such as scaling=1,units=3600", value);
-  const { MAX_SAFE_INTEGER: most } = Number;
-  return Object.fromEntries(
-    entries.map(([name, number]) => [
-      String(name).trim(),
-      at(quote(String(name)), () => parseNumber(number, -most, most)),
-    ]),
-  );
-}
-
 const connection: TableOf<Omit<ProfinetConnectOptions, "cycle">> = {
   ip: setting(
     "address/prefix",
@@ -88,15 +68,11 @@ const connection: TableOf<Omit<ProfinetConnectOptions, "cycle">> = {
     (value) => formatSuite(parseSuite(value)),
   ),
   telegram: whole("of the encoder profile (default: the one that is plugged)", 1, 0xffff),
-  profile: choice("name", "encoder, or tr for TR's own (default: the one that is plugged)", [
-    "encoder",
-    "tr",
-  ]),
-  parameters: setting(
-    "name=n,...",
-    "what the start-up changes, such as scaling=1,units=3600",
-    parseParameters,
-  ),
+  module: choice("name", "encoder, or tr for TR's own (default: the one that is plugged)", ["encoder", "tr"]),
+  parameters: {
+    ...setting("name=value", "what the start-up sets, such as scaling=1,units=3600", parseParameters),
+    addsUp: true,
+  },
 };
 
 export const profinet: BusKind = {

@@ -4,6 +4,7 @@ import { parseInteger } from "../../../base/parse.js";
 import type { ConnectOptions, FoundDevice } from "../../../fieldbus/master/api.js";
 import { BusError } from "../../../fieldbus/master/error.js";
 import type { Master, MasterContext } from "../../../fieldbus/master/master.js";
+import { parseParameters } from "../../../fieldbus/master/settings.js";
 import { fromMilliseconds, type Micros } from "../../../time/clock.js";
 import { Mutex } from "../../../time/mutex.js";
 import { all, type Task } from "../../../time/task.js";
@@ -15,7 +16,7 @@ import { Connection } from "./connection.js";
 import { DpEncoder } from "./encoder.js";
 import { Link, type MasterWire } from "./link.js";
 import { liveList } from "./live-list.js";
-import { HIGHEST_ADDRESS, parseParameters, type ParameterValues } from "./settings.js";
+import { HIGHEST_ADDRESS, type ParameterValues } from "./settings.js";
 import { lockedByAnother } from "./start-up.js";
 import { Station, type SlaveDiagnosis } from "./station.js";
 

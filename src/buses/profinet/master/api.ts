@@ -7,9 +7,9 @@ export interface ProfinetConnectOptions extends ConnectOptions {
   /** By default the one that the device has plugged. */
   readonly telegram?: number;
   /** The encoder profile, or TR's own. By default the one that the device has plugged. */
-  readonly profile?: "encoder" | "tr";
+  readonly module?: "encoder" | "tr";
   /** What the start-up changes in the parameter records, by the names of `read`, such as `{ scaling: 1, units: 3600 }`. */
-  readonly parameters?: Readonly<Record<string, number>>;
+  readonly parameters?: Readonly<Record<string, number | string>>;
 }
 
 /** A submodule as the device's GSDML has it. Sizes are in bytes, and by default 0, as is the API. */

@@ -82,7 +82,7 @@ test.each([0, 1, 2, 4])("a speed in unit %i is given in rpm", async (unit) => {
 
 test.each([
   [TR, {}, "position error (0001h)"],
-  [TR, { profile: "tr" }, "position error"],
+  [TR, { module: "tr" }, "position error"],
   [HEIDENHAIN, {}, "position error (9100h)"],
 ])("an error of %s with %j stands until it is acknowledged", async (model, options, words) => {
   const { node, simulation, warnings } = bench({ model });
@@ -101,7 +101,7 @@ test.each([
 
 test("TR's profile takes its gear from the parameters, and a later connection keeps it", async () => {
   const { node } = bench({ shaft: 148.35986328125 });
-  await node.connect({ profile: "tr", parameters: { range: 0x54412d } });
+  await node.connect({ module: "tr", parameters: { range: 0x54412d } });
   const encoder = await node.connect();
   expect([await encoder.position(), await encoder.preset(12), await encoder.read("range")]).toEqual([
     0x30d3f, 12, 0x54412d,
@@ -177,10 +177,10 @@ test.each([
   [{ cycle: 10 }, "cycle: expected 1, 2, 4"],
   [{ telegram: 85 }, "telegram: expected 81, 82"],
   [{ telegram: 89 }, "1/2 does not take what was asked for"],
-  [{ profile: "tr", telegram: 81 }, "has no telegrams"],
+  [{ module: "tr", telegram: 81 }, "has no telegrams"],
   [{ parameters: { units: 1 } }, "parameters: units: Measuring units per revolution is 1"],
   [{ parameters: { colour: 1 } }, 'got "colour"'],
-  [{ parameters: "units" }, "such as scaling=1,units=3600"],
+  [{ parameters: "units" }, "NAME=VALUE"],
 ])("connecting with %j says what is wrong, and leaves nothing behind", async (options, words) => {
   const { node } = bench();
   await expect(node.connect(options)).rejects.toThrow(words);

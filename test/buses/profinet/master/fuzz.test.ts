@@ -32,7 +32,7 @@ test("whatever a device answers, each operation ends in time with a result or a 
   const property = fc.asyncProperty(
     fc.constantFrom(
       ["tr-c582-profinet", {}],
-      ["tr-c582-profinet", { profile: "tr" }],
+      ["tr-c582-profinet", { module: "tr" }],
       ["heidenhain-profinet", { telegram: 86 }],
       ["heidenhain-profinet", {}],
     ),

@@ -4,6 +4,7 @@ import { alternatives } from "../../../../base/text.js";
 import type { Value } from "../../../../base/value.js";
 import type { FoundDevice } from "../../../../fieldbus/master/api.js";
 import { RemoteEncoder, type Reading } from "../../../../fieldbus/master/remote-encoder.js";
+import { parseParameters } from "../../../../fieldbus/master/settings.js";
 import type { Scale } from "../../../../fieldbus/master/speedometer.js";
 import type { Micros } from "../../../../time/clock.js";
 import { Mutex } from "../../../../time/mutex.js";
@@ -23,7 +24,7 @@ import { diagnosisInWords, type Profile } from "./profile.js";
 import {
   fieldsByName,
   parseField,
-  parseParameters,
+  checkParameters,
   startUpRecords,
   type PlacedField,
 } from "./start-up-records.js";
@@ -42,10 +43,12 @@ export function* connectEncoder(
   cycle: Micros,
 ): Task<ProfinetEncoder> {
   const plugging = yield* choosePlugging(session, description, options);
-  const changes = at("parameters", () => parseParameters(plugging, options.parameters));
+  const changes = at("parameters", () =>
+    checkParameters(plugging, parseParameters(options.parameters ?? {})),
+  );
   const encoder = new ProfinetEncoder(identity, session, cycle, description, plugging, changes);
   // What the user has asked of the start-up must hold for a read too.
-  if (options.parameters || options.telegram !== undefined || options.profile) yield* encoder.position();
+  if (options.parameters || options.telegram !== undefined || options.module) yield* encoder.position();
   return encoder;
 }
 

@@ -71,17 +71,16 @@ export function* choosePlugging(
   const foundTr = real.filter(
     ({ api, slot, moduleIdent }) => api === 0 && slot > 0 && moduleIdent === tr?.ident,
   );
-  const profile =
-    options.profile ?? (foundTr.length > 0 && options.telegram === undefined ? "tr" : "encoder");
+  const profile = options.module ?? (foundTr.length > 0 && options.telegram === undefined ? "tr" : "encoder");
   if (profile === "encoder")
     return { accessPoint, profile, ...(yield* encoderProfile(session, real, description, options)) };
-  if (!tr) throw new UsageError("profile: this device has no TR profile");
+  if (!tr) throw new UsageError("module: this device has no TR profile");
   if (options.telegram !== undefined)
     throw new UsageError("TR's profile has no telegrams; leave out telegram");
   return {
     accessPoint,
     profile,
-    submodules: trProfile(tr, foundTr, options.profile !== undefined),
+    submodules: trProfile(tr, foundTr, options.module !== undefined),
     isAsFound: foundTr.length > 0,
   };
 }
@@ -100,7 +99,7 @@ function* encoderProfile(
     real.find(({ api, slot, subslot }) => api === PROFILE_ID && slot > 0 && subslot === wanted),
   );
   const other = access ? undefined : real.find(({ slot }) => slot > 0);
-  const isAskedFor = options.profile !== undefined || options.telegram !== undefined;
+  const isAskedFor = options.module !== undefined || options.telegram !== undefined;
   const module =
     access ??
     (described && (!other || isAskedFor)
@@ -110,7 +109,7 @@ function* encoderProfile(
     const instead = other ? `, but module ${hex(other.moduleIdent, 1)}h in slot ${other.slot}` : "";
     throw step.error(
       "refused",
-      `it has no module of the encoder profile plugged${instead}; ${described ? "give --profile or --ident" : "if it is an encoder, give --model"}`,
+      `it has no module of the encoder profile plugged${instead}; ${described ? "give --module or --ident" : "if it is an encoder, give --model"}`,
     );
   }
   const own = described?.submodules.filter(({ inputs }) => inputs.length > 0) ?? [];

@@ -65,9 +65,9 @@ export function parseField(field: Field, given: unknown): number {
 }
 
 /** Checks a user's parameters, and gives them by their keys. */
-export function parseParameters(
+export function checkParameters(
   plugging: Plugging,
-  given: Readonly<Record<string, unknown>> = {},
+  given: Readonly<Record<string, unknown>>,
 ): Values<string> {
   const fields = fieldsByName(plugging);
   const entries = Object.entries(given).map(([name, value]) => {
