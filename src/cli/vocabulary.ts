@@ -5,10 +5,10 @@ import type { CanopenDevice } from "../buses/canopen/device.js";
 import { readEds } from "../buses/canopen/description/read.js";
 import { LARGEST_EDS } from "../buses/canopen/description/size.js";
 import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
-import { candidatesFor, communicationObjects, vocabularyFor } from "../buses/canopen/vocabularies.js";
+import { candidatesFor, vocabularyFor, vocabularyOf } from "../buses/canopen/vocabularies.js";
 import { Decoder } from "../buses/canopen/trace/decoder.js";
 import { numbersIn } from "../buses/canopen/trace/narrator.js";
-import { Vocabulary } from "../buses/canopen/trace/vocabulary.js";
+import type { Vocabulary } from "../buses/canopen/trace/vocabulary.js";
 import { readUpTo } from "../app/files/access.js";
 import { checkOutputs, fileUse, STDOUT } from "../app/files/overlap.js";
 import { parseNodeEds } from "../app/options.js";
@@ -51,7 +51,7 @@ function described(pairs: readonly string[]): Introduction[] {
     const content = readUpTo(file, LARGEST_EDS);
     const { objects, remarks, unreadable } = at(file, () => readEds(content));
     for (const remark of [...remarks, ...unreadable]) process.stderr.write(`${printable(file)}: ${remark}\n`);
-    const vocabulary = new Vocabulary(objects, communicationObjects());
+    const vocabulary = vocabularyOf(objects);
     return [node, vocabulary, vocabulary.defaults(node)];
   });
 }

@@ -1,6 +1,9 @@
 /** The vocabularies of the models, for a decoder. */
 import { commonObjects, dataSheetOf } from "./data-sheet.js";
+import { PROFILE, profileOf } from "./description/profile.js";
 import { modelOf } from "./models/catalogue.js";
+import { DRIVE_PROFILE } from "./models/drive/model.js";
+import { DRIVE_MODEL } from "./models/nameplate.js";
 import type { Model } from "./models/model.js";
 import type { ObjectDeclaration } from "./stack/dictionary/declaration.js";
 import type { Candidates } from "./trace/identity.js";
@@ -8,8 +11,23 @@ import { Vocabulary } from "./trace/vocabulary.js";
 
 const [COMMUNICATION_AREA_END, PROFILE_AREA_START] = [0x2000, 0x6000];
 
+const DEVICE_TYPE = 0x1000;
+
+const isDrive = (deviceType: number): boolean => profileOf(deviceType) === DRIVE_PROFILE;
+
+function driveObjects(): readonly ObjectDeclaration[] {
+  return dataSheetOf(modelOf({ model: DRIVE_MODEL })).objects;
+}
+
 export function vocabularyFor(model: Model): Vocabulary {
-  return new Vocabulary(dataSheetOf(model).objects, commonObjects());
+  const others = isDrive(model.identity.deviceType) ? communicationObjects() : commonObjects();
+  return new Vocabulary(dataSheetOf(model).objects, others);
+}
+
+/** For any device's file. */
+export function vocabularyOf(objects: readonly ObjectDeclaration[]): Vocabulary {
+  const deviceType = objects.find(({ index }) => index === DEVICE_TYPE)?.entries[0]?.default;
+  return new Vocabulary(objects, isDrive(Number(deviceType)) ? driveObjects() : communicationObjects());
 }
 
 export function candidatesFor(model: Model, isNamed: boolean): Candidates {
@@ -25,15 +43,22 @@ export function candidatesFor(model: Model, isNamed: boolean): Candidates {
     );
     return made.get(name) as Vocabulary;
   };
+  let anyDrive: Vocabulary | undefined;
   const others = { vendorId: model.identity.vendorId, neutral };
   return {
     stranger: new Vocabulary([], communicationObjects()),
     encoder: vocabularyFor(model),
     isNamed,
+    profile: isDrive(model.identity.deviceType) ? DRIVE_PROFILE : PROFILE,
+    ofProfile(profile) {
+      // No drive's PDOs can be presumed, so it is only lent the names.
+      if (profile === DRIVE_PROFILE) return (anyDrive ??= new Vocabulary([], driveObjects()));
+      return profile === PROFILE ? neutral("cia406") : undefined;
+    },
     others: isNamed ? undefined : others,
   };
 }
 
-export function communicationObjects(): ObjectDeclaration[] {
+function communicationObjects(): ObjectDeclaration[] {
   return commonObjects().filter(({ index }) => index < COMMUNICATION_AREA_END);
 }

@@ -1,4 +1,4 @@
-/** The codes that encoders send, then the classes of CiA 301 by their high byte and high digit. */
+/** The codes that encoders and drives send, then the classes of CiA 301 by their high byte and high digit. */
 const EMCY_MEANINGS = new Map([
   [0x8110, "CAN overrun"],
   [0x8120, "CAN error passive"],
@@ -6,6 +6,7 @@ const EMCY_MEANINGS = new Map([
   [0x8140, "recovered from bus-off"],
   [0x8240, "unexpected SYNC length"],
   [0x7320, "position sensor"],
+  [0x8611, "following error"],
   [0x8100, "communication"],
   [0x8200, "protocol error"],
   [0xff00, "device specific"],

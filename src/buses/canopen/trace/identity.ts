@@ -25,6 +25,10 @@ export interface Candidates {
   readonly encoder: Vocabulary;
   /** The user has named that encoder, so a node is taken for it until something speaks against that. */
   readonly isNamed: boolean;
+  /** That of `encoder`, which may be a drive if the user has named one (default: 406). */
+  readonly profile?: number;
+  /** For a node whose 1000h states another profile. */
+  ofProfile?(profile: number): Vocabulary | undefined;
   /** For an encoder that shows itself to be of another kind than that one. */
   readonly others?: { readonly vendorId: number; neutral(model: "cia406" | "linear"): Vocabulary };
 }
@@ -82,7 +86,7 @@ export class NodeIdentity {
     const profile = profileOf(this.deviceType ?? 0);
     if (this.verdict === "given") return;
     if (profile !== 0 && (address === DEVICE_TYPE || address === VENDOR_ID))
-      return this.decide("stated", profile === PROFILE);
+      return this.decide("stated", profile === (this.candidates.profile ?? PROFILE));
     if (address === VENDOR_ID && this.verdict === "fits") return this.decide("fits", true);
     const isMapped = isMapping(indexOf(address)) && subIndexOf(address) > 0;
     const [object, bits] = isMapped ? [mappedAddress(value), mappedBits(value)] : [address, 8 * size];
@@ -102,7 +106,7 @@ export class NodeIdentity {
           ? others.neutral("cia406")
           : encoder;
     this.verdict = verdict;
-    this.vocabulary = isEncoder ? kind : stranger;
+    this.vocabulary = isEncoder ? kind : (this.candidates.ofProfile?.(profileOf(this.deviceType ?? 0)) ?? stranger);
     this.changed();
   }
 }

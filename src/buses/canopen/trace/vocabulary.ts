@@ -16,6 +16,7 @@ import { communicationName } from "./communication-names.js";
 export class Vocabulary {
   private readonly own: Map<Address, NamedEntry>;
   private readonly all: Map<Address, NamedEntry>;
+  private readonly coded = new Map<Address, (value: number) => string>();
   private readonly labels = new Map<Address, string>();
 
   /**
@@ -24,7 +25,11 @@ export class Vocabulary {
    */
   constructor(device: readonly ObjectDeclaration[], others: readonly ObjectDeclaration[] = []) {
     this.own = entriesByAddress(device);
-    this.all = new Map([...entriesByAddress(others.toReversed()), ...this.own]);
+    const lent = entriesByAddress(others.toReversed());
+    this.all = new Map([...lent, ...this.own]);
+    // A device's file cannot tell what a code means, so that is lent even for the objects that it has.
+    for (const [address, { declaration }] of [...lent, ...this.own])
+      if (declaration.inWords) this.coded.set(address, declaration.inWords);
     for (const [address, { name }] of this.all)
       this.labels.set(address, `${formatAddress(address)} ${printable(name)}`);
   }
@@ -42,6 +47,12 @@ export class Vocabulary {
 
   type(address: Address): DataType | undefined {
     return this.all.get(address)?.declaration.type;
+  }
+
+  /** ` (operation enabled)` for a value that is a code, and else nothing. */
+  remarkOn(address: Address, value: Value): string {
+    const inWords = this.coded.get(address);
+    return inWords && typeof value === "number" ? ` (${inWords(value)})` : "";
   }
 
   defaultOf(address: Address, nodeId: number): number | undefined {

@@ -9,8 +9,9 @@ import { fullCapabilities, NEUTRAL_IDENTITY } from "../profile/full-stack.js";
 import { driveService } from "./service.js";
 
 const DEFAULT_RESOLUTION = 4096;
-/** A servo drive, in the high word, of the profile 402. */
-const DEVICE_TYPE = 0x0002_0192;
+export const DRIVE_PROFILE = 402;
+/** The high word says that it is a servo drive. */
+const DEVICE_TYPE = 0x0002_0000 | DRIVE_PROFILE;
 const [ON_EVENT, ON_SYNC] = [TransmissionType.profileEvent, 1];
 
 function pdo(number: number, transmissionType: number, ...mapping: number[]): PdoLayout {
