@@ -3,8 +3,9 @@ import { SECOND, type Clock, type Micros } from "../time/clock.js";
 import type { Mechanics } from "./api.js";
 import { bounded, withBacklash } from "./constraints.js";
 import { underForce, type Force } from "./dynamics.js";
+import { Geared } from "./geared.js";
 import { defaultMechanics, forceOf, type Unit } from "./mechanics.js";
-import { coveringAt, extrapolated, fedSample, later, steady, type Departure, type Motion } from "./motion.js";
+import { coveringAt, extrapolated, fedSample, later, steady, type Departure, type Motion, type Stretch } from "./motion.js";
 import { noiseAt } from "./noise.js";
 import { Lagging } from "./lag.js";
 
@@ -12,11 +13,6 @@ import { Lagging } from "./lag.js";
 const LONGEST_WINDOW: Micros = SECOND;
 /** Fed positions further apart than this are separate moves, not samples of one. */
 const LONGEST_FEED_INTERVAL: Micros = SECOND;
-
-interface Stretch {
-  readonly start: Micros;
-  readonly motion: Motion;
-}
 
 interface Sample {
   readonly time: Micros;
@@ -241,7 +237,8 @@ export class Axis implements Departure {
   }
 
   private proceed(motion: Motion): void {
-    const [now, { limits }] = [this.clock.now(), this.mechanics];
+    const now = this.clock.now();
+    const limits = this.given?.limits;
     if (this.current.start < now || this.past.length === 0) this.past.push(this.current);
     this.unbounded = { start: now, motion };
     this.current = limits ? { start: now, motion: bounded(motion, limits) } : this.unbounded;
@@ -255,20 +252,10 @@ export class Axis implements Departure {
   }
 
   /** It takes up each of the leader's motions, so it cannot lag or drift. */
-  private keepFollowing({ leader, ratio, offset, backlash }: Coupling, from?: number): void {
-    const [start, { start: leadersStart, motion }] = [this.clock.now(), leader.current];
-    const timeOf = (seconds: number): Micros => start + Math.round(seconds * SECOND);
-    const age = (start - leadersStart) / SECOND;
-    const geared: Motion = {
-      ...later(motion, age),
-      position: (time) => offset + ratio * motion.position((timeOf(time) - leadersStart) / SECOND),
-      velocity: (time) => ratio * motion.velocity((timeOf(time) - leadersStart) / SECOND),
-      // A feed tells only later how the way was covered, so this asks the leader's history.
-      travel: (begin, end) => ratio * leader.travelBetween(timeOf(begin), timeOf(end)),
-      get restsFrom() {
-        return Math.max(0, motion.restsFrom - age);
-      },
-    };
+  private keepFollowing(coupling: Coupling, from?: number): void {
+    const { leader, backlash } = coupling;
+    const start = this.clock.now();
+    const geared = new Geared(coupling, leader.current, start);
     if (backlash === 0) return this.proceed(geared);
     const { unbounded } = this;
     this.proceed(
@@ -301,7 +288,8 @@ export class Axis implements Departure {
     return motion.velocity(Math.max(0, time - start) / SECOND);
   }
 
-  private travelBetween(from: Micros, end: Micros, travel = 0): number {
+  /** The distance that it covered between two moments, added to `travel`. */
+  travelBetween(from: Micros, end: Micros, travel = 0): number {
     let stretch: Stretch | undefined = this.current;
     for (let i = this.past.length - 1; stretch && end > from; stretch = this.past[i--]) {
       const { start, motion } = stretch;

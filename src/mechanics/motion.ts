@@ -1,3 +1,5 @@
+import type { Micros } from "../time/clock.js";
+
 /**
  * A movement as a function of the seconds since it began. Positions are in the axis's unit, revolutions or
  * millimetres, and velocities in that unit per second.
@@ -16,6 +18,12 @@ export interface Motion {
   readonly restsFrom: number;
 }
 
+/** A motion, and when it began. */
+export interface Stretch {
+  readonly start: Micros;
+  readonly motion: Motion;
+}
+
 /** Far beyond any machine, and small enough that a position stays exact. */
 export const FARTHEST = 1e9;
 
@@ -28,13 +36,35 @@ export interface Departure {
 }
 
 export function steady(start: number, velocity: number): Motion {
-  return {
-    position: (time) => start + velocity * time,
-    velocity: () => velocity,
-    travel: (from, to) => velocity * (to - from),
-    reversals: NO_REVERSALS,
-    restsFrom: velocity === 0 ? 0 : Infinity,
-  };
+  return new Steady(start, velocity);
+}
+
+/** A drive begins one in each cycle, and an instance costs far less than a set of closures. */
+class Steady implements Motion {
+  constructor(
+    private readonly start: number,
+    private readonly rate: number,
+  ) {}
+
+  get restsFrom(): number {
+    return this.rate === 0 ? 0 : Infinity;
+  }
+
+  position(time: number): number {
+    return this.start + this.rate * time;
+  }
+
+  velocity(): number {
+    return this.rate;
+  }
+
+  travel(from: number, to: number): number {
+    return this.rate * (to - from);
+  }
+
+  reversals(): readonly number[] {
+    return [];
+  }
 }
 
 export function oscillation(centre: number, amplitude: number, period: number): Motion {
@@ -73,7 +103,13 @@ export function extrapolated(position: number, velocity: number, freshFor: numbe
 
 /** The same motion, for which a measurement of travel finds `velocity`. */
 export function coveringAt(velocity: number, motion: Motion): Motion {
-  return { ...motion, travel: (from, to) => velocity * (to - from) };
+  return {
+    position: (time) => motion.position(time),
+    velocity: (time) => motion.velocity(time),
+    travel: (from, to) => velocity * (to - from),
+    reversals: (to) => motion.reversals(to),
+    restsFrom: motion.restsFrom,
+  };
 }
 
 /** A motion with another on top of it. It has only the reversals of the two, so it suits a short stretch. */
@@ -89,18 +125,36 @@ export function superposed(first: Motion, second: Motion): Motion {
 
 /** What is left of a motion after `age` seconds, with `shift` added to its positions. */
 export function later(motion: Motion, age: number, shift = 0): Motion {
-  return {
-    position: (time) => motion.position(age + time) + shift,
-    velocity: (time) => motion.velocity(age + time),
-    travel: (from, to) => motion.travel(age + from, age + to),
-    *reversals(to) {
-      for (const time of motion.reversals(age + to)) {
-        if (time <= age) return;
-        yield time - age;
-      }
-    },
-    get restsFrom() {
-      return Math.max(0, motion.restsFrom - age);
-    },
-  };
+  return new Later(motion, age, shift);
+}
+
+class Later implements Motion {
+  constructor(
+    private readonly motion: Motion,
+    private readonly age: number,
+    private readonly shift: number,
+  ) {}
+
+  get restsFrom(): number {
+    return Math.max(0, this.motion.restsFrom - this.age);
+  }
+
+  position(time: number): number {
+    return this.motion.position(this.age + time) + this.shift;
+  }
+
+  velocity(time: number): number {
+    return this.motion.velocity(this.age + time);
+  }
+
+  travel(from: number, to: number): number {
+    return this.motion.travel(this.age + from, this.age + to);
+  }
+
+  *reversals(to: number): Iterable<number> {
+    for (const time of this.motion.reversals(this.age + to)) {
+      if (time <= this.age) return;
+      yield time - this.age;
+    }
+  }
 }

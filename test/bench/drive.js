@@ -31,7 +31,7 @@ function timesRealTime(inertia) {
       throw new Error(`the drive did not keep up: ${simulation.command("status")}`);
     return (1000 * CYCLES) / (user + system);
   };
-  return median(Array.from({ length: 9 }, round));
+  return median(Array.from({ length: 7 }, round));
 }
 
 export function drive() {

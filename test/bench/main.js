@@ -1,4 +1,4 @@
-// npm run bench -- [--only vcan|embedded|profibus|profinet|interbus|traces|scale|soak|watchdog]...
+// npm run bench -- [--only vcan|embedded|profibus|profinet|interbus|traces|drive|scale|soak|watchdog]...
 //   [--peer [NAME=]COMMAND]... [--profinet-peer COMMAND]
 // A peer is a command that runs a CANopen node with the ID 1 on vcan0. See docs/performance.md.
 import { execFileSync } from "node:child_process";
@@ -7,6 +7,7 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { guestVcan, hostVcan, namespaces } from "../support/prerequisites.js";
+import { drive } from "./drive.js";
 import { interbus } from "./interbus.js";
 import { profibus } from "./profibus.js";
 import { largeFiles, manyNodes, virtualTime } from "./scale.js";
@@ -20,7 +21,7 @@ const {
   "profinet-peer": profinetPeer,
 } = parseArgs({
   options: {
-    only: list(["vcan", "embedded", "profibus", "profinet", "interbus", "traces", "scale"]),
+    only: list(["vcan", "embedded", "profibus", "profinet", "interbus", "traces", "drive", "scale"]),
     peer: list([]),
     "profinet-peer": list([]),
   },
@@ -64,6 +65,7 @@ const PARTS = {
   watchdog: () => onVeth("watchdog"),
   interbus: () => interbus(roundTrip),
   traces: () => traces(folder),
+  drive,
   async scale() {
     await manyNodes(probe);
     await virtualTime();

@@ -105,7 +105,7 @@ export class Rpdo implements Service {
     for (const { entry: mapped, offset, size } of this.mapping.fields) {
       // A vendor's default may map fewer bits than the entry has.
       const bytes = new Uint8Array(mapped.type.size ?? size);
-      bytes.set(data.subarray(offset, offset + Math.min(size, bytes.length)));
+      for (let i = 0; i < size && i < bytes.length; i++) bytes[i] = data[offset + i] ?? 0;
       this.write(mapped, bytes);
     }
     this.node.reception.end();
