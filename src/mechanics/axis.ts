@@ -5,7 +5,16 @@ import { bounded, withBacklash } from "./constraints.js";
 import { underForce, type Force } from "./dynamics.js";
 import { Geared } from "./geared.js";
 import { defaultMechanics, forceOf, type Unit } from "./mechanics.js";
-import { coveringAt, extrapolated, fedSample, later, steady, type Departure, type Motion, type Stretch } from "./motion.js";
+import {
+  coveringAt,
+  extrapolated,
+  fedSample,
+  later,
+  steady,
+  type Departure,
+  type Motion,
+  type Stretch,
+} from "./motion.js";
 import { noiseAt } from "./noise.js";
 import { Lagging } from "./lag.js";
 

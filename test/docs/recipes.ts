@@ -77,6 +77,15 @@ export const RECIPES: Record<string, Record<string, Recipe | { notRun: string }>
       prints: ['"bus":"vcan0","nodes":[1,2,5,6]', "playing a motion"],
     },
   },
+  "docs/drive.md": {
+    "drive.yaml": { endless: true, prints: ['"nodes":[1,2]', READY] },
+    "import BaseNode402": {
+      needs: pythonCanopen,
+      beside: "--config docs/examples/drive.yaml",
+      prints: ["drive 40960, encoder 20480"],
+    },
+    createSimulation: { prints: ["operation enabled 30720 600"] },
+  },
   "docs/installing.md": {
     "--allow-git": {
       notRun: "It needs npm 12 and the registry. test/cli/package.test.ts installs from git.",

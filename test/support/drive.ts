@@ -5,9 +5,10 @@ import { le, rig } from "./rig.js";
 export const REV = 4096;
 export const Mode = { position: 1, velocity: 3, torque: 4, homing: 6, cyclicPosition: 8, cyclicVelocity: 9 };
 
-/** A drive with the node-ID 1, in OPERATIONAL. */
+/** A drive with the node-ID 1, in OPERATIONAL, whose TPDOs tell only of changes. */
 export function driveRig(settings: Partial<SettingsFor<"cia402-drive">> = {}) {
-  const base = rig({ model: "cia402-drive", operational: true, ...settings } as unknown as NodeSettings);
+  const set = ["1800:5=0", "1801:5=0", ...(settings.set ?? [])];
+  const base = rig({ model: "cia402-drive", operational: true, ...settings, set } as unknown as NodeSettings);
   const control = (...words: number[]) => base.send(...words.map((word) => `201#${le(word, 2)}`));
   const signed = (object: string) => base.read(object, "signed") as number;
   return {

@@ -61,6 +61,8 @@ export interface PdoLayout {
 }
 
 export interface TpdoLayout extends PdoLayout {
+  /** In ms (default: 0). */
+  readonly eventTimer?: number;
   /** The entry that its event timer is hard-wired to. */
   readonly timerAlias?: Address;
 }

@@ -106,7 +106,9 @@ export class NodeIdentity {
           ? others.neutral("cia406")
           : encoder;
     this.verdict = verdict;
-    this.vocabulary = isEncoder ? kind : (this.candidates.ofProfile?.(profileOf(this.deviceType ?? 0)) ?? stranger);
+    this.vocabulary = isEncoder
+      ? kind
+      : (this.candidates.ofProfile?.(profileOf(this.deviceType ?? 0)) ?? stranger);
     this.changed();
   }
 }

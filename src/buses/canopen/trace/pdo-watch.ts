@@ -67,7 +67,9 @@ export class PdoWatch {
       if (address < FIRST_OBJECT) continue;
       const value = vocabulary.typeFor(address, bytes.length).decode(bytes);
       values[formatAddress(address)] = plainValue(value);
-      fields.push(`${vocabulary.label(address)} = ${formatValue(value)}${vocabulary.remarkOn(address, value)}`);
+      fields.push(
+        `${vocabulary.label(address)} = ${formatValue(value)}${vocabulary.remarkOn(address, value)}`,
+      );
     }
     return { node, service: "PDO", text: `${this.name} ${fields.join(", ")}`, values };
   }

@@ -261,7 +261,10 @@ export class SdoWatch {
     const text = signature
       ? `"${signature}"`
       : describeValue(type, value).replace(/\(\d+ bytes\)$/, `(${length} bytes)`);
-    return { ...this.about(address, `${subject} = ${text}${this.vocabulary.remarkOn(address, value)}`), value: plainValue(value) };
+    return {
+      ...this.about(address, `${subject} = ${text}${this.vocabulary.remarkOn(address, value)}`),
+      value: plainValue(value),
+    };
   }
 
   private abort(data: Uint8Array, verb: string): Said {

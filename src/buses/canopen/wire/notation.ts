@@ -60,7 +60,8 @@ export function checkedFrame(given: unknown): Frame {
   if (typeof given === "string") return parseFrame(given);
   const frame = given as Frame;
   // `from` takes any list, and is several times slower.
-  const data = frame.data instanceof Uint8Array ? new Uint8Array(frame.data) : Uint8Array.from(frame.data ?? []);
+  const data =
+    frame.data instanceof Uint8Array ? new Uint8Array(frame.data) : Uint8Array.from(frame.data ?? []);
   const copy = { ...frame, data };
   if (!isValid(copy))
     throw new UsageError("expected a frame with an identifier up to 7FFh and up to 8 bytes of data");

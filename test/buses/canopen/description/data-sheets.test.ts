@@ -26,7 +26,9 @@ test("the generated files are not stale", async () => {
   });
 });
 
-describe.each(["tr-c582", "cia406", "linear"] as const)("%s", (model) => {
+describe.each(["tr-c582", "cia406", "linear", "cia402-drive"] as const)("%s", (model) => {
+  // What is loaded from a file is always an encoder.
+  const isEncoder = model !== "cia402-drive";
   const eds = readFileSync(`eds/${model}.eds`, "ascii");
   const entries = entriesOf(eds);
 
@@ -34,16 +36,16 @@ describe.each(["tr-c582", "cia406", "linear"] as const)("%s", (model) => {
     expect(rig({ model }).upload("1021").toString()).toBe(eds);
   });
 
-  describe.each([
-    ["the model", { model }],
-    ["its file, loaded back", { eds }],
-  ])("%s", (_source, settings) => {
+  const sources = { "the model": { model }, ...(isEncoder && { "its file, loaded back": { eds } }) };
+  describe.each(Object.entries(sources))("%s", (_source, settings) => {
     /** Fresh, and in the mode and state in which the entry can be written. */
     function readyFor(object: string) {
       const encoder = rig({ ...settings, nodeId: 5 });
       if (/^200[1-4]/.test(object)) encoder.configure(["2000", 1]);
       if (/^1[8A]0.:[^1]|^1A0/.test(object)) encoder.configure([`180${object[3]}:1`, 0x8000_0000]);
       if (/^1A0.:[1-8]/.test(object)) encoder.configure([`${object.slice(0, 4)}:0`, 0]);
+      if (/^160/.test(object)) encoder.configure([`140${object[3]}:1`, 0x8000_0000]);
+      if (/^160.:[1-8]/.test(object)) encoder.configure([`${object.slice(0, 4)}:0`, 0]);
       return encoder;
     }
 
@@ -111,7 +113,7 @@ describe.each(["tr-c582", "cia406", "linear"] as const)("%s", (model) => {
     });
   });
 
-  test("loaded back through --eds, it holds the same conversation", () => {
+  test.runIf(isEncoder)("loaded back through --eds, it holds the same conversation", () => {
     const [built, loaded] = [{ model }, { eds }].map((settings) => {
       const { read, send, steer, wait, write } = rig({ ...settings, shaft: 3.3, rpm: 77, serial: 1 });
       const everything = () =>

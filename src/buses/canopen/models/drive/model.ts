@@ -25,9 +25,11 @@ const RECEIVE = [
   pdo(3, ON_EVENT, 0x607a_00_20),
   pdo(4, ON_EVENT, 0x60ff_00_20),
 ];
+/** python-canopen takes a TPDO that has come twice for a periodic one, and waits only 0.2 s for the next. */
+const REPEAT_MS = 50;
 const TRANSMIT = [
-  pdo(1, ON_EVENT, 0x6041_00_10),
-  pdo(2, ON_EVENT, 0x6061_00_08),
+  { ...pdo(1, ON_EVENT, 0x6041_00_10), eventTimer: REPEAT_MS },
+  { ...pdo(2, ON_EVENT, 0x6061_00_08), eventTimer: REPEAT_MS },
   pdo(3, ON_SYNC, 0x6064_00_20, 0x606c_00_20),
   { ...pdo(4, ON_SYNC, 0x60f4_00_20, 0x6077_00_10), enabled: false },
 ];

@@ -73,7 +73,7 @@ export function driveObjects(drive: Drive, written: () => void): ObjectDeclarati
       inWords: describeMode,
     }),
     variable(0x6062, "Position demand value", i32, {
-      ...actual(() => units.position(servo.departure.position), "In increments."),
+      ...actual(() => units.position(servo.positionDemand), "In increments."),
     }),
     variable(0x6064, "Position actual value", i32, {
       ...actual(() => drive.position, "In increments."),

@@ -55,12 +55,13 @@ export class Servo {
     return this.loop !== "off";
   }
 
-  /** Where the next demand begins, so that it has no step. */
+  get positionDemand(): number {
+    return this.loop === "position" ? this.demand.position(this.age) : this.axis.position;
+  }
+
+  /** Where the next demand begins. It has the true velocity, as a cyclic master can demand any. */
   get departure(): Departure {
-    const { axis, demand, age } = this;
-    return this.loop === "position"
-      ? { position: demand.position(age), velocity: demand.velocity(age) }
-      : { position: axis.position, velocity: axis.velocity };
+    return { position: this.positionDemand, velocity: this.axis.velocity };
   }
 
   get velocityDemand(): number {

@@ -71,7 +71,7 @@ export class TpdoParameters {
   }
 
   object(): ObjectDeclaration {
-    const { number, transmissionType, timerAlias } = this.layout;
+    const { number, transmissionType, timerAlias, eventTimer = 0 } = this.layout;
     const syncStart = entry(6, "SYNC start value", u8, {
       ...this.fixedWhileValid("syncStart"),
       limits: [0, HIGHEST_SYNC_COUNT],
@@ -90,7 +90,9 @@ export class TpdoParameters {
       entry(3, "Inhibit time", u16, { ...this.fixedWhileValid("inhibitTime"), about: "In 100 µs." }),
       entry(5, "Event timer", u16, {
         about: "In ms.",
-        ...(timerAlias ? { default: 0, aliasOf: timerAlias } : this.setting("eventTimer")),
+        ...(timerAlias
+          ? { default: 0, aliasOf: timerAlias }
+          : { ...this.setting("eventTimer"), default: eventTimer }),
       }),
       ...(this.capabilities.syncCounter ? [syncStart] : []),
     ]);

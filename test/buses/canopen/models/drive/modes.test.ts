@@ -285,3 +285,32 @@ test("cyclic velocity has no ramp but that of its torque", () => {
   expect(after(drive, 1000).slice(1)).toEqual([expect.closeTo(30 / (2 * Math.PI), 3), BIT_12 | LIMIT]);
   expect(after(drive, 100).slice(1)).toEqual([5, BIT_12]);
 });
+
+describe("cyclic position with a master that is not exact", () => {
+  // The target moves at 1 increment a millisecond.
+  test.each([
+    ["has jitter", [0.7, 1.3, 1, 1.4, 0.6], []],
+    ["takes two periods", [2], []],
+    ["takes ten periods", [10], []],
+    ["has set a period of 1 µs", [0.5], ["60C2:2=-6"]],
+  ])("stays close behind one that %s", (_how, cycles, set) => {
+    const drive = enabled(Mode.cyclicPosition, { set });
+    const lags = [];
+    for (let n = 0, time = 0; time < 300; n++) {
+      drive.send(`401#${le(Math.round(time), 4)}`);
+      const sent = time;
+      drive.wait(cycles[n % cycles.length]);
+      time += cycles[n % cycles.length];
+      lags.push(Math.abs(drive.position() - sent));
+    }
+    expect(Math.max(...lags)).toBeLessThan(10);
+    expect(drive.node.status().drive.state).toBe("operation enabled");
+  });
+
+  test("a halt right after a step brakes from the true speed, and not from that of the step", () => {
+    const drive = enabled(Mode.cyclicPosition);
+    drive.configure(["607A", REV / 2]);
+    drive.control(0x0f | HALT);
+    expect(after(drive, 500)).toEqual([0, 0, REACHED]);
+  });
+});

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { createSimulation } from "../../../../../src/index.js";
 import { nodeDetailOf } from "../../../../../src/panel/node-detail.js";
 import { driveRig, Mode, REV } from "../../../../support/drive.js";
-import { SAVE } from "../../../../support/rig.js";
+import { rig, SAVE } from "../../../../support/rig.js";
 
 test("it is a servo drive, with none of an encoder's objects", () => {
   const { read } = driveRig();
@@ -20,6 +20,11 @@ test("an encoder behind a gear agrees with it", () => {
   drive.moveTo(10_000);
   drive.wait(750);
   expect([drive.position(), encoder.read("6004"), encoder.shaft.speed]).toEqual([5000, 1.25 * 8192, 150]);
+});
+
+test("as delivered it repeats the status word and the mode, well within python-canopen's 0.2 s", () => {
+  const { timeline } = rig({ model: "cia402-drive" as never, operational: true });
+  expect(timeline(100)).toEqual(["50 181#5002", "50 281#00", "100 181#5002", "100 281#00"]);
 });
 
 test("a TPDO with the position goes out as that changes, within its inhibit time", () => {

@@ -1,10 +1,15 @@
 import { steady } from "../../../../../mechanics/motion.js";
+import { SECOND } from "../../../../../time/clock.js";
 import type { Motor } from "../motor.js";
+import { SERVO_CYCLE } from "../servo.js";
 import { Status } from "../words.js";
 import type { Inputs, Mode } from "./mode.js";
 
 /** In increments. A demand that is this close to its target rests there. */
 const NEGLIGIBLE = 0.001;
+
+/** In periods. To go on from a demand that has overshot for longer would make it swing. */
+const OVERDUE = 1.5;
 
 /** Goes evenly to each target within the period of 60C2h. What 607Ah held before the mode began is no target. */
 export class CyclicPosition implements Mode {
@@ -38,11 +43,13 @@ export class CyclicPosition implements Mode {
 
   private approach(): void {
     const { servo, units, registers } = this.motor;
-    const { position, velocity } = servo.departure;
+    const isOverdue = servo.age > OVERDUE * this.period;
+    const position = (isOverdue ? this.target : undefined) ?? servo.positionDemand;
     const target = units.place(registers.targetPosition, position);
-    if (target === position && velocity === 0 && servo.demandRests) return;
+    if (target === position && servo.demandRests) return;
     this.target = target;
-    this.period = registers.periodValue / 10 ** -registers.periodExponent;
+    // A demand is looked at only once in a servo cycle, and would overshoot a shorter period by far.
+    this.period = Math.max(registers.periodValue / 10 ** -registers.periodExponent, SERVO_CYCLE / SECOND);
     const isThere = Math.abs(target - position) < units.revolutions(NEGLIGIBLE);
     servo.follow(
       isThere ? steady(target, 0) : steady(position, (target - position) / this.period),

@@ -62,7 +62,7 @@ export class ProfilePosition implements Mode {
     const waits = current !== undefined && !(controlWord & Control.immediately);
     if (waits && this.waiting)
       return motor.log.warn("a set-point was ignored, as one is running and another is waiting");
-    const before = (this.waiting ?? current)?.target ?? servo.departure.position;
+    const before = (this.waiting ?? current)?.target ?? servo.positionDemand;
     const distance = units.revolutions(registers.targetPosition);
     const setPoint = {
       target:
