@@ -79,6 +79,8 @@ export class Pty {
 
   /** Bytes are lost while no program has the port open. When the buffer is full, its unread bytes are dropped. */
   write(bytes: Uint8Array): void {
+    // A program may have opened it since the event loop last looked.
+    if (this.openCounter?.count === 0) this.openCounter.update();
     if (this.openCounter?.count === 0) return;
     // The buffer is reused, as each new one would first have to be moved off the heap.
     this.outgoing.set(bytes);

@@ -6,14 +6,9 @@ import { hex } from "../../../support/profibus.js";
 /** The far end of a pty, linked at `path`, stands for an RS-485 adapter. */
 export function adapter(path: string) {
   const pty = new Pty(loadLibc());
-  const end = { heard: "", write, unplug };
+  const end = { heard: "", write: (frames: string) => pty.write(Buffer.from(frames, "hex")), unplug };
   pty.listen({ receive: (bytes) => (end.heard += hex(bytes)), failed() {} });
   symlinkSync(pty.path, path);
-  function write(frames: string) {
-    // A pty drops what it is given until it has learnt of an opener, as a slave's does from the request.
-    pty["openers"]?.update();
-    pty.write(Buffer.from(frames, "hex"));
-  }
   function unplug() {
     unlinkSync(path);
     pty.close();
