@@ -42,12 +42,12 @@ const MAY_IMPORT = {
       [`${bus}/stack`, ["base", "time", "storage", `${bus}/wire`]],
       [`${bus}/description`, protocolOf(bus)],
       [`${bus}/master`, [...protocolOf(bus), ...carrierOf(bus), "fieldbus/wire.ts", "fieldbus/master"]],
+      [`${bus}/trace`, [...protocolOf(bus), "fieldbus/view.ts"]],
       [`${bus}/models`, [...FOR_MODELS, bus]],
     ]),
   ),
   // The firmware image has a store of its own, which the stack writes.
   "buses/canopen/models": [...FOR_MODELS, "storage/store.ts", "buses/canopen"],
-  "buses/canopen/trace": [...protocolOf("buses/canopen"), "fieldbus/view.ts"],
   simulation: [...CORE, ...CATALOGUE, "modbus"],
   panel: [...CORE, "net", "simulation"],
   scripts: [...CORE, "simulation", "buses/canopen"],

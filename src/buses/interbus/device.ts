@@ -11,6 +11,7 @@ import { Inbox } from "./inbox.js";
 import type { Profile } from "./models/profile.js";
 import type { ZeModel } from "./models/tr-ze.js";
 import { lengthOf, type Latch, type Participant } from "./stack/ring.js";
+import { wordingOf } from "./trace/profiles.js";
 
 /** What a device knows of the ring that it is in. */
 export interface Neighbourhood {
@@ -99,7 +100,7 @@ export class InterbusDevice extends Device implements Participant {
 
   facts(): Fact[] {
     const { state, place, brokenAt, out, ...words } = this.status();
-    const { kind } = this.model;
+    const wording = wordingOf(this.idWord);
     const [inputs, outputs] = [parseInt(words.in, 16), parseInt(out ?? "0", 16)];
     return [
       {
@@ -115,10 +116,10 @@ export class InterbusDevice extends Device implements Participant {
       },
       {
         name: "IN",
-        text: `${words.in} ${kind.tellAnswer?.(inputs, outputs)?.text ?? "position"}`,
+        text: `${words.in} ${wording?.answer(inputs, outputs)?.text ?? "position"}`,
         tone: "bits",
       },
-      ...(out ? [{ name: "OUT", text: `${out} ${kind.tellOutputs?.(outputs)}`, tone: "bits" } as const] : []),
+      ...(out ? [{ name: "OUT", text: `${out} ${wording?.outputs(outputs)}`, tone: "bits" } as const] : []),
     ];
   }
 

@@ -1,5 +1,6 @@
 /** The words and the services of TR's profile. The manual, 2.4.4 and 4. */
 import { namesOf } from "../../../base/bytes.js";
+import { hex } from "../../../base/hex.js";
 import { kebabCase } from "../../../base/text.js";
 
 export const Bit = { service: 0x8000_0000, write: 0x4000_0000, error: 0x2000_0000 };
@@ -28,6 +29,12 @@ export type TrSet = Readonly<Record<TrKey, number>>;
 export const TR_KEYS = Object.keys(TR_PARAMETERS) as TrKey[];
 export const keyOfService = (service: number): TrKey | undefined =>
   TR_KEYS.find((key) => TR_PARAMETERS[key].service === service);
+
+export function nameOfService(service: number): string {
+  if (service === Service.preset) return "preset";
+  if (service === Service.dataCheck) return "data check";
+  return keyOfService(service) ?? `unknown service ${hex(service, 2)}h`;
+}
 
 /** The error status that the data check gives. The manual, 4.2.5. */
 export const TrFailure = {

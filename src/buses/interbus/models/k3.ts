@@ -16,7 +16,6 @@ import {
   numberIn,
   rangeOf,
   Status,
-  tellMalfunction,
   VALUE_BITS,
   type K3Set,
 } from "../description/k3.js";
@@ -36,8 +35,6 @@ import type { Profile, ProfileKind, ProfileParts } from "./profile.js";
 import { Records, setIn } from "./records.js";
 
 const BUSY = Status.invalid + Status.parameters;
-
-const nameOf = (number: number): string => keyOfNumber(number) ?? `unknown parameter ${number}`;
 
 class K3Profile implements Profile {
   private readonly stored: Stored<K3Set | undefined>;
@@ -203,23 +200,4 @@ export const K3: ProfileKind = {
   idWord: ID_WORDS.k3,
   safeRevolutions: 23_000,
   create: (parts) => new K3Profile(parts),
-  tellOutputs(word) {
-    const [number, enabled] = [numberIn(word), has(word, Control.enable)];
-    if (number > 0)
-      return enabled ? `read ${nameOf(number)}` : `write ${nameOf(number)} = ${word & VALUE_BITS}`;
-    return enabled ? "enable operation" : has(word, Control.zeroShift) ? "set the zero shift" : "operation";
-  },
-  tellAnswer(word, outputs) {
-    const [number, value] = [numberIn(word), word & VALUE_BITS];
-    if (!has(word, Status.invalid)) return undefined;
-    if (has(word, Status.parameters))
-      return {
-        text: number ? `parameters: ${nameOf(number)} = ${value}` : "the zero shift is set",
-        tone: "service",
-      };
-    if (number === 0) return { text: "the position is invalid", tone: "bad" };
-    // A value that is read back looks like a malfunction.
-    if (numberIn(outputs) > 0) return { text: `${nameOf(number)} = ${value}`, tone: "service" };
-    return { text: tellMalfunction(number), tone: "bad" };
-  },
 };

@@ -1,7 +1,6 @@
 /** What each of the ZE's four profiles offers its device. */
 import type { Log } from "../../../base/log.js";
 import type { Row } from "../../../device/table.js";
-import type { TraceEntry } from "../../../fieldbus/view.js";
 import type { Channel } from "../../../encoder/channel.js";
 import type { NonVolatile } from "../../../storage/stored.js";
 import type { InterbusStatus } from "../api.js";
@@ -32,7 +31,4 @@ export interface ProfileKind {
   /** The travel without power that the manual allows with any gear. */
   readonly safeRevolutions?: number;
   create(parts: ProfileParts): Profile;
-  tellOutputs?(word: number): string;
-  /** `undefined` for a word that is no more than a position. `outputs` is what it answers. */
-  tellAnswer?(word: number, outputs: number): TraceEntry | undefined;
 }

@@ -11,7 +11,7 @@ import {
   Code,
   DATA_BITS,
   keyOfService,
-  labelsOf,
+  nameOfService,
   Service,
   serviceIn,
   TR_KEYS,
@@ -29,13 +29,6 @@ const REMEDIES = {
   writeOnly: "set bit 30, as this service can only be written",
   unknownService: "the services are 1, 2, 3, 6, 8, 9 and Dh, with bit 28 clear",
 };
-
-function nameOf(service: number): string {
-  if (service === Service.preset) return "preset";
-  return service === Service.dataCheck
-    ? "data check"
-    : (keyOfService(service) ?? `unknown service ${hex(service, 2)}h`);
-}
 
 class TrProfile implements Profile {
   private readonly memory: TrMemory;
@@ -85,7 +78,7 @@ class TrProfile implements Profile {
     if (!has(outputs, Bit.service)) this.answer = undefined;
     if (has(outputs & before, Bit.service) && isAnotherRequest(outputs, before))
       this.parts.log.warn("a service was not carried out", {
-        service: nameOf(serviceIn(outputs)),
+        service: nameOfService(serviceIn(outputs)),
         cause: "it changed while bit 31 stood; let bit 31 fall, set the data and the number, then raise it",
       });
     if (!has(outputs & ~before, Bit.service)) return done();
@@ -195,7 +188,7 @@ class TrProfile implements Profile {
   private corrected(service: number, written: number, taken: number): number {
     if (taken !== written)
       this.parts.log.warn("a value was corrected, and the master is not told", {
-        service: nameOf(service),
+        service: nameOfService(service),
         written,
         taken,
       });
@@ -205,7 +198,7 @@ class TrProfile implements Profile {
   private fail(failure: keyof typeof REMEDIES, service: number): void {
     this.failures |= TrFailure[failure];
     this.parts.log.warn("a service failed", {
-      service: nameOf(service),
+      service: nameOfService(service),
       cause: `${kebabCase(failure)}: ${REMEDIES[failure]}; a data check, 88000000h, clears the error bit`,
     });
   }
@@ -218,22 +211,8 @@ function isAnotherRequest(outputs: number, before: number): boolean {
   return has(outputs, Bit.write) && has(changed & outputs, DATA_BITS);
 }
 
-function tellService(word: number): string {
-  const [name, data] = [nameOf(serviceIn(word)), word & DATA_BITS];
-  return has(word, Bit.write) ? `write ${name} = ${data}` : `read ${name}`;
-}
-
 export const TR: ProfileKind = {
   idWord: ID_WORDS.tr,
   safeRevolutions: 512,
   create: (parts) => new TrProfile(parts),
-  tellOutputs: (word) => (has(word, Bit.service) ? tellService(word) : "operation"),
-  tellAnswer(word) {
-    const [failed, data] = [has(word, Bit.error), word & DATA_BITS];
-    if (!has(word, Bit.service)) return failed ? { text: "the error bit stands", tone: "bad" } : undefined;
-    const value =
-      serviceIn(word) === Service.dataCheck ? `: ${labelsOf(data) || "no failure"}` : ` = ${data}`;
-    const text = `${nameOf(serviceIn(word))}${value}${failed ? ", with the error bit" : ""}`;
-    return { text, tone: failed ? "bad" : "service" };
-  },
 };

@@ -1,18 +1,18 @@
 import { hex } from "../../../base/hex.js";
 import type { TraceEntry } from "../../../fieldbus/view.js";
-import type { ProfileKind } from "../models/profile.js";
 import type { RingMaster } from "../stack/master.js";
+import { wordingOf } from "./profiles.js";
 
-interface Told {
+interface Station {
   readonly id: number;
-  readonly model: { readonly kind: ProfileKind };
+  readonly idWord: number;
 }
 
 /** Tells the handshakes of a ring. A cycle in which only positions have changed is not worth a line. */
 export class RingNarrator {
   private readonly latest: { outputs: number; answer: string | undefined }[];
 
-  constructor(private readonly devices: readonly Told[]) {
+  constructor(private readonly devices: readonly Station[]) {
     this.latest = devices.map(() => ({ outputs: 0, answer: undefined }));
   }
 
@@ -32,8 +32,8 @@ export class RingNarrator {
   private tell(index: number, inputs: number, outputs: number, digits: number): TraceEntry[] {
     const [device, latest] = [this.devices[index], this.latest[index]];
     if (!device || !latest) return [];
-    const { kind } = device.model;
-    const answer = kind.tellAnswer?.(inputs, latest.outputs);
+    const wording = wordingOf(device.idWord);
+    const answer = wording?.answer(inputs, latest.outputs);
     const entries: TraceEntry[] = [];
     if (answer?.text !== latest.answer) {
       const frame = hex(inputs, digits);
@@ -47,7 +47,7 @@ export class RingNarrator {
       const frame = hex(outputs, digits);
       entries.push({
         frame,
-        text: `node ${device.id} OUT ${frame} ${kind.tellOutputs?.(outputs)}`,
+        text: `node ${device.id} OUT ${frame} ${wording?.outputs(outputs)}`,
         tone: "service",
       });
     }
