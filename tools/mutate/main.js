@@ -52,10 +52,13 @@ async function round(files, choice) {
   );
 }
 
-// A kill takes a few runs of its test, so the quick tests come first.
+// A kill takes a few runs of its test, so the tests that start no process and wait for nothing come first.
+const mentions = (pattern, { name }) => pattern.test(readFileSync(name, "utf8"));
+const cost = (file) => Number(mentions(/support\/command|child_process|"vencoder"|node:net|\bstart\(/, file));
+testFiles.sort((a, b) => cost(a) - cost(b));
 await round(testFiles, { tags: "!slow", patience: 30_000 });
-const namesTheTag = ({ name }) => /\bslow\b/.test(readFileSync(name, "utf8"));
-await round(testFiles.filter(namesTheTag), { tags: "slow", patience: 300_000 });
+const withSlowTests = testFiles.filter((file) => mentions(/\bslow\b/, file));
+await round(withSlowTests, { tags: "slow", patience: 300_000 });
 
 await Promise.all(runners.map((runner) => runner.close()));
 const survivors = mutants.filter(isAlive);
