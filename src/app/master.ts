@@ -63,7 +63,7 @@ export async function joinAsMaster(
       waitFor() {},
       onClose: (close) => closers.push(close),
     });
-    const master = bus.master!(wire, masterContext(clock, log, settings));
+    const master = bus.master(wire, masterContext(clock, log, settings));
     let closing: Promise<void> | undefined;
     return { master, runner, close: () => (closing ??= runner.run(master.close()).finally(leave)) };
   } catch (error) {

@@ -42,5 +42,5 @@ function descriptionFor(bus: Bus, given: object): unknown {
   if (Object.keys(given).length === 0) return undefined;
   const settings = withModelOf(bus.kind, given);
   checkFit(settings);
-  return bus.describe!(modelFor(bus, settings));
+  return bus.describe(modelFor(bus, settings));
 }

@@ -27,15 +27,14 @@ export interface Bus<
   model(settings: CommonSettings): D["model"];
   network(wire: W, clock: Clock, log: Log): Network<D>;
   /** What a master must know of a model, as plain data. */
-  describe?(model: D["model"]): Description;
-  master?(wire: W, context: MasterContext): M;
+  describe(model: D["model"]): Description;
+  master(wire: W, context: MasterContext): M;
   /** Those of the device come first, and then those of its cable. */
   readonly faults: Readonly<Record<string, FaultKind<D>>>;
   readonly commands?: Readonly<Record<string, Command<BusAction<D, W>>>>;
   readonly panel: PanelLayout;
   /** Each is served as `POST /api/nodes/N/NAME`. The one named `master` does what the panel's buttons ask. */
-  readonly routes?: Readonly<Record<string, NodeRoute<M, Description>>>;
-  readonly requests?: Readonly<Record<string, NodeRequest<D, W>>>;
+  readonly routes: Readonly<Record<string, NodeRoute<M, Description>>>;
 }
 
 /** The simulated devices on one wire. */
@@ -56,9 +55,4 @@ export interface BusAction<D, W> {
   check?(device: D): void;
   onDevice?(device: D): string | void;
   onWire?(wire: W): string | void;
-}
-
-export interface NodeRequest<D, W> {
-  readonly textField: string;
-  serve(fields: Readonly<Record<string, unknown>>, device: D, wire: W): Promise<object>;
 }

@@ -86,38 +86,18 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
   },
 };
 
-/** A device serves one transfer at a time, so the requests for it wait for each other. */
-const latestRequests = new WeakMap<object, Promise<unknown>>();
-
 /** Returns the routes that the buses in use add. */
 function routesOf({ wires }: PanelContext): typeof ROUTES {
   const routeFor =
     (name: string) =>
     async ({ request, simulation, node }: Call) => {
-      const { id, device, wiring } = node();
-      const route = wiring.bus.routes?.[name];
-      if (route)
-        return serveNodeRoute(
-          simulation,
-          node(),
-          route,
-          await readFields(request, route.textField),
-          departureOf(request),
-        );
-      const own = wiring.bus.requests?.[name];
-      if (!own) throw new HttpError(404, `the bus of node ${id} has no such route`);
-      const fields = await readFields(request, own.textField);
-      const context = (latestRequests.get(device) ?? Promise.resolve()).then(() => {
-        departureOf(request).throwIfAborted();
-        return own.serve(fields, device, wiring.wire);
-      });
-      latestRequests.set(
-        device,
-        context.catch(() => {}),
-      );
-      return context;
+      const { id, wiring } = node();
+      const route = wiring.bus.routes[name];
+      if (!route) throw new HttpError(404, `the bus of node ${id} has no such route`);
+      const fields = await readFields(request, route.textField);
+      return serveNodeRoute(simulation, node(), route, fields, departureOf(request));
     };
-  const names = wires.flatMap(({ wiring: { bus } }) => Object.keys({ ...bus.requests, ...bus.routes }));
+  const names = wires.flatMap(({ wiring }) => Object.keys(wiring.bus.routes));
   return Object.fromEntries(names.map((name) => [`POST /api/nodes/N/${name}`, routeFor(name)]));
 }
 

@@ -129,7 +129,7 @@ export class SimulatedNode<Name extends NodeKind = DefaultBus> {
   /** What a master needs to reach it. @internal */
   target(): RouteTarget<Master, unknown> {
     const { bus, master, network } = this.wiring;
-    return { master, address: network.addressOf(this.device), description: bus.describe!(this.device.model) };
+    return { master, address: network.addressOf(this.device), description: bus.describe(this.device.model) };
   }
 
   /** The first power-on. `configured` runs when the settings are in effect, before the bus hears of the node. @internal */

@@ -32,7 +32,7 @@ export class Wiring {
   /** No machine hangs on an embedded wire, so there a master need not listen first. */
   addMaster(options: MasterOptions): Master {
     const settings = { force: this.name === EMBEDDED, ...options };
-    return this.bus.master!(
+    return this.bus.master(
       this.wire,
       masterContext(this.clock, this.log, settings, () => this.answerTime),
     );

@@ -83,7 +83,7 @@ async function descriptionFor(bus: Bus, flags: MasterFlags): Promise<unknown> {
   if (Object.keys(given).length === 0) return undefined;
   const planned = await planOne(withModelOf(bus.kind, given as OneNodeFlags));
   printRemarks([planned]);
-  return bus.describe!(planned.model);
+  return bus.describe(planned.model);
 }
 
 /** What the wire and the master have to say. It waits for the first result, so that a failure stays one line. */
