@@ -1,4 +1,4 @@
-// npm run bench -- [--only vcan|embedded|profibus|profinet|interbus|traces|drive|scale|soak|watchdog]...
+// npm run bench -- [--only vcan|embedded|profibus|profinet|interbus|masters|traces|drive|scale|soak|watchdog]...
 //   [--peer [NAME=]COMMAND]... [--profinet-peer COMMAND]
 // A peer is a command that runs a CANopen node with the ID 1 on vcan0. See docs/performance.md.
 import { execFileSync } from "node:child_process";
@@ -9,6 +9,7 @@ import { parseArgs } from "node:util";
 import { guestVcan, hostVcan, namespaces } from "../support/prerequisites.js";
 import { drive } from "./drive.js";
 import { interbus } from "./interbus.js";
+import { masters } from "./masters.js";
 import { profibus } from "./profibus.js";
 import { largeFiles, manyNodes, virtualTime } from "./scale.js";
 import { month, realMinutes } from "./soak.js";
@@ -21,7 +22,17 @@ const {
   "profinet-peer": profinetPeer,
 } = parseArgs({
   options: {
-    only: list(["vcan", "embedded", "profibus", "profinet", "interbus", "traces", "drive", "scale"]),
+    only: list([
+      "vcan",
+      "embedded",
+      "profibus",
+      "profinet",
+      "interbus",
+      "masters",
+      "traces",
+      "drive",
+      "scale",
+    ]),
     peer: list([]),
     "profinet-peer": list([]),
   },
@@ -64,6 +75,7 @@ const PARTS = {
   profinet: () => onVeth("cyclic", ...profinetPeer),
   watchdog: () => onVeth("watchdog"),
   interbus: () => interbus(roundTrip),
+  masters,
   traces: () => traces(folder),
   drive,
   async scale() {

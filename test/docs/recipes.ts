@@ -32,7 +32,8 @@ export const RECIPES: Record<string, Record<string, Recipe | { notRun: string }>
       prints: ["701#00", /181#(?!0{8})\w{8}$/],
     },
     "vcan0 701#00": OUTPUT,
-    "machine.yaml": { endless: true, prints: ['"nodes":[1,2,3,4,5]', READY] },
+    "all five on one shaft": { endless: true, prints: ['"nodes":[1,2,3,4,5]', READY] },
+    "master watch": { prints: [/(position +[1-9]\d* +speed +[1-9].*\n[^]*?){10}/] },
     "spin 600": {
       ...traceAs("machine.blf"),
       beside: "--config docs/examples/machine.yaml",
@@ -107,6 +108,10 @@ export const RECIPES: Record<string, Record<string, Recipe | { notRun: string }>
   "docs/machine.md": {
     "torque 0.1": { prints: ["1.8069 rev"] },
     "machine.yaml": { endless: true, prints: ['"nodes":[1,2,3,4,5]', READY] },
+  },
+  "docs/master.md": {
+    "master preset": { prints: ["02:76:65:00:00:01", /speed +(59|60|61)\./, /^position 1\d{3}$/] },
+    "node.connect": { prints: ["5096"] },
   },
   "docs/models.md": {
     "--bind": {
