@@ -1,4 +1,4 @@
-import { floorTolerant } from "../base/math.js";
+import { floorTolerant, remainder } from "../base/math.js";
 
 export interface Tracks {
   readonly k1: boolean;
@@ -41,8 +41,4 @@ export class IncrementalOutput {
     const levels = [0, 1, 2, 3].map((quarter) => this.levelsIn(quarter));
     return levels.findIndex(({ k1, k2 }) => k1 === this.zeroAt.k1 && k2 === this.zeroAt.k2);
   }
-}
-
-function remainder(value: number, modulus: number): number {
-  return value - Math.floor(value / modulus) * modulus;
 }
