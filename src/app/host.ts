@@ -129,14 +129,14 @@ export class Host {
     const undecided = new Set(planned.flatMap(({ bus, wire }) => (wire === undefined ? bus : [])));
     const defaults = new Map([...undecided].map((bus) => [bus, bus.defaultWire?.()]));
     this.news.push(...[...defaults.values()].flatMap((choice) => choice?.reason ?? []));
-    return ({ bus, wire }) => this.simulation.wiring(bus, wire ?? defaults.get(bus)?.wire);
+    return ({ bus, wire }) => this.simulation.wirings.of(bus, wire ?? defaults.get(bus)?.wire);
   }
 
   private open(wiring: Wiring, bitRate: number | undefined): Promise<OpenedWire> {
     const { options, simulation } = this;
     const { bus, name, wire } = wiring;
     const { clock } = simulation;
-    const servesPorts = wiring === simulation.mainWiring(bus);
+    const servesPorts = wiring === simulation.wirings.main(bus);
     const serve: WireHost["serve"] = async (service, server) => {
       const port = options[portKeyOf(service) as keyof ProcessOptions] as number | undefined;
       if (servesPorts && (port !== undefined || name === EMBEDDED))

@@ -14,7 +14,7 @@ const logged = new WeakSet<Recording>();
 export function mount(
   simulation: Simulation,
   planned: PlannedNode,
-  wiring: Wiring = simulation.wiring(planned.bus),
+  wiring: Wiring = simulation.wirings.of(planned.bus),
 ): AnyNode {
   return atPlace(planned, () => simulation.mount(wiring, planned.settings, planned.model));
 }

@@ -26,11 +26,11 @@ export function buildTestRig({ process, nodes, tested }: TestRig): FreshRig {
   const wireOf = ({ wire = EMBEDDED }: PlannedNode): string => wire;
   const mounted = nodes.map((planned) => {
     const wire = wireOf(planned) === wireOf(tested) ? EMBEDDED : `other ${wireOf(planned)}`;
-    const wiring = simulation.wiring(planned.bus, wire);
+    const wiring = simulation.wirings.of(planned.bus, wire);
     if (planned.bitRate !== undefined) wiring.wire.setBitRate?.(planned.bitRate);
     return [mount(simulation, planned, wiring), planned] as const;
   });
-  if (process.wireTiming) simulation.wire(canopenBus).enableTiming();
+  if (process.wireTiming) simulation.wirings.embeddedWire(canopenBus).enableTiming();
   const inOrder = couple(simulation, mounted);
   return {
     simulation,
@@ -43,7 +43,7 @@ export function buildTestRig({ process, nodes, tested }: TestRig): FreshRig {
 function withIds(nodes: readonly PlannedNode[]): PlannedNode[] {
   const simulation = new Simulation({});
   return nodes.map((planned) => {
-    const { id } = mount(simulation, planned, simulation.wiring(planned.bus, planned.wire));
+    const { id } = mount(simulation, planned, simulation.wirings.of(planned.bus, planned.wire));
     return isCanopen(planned) && id <= MAX_NODE_ID ? withId(planned, id) : planned;
   });
 }

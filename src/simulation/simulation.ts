@@ -15,8 +15,6 @@ import {
 import type { CommonSettings, CommonStatus } from "../device/api.js";
 import type { Bus } from "../fieldbus/bus.js";
 import { MASTER_SETTINGS } from "../fieldbus/master/settings.js";
-import { EMBEDDED, type Wire } from "../fieldbus/wire.js";
-import type { Device } from "../device/device.js";
 import type { EncoderModel } from "../device/model.js";
 import { HIGHEST_NODE_ID } from "../device/nameplate.js";
 import { axesFor } from "../sensor/sensor.js";
@@ -29,11 +27,12 @@ import { VirtualClock } from "../time/virtual-clock.js";
 import { Quantity } from "./quantity.js";
 import { IoRegisters } from "./actuators/io-registers.js";
 import { HOLDING_REGISTERS } from "./actuators/settings.js";
-import { audienceOf, Language, type ParsedCommand } from "./language.js";
+import { audienceOf, type Language, type ParsedCommand } from "./language.js";
 import { facadeOf } from "./master-facade.js";
 import { SimulatedNode, type AnyNode } from "./node.js";
 import { checkFit, kindOf, modelFor, NODE_SETTINGS } from "./settings.js";
-import { Wiring } from "./wiring.js";
+import type { Wiring } from "./wiring.js";
+import { Wirings } from "./wirings.js";
 
 /** @internal */
 export const MOST_NODES = 254;
@@ -76,7 +75,7 @@ export class Simulation {
   /** @internal */
   readonly members: AnyNode[] = [];
   /** @internal */
-  readonly wirings: Wiring[] = [];
+  readonly wirings: Wirings;
   /** Gives the nodes' memories a place outside the process. @internal */
   openStore: ((name: string, device: string) => Store) | undefined;
   /** Only virtual time has one. @internal */
@@ -86,12 +85,11 @@ export class Simulation {
   private readonly log: Log;
   private readonly seed: number;
   private registers: IoRegisters | undefined;
-  private spoken: Language | undefined;
 
   /** @param buses Those that may be asked for by name, or by a model. @internal */
   constructor(
     { time = "virtual", seed = 0, bitRate, wireTiming = false, log = silentLog }: SimulationOptions,
-    private readonly buses: readonly Bus[] = [],
+    buses: readonly Bus[] = [],
   ) {
     this.seed = at("seed", () => Quantity.seed(seed));
     this.log = log;
@@ -102,9 +100,10 @@ export class Simulation {
         ? new RealClock()
         : new VirtualClock();
     if (this.clock instanceof VirtualClock) this.lockStep = new LockStep(this.clock, log);
+    this.wirings = new Wirings(buses, this.clock, log);
     this.runner = new TaskRunner(this.clock, this.lockStep);
     if (bitRate !== undefined) this.setBitRate(bitRate);
-    if (timesTheWire) this.defaultWiring().wire.enableTiming?.();
+    if (timesTheWire) this.wirings.default().wire.enableTiming?.();
   }
 
   /** They are typed as CANopen's. Ask `node` for one of another bus. */
@@ -129,10 +128,9 @@ export class Simulation {
     ));
   }
 
-  /** That of the buses in use. @internal */
+  /** @internal */
   get language(): Language {
-    if (this.wirings.length === 0) this.defaultWiring();
-    return (this.spoken ??= new Language([...new Set(this.wirings.map(({ bus }) => bus))]));
+    return this.wirings.language;
   }
 
   /** The node is powered at once, so attach first to hear its boot-up. */
@@ -143,9 +141,9 @@ export class Simulation {
   addNode(unchecked: CommonSettings = {}): AnyNode {
     const settings = parseSettings(unchecked, NODE_SETTINGS);
     checkFit(settings);
-    const bus = this.busNamed(kindOf(settings).name);
+    const bus = this.wirings.busNamed(kindOf(settings).name);
     const model = modelFor(bus, settings);
-    const node = this.mount(this.mainWiring(bus), settings, model);
+    const node = this.mount(this.wirings.main(bus), settings, model);
     try {
       node.start();
     } catch (error) {
@@ -183,12 +181,12 @@ export class Simulation {
     const { promiscuous } = parseSettings(options, { promiscuous: toggle("") });
     const hear = (frame: unknown): void =>
       this.runner.callBack(() => receive(frame as Buses[Name]["frame"], this.now));
-    return this.mainWiring(this.busNamed(bus)).attach(hear, promiscuous);
+    return this.wirings.main(this.wirings.busNamed(bus)).attach(hear, promiscuous);
   }
 
   /** Our master on that bus; with `options`, a further one. While you await it, virtual time passes as it needs. */
   master<Name extends BusName>(bus: Name, options?: Buses[Name]["masterOptions"]): MasterFor<Name> {
-    const wiring = this.mainWiring(this.busNamed(bus));
+    const wiring = this.wirings.main(this.wirings.busNamed(bus));
     const { kind } = wiring.bus;
     const master = options
       ? wiring.addMaster(parseSettings(options, { ...MASTER_SETTINGS, ...kind.master }))
@@ -240,7 +238,7 @@ export class Simulation {
 
   /** The CAN bus's, in kbit/s, or `undefined` for a bus that suits every node. */
   setBitRate(bitRate: number | undefined): void {
-    this.defaultWiring().wire.setBitRate?.(bitRate);
+    this.wirings.default().wire.setBitRate?.(bitRate);
   }
 
   /** Switches the nodes off. A simulation on real time keeps the process alive until then. */
@@ -249,27 +247,6 @@ export class Simulation {
     this.runner.close(new UsageError("the simulation was closed"));
     void this.lockStep?.close();
     if (this.clock instanceof RealClock) this.clock.close();
-  }
-
-  /** The bus of that kind and name. It is made when it is first asked for. @internal */
-  wiring(bus: Bus, name = EMBEDDED): Wiring {
-    let wiring = this.wirings.find((each) => each.bus === bus && each.name === name);
-    if (!wiring) {
-      this.wirings.push((wiring = new Wiring(bus, name, this.clock, this.log)));
-      this.spoken = undefined;
-    }
-    return wiring;
-  }
-
-  /** The embedded wire of that bus, typed as its own. @internal */
-  wire<W extends Wire>(bus: Bus<Device, W>): W {
-    return this.wiring(bus).wire as W;
-  }
-
-  /** The one that the ports lead to, and that the library means: the embedded one, or else the first. @internal */
-  mainWiring(bus: Bus): Wiring {
-    const ofKind = this.wirings.filter((each) => each.bus === bus);
-    return ofKind.find(({ name }) => name === EMBEDDED) ?? ofKind[0] ?? this.wiring(bus);
   }
 
   /** Adds a node with checked settings, and leaves it switched off. @internal */
@@ -287,9 +264,7 @@ export class Simulation {
         openStore && ((purpose, kind) => openStore(`node-${id}${purpose ? `-${purpose}` : ""}`, kind)),
     });
     const node = new SimulatedNode<NodeKind>(id, device, wiring, settings, this.seed, this.runner, {
-      // The node's own wire comes first, if it carries such frames.
-      frames: () =>
-        ([wiring, ...this.wirings].find(({ wire }) => "listenFor" in wire) ?? this.defaultWiring()).wire,
+      frames: () => this.wirings.signalWire(wiring),
       registers: () => this.io,
     });
     wiring.answerTime = Math.max(wiring.answerTime, device.answerTime);
@@ -308,23 +283,13 @@ export class Simulation {
     if (command.advanceMs !== undefined) Simulation.prototype.advance.call(this, command.advanceMs);
     // Every node is checked before any is changed.
     for (const node of nodes) command.check?.(node, scope);
-    const wirings = id === undefined ? this.wirings : nodes.map(({ wiring }) => wiring);
+    const wirings = id === undefined ? this.wirings.all : nodes.map(({ wiring }) => wiring);
     const lines: (string | void)[] = [command.text];
     this.clock.atomically(() => {
       for (const wiring of wirings) lines.push(command.onWiring?.(wiring));
       for (const node of nodes) lines.push(command.onNode?.(node, scope));
     });
     return lines.filter((text) => typeof text === "string").join("\n");
-  }
-
-  private defaultWiring(): Wiring {
-    return this.mainWiring(this.busNamed(DEFAULT_BUS.name));
-  }
-
-  private busNamed(name: string): Bus {
-    const bus = this.buses.find(({ kind }) => kind.name === name);
-    if (!bus) throw expected(`as bus ${alternatives(this.buses.map(({ kind }) => kind.name))}`, name);
-    return bus;
   }
 
   private idFor({ network }: Wiring, settings: CommonSettings, model: EncoderModel): number {

@@ -60,7 +60,7 @@ function filesOf({ nodes, chosenIds }: Selection): DescriptionFile[] {
   const mounted = nodes.map((planned) => ({
     place: planned.place,
     givenId: planned.settings.nodeId,
-    node: mount(simulation, planned, simulation.wiring(planned.bus, planned.wire)),
+    node: mount(simulation, planned, simulation.wirings.of(planned.bus, planned.wire)),
   }));
   const withId = (id: unknown): typeof mounted => {
     const found = mounted.filter(({ node, givenId }) => node.id === id || givenId === id);

@@ -62,7 +62,7 @@ export function simulated(subject: Subject, fresh: () => FreshRig): TestTarget {
   return async (testCase) => {
     const { simulation, steered, switchOn } = fresh();
     const session = joinSimulation(
-      simulation.wire(canopenBus).bus,
+      simulation.wirings.embeddedWire(canopenBus).bus,
       simulation.clock as VirtualClock,
       (command) => simulation.command(command, steered),
     );
