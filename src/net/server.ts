@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { createServer, type Socket } from "node:net";
+import { createServer, type Server, type ServerOpts, type Socket } from "node:net";
 import { messageOf } from "../base/errors.js";
 import type { Log } from "../base/log.js";
 import { acknowledgeNow, acknowledgeUnanswered } from "../os/tcp.js";
@@ -16,29 +16,23 @@ interface Client {
   close(): void;
 }
 
-/** Lets programs outside join a bus over TCP. */
-export class TcpServer implements Listener {
-  readonly backlogs = new Set<Backlog & Pick<Client, "close">>();
-  private readonly server = createServer((socket) => {
-    const client = this.accept(socket, `${socket.remoteAddress}:${socket.remotePort}`);
-    acknowledgeUnanswered(socket);
-    const backlog = {
-      fill: () =>
-        socket.writable ? (socket.writableLength + (client.unwritten ?? 0)) / MOST_UNSENT_BYTES : 0,
-      gather() {
-        acknowledgeNow(socket);
-        return socket.bytesRead;
-      },
-      close: () => client.close(),
-    };
-    this.backlogs.add(backlog);
-    socket.on("close", () => this.backlogs.delete(backlog));
-  });
+type Accept = (socket: Socket, client: string) => Client;
+
+/** Takes a limited number of clients, and closes them when it is closed. */
+export class SocketServer implements Listener {
+  private readonly clients = new Set<Client>();
+  private readonly server: Server;
 
   constructor(
-    private readonly accept: (socket: Socket, client: string) => Client,
+    accept: Accept,
     private readonly log: Log,
+    options: ServerOpts = {},
   ) {
+    this.server = createServer(options, (socket) => {
+      const client = accept(socket, `${socket.remoteAddress}:${socket.remotePort}`);
+      this.clients.add(client);
+      socket.on("close", () => this.clients.delete(client));
+    });
     this.server.maxConnections = MOST_CLIENTS;
     this.server.on("drop", () => log.warn("a client was turned away", { mostClients: MOST_CLIENTS }));
   }
@@ -52,7 +46,33 @@ export class TcpServer implements Listener {
   }
 
   async close(): Promise<void> {
-    for (const client of this.backlogs) client.close();
+    for (const client of this.clients) client.close();
     await once(this.server.close(), "close");
+  }
+}
+
+/** Lets programs outside join a bus over TCP. Virtual time waits for them. */
+export class TcpServer extends SocketServer {
+  readonly backlogs = new Set<Backlog>();
+
+  constructor(accept: Accept, log: Log) {
+    super((socket, name) => this.track(socket, accept(socket, name)), log);
+  }
+
+  private track(socket: Socket, client: Client): Client {
+    acknowledgeUnanswered(socket);
+    let acknowledged = 0;
+    const backlog: Backlog = {
+      fill: () =>
+        socket.writable ? (socket.writableLength + (client.unwritten ?? 0)) / MOST_UNSENT_BYTES : 0,
+      gather() {
+        const { bytesRead } = socket;
+        if (bytesRead > acknowledged) acknowledgeNow(socket);
+        return (acknowledged = bytesRead);
+      },
+    };
+    this.backlogs.add(backlog);
+    socket.on("close", () => this.backlogs.delete(backlog));
+    return client;
   }
 }

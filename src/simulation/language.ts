@@ -49,17 +49,17 @@ export class Language {
   read(line: string): ParsedCommand {
     if (line.length > LONGEST_COMMAND)
       throw new UsageError(`a command is longer than ${LONGEST_COMMAND} characters`);
-    const words = new Words(line.replace(/(^|\s)#.*/s, ""));
+    const words = new Words(line.includes("#") ? line.replace(/(^|\s)#.*/s, "") : line);
     if (words.done) return {};
-    const nodeId = words.skip("node")
-      ? words.take("node", (word) => parseInteger(word, 1, 0xffff))
-      : undefined;
-    return { ...readFrom(this.commands, words), nodeId };
+    if (!words.skip("node")) return readFrom(this.commands, words);
+    const nodeId = words.take("node", (word) => parseInteger(word, 1, 0xffff));
+    return { nodeId, ...readFrom(this.commands, words) };
   }
 }
 
 /** The nodes of each bus on which the action concerns any. Should there be none, all: their check says why. */
 export function audienceOf(action: Action, nodes: readonly AnyNode[]): readonly AnyNode[] {
+  if (nodes.length === 1) return nodes;
   const concerned = nodes.filter((node) => action.concerns?.(node));
   if (concerned.length === 0) return nodes;
   const buses = new Set(concerned.map(({ wiring }) => wiring.bus));

@@ -31,8 +31,8 @@ export class LockStep {
   ) {}
 
   /**
-   * Resolves when all output of that span has left the process. Advances run one after the other. Once
-   * `signal` is aborted, time stays where it is.
+   * Resolves when all output of that span has left the process. Advances run one after the other. A caller
+   * outside the process gives a `signal`. Once that is aborted, time stays where it is.
    */
   advance(duration: Micros, signal?: AbortSignal): Promise<void> {
     const { clock } = this;
@@ -43,7 +43,12 @@ export class LockStep {
     }
     return this.enqueue(signal, async () => {
       const end = clock.now() + duration;
-      for (let more = true; more; await this.drain(signal)) more = this.takeTurn(end);
+      while (this.takeTurn(end)) await this.drain(signal);
+      // The program's own clients read in that turn what was sent to them. Nobody outside needs it.
+      if (!signal) await nextTurn();
+      // A connection writes what it has collected once the running event has ended.
+      else if (this.hasBacklog()) await new Promise((resolve) => process.nextTick(resolve));
+      if (this.hasBacklog()) await this.drain(signal);
     });
   }
 
@@ -91,7 +96,8 @@ export class LockStep {
       .then(async () => {
         this.checkWanted(signal);
         await this.hearClients();
-        await this.drain(signal);
+        this.checkWanted(signal);
+        if (this.hasBacklog()) await this.drain(signal);
         await pass();
       })
       .finally(() => this.pending--);
@@ -117,9 +123,7 @@ export class LockStep {
       heard !== before && turns < MOST_TURNS_OF_LISTENING;
       turns++
     ) {
-      // It takes two turns, as the first may end before the event loop has looked at its sockets.
-      await nextTurn();
-      await nextTurn();
+      await nextPoll();
       [before, heard] = [heard, gather()];
     }
   }
@@ -127,12 +131,16 @@ export class LockStep {
   private async drain(signal?: AbortSignal): Promise<void> {
     await nextTurn();
     this.checkWanted(signal);
-    for (let waitedMs = 0; this.backlogs().some((backlog) => backlog.fill() > 0);) {
+    for (let waitedMs = 0; this.hasBacklog();) {
       if (++waitedMs === STALL_WARNING_MS)
         this.log.warn("time stands still until a client reads what was sent to it");
       await sleep(1);
       this.checkWanted(signal);
     }
+  }
+
+  private hasBacklog(): boolean {
+    return this.backlogs().some((backlog) => backlog.fill() > 0);
   }
 
   private checkWanted(signal: AbortSignal | undefined): void {
@@ -141,6 +149,11 @@ export class LockStep {
     this.log.info("an advance was given up, as its caller has gone");
     signal.throwIfAborted();
   }
+}
+
+/** It takes two turns, as the first may end before the event loop has looked at its sockets. */
+function nextPoll(): Promise<void> {
+  return new Promise((resolve) => setImmediate(() => setImmediate(resolve)));
 }
 
 function isHigh(backlog: Backlog): boolean {
