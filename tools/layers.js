@@ -49,7 +49,7 @@ const MAY_IMPORT = {
   // The firmware image has a store of its own, which the stack writes.
   "buses/canopen/models": [...FOR_MODELS, "storage/store.ts", "buses/canopen"],
   simulation: [...CORE, ...CATALOGUE, "modbus"],
-  panel: [...CORE, "net", "simulation"],
+  panel: [...CORE, "net", "os", "simulation"],
   scripts: [...CORE, "simulation", "buses/canopen"],
   app: [...GROUND, ...CORE, ...CATALOGUE, "modbus", "simulation", "panel"],
   "app/files": ["base", "capture", "device/model.ts", "simulation/motion-file", "buses/canopen/wire/logs"],

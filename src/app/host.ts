@@ -8,6 +8,7 @@ import type { Backlog } from "../base/backlog.js";
 import { CaptureFile } from "../capture/writer.js";
 import { askForRealTime } from "../os/realtime.js";
 import type { OpenWiring } from "../panel/context.js";
+import type { ControlPort } from "../panel/control-port.js";
 import { PanelServer } from "../panel/server.js";
 import type { Simulation } from "../simulation/simulation.js";
 import type { Wiring } from "../simulation/wiring.js";
@@ -37,7 +38,7 @@ export class Host {
     private readonly options: ProcessOptions,
     private readonly log: Log,
   ) {
-    if (simulation.lockStep) simulation.lockStep.backlogs = () => this.backlogs.flatMap((each) => [...each]);
+    if (simulation.lockStep) simulation.lockStep.backlogs = () => this.presentBacklogs();
   }
 
   /** All that can be refused comes before the first boot-up, so that a wrong start leaves the bus alone. */
@@ -67,6 +68,7 @@ export class Host {
         options.ioPort,
         DEFAULT_IO_PORT,
       );
+    const control = await this.serveControlPort();
     // Nothing is awaited after this, so whoever gets an answer over HTTP finds the simulator ready.
     const panel = await this.servePanel(wires);
     const nodes = couple(
@@ -78,6 +80,7 @@ export class Host {
     if (options.capture !== undefined) this.capture(options.capture, wires);
     beforePower?.();
     for (const [node, each] of nodes) switchOn(node, each);
+    control?.begin();
     for (const { what, needs } of options.realtime ? askForRealTime() : [])
       this.log.warn(`${what} was refused, so it goes on without`, { needs });
     for (const message of this.news) this.log.info(message);
@@ -102,6 +105,13 @@ export class Host {
   /** Call it once the simulation is closed. */
   stop(): Promise<void> {
     return (this.stopping ??= this.closeAll());
+  }
+
+  /** Every step of a lock-step asks for them, and `flatMap` would take as long as a command. */
+  private presentBacklogs(): Backlog[] {
+    const all: Backlog[] = [];
+    for (const group of this.backlogs) for (const backlog of group) all.push(backlog);
+    return all;
   }
 
   private async closeAll(): Promise<void> {
@@ -153,6 +163,15 @@ export class Host {
       waitFor: (backlog) => this.backlogs.push([backlog]),
       onClose: (close) => this.closers.push(close),
     });
+  }
+
+  private async serveControlPort(): Promise<ControlPort | undefined> {
+    const { controlPort, httpHost, httpToken } = this.options;
+    if (controlPort === undefined) return undefined;
+    const { ControlPort } = await import("../panel/control-port.js");
+    const server = new ControlPort(this.simulation, tokenFrom(httpToken), this.log);
+    await this.serve("control", server, httpHost, controlPort, 0);
+    return server;
   }
 
   /** Returns the panel's address. */

@@ -95,6 +95,9 @@ export const HOST_OPTIONS = {
   httpPort: port(`for the panel and the API (default: ${DEFAULT_HTTP_PORT})`),
   httpHost: text("address", `any but the loopback address needs a token (default: ${LOOPBACK})`),
   httpToken: TOKEN,
+  controlPort: port(
+    "for the command language over TCP, on the HTTP host and with its token (default: closed)",
+  ),
 };
 
 export const PROCESS_OPTIONS = {

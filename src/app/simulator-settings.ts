@@ -47,6 +47,8 @@ export type SimulatorSettings = NodeConfiguration &
     readonly httpToken?: string;
     readonly httpPort?: number;
     readonly ioPort?: number;
+    /** For the command language over TCP. It is open only when given, on `httpHost` and with `httpToken`. */
+    readonly controlPort?: number;
     /** By default nothing is logged. */
     readonly log?: Log;
   };

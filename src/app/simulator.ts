@@ -7,7 +7,7 @@ import type { Host } from "./host.js";
 import type { SimulatorSettings } from "./simulator-settings.js";
 
 /** The ports that a simulator listens on. A bus's is there if the bus is, and was embedded or given the port. */
-export type Ports = { readonly http: number; readonly io?: number } & {
+export type Ports = { readonly http: number; readonly io?: number; readonly control?: number } & {
   readonly [Service in Buses[BusName]["service"]]?: number;
 };
 

@@ -1,26 +1,29 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { Writable } from "node:stream";
-import { LineDecoder } from "../base/lines.js";
+import type { Log } from "../base/log.js";
+import { TimeSlice } from "../time/time-slice.js";
+import { queueLines } from "./line-queue.js";
 
 const FOREGROUND_CHECK_MS = 1000;
 
 /** Hands over each line of stdin when the one before is done, and returns how to stop. Its end, or a broken one, ends nothing else. */
-export function readCommands(obey: (line: string) => Promise<void>): () => void {
+export function readCommands(obey: (line: string) => Promise<void>, log: Log): () => void {
   const { stdin } = process;
-  const lines = new LineDecoder();
-  const obeyEach = async (batch: readonly string[]): Promise<void> => {
-    for (const line of batch) if (!commands.destroyed) await obey(line);
-  };
-  const commands = new Writable({
-    write: (chunk: Buffer, _encoding, done) => void obeyEach(lines.push(chunk)).then(() => done()),
-    final: (done) => void obeyEach(lines.finish()).then(() => done()),
-  });
+  const commands = queueLines(
+    async (lines, begin) => {
+      const slice = new TimeSlice();
+      for (const line of lines) {
+        begin(line);
+        if (slice.isOver) await slice.renew();
+        if (!commands.destroyed) await obey(line.text);
+      }
+    },
+    (line, seconds) => log.warn("the commands on stdin lag behind their writer", { line, seconds }),
+  );
   const stop = (): void => {
     commands.destroy();
     stdin.destroy();
   };
-  stdin.pipe(commands);
   stdin.on("error", () => {});
   if (!stdin.isTTY || process.platform === "win32") return stop;
 

@@ -6,6 +6,7 @@ import type { PanelLayout } from "../fieldbus/view.js";
 import type { FaultTable } from "../simulation/faults.js";
 import type { AnyNode } from "../simulation/node.js";
 import { VirtualClock } from "../time/virtual-clock.js";
+import { parseCommands, serveBatch } from "./batch.js";
 import { streamEvents } from "./events.js";
 import { departureOf, HttpError, readFields, sendJson } from "./http.js";
 import type { PanelContext } from "./context.js";
@@ -65,6 +66,16 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
         departureOf(request),
       ),
     };
+  },
+  async "POST /api/commands"({ request, response, simulation, query }) {
+    const { commands, node } = await readFields(request, "commands");
+    const [nodeId, departure] = [nodeIdIn(node ?? query.get("node")), departureOf(request)];
+    await serveBatch(
+      at("commands", () => parseCommands(commands)),
+      (command) => simulation.perform(command, nodeId, departure),
+      response,
+      departure,
+    );
   },
   async "POST /api/nodes/N/barrier"({ request, simulation, node }) {
     const { id, wiring } = node();

@@ -5,7 +5,7 @@ import { messageOf, UsageError } from "../base/errors.js";
 import type { Log } from "../base/log.js";
 import { BusError } from "../fieldbus/master/error.js";
 import { listen, type ListenAddress } from "../net/listen.js";
-import { checkSource, checkToken, isLoopback } from "./access.js";
+import { checkReach, checkSource, checkToken } from "./access.js";
 import { serveApi } from "./api.js";
 import { HttpError, sendJson } from "./http.js";
 import type { PanelContext } from "./context.js";
@@ -43,11 +43,7 @@ export class PanelServer {
   }
 
   async listen(address: ListenAddress): Promise<number> {
-    if (!isLoopback(address.host) && this.token === undefined) {
-      throw new UsageError(
-        "HTTP beyond the loopback address needs a token; give --http-token, or set VENCODER_TOKEN",
-      );
-    }
+    checkReach("HTTP", address.host, this.token);
     const port = await listen(this.server, address);
     this.server.on("error", (error) =>
       this.log.warn("an HTTP client could not connect", { cause: messageOf(error) }),

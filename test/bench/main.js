@@ -1,4 +1,4 @@
-// npm run bench -- [--only vcan|embedded|profibus|profinet|interbus|masters|traces|drive|scale|soak|watchdog]...
+// npm run bench -- [--only vcan|embedded|profibus|profinet|interbus|masters|control|traces|drive|scale|soak|watchdog]...
 //   [--peer [NAME=]COMMAND]... [--profinet-peer COMMAND]
 // A peer is a command that runs a CANopen node with the ID 1 on vcan0. See docs/performance.md.
 import { execFileSync } from "node:child_process";
@@ -7,6 +7,7 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { guestVcan, hostVcan, namespaces } from "../support/prerequisites.js";
+import { control } from "./control.js";
 import { drive } from "./drive.js";
 import { interbus } from "./interbus.js";
 import { masters } from "./masters.js";
@@ -29,6 +30,7 @@ const {
       "profinet",
       "interbus",
       "masters",
+      "control",
       "traces",
       "drive",
       "scale",
@@ -76,6 +78,7 @@ const PARTS = {
   watchdog: () => onVeth("watchdog"),
   interbus: () => interbus(roundTrip),
   masters,
+  control: () => control(roundTrip),
   traces: () => traces(folder),
   drive,
   async scale() {

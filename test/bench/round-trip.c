@@ -1,5 +1,6 @@
 // Times a request and its answer on a terminal or a TCP port of loopback, and prints the median and p99 in µs.
 // Usage: round-trip PATH|PORT COUNT (HEX ANSWER_SIZE)...   The last pair is timed, and those before it are sent once.
+// With -- among the pairs, all behind it are timed together.
 #include <arpa/inet.h>
 #include <fcntl.h>
 #include <netinet/tcp.h>
@@ -54,8 +55,15 @@ int main(int argc, char **argv) {
   int line = join(argv[1]), count = atoi(argv[2]);
   double *times = malloc(count * sizeof *times);
   alarm(120);
-  for (int i = 3; i < argc - 2; i += 2) exchange(line, argv[i], atoi(argv[i + 1]));
-  for (int i = -WARM_UP; i < count; i++) times[i < 0 ? 0 : i] = exchange(line, argv[argc - 2], atoi(argv[argc - 1]));
+  int timed = argc - 2;
+  for (int i = 3; i < argc; i++)
+    if (!strcmp(argv[i], "--")) timed = i + 1;
+  for (int i = 3; i + 1 < timed; i += 2) exchange(line, argv[i], atoi(argv[i + 1]));
+  for (int i = -WARM_UP; i < count; i++) {
+    double time = 0;
+    for (int pair = timed; pair < argc; pair += 2) time += exchange(line, argv[pair], atoi(argv[pair + 1]));
+    times[i < 0 ? 0 : i] = time;
+  }
   qsort(times, count, sizeof *times, ascending);
   printf("{\"median\": %.1f, \"p99\": %.1f}\n", times[count / 2], times[count * 99 / 100]);
 }

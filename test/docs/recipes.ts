@@ -106,6 +106,7 @@ export const RECIPES: Record<string, Record<string, Recipe | { notRun: string }>
     curl: { beside: "", prints: ['{"output":""}', '"nodeId":1'] },
   },
   "docs/machine.md": {
+    "# your model": { beside: "--time virtual --control-port 8407", prints: [/^8192$/] },
     "torque 0.1": { prints: ["1.8069 rev"] },
     "machine.yaml": { endless: true, prints: ['"nodes":[1,2,3,4,5]', READY] },
   },

@@ -1,5 +1,4 @@
 import { createReadStream, fstatSync, statSync } from "node:fs";
-import { LineDecoder } from "../../base/lines.js";
 import { fileError } from "./access.js";
 
 /** The pieces of a file, or of stdin for "-", as they come. */
@@ -9,12 +8,6 @@ export async function* piecesOf(path: string): AsyncGenerator<Buffer> {
   } catch (error) {
     throw fileError("read", path, error);
   }
-}
-
-export async function* linesOf(path: string): AsyncGenerator<string[]> {
-  const decoder = new LineDecoder();
-  for await (const piece of piecesOf(path)) yield decoder.push(piece);
-  yield decoder.finish();
 }
 
 /** `undefined` for what is no plain file. */

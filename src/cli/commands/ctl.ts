@@ -1,9 +1,11 @@
+import { finished } from "node:stream/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { atLater, codeOf, messageOf, UsageError } from "../../base/errors.js";
 import { printable } from "../../base/text.js";
 import type { ValuesOf } from "../../base/setting.js";
-import { linesOf } from "../../app/files/input.js";
+import { fileError } from "../../app/files/access.js";
 import { ApiClient, type API_OPTIONS } from "../api-client.js";
+import { queueLines, type Line } from "../line-queue.js";
 
 type Flags = ValuesOf<typeof API_OPTIONS> & {
   readonly node?: number;
@@ -19,13 +21,6 @@ const NOT_YET = new Set(["ECONNREFUSED", "ECONNRESET", "EPIPE", "ETIMEDOUT"]);
 export async function ctl(words: readonly string[], flags: Flags): Promise<void> {
   const api = new ApiClient(flags);
   const command = words.join(" ");
-  const send = async (line: string): Promise<void> => {
-    const output = await api.command(line, flags.node).catch(async (error: unknown) => {
-      await checkSyntax(line);
-      throw error;
-    });
-    if (output !== "") console.log(output.split("\n").map(printable).join("\n"));
-  };
   try {
     if (flags.json && command !== "status") throw new UsageError("--json goes only with the command status");
     if (flags.wait !== undefined) {
@@ -36,11 +31,22 @@ export async function ctl(words: readonly string[], flags: Flags): Promise<void>
       console.log(
         JSON.stringify(await api.call(`/api/nodes${flags.node === undefined ? "" : `/${flags.node}`}`)),
       );
-    else if (command === "-") await sendEach(send);
-    else await send(command);
+    else if (command === "-") await sendStdin(api, flags.node);
+    else print(await outputOf(command, api.command(command, flags.node)));
   } finally {
     api.close();
   }
+}
+
+function print(output: string): void {
+  if (output !== "") console.log(output.split("\n").map(printable).join("\n"));
+}
+
+async function outputOf<T>(line: string, answer: Promise<T>): Promise<T> {
+  return answer.catch(async (error: unknown) => {
+    await checkSyntax(line);
+    throw error;
+  });
 }
 
 /** The simulator reads a command. This reading only names a slip where no simulator could, or before a long wait. */
@@ -62,12 +68,24 @@ async function waitUntilReady(api: ApiClient, limitMs: number): Promise<void> {
   }
 }
 
-async function sendEach(send: (line: string) => Promise<void>): Promise<void> {
-  let number = 0;
-  for await (const lines of linesOf("-")) {
+/** The lines that came during one request go in the next, so a slow round trip delays them but does not add up. */
+async function sendStdin(api: ApiClient, node: number | undefined): Promise<void> {
+  const send = async (lines: readonly Line[], begin: (line: Line) => void): Promise<void> => {
+    const outputs = api.commands(
+      lines.map(({ text }) => text),
+      node,
+    );
     for (const line of lines) {
-      number++;
-      if (line.trim() !== "") await atLater(`line ${number}`, send(line));
+      begin(line);
+      const { value = "" } = await atLater(`line ${line.number}`, outputOf(line.text, outputs.next()));
+      print(value);
     }
-  }
+    // The connection is free for the next request once the response has ended.
+    await outputs.next();
+  };
+  const queue = queueLines(send, (line, seconds) =>
+    console.error(`vencoder: the commands lag behind their writer; line ${line} has waited ${seconds} s`),
+  );
+  process.stdin.on("error", (error) => queue.destroy(fileError("read", "-", error)));
+  await finished(queue).finally(() => process.stdin.destroy());
 }

@@ -23,7 +23,7 @@ export async function run(flags: Flags): Promise<void> {
   let stopReading = (): void => {};
   try {
     await host.start(plan, collectGarbage);
-    stopReading = readCommands((line) => obey(line, simulation, host, log));
+    stopReading = readCommands((line) => obey(line, simulation, host, log), log);
     await stopped;
   } finally {
     stopReading();
