@@ -29,7 +29,7 @@ import { BusSet } from "./bus-set.js";
 
 export interface PlannedWire {
   readonly bus: Bus;
-  /** Without one, the bus's default. */
+  /** Without a wire, the node is on its bus's default. */
   readonly wire?: string;
   readonly bitRate?: number;
 }
@@ -156,7 +156,7 @@ export function inputsOf(nodes: readonly PlannedNode[]): FileUse[] {
   return [...new Set(nodes.flatMap(({ inputs }) => inputs))];
 }
 
-/** For the commands that keep no log. */
+/** Prints to stderr, for the commands that keep no log. */
 export function printRemarks(nodes: readonly PlannedNode[]): void {
   const lines = nodes.flatMap(({ modelFile = "", model: { remarks = [] } }) =>
     remarks.map((remark) => `${printable(modelFile)}: ${remark}\n`),

@@ -13,10 +13,10 @@ import {
   steady,
   type Departure,
   type Motion,
-  type Stretch,
+  type TimedMotion,
 } from "./motion.js";
 import { noiseAt } from "./noise.js";
-import { Lagging } from "./lag.js";
+import { FirstOrderLag } from "./lag.js";
 
 /** How far back a measurement may look. */
 const LONGEST_WINDOW: Micros = SECOND;
@@ -28,7 +28,7 @@ interface Sample {
   readonly position: number;
 }
 
-interface Feeding {
+interface FeedState {
   readonly latest: Sample;
   readonly before: Sample | undefined;
   /** Until then the next sample is awaited, and what has happened since the latest is unknown. */
@@ -58,17 +58,17 @@ export class Axis implements Departure {
   /** Each hears whenever it is given a new motion. */
   readonly listeners = new Set<() => void>();
   private given: Mechanics | undefined;
-  private current: Stretch;
+  private current: TimedMotion;
   /** The present motion, as it would be without limits. */
-  private unbounded: Stretch;
+  private unbounded: TimedMotion;
   /** The motion that was imposed last. Each change of the limits starts from it, so that they do not pile up. */
-  private imposed: Stretch;
+  private imposed: TimedMotion;
   /** Oldest first. The oldest stands for all time before it too. */
-  private readonly past: Stretch[] = [];
+  private readonly past: TimedMotion[] = [];
   private noise = { amplitude: 0, seed: 0 };
-  private feeding: Feeding | undefined;
+  private feeding: FeedState | undefined;
   /** It is there while forces move the axis, and not a motion that is imposed on it. */
-  private applied: Lagging | undefined;
+  private applied: FirstOrderLag | undefined;
   private coupling: Coupling | undefined;
   private readonly followers = new Set<Axis>();
 
@@ -171,7 +171,7 @@ export class Axis implements Departure {
 
   /** From now on it moves under that torque and its mechanics. With a `lag` in seconds, the torque builds up. */
   applyTorque(torque: number, lag = 0): void {
-    const applied = new Lagging(this.clock.now(), this.torque ?? 0, torque, lag);
+    const applied = new FirstOrderLag(this.clock.now(), this.torque ?? 0, torque, lag);
     this.release();
     this.applied = applied;
     this.proceed(this.under(forceOf(this.mechanics, this.unit, applied)));
@@ -274,7 +274,7 @@ export class Axis implements Departure {
 
   private nextSample(
     position: number,
-  ): Pick<Feeding, "latest" | "before"> & { derived?: number; freshFor: Micros } {
+  ): Pick<FeedState, "latest" | "before"> & { derived?: number; freshFor: Micros } {
     const { limits } = this.mechanics;
     const latest = { time: this.clock.now(), position: limits ? clamp(position, ...limits) : position };
     // Of several samples at one moment the last counts.
@@ -299,7 +299,7 @@ export class Axis implements Departure {
 
   /** The distance that it covered between two moments, added to `travel`. */
   travelBetween(from: Micros, end: Micros, travel = 0): number {
-    let stretch: Stretch | undefined = this.current;
+    let stretch: TimedMotion | undefined = this.current;
     for (let i = this.past.length - 1; stretch && end > from; stretch = this.past[i--]) {
       const { start, motion } = stretch;
       const begin = Math.min(end, Math.max(from, start));
@@ -310,7 +310,7 @@ export class Axis implements Departure {
     return travel;
   }
 
-  private stretchAt(time: Micros): Stretch {
+  private stretchAt(time: Micros): TimedMotion {
     if (time >= this.current.start) return this.current;
     return this.past.findLast(({ start }) => start <= time) ?? this.past[0] ?? this.current;
   }

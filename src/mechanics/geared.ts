@@ -1,7 +1,7 @@
 import { SECOND, type Micros } from "../time/clock.js";
-import { later, type Motion, type Stretch } from "./motion.js";
+import { later, type Motion, type TimedMotion } from "./motion.js";
 
-interface Train {
+interface GearTrain {
   readonly leader: { travelBetween(from: Micros, to: Micros): number };
   readonly ratio: number;
   readonly offset: number;
@@ -10,8 +10,8 @@ interface Train {
 /** A leader's motion from `start` on, seen through a gear. It keeps to whole microseconds, so both agree exactly. */
 export class Geared implements Motion {
   constructor(
-    private readonly train: Train,
-    private readonly leading: Stretch,
+    private readonly train: GearTrain,
+    private readonly leading: TimedMotion,
     private readonly start: Micros,
   ) {}
 

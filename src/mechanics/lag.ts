@@ -1,7 +1,7 @@
 import { SECOND, type Micros } from "../time/clock.js";
 
 /** A value that follows a step as a first-order lag does. */
-export class Lagging {
+export class FirstOrderLag {
   /** @param lag The time constant, in seconds. At 0 the target holds at once. */
   constructor(
     private readonly since: Micros,

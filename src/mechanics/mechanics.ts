@@ -1,7 +1,7 @@
 /** From torques and masses in SI units to accelerations in an axis's own. */
 import type { Mechanics } from "./api.js";
 import type { Force } from "./dynamics.js";
-import type { Lagging } from "./lag.js";
+import type { FirstOrderLag } from "./lag.js";
 
 export type Unit = "revolution" | "millimetre";
 
@@ -16,7 +16,11 @@ export function defaultMechanics(unit: Unit): Mechanics {
   return DEFAULTS[unit];
 }
 
-export function forceOf({ inertia, friction, damping, load }: Mechanics, unit: Unit, torque: Lagging): Force {
+export function forceOf(
+  { inertia, friction, damping, load }: Mechanics,
+  unit: Unit,
+  torque: FirstOrderLag,
+): Force {
   const perTorque = 1 / (inertia * SIZE_OF[unit]);
   return {
     steady: (torque.target - load) * perTorque,

@@ -19,7 +19,7 @@ export interface Motion {
 }
 
 /** A motion, and when it began. */
-export interface Stretch {
+export interface TimedMotion {
   readonly start: Micros;
   readonly motion: Motion;
 }
@@ -125,10 +125,10 @@ export function superposed(first: Motion, second: Motion): Motion {
 
 /** What is left of a motion after `age` seconds, with `shift` added to its positions. */
 export function later(motion: Motion, age: number, shift = 0): Motion {
-  return new Later(motion, age, shift);
+  return new ContinuedMotion(motion, age, shift);
 }
 
-class Later implements Motion {
+class ContinuedMotion implements Motion {
   constructor(
     private readonly motion: Motion,
     private readonly age: number,

@@ -23,7 +23,7 @@ interface Track {
 }
 
 /** Samples that no longer change, and what follows from them. Any number of motions can share one. @internal */
-export class Course implements Samples {
+export class Trajectory implements Samples {
   readonly times: Float64Array;
   readonly values: Float64Array;
   /** The largest value, without its sign. */
@@ -57,7 +57,11 @@ export class Course implements Samples {
 }
 
 /** Straight lines between positions. A loop starts again from the first. @internal */
-export function recordedPositions({ times, values, covered }: Course, scale: number, loop: boolean): Motion {
+export function recordedPositions(
+  { times, values, covered }: Trajectory,
+  scale: number,
+  loop: boolean,
+): Motion {
   const slope = (i: number): number => rise(values, i) / rise(times, i);
   const along = (starts: Float64Array) => (time: number) => {
     const i = segmentAt(times, time);
@@ -80,7 +84,7 @@ export function recordedPositions({ times, values, covered }: Course, scale: num
 
 /** Straight lines between velocities. A loop goes on from wherever the last round ended. @internal */
 export function recordedVelocities(
-  { times, values, distances }: Course,
+  { times, values, distances }: Trajectory,
   scale: number,
   start: number,
   loop: boolean,

@@ -16,7 +16,7 @@ export function fileError(verb: "read" | "write", path: string, error: unknown):
   return new UsageError(`cannot ${verb} ${path}: ${CAUSES.get(codeOf(error) ?? "") ?? messageOf(error)}`);
 }
 
-/** Makes its folder too. */
+/** Writes a file, and makes its folder if that is missing. */
 export function writeFile(path: string, content: string | Uint8Array): void {
   try {
     mkdirSync(dirname(path), { recursive: true });

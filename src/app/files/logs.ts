@@ -11,7 +11,7 @@ const MOST_REPORTED_LINES = 5;
 
 export interface LogUser {
   entry(entry: LogEntry): void;
-  /** A line that may have been a frame. */
+  /** Is told of a damaged line, which may have been a frame. */
   damage?(): void;
   /** With this the entries are wanted at once, as by a pipe's reader. It is called after each piece of the file. */
   flush?(): Promise<void>;

@@ -3,7 +3,7 @@ import { fstatSync, readlinkSync, realpathSync, statSync, type BigIntStats } fro
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { UsageError } from "../../base/errors.js";
 
-/** Linux gives up after as many. */
+/** Linux follows no more symbolic links than this. */
 const MOST_LINKS = 40;
 const IGNORES_CASE = process.platform === "win32" || process.platform === "darwin";
 
@@ -18,7 +18,7 @@ export const STDIN: FileUse = { role: "stdin", file: 0 };
 export const STDOUT: FileUse = { role: "stdout", file: 1 };
 export const STDERR: FileUse = { role: "stderr", file: 2 };
 
-/** Nothing for a flag that was not given. */
+/** A flag that was not given uses no file. */
 export function fileUse(role: string, file: string | undefined): FileUse[] {
   return file === undefined ? [] : [{ role, file }];
 }

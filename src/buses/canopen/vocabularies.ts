@@ -24,7 +24,7 @@ export function vocabularyFor(model: Model): Vocabulary {
   return new Vocabulary(dataSheetOf(model).objects, others);
 }
 
-/** For any device's file. */
+/** It takes the objects of any device, not only those of an encoder. */
 export function vocabularyOf(objects: readonly ObjectDeclaration[]): Vocabulary {
   const deviceType = objects.find(({ index }) => index === DEVICE_TYPE)?.entries[0]?.default;
   return new Vocabulary(objects, isDrive(Number(deviceType)) ? driveObjects() : communicationObjects());

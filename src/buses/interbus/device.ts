@@ -14,7 +14,7 @@ import { lengthOf, type Latch, type Participant } from "./stack/ring.js";
 import { wordingOf } from "./trace/profiles.js";
 
 /** What a device knows of the ring that it is in. */
-export interface Neighbourhood {
+export interface RingView {
   placeOf(device: Participant): number;
   brokenAt(): number;
   powerChanged(): void;
@@ -29,7 +29,7 @@ export class InterbusDevice extends Device implements Participant {
   readonly id: number;
   readonly idWord: number;
   readonly faults: StandingFaults<Latch, "inputs">;
-  /** Both are those of the latest boot. */
+  /** Each boot makes the profile and its inbox anew. */
   profile: Profile | undefined;
   private inbox: Inbox | undefined;
   private latched: Latch | undefined;
@@ -40,7 +40,7 @@ export class InterbusDevice extends Device implements Participant {
   constructor(
     override readonly model: ZeModel,
     context: DeviceContext,
-    private readonly ring: Neighbourhood,
+    private readonly ring: RingView,
   ) {
     super(model, context);
     [this.id, this.idWord] = [context.id, model.kind.idWord];

@@ -6,7 +6,7 @@ const MOST_WAITING = 256;
 
 /** Hands a profile each change of its OUT words in turn. Those that come while it stores wait, so that none is skipped. */
 export class Inbox {
-  /** The latest that came. */
+  /** These OUT words came last. */
   latest = 0;
   private obeyed = 0;
   private waiting: number[] = [];

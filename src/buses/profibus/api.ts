@@ -18,7 +18,7 @@ export interface ProfibusSettings
   readonly nodeId?: number;
   /** From 3 to 99. By default the node-ID if that can be one, or else the lowest that is free. */
   readonly address?: number;
-  /** Of the rod, in millimetres. */
+  /** The rod's measuring step is in millimetres. */
   readonly step?: 0.01 | 0.005;
 }
 
@@ -39,7 +39,7 @@ export interface ProfibusStatus extends CommonStatus<ProfibusFault["name"]> {
   readonly modules: readonly string[];
   readonly parameterFault: boolean;
   readonly configurationFault: boolean;
-  /** 0 without a watchdog. */
+  /** It is 0 while the watchdog is off. */
   readonly watchdogMs: number;
   readonly synced: boolean;
   readonly frozen: boolean;

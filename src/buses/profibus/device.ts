@@ -24,7 +24,7 @@ import { BROADCAST, type Telegram } from "./wire/frame.js";
 import type { Reply, Requester } from "./wire/line.js";
 
 /** A frame as it passes the faults: a request has no bytes of interest, and an answer knows who asked. */
-export interface Passing {
+export interface FrameInTransit {
   readonly bytes?: Uint8Array;
   readonly reply?: Reply;
 }
@@ -39,7 +39,7 @@ const STATE_NAMES: Readonly<Record<SlaveState, string>> = {
 
 /** A rod on PROFIBUS: the slave, wired to the magnets. */
 export class ProfibusDevice extends Device {
-  readonly faults: StandingFaults<Passing, Traffic>;
+  readonly faults: StandingFaults<FrameInTransit, Traffic>;
   readonly rod: Rod;
   readonly slave: Slave;
   override readonly terminals: Terminals = { presetInput: () => this.rod.pulseInput(), presetInputs: 1 };

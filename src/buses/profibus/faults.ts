@@ -2,10 +2,10 @@ import { commonFaults } from "../../device/faults/common.js";
 import { faultTools, parseDelay, type FaultKind } from "../../device/faults/effect.js";
 import { fromMilliseconds } from "../../time/clock.js";
 import type { ProfibusFault } from "./api.js";
-import type { Passing, ProfibusDevice, Traffic } from "./device.js";
+import type { FrameInTransit, ProfibusDevice, Traffic } from "./device.js";
 import { ACKNOWLEDGEMENT } from "./wire/frame.js";
 
-const TOOLS = faultTools<ProfibusDevice, Passing, Traffic>("positions");
+const TOOLS = faultTools<ProfibusDevice, FrameInTransit, Traffic>("positions");
 const { kind } = TOOLS;
 
 export const FAULTS: Readonly<Record<ProfibusFault["name"], FaultKind<ProfibusDevice>>> = {

@@ -11,7 +11,7 @@ import type { Meaning } from "../../buses/canopen/trace/meaning.js";
 import { describeReport } from "../../buses/canopen/trace/report.js";
 import { BusSummary } from "../../buses/canopen/trace/summary.js";
 import { Channels } from "../../buses/canopen/wire/logs/channels.js";
-import type { LogEntry, Whereabouts } from "../../buses/canopen/wire/logs/format.js";
+import type { LogEntry, FrameOrigin } from "../../buses/canopen/wire/logs/format.js";
 import { formatFrame } from "../../buses/canopen/wire/notation.js";
 import { LogFile } from "../../app/files/logs.js";
 import { checkOutputs, recordingUse, STDERR, STDOUT } from "../../app/files/overlap.js";
@@ -22,11 +22,11 @@ const MOST_WAITING_LINES = 4096;
 const XL_FRAME: Meaning = { service: "other", text: "CAN XL frame" };
 
 interface Format {
-  frame(where: Whereabouts, frame: string, meaning: Meaning): string;
-  problem(where: Whereabouts, problem: Problem & { readonly dropped?: number }): string;
+  frame(where: FrameOrigin, frame: string, meaning: Meaning): string;
+  problem(where: FrameOrigin, problem: Problem & { readonly dropped?: number }): string;
 }
 
-const prefix = ({ time, channel }: Whereabouts): string =>
+const prefix = ({ time, channel }: FrameOrigin): string =>
   `${time === undefined ? "" : `${formatSeconds(time)}  `}${channel && `${printable(channel)}  `}`;
 const TEXT: Format = {
   frame: (where, frame, meaning) => `${prefix(where)}${frame.padEnd(20)}  ${describeMeaning(meaning)}\n`,
@@ -34,7 +34,7 @@ const TEXT: Format = {
 };
 
 /** JSON lets DEL and the C1 controls through, and a terminal acts on some of them. */
-const jsonLine = ({ time, channel }: Whereabouts, fields: object): string =>
+const jsonLine = ({ time, channel }: FrameOrigin, fields: object): string =>
   `${JSON.stringify({ time: time === undefined ? undefined : time / SECOND, channel, ...fields }).replace(/[^ -~]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`)}\n`;
 const JSON_LINES: Format = {
   frame: (where, frame, meaning) => jsonLine(where, { frame, ...meaning }),
@@ -60,11 +60,11 @@ export async function decode(path: string, { json, summary, bitRate, ...flags }:
 }
 
 async function tellFrames(log: LogFile, newDecoder: () => Decoder, format: Format): Promise<void> {
-  const buses = new Channels((channel): { decoder: Decoder; latest: Whereabouts } => ({
+  const buses = new Channels((channel): { decoder: Decoder; latest: FrameOrigin } => ({
     decoder: newDecoder(),
     latest: { channel, time: undefined },
   }));
-  const problemsOf = (decoder: Decoder, where: Whereabouts): string =>
+  const problemsOf = (decoder: Decoder, where: FrameOrigin): string =>
     decoder.takeProblems().reduce((text, problem) => text + format.problem(where, problem), "");
 
   const describe = (entry: LogEntry): string => {

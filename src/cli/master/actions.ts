@@ -21,7 +21,7 @@ export interface MasterFlags extends MasterOptions {
 
 interface Bench {
   readonly master: Master;
-  /** That of the bus. */
+  /** Messages name the bus by this title. */
   readonly title: string;
   readonly options: ConnectOptions;
   readonly description: unknown;

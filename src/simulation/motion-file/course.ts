@@ -1,12 +1,12 @@
-import { Course, type Samples } from "../../mechanics/recording.js";
+import { Trajectory, type Samples } from "../../mechanics/recording.js";
 
-const courses = new WeakMap<Samples, Map<number, Course>>();
+const courses = new WeakMap<Samples, Map<number, Trajectory>>();
 
 /** Of samples that wrap at `range`. All who play the same ones get the same course. @internal */
-export function courseOf(samples: Samples, range: number): Course {
-  const byRange = courses.get(samples) ?? new Map<number, Course>();
+export function courseOf(samples: Samples, range: number): Trajectory {
+  const byRange = courses.get(samples) ?? new Map<number, Trajectory>();
   const course =
-    byRange.get(range) ?? new Course({ times: samples.times, values: unwrapped(samples.values, range) });
+    byRange.get(range) ?? new Trajectory({ times: samples.times, values: unwrapped(samples.values, range) });
   courses.set(samples, byRange.set(range, course));
   return course;
 }

@@ -3,7 +3,7 @@ import { quote, splitLines } from "../../../base/text.js";
 export interface Key {
   readonly value: string;
   readonly line: number;
-  /** The whole line, for messages. */
+  /** Messages quote the whole line. */
   readonly text: string;
 }
 

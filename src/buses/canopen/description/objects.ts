@@ -40,7 +40,7 @@ export interface DescribedEntry extends EntryDeclaration {
   readonly guessed?: Readonly<Record<"type" | "access" | "lowLimit" | "highLimit", boolean>>;
   /** Where a DCF's parameter value stands in place of the default value, that one. */
   readonly unconfigured?: { readonly default: Default };
-  /** Where its default stands. */
+  /** Messages name the line of its default value. */
   readonly line?: number;
   readonly section?: Section;
 }

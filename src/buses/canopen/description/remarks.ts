@@ -23,7 +23,7 @@ export class Remarks {
     return this.count > MOST_SHOWN ? [...lines, `and ${this.count - MOST_SHOWN} more`] : lines;
   }
 
-  /** Call it when all is read. */
+  /** Notes the sections that nothing has read, so it comes last. */
   addUnread(sections: ReadonlyMap<string, Section>, describesObject: (title: string) => boolean): void {
     for (const [title, section] of sections) {
       const { line = 0, text = "" } = section.heading ?? {};

@@ -38,7 +38,7 @@ export class Link {
     }
   }
 
-  /** Returns how to stop. */
+  /** Returns the function that ends the listening. */
   listen(hear: (frame: Frame) => void): () => void {
     const [stop, release] = [this.frames.listen(hear), this.hold()];
     return () => {

@@ -113,7 +113,7 @@ export class SdoClients {
   }
 }
 
-/** For an entry that a device need not have. */
+/** Gives `undefined` for an abort, as a device need not have every entry. */
 export function* unlessRefused<T>(transfer: Task<T>): Task<T | undefined> {
   try {
     return yield* transfer;

@@ -22,7 +22,7 @@ export class SyncProducer {
 
   constructor(private readonly link: Link) {}
 
-  /** Returns how to withdraw it. */
+  /** Returns the function that withdraws the demand. */
   add(demand: SyncDemand): () => void {
     this.demands = [...this.demands, demand];
     this.plan(demand.id);

@@ -40,7 +40,7 @@ export interface Model extends EncoderModel {
 
 export interface UnsimulatedService {
   readonly service: string;
-  /** Objects, and keys of [DeviceInfo]. */
+  /** A file declares it by these objects, or by these keys of [DeviceInfo]. */
   readonly declaredBy: readonly string[];
   readonly effect: string;
 }
@@ -58,7 +58,7 @@ export interface Equipment extends Service, Terminals {
   readonly drive?: Drive;
 }
 
-/** For objects that need no life cycle. */
+/** Makes a service of objects that need no start or reset. */
 export function justObjects(objects: ObjectDeclaration[]): Equipment {
   return { objects: () => objects };
 }

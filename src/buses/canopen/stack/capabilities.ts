@@ -13,7 +13,7 @@ export interface Capabilities {
   readonly pdo: {
     readonly transmit: readonly TpdoLayout[];
     readonly receive: readonly PdoLayout[];
-    /** Those of the TPDOs. */
+    /** The TPDOs take these transmission types. */
     readonly transmissionTypes: readonly number[];
     /** 1019h, and the SYNC start value of each TPDO. */
     readonly syncCounter: boolean;
@@ -26,7 +26,7 @@ export interface Capabilities {
     readonly announcesEachEnd: boolean;
     /** Overrun, error-passive and bus-off have their own codes, and not 8100h. */
     readonly namesControllerErrors: boolean;
-    /** 1015h. */
+    /** Whether it has the EMCY inhibit time, 1015h. */
     readonly inhibitTime: boolean;
   };
   readonly heartbeat: {
@@ -52,7 +52,7 @@ export interface Capabilities {
 }
 
 export interface PdoLayout {
-  /** From 1. */
+  /** PDOs are numbered from 1. */
   readonly number: number;
   readonly enabled: boolean;
   readonly transmissionType: number;

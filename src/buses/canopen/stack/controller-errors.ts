@@ -9,9 +9,9 @@ import {
 } from "./emergency.js";
 import type { Service } from "./service.js";
 
-type Trouble = "overrun" | "error-passive" | "bus-off";
+type CanError = "overrun" | "error-passive" | "bus-off";
 
-const OWN_CODES: Readonly<Record<Trouble, number>> = {
+const OWN_CODES: Readonly<Record<CanError, number>> = {
   overrun: ErrorCode.overrun,
   "error-passive": ErrorCode.errorPassive,
   "bus-off": ErrorCode.recoveredFromBusOff,
@@ -23,7 +23,7 @@ const OVERFLOW: ErrorCondition = { code: ErrorCode.overrun, register: ErrorRegis
 /** Turns the troubles of the CAN controller into errors 81xxh. */
 export class ControllerErrors implements Service {
   /** What the driver has reported. Troubles that share a code are one error. */
-  private readonly reported: Readonly<Record<Trouble, ErrorCondition>>;
+  private readonly reported: Readonly<Record<CanError, ErrorCondition>>;
   private reportedOffBus = false;
   private hasOverflowed = false;
   /** What is known to persist, each with the number of its causes. */
@@ -34,7 +34,7 @@ export class ControllerErrors implements Service {
     private readonly capabilities: Capabilities["errors"],
   ) {
     const general = communicationError(ErrorCode.controller);
-    const errorFor = (trouble: Trouble): ErrorCondition =>
+    const errorFor = (trouble: CanError): ErrorCondition =>
       capabilities.namesControllerErrors ? communicationError(OWN_CODES[trouble]) : general;
     this.reported = {
       overrun: errorFor("overrun"),

@@ -47,7 +47,7 @@ export class Emergency implements Service {
   onRaised: (condition: ErrorCondition) => void = () => {};
   /** A latched error is one whose cause is over, and which stands until it is acknowledged. */
   private readonly active = new Map<ErrorCondition, "persisting" | "latched">();
-  /** Newest first. */
+  /** The newest comes first, as in 1003h. */
   private history: ErrorCondition[] = [];
   private readonly reactions = { communication: Reaction.preOperational, device: Reaction.none };
   private cobId = COB_ID_INVALID;

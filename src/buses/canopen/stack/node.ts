@@ -27,7 +27,7 @@ import { SdoServer } from "./sdo/server.js";
 import type { NodeContext, ResetScope, Service } from "./service.js";
 import { SyncConsumer } from "./sync.js";
 
-export interface NodeSurroundings {
+export interface NodeEnvironment {
   readonly clock: Clock;
   readonly link: Link;
   readonly eeprom: Eeprom;
@@ -73,7 +73,7 @@ export class CanopenNode implements NodeContext {
   private readonly services: Service[];
 
   constructor(
-    { clock, link, eeprom, log, bootDelay }: NodeSurroundings,
+    { clock, link, eeprom, log, bootDelay }: NodeEnvironment,
     readonly capabilities: Capabilities,
     readonly identity: Identity,
     delivered: DeliveredSettings,

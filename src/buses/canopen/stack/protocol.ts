@@ -56,7 +56,7 @@ export const LssCommand = {
   identified: 0x4f,
   identifiedUnconfigured: 0x50,
   fastscan: 0x51,
-  /** Four in a row, as for `switchSelective`. */
+  /** It is the first of four specifiers, one for each part of the LSS address. */
   inquireAddress: 0x5a,
   inquireNodeId: 0x5e,
 } as const;

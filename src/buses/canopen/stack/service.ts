@@ -30,7 +30,7 @@ export interface Service {
   stop?(): void;
   /** During a reset, once the stored values are loaded. */
   reset?(scope: ResetScope): void;
-  /** After the boot-up frame. */
+  /** Is called after the boot-up frame. */
   start?(): void;
   stateChanged?(state: NmtState): void;
 }

@@ -205,7 +205,7 @@ function readSync({ data }: Frame): Meaning {
   return { service: "SYNC", text: data.length > 0 ? `counter ${data[0]}` : "" };
 }
 
-/** `node 1 SDO read 6004h Position value` */
+/** Gives a text such as `node 1 SDO read 6004h Position value`. */
 export function describeMeaning({ node, service, text }: Meaning): string {
   // A PDO's text begins with its own name, such as TPDO1.
   return [node === undefined ? "" : `node ${node}`, service === "PDO" ? "" : service, text]

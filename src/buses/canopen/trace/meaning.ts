@@ -24,9 +24,9 @@ export interface Meaning {
   readonly abortCode?: number;
   readonly errorCode?: number;
   readonly state?: string;
-  /** Of a PDO, by entry. */
+  /** A PDO has the value of each mapped entry here. */
   readonly values?: Readonly<Record<string, number | string>>;
 }
 
 /** Points out something that is wrong. */
-export type Complain = (problem: string) => void;
+export type ReportProblem = (problem: string) => void;

@@ -6,7 +6,7 @@ import { GUARD_TOGGLE } from "../stack/guarding.js";
 import { MOST_PDOS, RPDO, TPDO, type PdoKind } from "../stack/pdo/kinds.js";
 import { STATE_CODES } from "../stack/protocol.js";
 import { NodeIdentity, type Candidates } from "./identity.js";
-import type { Complain, Meaning } from "./meaning.js";
+import type { ReportProblem, Meaning } from "./meaning.js";
 import { PdoWatch } from "./pdo-watch.js";
 import { SdoWatch } from "./sdo-watch.js";
 import { code, type Vocabulary } from "./vocabulary.js";
@@ -22,7 +22,7 @@ const STATES = new Map(
   (["stopped", "operational", "pre-operational"] as const).map((state) => [STATE_CODES[state], state]),
 );
 
-type Said = Omit<Meaning, "node">;
+type PartialMeaning = Omit<Meaning, "node">;
 
 /** What the trace has shown of one node: its configuration, its error control, and what it still owes. */
 export class NodeWatch {
@@ -30,7 +30,7 @@ export class NodeWatch {
   readonly identity: NodeIdentity;
   private working = new Map<Address, number>();
   private saved = new Map<Address, number>();
-  /** By the index of their mapping. */
+  /** The key is the index of the PDO's mapping. */
   private readonly pdos = new Map<number, PdoWatch>();
   private sdoAskedAt = Infinity;
   private guard: { asked: boolean; toggle: number | undefined } = { asked: false, toggle: undefined };
@@ -42,11 +42,11 @@ export class NodeWatch {
     private readonly id: number,
     candidates: Candidates,
     given: Vocabulary | undefined,
-    private readonly complain: Complain,
+    private readonly reportProblem: ReportProblem,
     private readonly reconfigured: () => void,
   ) {
     this.identity = new NodeIdentity(candidates, given, () => this.changed());
-    this.sdo = new SdoWatch(this.identity, complain, (address, value, verb) =>
+    this.sdo = new SdoWatch(this.identity, reportProblem, (address, value, verb) =>
       this.learn(address, value, verb),
     );
   }
@@ -88,7 +88,7 @@ export class NodeWatch {
     if (time > this.sdoAskedAt + ANSWER_WITHIN) this.sdo.giveUp();
     if (time > this.guardAskedAt + ANSWER_WITHIN) this.giveUpGuard();
     if (time <= this.heartbeatDeadline) return;
-    this.complain(
+    this.reportProblem(
       `${MISSED_HEARTBEAT}: one was due every ${Math.round((this.beat.period ?? 0) / MILLISECOND)} ms`,
     );
     this.beat.missed = true;
@@ -112,21 +112,22 @@ export class NodeWatch {
     this.beat = {};
   }
 
-  sdoRequest(data: Uint8Array, time: Micros | undefined): Said {
+  sdoRequest(data: Uint8Array, time: Micros | undefined): PartialMeaning {
     this.sdoAskedAt = time ?? Infinity;
     return { service: "SDO", ...this.sdo.request(data) };
   }
 
-  guardRequest(time: Micros | undefined): Said {
+  guardRequest(time: Micros | undefined): PartialMeaning {
     this.giveUpGuard();
     this.guard.asked = true;
     this.guardAskedAt = time ?? Infinity;
     return { service: "guard", text: "request" };
   }
 
-  errorControl(data: Uint8Array, time: Micros | undefined): Said {
+  errorControl(data: Uint8Array, time: Micros | undefined): PartialMeaning {
     const byte = byteAt(data, 0);
-    if (data.length !== 1) this.complain(`an error control frame has ${plural(data.length, "byte")}, not 1`);
+    if (data.length !== 1)
+      this.reportProblem(`an error control frame has ${plural(data.length, "byte")}, not 1`);
     if (byte === 0) return this.bootUp();
     const state = STATES.get(byte & ~GUARD_TOGGLE) ?? `unknown state ${code(byte, 2)}`;
     if (byte & GUARD_TOGGLE || (this.guard.asked && !this.beat.period))
@@ -136,12 +137,12 @@ export class NodeWatch {
   }
 
   pdo(kind: PdoKind, number: number): PdoWatch {
-    const { id: nodeId, identity, complain, pdos } = this;
+    const { id: nodeId, identity, reportProblem, pdos } = this;
     const index = kind.firstMapping + number - 1;
     const watch =
       pdos.get(index) ??
       new PdoWatch(
-        { nodeId, identity, complain, seen: (address) => this.working.get(address) },
+        { nodeId, identity, reportProblem, seen: (address) => this.working.get(address) },
         kind,
         number,
       );
@@ -149,7 +150,7 @@ export class NodeWatch {
     return watch;
   }
 
-  private bootUp(): Said {
+  private bootUp(): PartialMeaning {
     this.sdo.forget();
     this.giveUpGuard();
     this.guard.toggle = GUARD_TOGGLE;
@@ -159,15 +160,15 @@ export class NodeWatch {
     return { service: "boot-up", text: "ready" };
   }
 
-  private guardAnswer(toggle: number, state: string): Said {
-    if (toggle === this.guard.toggle) this.complain("toggle error in node guarding");
+  private guardAnswer(toggle: number, state: string): PartialMeaning {
+    if (toggle === this.guard.toggle) this.reportProblem("toggle error in node guarding");
     this.guard = { asked: false, toggle };
     this.guardAskedAt = Infinity;
     return { service: "guard", text: `${state}, toggle ${toggle >> 7}`, state };
   }
 
   private giveUpGuard(): void {
-    if (this.guard.asked) this.complain("no answer to a guard request");
+    if (this.guard.asked) this.reportProblem("no answer to a guard request");
     this.guard.asked = false;
     this.guardAskedAt = Infinity;
   }

@@ -8,7 +8,7 @@ import { RPDO, type PdoKind } from "../stack/pdo/kinds.js";
 import { mappedAddress, mappedBits } from "../stack/pdo/mapping.js";
 import type { Frame } from "../wire/frame.js";
 import type { NodeIdentity } from "./identity.js";
-import type { Complain, Meaning } from "./meaning.js";
+import type { ReportProblem, Meaning } from "./meaning.js";
 import { plainValue } from "./vocabulary.js";
 
 interface Mapping {
@@ -20,7 +20,7 @@ interface Mapping {
 
 export interface PdoSource {
   readonly identity: NodeIdentity;
-  readonly complain: Complain;
+  readonly reportProblem: ReportProblem;
   /** What the trace, or the user, has said of an entry. */
   seen(address: Address): number | undefined;
   readonly nodeId: number;
@@ -80,12 +80,12 @@ export class PdoWatch {
   }
 
   private judge(length: number): void {
-    const { identity, complain } = this.source;
+    const { identity, reportProblem } = this.source;
     const presumed = this.current();
     const fits = presumed !== undefined && this.fits(presumed, length);
     const isTrusted = presumed && (presumed.isSeen || identity.isSure || this.hasFitted);
     if (isTrusted && !fits)
-      complain(
+      reportProblem(
         `${this.name} has a length of ${plural(length, "byte")}, and its mapping one of ${presumed.length}`,
       );
     else if (!presumed?.isSeen && !this.source.seen(this.countAddress)) identity.weigh(fits);

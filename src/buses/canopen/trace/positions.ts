@@ -39,7 +39,7 @@ export class PositionTrack {
   count = 0;
   /** The node's TPDOs whose mapping is not known, or does not fit. */
   unread = 0;
-  /** Times and positions, in turn. */
+  /** Each sample is a time, followed by a position. */
   private samples = new Float64Array(2048);
   /** Each holds from that sample on. A value that is read before any is written has held from the start. */
   private readonly changes: { readonly from: number; readonly address: Address; readonly value: number }[] =

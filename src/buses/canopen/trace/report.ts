@@ -128,7 +128,7 @@ function listOf(label: string, items: readonly Counted[]): string[] {
   ].map((text) => row(label, text));
 }
 
-/** `1-4, 9` */
+/** Gives a text such as `1-4, 9`. */
 function spansOf(numbers: readonly number[]): string {
   const firsts = numbers.filter((number) => !numbers.includes(number - 1));
   const lasts = numbers.filter((number) => !numbers.includes(number + 1));

@@ -20,7 +20,7 @@ import {
   TOGGLE,
 } from "../stack/sdo/frames.js";
 import type { NodeIdentity } from "./identity.js";
-import type { Complain, Meaning } from "./meaning.js";
+import type { ReportProblem, Meaning } from "./meaning.js";
 import { describeValue, plainValue, type Vocabulary } from "./vocabulary.js";
 
 /** Of a longer value only the start is kept, so that memory stays constant. */
@@ -40,7 +40,7 @@ interface Transfer {
   block?: { sequence: number; size: number };
 }
 
-type Said = Omit<Meaning, "service" | "node">;
+type PartialMeaning = Omit<Meaning, "service" | "node">;
 
 /** Follows the SDO conversation with one node, and puts its segments together. */
 export class SdoWatch {
@@ -52,7 +52,7 @@ export class SdoWatch {
   /** `learn` hears each number that the node has reported or accepted. */
   constructor(
     private readonly identity: NodeIdentity,
-    private readonly complain: Complain,
+    private readonly reportProblem: ReportProblem,
     private readonly learn: (address: Address, value: number, verb: "read" | "write") => void,
   ) {}
 
@@ -62,7 +62,7 @@ export class SdoWatch {
 
   /** Reports a request that still waits, and forgets it. */
   giveUp(): void {
-    if (this.open) this.complain(`no answer to the SDO request to ${this.open}`);
+    if (this.open) this.reportProblem(`no answer to the SDO request to ${this.open}`);
     this.open = undefined;
   }
 
@@ -71,7 +71,7 @@ export class SdoWatch {
     this.transfer = undefined;
   }
 
-  request(data: Uint8Array): Said {
+  request(data: Uint8Array): PartialMeaning {
     const command = byteAt(data, 0);
     if (this.transfer?.verb === "write" && this.transfer.block && command !== Request.abort)
       return this.blockSegment(this.transfer, data);
@@ -83,7 +83,7 @@ export class SdoWatch {
     return said;
   }
 
-  response(data: Uint8Array): Said {
+  response(data: Uint8Array): PartialMeaning {
     const command = byteAt(data, 0);
     const { transfer } = this;
     this.open = undefined;
@@ -122,7 +122,7 @@ export class SdoWatch {
     }
   }
 
-  private initiate(command: number, data: Uint8Array): Said {
+  private initiate(command: number, data: Uint8Array): PartialMeaning {
     const specifier = command & SPECIFIER;
     const transfer = this.begin(
       data,
@@ -138,7 +138,7 @@ export class SdoWatch {
     );
   }
 
-  private continued(command: number, data: Uint8Array): Said {
+  private continued(command: number, data: Uint8Array): PartialMeaning {
     const { transfer } = this;
     const specifier = command & SPECIFIER;
     if (specifier === SPECIFIER) return { text: "request with an unknown command" };
@@ -173,7 +173,7 @@ export class SdoWatch {
     });
   }
 
-  private firstData(transfer: Transfer, command: number, data: Uint8Array): Said {
+  private firstData(transfer: Transfer, command: number, data: Uint8Array): PartialMeaning {
     if (!(command & EXPEDITED)) return this.announce(transfer, command & SIZE_GIVEN, data, "in segments");
     const length = expeditedLength(command) ?? this.vocabulary.type(transfer.address)?.size ?? EXPEDITED_SIZE;
     transfer.isSized = expeditedLength(command) !== undefined;
@@ -181,7 +181,7 @@ export class SdoWatch {
     return this.finish(transfer);
   }
 
-  private announce(transfer: Transfer, sizeGiven: number, data: Uint8Array, how: string): Said {
+  private announce(transfer: Transfer, sizeGiven: number, data: Uint8Array, how: string): PartialMeaning {
     transfer.announced = sizeGiven ? readUint(data, 4, 4) : undefined;
     return this.about(
       transfer.address,
@@ -189,19 +189,19 @@ export class SdoWatch {
     );
   }
 
-  private segment(transfer: Transfer, data: Uint8Array): Said {
+  private segment(transfer: Transfer, data: Uint8Array): PartialMeaning {
     this.append(transfer, segmentPayload(data));
     return byteAt(data, 0) & LAST_SEGMENT
       ? this.finish(transfer)
       : { text: `segment, ${plural(transfer.length, "byte")} so far` };
   }
 
-  private nextBlock(transfer: Transfer, size: number): Said {
+  private nextBlock(transfer: Transfer, size: number): PartialMeaning {
     transfer.block = transfer.complete ? undefined : { sequence: 0, size };
     return { text: transfer.complete ? "block received" : `ready for ${plural(size, "segment")}` };
   }
 
-  private blockSegment(transfer: Transfer, data: Uint8Array): Said {
+  private blockSegment(transfer: Transfer, data: Uint8Array): PartialMeaning {
     const [sequence, last] = [byteAt(data, 0) & ~Block.last, (byteAt(data, 0) & Block.last) !== 0];
     const { block = { sequence: 0, size: 0 } } = transfer;
     if (sequence === block.sequence + 1) {
@@ -209,13 +209,13 @@ export class SdoWatch {
       transfer.complete = last;
       this.append(transfer, data.subarray(1, 1 + SEGMENT_SIZE));
     } else {
-      this.complain(`SDO block segment ${sequence} came where ${block.sequence + 1} was due`);
+      this.reportProblem(`SDO block segment ${sequence} came where ${block.sequence + 1} was due`);
     }
     if (last || sequence >= block.size) transfer.block = undefined;
     return { text: `block segment ${sequence}` };
   }
 
-  private blockEnd(transfer: Transfer, command: number): Said {
+  private blockEnd(transfer: Transfer, command: number): PartialMeaning {
     transfer.length = Math.max(0, transfer.length - ((command >> 2) & 7));
     return this.finish(transfer);
   }
@@ -226,16 +226,16 @@ export class SdoWatch {
   }
 
   /** All the data is there. A write still waits for its confirmation. */
-  private finish(transfer: Transfer): Said {
+  private finish(transfer: Transfer): PartialMeaning {
     const { announced, length, verb } = transfer;
     if (announced !== undefined && announced !== length)
-      this.complain(`an SDO transfer announced ${announced} bytes and carried ${length}`);
+      this.reportProblem(`an SDO transfer announced ${announced} bytes and carried ${length}`);
     transfer.complete = true;
     if (verb === "read") this.transfer = undefined;
     return this.withValue(transfer, verb === "read" ? "" : "write ", verb === "read");
   }
 
-  private confirmed(transfer: Transfer): Said {
+  private confirmed(transfer: Transfer): PartialMeaning {
     if (!transfer.complete)
       return transfer.length === 0 ? this.about(transfer.address, "go on") : { text: "go on" };
     this.transfer = undefined;
@@ -246,7 +246,7 @@ export class SdoWatch {
     { address, kept, length, verb, isSized }: Transfer,
     prefix: string,
     certain: boolean,
-  ): Said {
+  ): PartialMeaning {
     if (certain && length <= 8)
       this.identity.has(
         address,
@@ -267,7 +267,7 @@ export class SdoWatch {
     };
   }
 
-  private abort(data: Uint8Array, verb: string): Said {
+  private abort(data: Uint8Array, verb: string): PartialMeaning {
     const [address, abortCode] = [addressIn(data), readUint(data, 4, 4)];
     this.transfer = undefined;
     return {
@@ -278,14 +278,14 @@ export class SdoWatch {
 
   private checkToggle(transfer: Transfer, command: number, side: string): void {
     if ((command & TOGGLE) !== transfer.toggle)
-      this.complain(`toggle error in the SDO ${side} for ${this.vocabulary.label(transfer.address)}`);
+      this.reportProblem(`toggle error in the SDO ${side} for ${this.vocabulary.label(transfer.address)}`);
   }
 
   private subject({ verb, address }: Transfer): string {
     return `${verb} ${this.vocabulary.label(address)}`;
   }
 
-  private about(address: Address, text: string): Said {
+  private about(address: Address, text: string): PartialMeaning {
     return {
       text,
       index: indexOf(address),

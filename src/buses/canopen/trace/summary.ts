@@ -12,7 +12,7 @@ import type { Meaning } from "./meaning.js";
 import { MISSED_HEARTBEAT } from "./node-watch.js";
 import { PdoWatch } from "./pdo-watch.js";
 import type { BusReport, NodeReport } from "./report.js";
-import { History, Load, Rhythm, Tally } from "./tallies.js";
+import { History, Load, PeriodStatistics, Tally } from "./tallies.js";
 
 const NAMEPLATE = new Map([
   [0x1008_00, "name"],
@@ -25,17 +25,17 @@ const NAMEPLATE = new Map([
 class NodeSummary {
   readonly nameplate: Record<string, number | string> = {};
   readonly states = new History();
-  readonly rhythms = new Map<string, Rhythm>();
+  readonly rhythms = new Map<string, PeriodStatistics>();
   readonly aborts = new Tally();
   readonly emergencies = new Tally();
   readonly problems = new Tally();
   bootUps = 0;
   missedHeartbeats = 0;
-  /** False for one that was only spoken to. */
+  /** It stays false for a node that others only sent frames to. */
   hasSpoken = false;
 
-  rhythm(name: string): Rhythm {
-    const rhythm = this.rhythms.get(name) ?? new Rhythm();
+  rhythm(name: string): PeriodStatistics {
+    const rhythm = this.rhythms.get(name) ?? new PeriodStatistics();
     this.rhythms.set(name, rhythm);
     return rhythm;
   }
@@ -62,8 +62,8 @@ class NodeSummary {
 
 export class BusSummary {
   private readonly nodes = new Map<number, NodeSummary>();
-  private readonly pdos = new Map<PdoWatch, Rhythm>();
-  private readonly sync = new Rhythm();
+  private readonly pdos = new Map<PdoWatch, PeriodStatistics>();
+  private readonly sync = new PeriodStatistics();
   private readonly others = new Tally();
   private readonly problems = new Tally();
   private readonly load = new Load();
@@ -108,7 +108,7 @@ export class BusSummary {
     };
   }
 
-  private meet(pdo: PdoWatch): Rhythm {
+  private meet(pdo: PdoWatch): PeriodStatistics {
     const node = this.node(pdo.source.nodeId);
     node.hasSpoken ||= pdo.name.startsWith(TPDO.name);
     this.pdos.set(pdo, node.rhythm(pdo.name));

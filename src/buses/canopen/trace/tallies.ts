@@ -6,7 +6,7 @@ const MOST_KINDS = 64;
 const MOST_STATES = 8;
 
 /** How often something comes, and how evenly. */
-export class Rhythm {
+export class PeriodStatistics {
   count = 0;
   private latest: Micros | undefined;
   private intervals = 0;
@@ -27,7 +27,7 @@ export class Rhythm {
     this.longest = Math.max(this.longest, interval);
   }
 
-  /** The time until the next is no period. */
+  /** Marks a break, so that the time until the next frame counts as no period. */
   interrupt(): void {
     this.latest = undefined;
   }
@@ -55,7 +55,7 @@ export class Tally {
     this.counts.set(key, (this.counts.get(key) ?? 0) + 1);
   }
 
-  /** The most frequent first. */
+  /** The most frequent comes first. */
   report(): Counted[] {
     return [...this.counts].map(([text, count]) => ({ text, count })).sort((a, b) => b.count - a.count);
   }

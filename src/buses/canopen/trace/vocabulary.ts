@@ -38,7 +38,7 @@ export class Vocabulary {
     return this.all.get(address)?.name ?? communicationName(address);
   }
 
-  /** `6004h Position value` */
+  /** Gives a text such as `6004h Position value`. */
   label(address: Address): string {
     return (
       this.labels.get(address) ?? `${formatAddress(address)} ${communicationName(address) ?? ""}`.trimEnd()
@@ -75,7 +75,7 @@ export class Vocabulary {
   }
 }
 
-/** `4096 (00001000h)` */
+/** Gives a text such as `4096 (00001000h)`. */
 export function describeValue(type: DataType, value: Value): string {
   return type.kind === "integer" && isNumeric(value) && value > 9
     ? `${value} (${formatBits(type, value)}h)`

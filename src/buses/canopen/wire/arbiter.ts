@@ -14,7 +14,7 @@ export interface Mailbox {
 export interface Sender {
   /** The next to go stands first. A frame stays here until it has ended. */
   readonly waiting: Waiting[];
-  /** Hears when the last has gone. */
+  /** Is called when the last waiting frame has been sent. */
   onDrained?: () => void;
 }
 

@@ -21,7 +21,7 @@ const MARK_ID = 0x1fbfffff;
 const PHASES = ["ready", "begin", "end", "refused"] as const;
 const MOST_OPEN_BARRIERS = 64;
 export const TOKEN_SIZE = 7;
-/** Then a mark is taken to be lost. */
+/** A mark that has not come back within this time is taken to be lost. */
 export const MARK_PATIENCE_MS = 10_000;
 export const MARK_LOST =
   "a mark did not pass between the test and the simulator; are --bus and --http-port the same simulator's, and do 29-bit frames pass?";

@@ -62,7 +62,7 @@ export function bitsOf({ id, data, extended, remote, fd, error }: Frame): number
   return leadBits + 8 * (bytes + length) + 15 + stuffBits + TRAILER_BITS;
 }
 
-/** The least that a frame can take. */
+/** Without stuff bits, it is the least that the frame can take. */
 export function unstuffedBitsOf({ data, extended, remote, error }: Frame): number {
   return error ? 0 : (extended ? 54 : 34) + (remote ? 0 : 8 * data.length) + TRAILER_BITS;
 }

@@ -23,7 +23,7 @@ export async function joinOutsideBus(
   return client;
 }
 
-/** What candump would call it. */
+/** Gives the name that candump would print for the wire. */
 export function channelOf(name: string): string {
   return isUrl(name) ? parseBusUrl(name).channel : name === EMBEDDED ? "can0" : name;
 }

@@ -5,7 +5,7 @@ import { MILLISECOND } from "../../../time/clock.js";
 import { sleep, uninterrupted, type Task } from "../../../time/task.js";
 import type { RemoteCoupler, Slot } from "./coupler.js";
 
-/** About one cycle of a full ring. */
+/** A cycle of a full ring takes about so long. */
 export const POLL_INTERVAL = 2 * MILLISECOND;
 
 export const tellWord = (word: number): string => `${hex(word, 8)}h`;
@@ -53,7 +53,7 @@ export class Handshake {
     return result;
   }
 
-  /** The OUT word that stands. */
+  /** The device is being sent this OUT word. */
   get outputs(): number {
     return this.ours[0] ?? 0;
   }

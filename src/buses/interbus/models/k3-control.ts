@@ -4,7 +4,7 @@ import { Control, numberIn, VALUE_BITS } from "../description/k3.js";
 
 const LOW_WORD = 0xffff;
 
-interface Situation {
+interface ControlState {
   /** The IN word, while a set is pending. */
   readonly acknowledged: number | undefined;
   readonly hasMalfunction: boolean;
@@ -14,7 +14,7 @@ interface Situation {
 export function mistakeIn(
   outputs: number,
   before: number,
-  { acknowledged, hasMalfunction }: Situation,
+  { acknowledged, hasMalfunction }: ControlState,
 ): string | undefined {
   const [hasNumber, enabled] = [numberIn(outputs) > 0, has(outputs, Control.enable)];
   const asksForShift = !hasNumber && !enabled && has(outputs & ~before, Control.zeroShift);

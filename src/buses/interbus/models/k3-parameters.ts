@@ -50,7 +50,7 @@ export function flawOfOffset({ offset }: K3Set): string | undefined {
   return `the offset is ${offset}, expected at least ${1 - SIGN}; write a signed coding after steps and revolutions that give up to ${VALUE_BITS} steps in all`;
 }
 
-/** Why the encoder cannot count by the set. */
+/** Says why the encoder cannot count by that parameter set, if it cannot. */
 export function flawOfScaling(
   set: K3Set,
   { stepsPerUnit, revolutions: physical = 1 }: Resolution,

@@ -42,7 +42,7 @@ class K3Profile implements Profile {
   /** What has been written since the last enable, and an unknown number among it. */
   private pending: { readonly set: K3Set; readonly unknown?: number } | undefined;
   private malfunction: number;
-  /** What stands in place of the position. */
+  /** While it is set, the IN word carries this in place of the position. */
   private answer: number | undefined;
   private isShifting = false;
 

@@ -16,10 +16,10 @@ export interface ProfileParts {
 /** It lives from one power-on to the next. */
 export interface Profile {
   readonly state: Exclude<InterbusStatus["state"], "off">;
-  /** Before it is coded. */
+  /** It is the plain count, before any Gray code or sign. */
   readonly position: number;
   readonly range: number;
-  /** Its words, with no side effects. */
+  /** Reading the IN words changes nothing. */
   readonly inputs: number;
   /** Hears each change of its OUT words. It calls `done` when it is ready for the next, which may wait for the memory. */
   obey?(outputs: number, before: number, done: () => void): void;

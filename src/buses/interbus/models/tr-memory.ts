@@ -7,7 +7,7 @@ import { Records, setIn } from "./records.js";
 import { checkTrSet, CORRECTIONS, deliveredTrSet } from "./tr-parameters.js";
 
 export class TrMemory {
-  /** It could not be read at power-on. */
+  /** The memory could not be read at power-on. */
   readonly isDefective: boolean;
   private readonly stored: {
     readonly written: Stored<TrSet | undefined>;

@@ -28,7 +28,7 @@ export function deliveredTrSet({ stepsPerUnit, revolutions = 1 }: Resolution): T
   };
 }
 
-/** What the data check finds. */
+/** Gives what the data check finds wrong with a set. The manual, 4.2.5. */
 export function checkTrSet(
   { steps, numerator, denominator }: TrSet,
   { stepsPerUnit }: Resolution,

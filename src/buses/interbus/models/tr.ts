@@ -33,7 +33,7 @@ const REMEDIES = {
 class TrProfile implements Profile {
   private readonly memory: TrMemory;
   private active: TrSet;
-  /** Those since the last data check. */
+  /** The failures add up until the next data check reports them. */
   private failures: number;
   /** The written set has failed its check. */
   private isUnsound = false;

@@ -5,7 +5,7 @@ const TABLE = Uint16Array.from({ length: 256 }, (_, byte) => {
   return crc;
 });
 
-/** HDLC's, over the words, high byte first. */
+/** It is HDLC's CRC, taken over the words with the high byte first. */
 export function crcOf(words: Uint16Array): number {
   let crc = 0xffff;
   for (let i = 0; i < words.length; i++) {

@@ -12,7 +12,7 @@ export class RingMaster {
   outputs = new Uint16Array();
   /** The place of the first device that breaks the ring, or 0. */
   brokenAt = 0;
-  /** The latest cycle, both ways. */
+  /** These hold what the latest cycle sent, and what came back. */
   out: Stream = { words: new Uint16Array(1), crc: 0 };
   back: Stream = { words: new Uint16Array(1), crc: 0 };
   onCycle: (isGood: boolean) => void = () => {};

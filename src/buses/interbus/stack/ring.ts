@@ -4,7 +4,7 @@ import { crcOf } from "./crc.js";
 /** What a device puts into its stretch of the register. */
 export interface Latch {
   readonly value: number;
-  /** A bit of it turns on the way. */
+  /** One of its bits is inverted on the way. */
   readonly isGarbled?: boolean;
 }
 

@@ -47,7 +47,7 @@ export class Link {
   readonly taken = new Set<number>();
   /** Each answer to a request for the FDL status. It names its sender, so one that is late still counts. */
   readonly statuses: Signal<{ readonly address: number; readonly isSlave: boolean }>;
-  /** All requests go through it. */
+  /** A line carries one request at a time. */
   readonly turn = new Mutex();
   private readonly heard: Signal<Finding>;
   private readonly port: Port<Uint8Array>;

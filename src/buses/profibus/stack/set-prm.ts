@@ -9,7 +9,7 @@ const CHIP_MILLISECONDS = 0x04;
 const CHIP_RESERVED = 0xf8;
 
 export interface BusParameters {
-  /** 0 without a watchdog. */
+  /** It is 0 if the master asks for no watchdog. */
   readonly watchdogMs: number;
   readonly maySync: boolean;
   readonly mayFreeze: boolean;

@@ -21,8 +21,8 @@ export type Responder = (request: Telegram, requester: Requester) => void;
 /** `flaw` is set for bytes that are no frame. */
 export type Watcher = (bytes: Uint8Array, flaw?: string) => void;
 
-/** What a way in is sent: every frame but its own, or only the answers to its requests. */
-export type Hearing = "all" | "answers";
+/** A port is sent every frame but its own, or only the answers to its requests. */
+export type ReceiveMode = "all" | "answers";
 
 const LONGEST_SHOWN = 32;
 
@@ -33,7 +33,7 @@ export class Line {
   /** Hears the requests for which no station is here. */
   onStray: (request: Telegram) => void = () => {};
   private readonly queue: SerialQueue;
-  /** The ways in that hear all. */
+  /** These ports hear every frame but their own. */
   private readonly listeners = new Set<Reply>();
 
   constructor(
@@ -45,7 +45,7 @@ export class Line {
 
   connect(
     write: Reply,
-    { hears = "all", turnaround }: { hears?: Hearing; turnaround?: Turnaround } = {},
+    { hears = "all", turnaround }: { hears?: ReceiveMode; turnaround?: Turnaround } = {},
   ): StreamEnd {
     const { listeners } = this;
     if (hears === "all") listeners.add(write);

@@ -5,7 +5,7 @@ import { EMBEDDED, type OpenedWire, type Port, type Wire, type WireHost } from "
 import { endpointOf } from "../../../net/client.js";
 import { joinStream, streamServer, type StreamEnd, type StreamPeer } from "../../../net/stream.js";
 import type { Clock } from "../../../time/clock.js";
-import { Line, type Hearing } from "./line.js";
+import { Line, type ReceiveMode } from "./line.js";
 import { openPty } from "./pty.js";
 import { SerialDevice } from "./serial.js";
 import type { DpWireSettings } from "./settings.js";
@@ -58,7 +58,7 @@ export class DpWire implements Wire<Uint8Array> {
     return { channel: name === EMBEDDED || isUrl ? "dp0" : printable(name), details: { pty } };
   }
 
-  private port(receive: (frame: Uint8Array) => void, hears: Hearing): Port<Uint8Array> {
+  private port(receive: (frame: Uint8Array) => void, hears: ReceiveMode): Port<Uint8Array> {
     // Each gets a copy, as a slave keeps its answer for a retry.
     const end = this.line.connect((bytes) => receive(bytes.slice()), { hears });
     return { send: (frame) => end.receive(frame), detach: () => end.close() };

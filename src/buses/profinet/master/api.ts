@@ -36,7 +36,7 @@ export interface IoAlarm {
   readonly api: number;
   readonly slot: number;
   readonly subslot: number;
-  /** From the user structure identifier on. */
+  /** It begins with the user structure identifier. */
   readonly data: Uint8Array;
 }
 

@@ -6,7 +6,7 @@ import type { Passive } from "../../../fieldbus/master/master.js";
 import type { Micros } from "../../../time/clock.js";
 import type { Task } from "../../../time/task.js";
 import type { IoAlarm, IoDevice } from "./api.js";
-import { formatPlace, type Fitting } from "../stack/application.js";
+import { formatPlace, type PlacedSubmodule } from "../stack/application.js";
 import { DataLength } from "../stack/connect-request.js";
 import type { IoConnection, StartUpRecord } from "./controller/io-connection.js";
 import { asBytes, LARGEST_RECORD } from "./controller/records.js";
@@ -19,7 +19,7 @@ const [word, doubleWord, size] = [
   whole("", 0, DataLength.most - 1),
 ];
 
-type Planned = Fitting & { readonly records: readonly StartUpRecord[] };
+type Planned = PlacedSubmodule & { readonly records: readonly StartUpRecord[] };
 
 function listOf<T>(parse: (item: unknown) => T): Setting<T[]> {
   return setting("list", "", (value) => {
@@ -139,7 +139,7 @@ export class RawDevice implements Passive<IoDevice> {
     return this.session.close();
   }
 
-  private submoduleAt(slot: number, subslot: number): Fitting {
+  private submoduleAt(slot: number, subslot: number): PlacedSubmodule {
     this.session.requireOpen();
     this.connection.requireAlive();
     const found = this.connection.configuration.submodules.find(

@@ -44,7 +44,7 @@ export class ProfinetMaster
   implements Master<string, Description>, Passive<Pick<MasterApi, "assign" | "scan">>
 {
   private readonly services: Services;
-  /** Those that may have something to undo. */
+  /** These sessions may have something to undo. */
   private readonly sessions = new Set<Session>();
   private readonly connected = new Map<Mac, Session>();
 

@@ -6,7 +6,7 @@ import { sizeOf } from "../description/description.js";
 import {
   ACCESS_POINT,
   type Application,
-  type Fitting,
+  type PlacedSubmodule,
   type Identity,
   type Submodule,
 } from "../stack/application.js";
@@ -64,7 +64,7 @@ export class Rack implements Application {
     return this.moduleOf(this.kind);
   }
 
-  plug(expected: readonly Fitting[]): void {
+  plug(expected: readonly PlacedSubmodule[]): void {
     const { accessPoint, modules } = this.parts.model;
     const inSlot = expected.filter(({ slot }) => slot === MODULE_SLOT);
     const kind = modules.find(({ api, ident }) =>
@@ -122,7 +122,7 @@ export class Rack implements Application {
     for (const alarm of ["position", "memory"] as const) this.errors.setCause(alarm, alarms.includes(alarm));
   }
 
-  adviceOn({ api, slot, subslot, moduleIdent, ident }: Fitting): string {
+  adviceOn({ api, slot, subslot, moduleIdent, ident }: PlacedSubmodule): string {
     const { accessPoint, modules } = this.parts.model;
     const remedy = (key: string, number: number): string =>
       `; use the GSDML of vencoder describe, or give the project's numbers, as in --ident ${key}=0x${hex(number, 1)}`;
@@ -163,7 +163,7 @@ export class Rack implements Application {
 /** Returns the submodules to plug, sorted by subslot. */
 function placeIn(
   { submodules }: Pick<ModuleKind, "submodules">,
-  expected: readonly Fitting[],
+  expected: readonly PlacedSubmodule[],
 ): Map<number, SubmoduleKind> {
   const placed = new Map<number, SubmoduleKind>();
   for (const { subslot, ident } of expected) {

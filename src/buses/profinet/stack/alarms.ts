@@ -9,7 +9,7 @@ import {
   reportAlarmMistake,
   SEQUENCE_NUMBERS,
 } from "./alarm-channel.js";
-import { samePlace, type Fitting } from "./application.js";
+import { samePlace, type PlacedSubmodule } from "./application.js";
 import { block } from "./blocks.js";
 import type { AlarmCr } from "./connect-request.js";
 import { isOfChannel, type Diagnosis, type Finding } from "./diagnosis.js";
@@ -36,7 +36,7 @@ export class Alarms {
     this.channels = { high: channelFor(Priority.high), low: channelFor(Priority.low) };
   }
 
-  sendDiagnosis(source: Fitting, finding: Finding, appears: boolean): void {
+  sendDiagnosis(source: PlacedSubmodule, finding: Finding, appears: boolean): void {
     const type = appears ? AlarmType.diagnosis : AlarmType.diagnosisDisappears;
     this.notify(
       this.cr.lowOnly ? "low" : finding.priority,
@@ -46,7 +46,7 @@ export class Alarms {
     );
   }
 
-  sendReturn(source: Fitting): void {
+  sendReturn(source: PlacedSubmodule): void {
     this.notify("low", AlarmType.returnOfSubmodule, source, new Uint8Array());
   }
 
@@ -64,7 +64,12 @@ export class Alarms {
     for (const channel of Object.values(this.channels)) channel.stop();
   }
 
-  private notify(priority: keyof typeof Priority, type: number, source: Fitting, item: Uint8Array): void {
+  private notify(
+    priority: keyof typeof Priority,
+    type: number,
+    source: PlacedSubmodule,
+    item: Uint8Array,
+  ): void {
     const { findings } = this.diagnosis;
     const own = findings.filter((finding) => samePlace(finding, source));
     const specifier = bitsIf(

@@ -9,14 +9,14 @@ export interface Place {
 }
 
 /** A submodule at its place, as a controller expects it or as the device has it. */
-export interface Fitting extends Place {
+export interface PlacedSubmodule extends Place {
   readonly moduleIdent: number;
   readonly ident: number;
   readonly inputSize: number;
   readonly outputSize: number;
 }
 
-export interface Submodule extends Fitting {
+export interface Submodule extends PlacedSubmodule {
   readonly name: string;
   /** Writes its inputs into a frame, and returns whether they are good. */
   provide?(frame: Uint8Array, offset: number): boolean;
@@ -49,9 +49,9 @@ export interface Application {
   readonly serial: number;
   readonly submodules: readonly Submodule[];
   /** Plugs the submodules that a new connection expects, as far as the device has them. */
-  plug(expected: readonly Fitting[]): void;
+  plug(expected: readonly PlacedSubmodule[]): void;
   /** Says, for the log, what the device offers in place of an expected submodule that it lacks. */
-  adviceOn(expected: Fitting): string;
+  adviceOn(expected: PlacedSubmodule): string;
   /** Returns why the device cannot start, if it cannot. */
   parameterEnd(): string | undefined;
   /** Is called after a factory reset has cleared the stored data. */
@@ -63,7 +63,7 @@ export const samePlace = (a: Place, b: Place): boolean =>
 export const formatPlace = ({ slot, subslot }: Place): string =>
   `${slot}/${subslot < 0x8000 ? subslot : `${hex(subslot, 4)}h`}`;
 
-export function fits(expected: Fitting, real: Fitting): boolean {
+export function fits(expected: PlacedSubmodule, real: PlacedSubmodule): boolean {
   const keys = ["moduleIdent", "ident", "inputSize", "outputSize"] as const;
   return samePlace(expected, real) && keys.every((key) => expected[key] === real[key]);
 }

@@ -2,7 +2,7 @@
 import { ByteReader } from "../../../base/byte-reader.js";
 import { MILLISECOND, type Micros } from "../../../time/clock.js";
 import { isGroup, type Mac } from "../wire/ethernet.js";
-import { formatPlace, type Fitting, type Place } from "./application.js";
+import { formatPlace, type PlacedSubmodule, type Place } from "./application.js";
 import { BlockType, NIL, readBlocks, readUuid, type Uuid } from "./blocks.js";
 import { Cause, faulty, Refusal } from "./status.js";
 
@@ -25,7 +25,7 @@ export const TIMEOUT_UNIT = 100 * MILLISECOND;
 export const NO_IRT =
   "IRT and isochronous mode are not simulated; set the device's RT class to RT in the PLC's project";
 
-export interface Expected extends Fitting {
+export interface Expected extends PlacedSubmodule {
   /** It is false where the controller discards the submodule's status bytes (IOPS and IOCS). */
   readonly hasStatus: boolean;
 }

@@ -1,7 +1,7 @@
 /** The ModuleDiffBlock lists the submodules that differ or have a fault. The other submodules run all the same. */
 import type { ByteWriter } from "../../../base/byte-writer.js";
 import { groupBy } from "../../../base/collections.js";
-import { fits, type Fitting } from "./application.js";
+import { fits, type PlacedSubmodule } from "./application.js";
 import { block, BlockType, RESPONSE } from "./blocks.js";
 import type { Diagnosis } from "./diagnosis.js";
 
@@ -10,14 +10,17 @@ const SubmoduleState = { proper: 0x8000, wrong: 0x9000, missing: 0x9800 };
 /** This bit of a submodule's state tells the controller to read a diagnosis. */
 const FAULT = 0x0040;
 
-export function misfitsAmong(expected: readonly Fitting[], real: readonly Fitting[]): Fitting[] {
+export function misfitsAmong(
+  expected: readonly PlacedSubmodule[],
+  real: readonly PlacedSubmodule[],
+): PlacedSubmodule[] {
   return expected.filter((each) => !real.some((other) => fits(each, other)));
 }
 
 /** Returns no bytes if every submodule fits and none has a fault. */
 export function moduleDifference(
-  expected: readonly Fitting[],
-  real: readonly Fitting[],
+  expected: readonly PlacedSubmodule[],
+  real: readonly PlacedSubmodule[],
   diagnosis: Diagnosis,
 ): Uint8Array {
   const misfits = misfitsAmong(expected, real);
@@ -46,8 +49,8 @@ export function moduleDifference(
 /** Lists APIs, and slots within them. `fill` writes what follows a slot's number. */
 function writeTree(
   writer: ByteWriter,
-  items: readonly Fitting[],
-  fill: (inSlot: [Fitting, ...Fitting[]]) => void,
+  items: readonly PlacedSubmodule[],
+  fill: (inSlot: [PlacedSubmodule, ...PlacedSubmodule[]]) => void,
 ): void {
   writer.list(
     groupBy(items, ({ api }) => api),

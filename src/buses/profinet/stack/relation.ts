@@ -4,7 +4,7 @@ import { MILLISECOND, Timer } from "../../../time/clock.js";
 import type { Frame } from "../wire/ethernet.js";
 import { OWN_REFERENCE, Priority } from "./alarm-channel.js";
 import { Alarms } from "./alarms.js";
-import { samePlace, type Application, type Fitting } from "./application.js";
+import { samePlace, type Application, type PlacedSubmodule } from "./application.js";
 import { block, BlockType, RESPONSE, writeUuid } from "./blocks.js";
 import type { ConnectRequest } from "./connect-request.js";
 import { Consumer } from "./consumer.js";
@@ -44,7 +44,7 @@ export class Relation {
   phase: Phase = "parameters";
   /** It is true from PrmEnd until the device calls ApplicationReady. */
   isApplyingParameters = false;
-  readonly misfits: readonly Fitting[];
+  readonly misfits: readonly PlacedSubmodule[];
   readonly provider: Provider;
   readonly consumer: Consumer;
   private readonly alarms: Alarms;

@@ -36,7 +36,7 @@ import { describeStatus } from "../stack/status.js";
 import { formatIp, formatMac } from "../wire/addresses.js";
 import { decodeFrame, EtherType, isGroup, type Frame, type Mac } from "../wire/ethernet.js";
 
-/** Of cyclic data and of records. */
+/** A line shows at most so many bytes of cyclic data or of a record. */
 const LONGEST_SHOWN = 32;
 
 /** What the hosts of any LAN send to all, and no device here reads. */

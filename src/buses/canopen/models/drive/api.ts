@@ -27,7 +27,7 @@ export interface DriveStatus {
   readonly statusWord: number;
   readonly targetReached: boolean;
   readonly homed: boolean;
-  /** The motor's, in N·m. */
+  /** The motor's torque is in N·m. */
   readonly torque: number;
   /** In increments. */
   readonly followingError: number;

@@ -25,7 +25,7 @@ export const ERRORS = {
 
 /** The errors that have tripped the drive. Each stands until a fault reset finds its cause gone. */
 export class ErrorLatch {
-  /** Oldest first. */
+  /** The oldest comes first. */
   latched: readonly DriveError[] = [];
   private readonly causes = new Map<symbol, DriveError>();
 

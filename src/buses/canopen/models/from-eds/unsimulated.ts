@@ -16,11 +16,11 @@ const FIRST_MPDO_COUNT = 0xfe;
 
 interface Signs {
   readonly service: string;
-  /** What a master will find. */
+  /** It says what a master will find in place of the service. */
   readonly effect: string;
   /** Ranges of objects that declare it, unless the model has them. */
   readonly objects?: readonly (readonly [first: number, last?: number])[];
-  /** Entries that declare it by their value. */
+  /** These entries declare the service by their value. */
   readonly entries?: readonly [addresses: readonly Address[], declares: (value: number) => boolean];
   /** A key of [DeviceInfo] that declares it. */
   readonly key?: string;

@@ -75,7 +75,7 @@ export class VendorFile {
     return limits && !guessed?.highLimit ? Number(limits[1]) : undefined;
   }
 
-  /** Of a rod, in nm. */
+  /** Only a rod has one. It is in nm. */
   get measuringStep(): number | undefined {
     return this.positive(0x6005_01) ?? this.positive(0x6501_00);
   }

@@ -16,7 +16,7 @@ export function subIndexOf(address: Address): number {
   return address & 0xff;
 }
 
-/** `6004h`, `1800h:5` */
+/** Gives a text such as `6004h` or `1800h:5`. */
 export function formatAddress(address: Address): string {
   const subIndex = subIndexOf(address);
   return `${hex(indexOf(address), 4)}h${subIndex > 0 ? `:${subIndex}` : ""}`;

@@ -5,7 +5,7 @@ import { Entry } from "./entry.js";
 
 /** The object dictionary. It starts empty, because the services that declare its objects also use it. */
 export class Dictionary {
-  /** What the bus can see, in order. */
+  /** These are the objects that the bus can see, sorted by index. */
   objects: readonly ObjectDeclaration[] = [];
   /** Hidden ones too, in order. */
   entries: readonly Entry[] = [];

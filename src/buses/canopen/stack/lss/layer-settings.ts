@@ -46,7 +46,7 @@ export class LayerSettings {
     this.onActivated?.();
   }
 
-  /** What storing the pending values takes. */
+  /** Gives the changes to the memory that store the pending values. */
   changes(): Changes {
     return this.configurable ? { nodeId: this.pendingNodeId, bitRate: this.pendingBitRate } : {};
   }

@@ -18,7 +18,7 @@ export interface PdoKind {
   readonly name: "RPDO" | "TPDO";
   readonly firstParameter: number;
   readonly firstMapping: number;
-  /** The node-ID is added. */
+  /** The first PDO's default COB-ID is this plus the node-ID. */
   readonly firstCobId: number;
   /** What an entry must allow, to be mapped. */
   readonly access: readonly Access[];

@@ -11,7 +11,7 @@ import { TpdoParameters, TransmissionType } from "./parameters.js";
 
 /** How a device takes part in deciding when an event-driven PDO goes out. */
 export interface EventPolicy {
-  /** Asked each time the event timer elapses. */
+  /** It is asked each time the event timer elapses, and can hold the PDO back. */
   isDue?(): boolean;
   sent?(): void;
   /** The PDO began or ceased to run, or its parameters changed. */

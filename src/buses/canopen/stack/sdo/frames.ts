@@ -2,7 +2,7 @@
 import { byteAt, readUint, writeUint } from "../../../../base/bytes.js";
 import { addressOf, indexOf, subIndexOf, type Address } from "../dictionary/address.js";
 
-/** The top three bits of byte 0. */
+/** The command specifier is in the top three bits of byte 0. */
 export const SPECIFIER = 0xe0;
 export const Request = {
   downloadSegment: 0x00,

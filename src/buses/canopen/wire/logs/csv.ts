@@ -115,7 +115,7 @@ export const savvyCanCsv = tableFormat({
   columns: ["timestamp", "id", "extended", "bus", "len"],
   rows(at, names) {
     const bytePlaces = bytePlacesIn(names, at.len);
-    /** Its clock may begin below 0. */
+    /** The logger's clock may begin below 0, so this is added to each stamp. */
     let lead: Micros | undefined;
     return (cells) => {
       const [stamp, length] = [timeIn(ungrouped(cells[at.timestamp] ?? ""), 1), lengthIn(cells[at.len])];

@@ -37,7 +37,7 @@ export function requested(length: number): Uint8Array | undefined {
   return length >= 0 ? new Uint8Array(Math.min(length, MAX_CLASSIC_LENGTH)) : undefined;
 }
 
-/** NaN unless all of it is digits. */
+/** Gives NaN unless the whole text is digits. */
 export function wholeIn(text: string | undefined, base: number): number {
   if (!text || text.length > 16) return NaN;
   let value = 0;

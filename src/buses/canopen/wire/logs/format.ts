@@ -3,7 +3,7 @@ import type { RecordFormat } from "../../../../capture/records.js";
 import type { Micros } from "../../../../time/clock.js";
 import type { Frame } from "../frame.js";
 
-export interface Whereabouts {
+export interface FrameOrigin {
   /** `undefined` in a layout without time stamps. */
   readonly time: Micros | undefined;
   readonly channel: string;
@@ -11,7 +11,7 @@ export interface Whereabouts {
 
 /** A CAN XL frame stays text, in `cansend` notation, because nothing here can act on one. */
 export type Content = { readonly frame: Frame } | { readonly xl: string };
-export type LoggedFrame = Whereabouts & Content;
+export type LoggedFrame = FrameOrigin & Content;
 
 /** What `candump -d` says before the first frame that follows a loss. */
 export interface Drop {

@@ -15,7 +15,7 @@ import type { LineContent, TextFormat } from "./format.js";
 
 const MESSAGE =
   /^\s*Timestamp:\s*([\d.,]+)\s+ID:\s*([0-9a-f]{1,8})\s+([SX])\s([A-Z\s]*?)DLC?:\s*(\d+)((?:\s+[0-9a-f]{2}\b)*)\s*(?:'.*'\s*)?(?:Channel:\s*(.{1,64}?)\s*)?$/i;
-/** What its logger says before the first. */
+/** python-can's logger prints these lines before the first frame. */
 const GREETING = /^\s*(Connected to |Can Logger |$)/;
 
 function read(line: string): LineContent {

@@ -21,7 +21,7 @@ export class LogReader {
     private readonly mayWait: boolean,
   ) {}
 
-  /** `undefined` until it shows. */
+  /** It is `undefined` until enough has been read to tell the format. */
   get format(): string | undefined {
     return (this.binary ?? this.text)?.format?.name;
   }

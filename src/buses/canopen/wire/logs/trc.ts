@@ -80,7 +80,7 @@ function placesIn(columns: string): Record<"O" | "T" | "B" | "I" | "l" | "L" | "
   return { O: at("O"), T: at("T"), B: at("B"), I: at("I"), l: at("l"), L: at("L"), D: at("D") };
 }
 
-/** Since 30 December 1899, on the wall clock. */
+/** The days count from 30 December 1899, in local time. */
 function fromDays(days: number): Micros {
   const wall = Math.round((days - DAYS_BEFORE_1970) * DAY);
   return wall > 0 && wall < 2 ** 52

@@ -11,7 +11,7 @@ import type { Frame } from "../frame.js";
 import type { Transport } from "../transport.js";
 import { Connection } from "./connection.js";
 import { Pacer } from "./pacer.js";
-import type { Conversation, Link, Protocol } from "./protocol.js";
+import type { ProtocolEnd, Link, Protocol } from "./protocol.js";
 import { slcan } from "./slcan.js";
 import { socketcand } from "./socketcand.js";
 
@@ -79,7 +79,7 @@ export class BusClient implements Transport {
 
   private converse(socket: Socket, events: ConnectionEvents): void {
     const { bus, clock, log, pacer, url } = this;
-    const begin = (link: Link): Conversation => url.protocol.join(link, url.channel, this.bitRate);
+    const begin = (link: Link): ProtocolEnd => url.protocol.join(link, url.channel, this.bitRate);
     const observer = {
       opened: () => {
         this.isLocal = socket.remoteAddress === socket.localAddress;

@@ -5,7 +5,7 @@ import type { Clock, Micros } from "../../../../time/clock.js";
 import type { CanBus, Port } from "../bus.js";
 import type { Frame } from "../frame.js";
 import type { Pacer } from "./pacer.js";
-import { PeerError, TICK_MS, type Conversation, type Link } from "./protocol.js";
+import { PeerError, TICK_MS, type ProtocolEnd, type Link } from "./protocol.js";
 
 export interface ConnectionEvents {
   opened?(): void;
@@ -17,10 +17,10 @@ export interface ConnectionEvents {
 
 /** Carries one conversation over one socket, and hangs up on a peer that is slow, endless or a web browser. */
 export class Connection implements Link {
-  /** The peer's, of the latest frame. */
+  /** The peer gave the latest frame this time stamp. */
   stamp: Micros | undefined;
   private readonly port: Port;
-  private readonly conversation: Conversation;
+  private readonly conversation: ProtocolEnd;
   private flowing = false;
   private readonly browserDetector = new BrowserDetector(true);
   private unsent = "";
@@ -30,7 +30,7 @@ export class Connection implements Link {
 
   constructor(
     private readonly socket: Socket,
-    begin: (link: Link) => Conversation,
+    begin: (link: Link) => ProtocolEnd,
     bus: CanBus,
     private readonly clock: Clock,
     private readonly events: ConnectionEvents,

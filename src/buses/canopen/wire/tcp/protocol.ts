@@ -1,7 +1,7 @@
 import type { Micros } from "../../../../time/clock.js";
 import type { Frame } from "../frame.js";
 
-/** There is no going on with the other end. */
+/** The other end has broken the protocol, so the connection must end. */
 export class PeerError extends Error {}
 
 /** What one end of a connection can do. */
@@ -19,7 +19,7 @@ export interface Link {
 export const TICK_MS = 50;
 
 /** One end of one connection. It does no I/O of its own. */
-export interface Conversation {
+export interface ProtocolEnd {
   /** Throws a `PeerError` on an endless message, or if the handshake fails. */
   receive(text: string): void;
   /** Called every `TICK_MS` of a handshake in which silence is an answer too. It may throw as `receive` does. */
@@ -30,9 +30,9 @@ export interface Conversation {
 
 export interface Protocol {
   readonly name: "socketcand" | "slcan";
-  serve(link: Link): Conversation;
+  serve(link: Link): ProtocolEnd;
   /** `bitRate` is in kbit/s, and is given only if the user named one. */
-  join(link: Link, channel: string, bitRate?: number): Conversation;
+  join(link: Link, channel: string, bitRate?: number): ProtocolEnd;
 }
 
 export const LONGEST_MESSAGE = 256;

@@ -2,7 +2,7 @@
 import { bytesToHex, hexToBytes } from "../../../../base/hex.js";
 import { MAX_EXTENDED_ID, type Frame } from "../frame.js";
 import { formatId } from "../notation.js";
-import { MessageSplitter, PeerError, type Conversation, type Protocol, type Link } from "./protocol.js";
+import { MessageSplitter, PeerError, type ProtocolEnd, type Protocol, type Link } from "./protocol.js";
 import { SlcanOpening } from "./slcan-opening.js";
 
 const OK = "\r";
@@ -23,7 +23,7 @@ const TIME_STAMP_DIGITS = 4;
 
 export const slcan: Protocol = { name: "slcan", serve, join };
 
-function serve(link: Link): Conversation {
+function serve(link: Link): ProtocolEnd {
   const splitter = new MessageSplitter(/[\r\n]/);
   let mode: "closed" | "open" | "listening" = "closed";
   const refuse = (line: string, cause: string): void => {
@@ -49,7 +49,7 @@ function serve(link: Link): Conversation {
   return { receive: (text) => splitter.push(text, (line) => line && handle(line)), encode };
 }
 
-function join(link: Link, _channel: string, bitRate?: number): Conversation {
+function join(link: Link, _channel: string, bitRate?: number): ProtocolEnd {
   const splitter = new MessageSplitter(OK);
   const opening = new SlcanOpening(link, bitRate);
   const handle = (line: string): void => {

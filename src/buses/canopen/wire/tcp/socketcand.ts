@@ -8,7 +8,7 @@ import {
   LONGEST_MESSAGE,
   MessageSplitter,
   PeerError,
-  type Conversation,
+  type ProtocolEnd,
   type Protocol,
   type Link,
 } from "./protocol.js";
@@ -34,7 +34,7 @@ interface Message {
 
 export const socketcand: Protocol = { name: "socketcand", serve, join };
 
-function serve(link: Link): Conversation {
+function serve(link: Link): ProtocolEnd {
   let mode: "no bus" | "opened" | "raw" = "no bus";
   const refuse = ({ text, command }: Message, cause: string): void => {
     // Newer python-can reads every error as an error frame, and stops for good at one without class and time.
@@ -78,7 +78,7 @@ function serve(link: Link): Conversation {
   };
 }
 
-function join(link: Link, channel: string): Conversation {
+function join(link: Link, channel: string): ProtocolEnd {
   const begin = (): void => {
     // A server that pauses for python-can holds frames back until its client speaks, which would pass for silence.
     link.write("< echo >");

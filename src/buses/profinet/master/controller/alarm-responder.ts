@@ -9,7 +9,7 @@ import { Rta } from "./connect-blocks.js";
 
 export interface Alarm extends Place {
   readonly type: number;
-  /** From the user structure identifier on. */
+  /** It begins with the user structure identifier. */
   readonly data: Uint8Array;
 }
 

@@ -7,7 +7,7 @@ import { hex } from "../../../../base/hex.js";
 import { clamp } from "../../../../base/math.js";
 import { MILLISECOND, type Micros } from "../../../../time/clock.js";
 import { OWN_REFERENCE, Priority } from "../../stack/alarm-channel.js";
-import { formatPlace, type Fitting } from "../../stack/application.js";
+import { formatPlace, type PlacedSubmodule } from "../../stack/application.js";
 import { block, BlockType, RESPONSE, writeUuid, type Block, type Uuid } from "../../stack/blocks.js";
 import {
   ArProperty,
@@ -63,19 +63,19 @@ export function arBlock(kind: "io" | "access", uuid: Uuid, mac: Mac, timeout: Mi
 }
 
 /** A submodule without data counts as one with inputs of no length. */
-const hasInputs = ({ inputSize, outputSize }: Fitting): boolean => inputSize > 0 || outputSize === 0;
-const hasOutputs = ({ outputSize }: Fitting): boolean => outputSize > 0;
+const hasInputs = ({ inputSize, outputSize }: PlacedSubmodule): boolean => inputSize > 0 || outputSize === 0;
+const hasOutputs = ({ outputSize }: PlacedSubmodule): boolean => outputSize > 0;
 
-export function layOut(submodules: readonly Fitting[], cycle: Micros): Iocrs {
+export function layOut(submodules: readonly PlacedSubmodule[], cycle: Micros): Iocrs {
   const iocr = (
     direction: number,
     frameId: number,
     size: "inputSize" | "outputSize",
-    provided: Fitting[],
-    consumed: Fitting[],
+    provided: PlacedSubmodule[],
+    consumed: PlacedSubmodule[],
   ): Iocr => {
     let end = 0;
-    const place = (fitting: Fitting, bytes: number): Slot => ({
+    const place = (fitting: PlacedSubmodule, bytes: number): Slot => ({
       expected: { ...fitting, hasStatus: true },
       offset: (end += bytes) - bytes,
     });
@@ -108,7 +108,7 @@ export function layOut(submodules: readonly Fitting[], cycle: Micros): Iocrs {
 }
 
 /** What follows the ARBlockReq, in the order in which an S7-1500 sends it. */
-export function ioBlocks(submodules: readonly Fitting[], { input, output }: Iocrs): Uint8Array[] {
+export function ioBlocks(submodules: readonly PlacedSubmodule[], { input, output }: Iocrs): Uint8Array[] {
   const apis = [...new Set(submodules.map(({ api }) => api))];
   const modules = groupBy(submodules, ({ api, slot }) => `${api} ${slot}`);
   const alarms = block(BlockType.alarmCr, (writer) =>
@@ -148,9 +148,9 @@ function iocrBlock(iocr: Iocr, apis: readonly number[]): Uint8Array {
   );
 }
 
-function expectedBlock(inSlot: readonly [Fitting, ...Fitting[]]): Uint8Array {
+function expectedBlock(inSlot: readonly [PlacedSubmodule, ...PlacedSubmodule[]]): Uint8Array {
   const [{ api, slot, moduleIdent }] = inSlot;
-  const describe = (writer: ByteWriter, each: Fitting): void => {
+  const describe = (writer: ByteWriter, each: PlacedSubmodule): void => {
     const type = (each.inputSize > 0 ? Direction.input : 0) | (hasOutputs(each) ? Direction.output : 0);
     writer.u16(each.subslot).u32(each.ident).u16(type);
     if (hasInputs(each)) writer.u16(Direction.input, each.inputSize).u8(1, 1);

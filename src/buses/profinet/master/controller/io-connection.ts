@@ -2,7 +2,7 @@ import { UsageError } from "../../../../base/errors.js";
 import { MILLISECOND, SECOND, type Micros } from "../../../../time/clock.js";
 import { Signal } from "../../../../time/signal.js";
 import type { Task } from "../../../../time/task.js";
-import { ACCESS_POINT, type Fitting, type Place } from "../../stack/application.js";
+import { ACCESS_POINT, type PlacedSubmodule, type Place } from "../../stack/application.js";
 import type { Block } from "../../stack/blocks.js";
 import { isCyclic } from "../../stack/provider.js";
 import { Index } from "../../stack/records/header.js";
@@ -23,7 +23,7 @@ export interface StartUpRecord extends Place {
 }
 
 export interface Configuration {
-  readonly submodules: readonly Fitting[];
+  readonly submodules: readonly PlacedSubmodule[];
   readonly records: readonly StartUpRecord[];
   readonly cycle: Micros;
 }

@@ -4,7 +4,7 @@ import { joined } from "../../../../base/byte-writer.js";
 import { byteAt } from "../../../../base/bytes.js";
 import { hex } from "../../../../base/hex.js";
 import type { Task } from "../../../../time/task.js";
-import { formatPlace, type Fitting, type Place } from "../../stack/application.js";
+import { formatPlace, type PlacedSubmodule, type Place } from "../../stack/application.js";
 import { BLOCK_HEADER_SIZE, BlockType, NIL, readBlock, RESPONSE, type Uuid } from "../../stack/blocks.js";
 import { Usi, type Finding } from "../../stack/diagnosis.js";
 import { encodeHeader, readHeader, RECORD_HEADER_SIZE } from "../../stack/records/header.js";
@@ -20,7 +20,7 @@ const EXTENSION_SIZES = new Map([
   [0x8003, 10],
 ]);
 
-export type RealSubmodule = Omit<Fitting, "inputSize" | "outputSize">;
+export type RealSubmodule = Omit<PlacedSubmodule, "inputSize" | "outputSize">;
 export type Diagnosis = Omit<Finding, "priority">;
 
 /** The records of one device, on a connection or, with the nil UUID, implicitly. */

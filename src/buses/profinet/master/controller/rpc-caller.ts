@@ -33,7 +33,7 @@ const USUAL_TRIES = 3;
 export interface Callee {
   readonly context: ControllerContext;
   readonly endpoint: RpcEndpoint;
-  /** With the address that it has now. */
+  /** It has the present IP address, which may be a lent one. */
   readonly station: Identified;
   step(name: string): Step;
 }

@@ -31,7 +31,7 @@ export class Step {
 export const isRefusal = (error: unknown): error is BusError =>
   error instanceof BusError && error.reason === "refused";
 
-/** For what a device need not offer. */
+/** Gives `undefined` for a refusal, as a device need not offer every service. */
 export function* unlessRefused<T>(task: Task<T>): Task<T | undefined> {
   try {
     return yield* task;
@@ -41,7 +41,7 @@ export function* unlessRefused<T>(task: Task<T>): Task<T | undefined> {
   }
 }
 
-/** For what may fail without ending the work. `failed` hears why. */
+/** Runs a task that may fail without ending the work. `failed` hears why. */
 export function* attempt<T>(task: Task<T>, failed?: (error: BusError) => void): Task<T | undefined> {
   try {
     return yield* task;

@@ -13,7 +13,7 @@ import {
 import { Pnu } from "../../description/encoder-profile.js";
 import { PROFILE_ID } from "../../description/profidrive.js";
 import { signalsOf, TELEGRAMS } from "../../description/telegrams.js";
-import type { Fitting } from "../../stack/application.js";
+import type { PlacedSubmodule } from "../../stack/application.js";
 import type { RealSubmodule } from "../controller/records.js";
 import type { Session } from "../controller/session.js";
 import { unlessRefused } from "../controller/step.js";
@@ -24,12 +24,12 @@ const Subslot = { parameterAccess: 1, telegram: 2 };
 const TR_KEYS = ["tr-options", "tr-position", "tr-velocity", "tr-preset", "tr-status"];
 
 type Item = Pick<SubmoduleItem, "key" | "ident" | "inputs" | "outputs" | "records">;
-export interface Plugged extends Fitting {
+export interface Plugged extends PlacedSubmodule {
   readonly item: Item;
 }
 
 export interface Plugging {
-  readonly accessPoint: readonly Fitting[];
+  readonly accessPoint: readonly PlacedSubmodule[];
   readonly profile: "encoder" | "tr";
   /** In the encoder profile: the parameter access point, and the telegram. */
   readonly submodules: readonly Plugged[];
@@ -161,7 +161,7 @@ function trProfile(module: ModuleItem, found: readonly RealSubmodule[], isComple
 }
 
 function plugged(
-  { api, slot, moduleIdent }: Pick<Fitting, "api" | "slot" | "moduleIdent">,
+  { api, slot, moduleIdent }: Pick<PlacedSubmodule, "api" | "slot" | "moduleIdent">,
   subslot: number,
   item: Item,
   ident = item.ident,

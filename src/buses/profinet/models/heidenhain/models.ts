@@ -16,7 +16,7 @@ const LINEAR = { step: 10, usualBits: 31, mostBits: 48 };
 const NANOMETRES_IN_A_MILLIMETRE = 1_000_000;
 const ROTARY_VARIANTS = ["resolution", "singleTurn", "revolutions"];
 
-type Sensing = Pick<ProfinetModel, "geometry" | "resolution" | "variants" | "storedScale"> & {
+type SensingElement = Pick<ProfinetModel, "geometry" | "resolution" | "variants" | "storedScale"> & {
   readonly element: Element;
 };
 
@@ -45,7 +45,7 @@ export function heidenhainGateway(nameplate: ProfinetNameplate): ProfinetModel {
   });
 }
 
-function rotary(nameplate: ProfinetNameplate): Sensing {
+function rotary(nameplate: ProfinetNameplate): SensingElement {
   const resolution = rotaryElement(nameplate, ROTARY_LIMITS);
   const { stepsPerUnit: units, revolutions } = resolution;
   return {
@@ -59,7 +59,7 @@ function rotary(nameplate: ProfinetNameplate): Sensing {
 function linear(
   { resolution: step = LINEAR.step, positionBits }: ProfinetNameplate,
   length: number,
-): Sensing {
+): SensingElement {
   if (NANOMETRES_IN_A_MILLIMETRE % step !== 0)
     throw new UsageError(
       `resolution: expected a step of 1 to ${NANOMETRES_IN_A_MILLIMETRE} nm that goes into a millimetre, such as 1, 5, 10 or 50, got ${step}`,
@@ -80,7 +80,7 @@ function linear(
 
 function heidenhain(
   nameplate: ProfinetNameplate,
-  { element, ...sensing }: Sensing,
+  { element, ...sensing }: SensingElement,
   { name, kind, deviceId, hasEndat }: { name: string; kind: string; deviceId: number; hasEndat: boolean },
 ): ProfinetModel {
   const type =

@@ -3,7 +3,7 @@ import { defaultValues, fieldsOf, flawAmong } from "../../description/record.js"
 import type { Dialect } from "./dialect.js";
 import { completed, CONTROL, flawOfReference, packed, unpacked, type ParameterSet } from "./parameters.js";
 
-type Some = Partial<ParameterSet>;
+type PartialSet = Partial<ParameterSet>;
 
 /** The values that a start-up begins with. Those written by PNU are kept, except for the keys in `brings`. */
 interface Source {
@@ -21,7 +21,7 @@ export class ParameterSets {
   private readonly defaults: ParameterSet;
   private readonly memory: Stored<ParameterSet | undefined>;
   /** Holds what was written by PNU since power-on, and the part of that which is in effect. */
-  private byPnu: { readonly written: Some; readonly active: Some } = { written: {}, active: {} };
+  private byPnu: { readonly written: PartialSet; readonly active: PartialSet } = { written: {}, active: {} };
 
   constructor(
     private readonly dialect: Dialect,
@@ -51,7 +51,7 @@ export class ParameterSets {
     return flaw;
   }
 
-  write(changes: Some): void {
+  write(changes: PartialSet): void {
     this.written = { ...this.written, ...changes };
     this.byPnu = { ...this.byPnu, written: { ...this.byPnu.written, ...changes } };
   }
@@ -101,7 +101,7 @@ export class ParameterSets {
 
   /** Puts a source into effect. If the resulting set has a flaw, it returns that and changes nothing. */
   private adopt({ values, brings }: Source): string | undefined {
-    const outlasting = (some: Some): Some =>
+    const outlasting = (some: PartialSet): PartialSet =>
       Object.fromEntries(Object.entries(some).filter(([key]) => !brings.includes(key)));
     const byPnu = { written: outlasting(this.byPnu.written), active: outlasting(this.byPnu.active) };
     const active = { ...values, ...byPnu.active };

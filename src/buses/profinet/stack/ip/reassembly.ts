@@ -9,7 +9,7 @@ const LARGEST_DATAGRAM = 65_515;
 const MOST_FRAGMENTS = 256;
 const REASSEMBLY_TIMEOUT = 30 * SECOND;
 
-interface Unfinished {
+interface PartialDatagram {
   readonly fragments: Map<number, Uint8Array>;
   readonly begun: Micros;
   size?: number;
@@ -17,7 +17,7 @@ interface Unfinished {
 
 /** Puts fragmented datagrams together, in whatever order their parts come. */
 export class Reassembly {
-  private readonly unfinished = new Map<string, Unfinished>();
+  private readonly unfinished = new Map<string, PartialDatagram>();
 
   constructor(private readonly clock: Clock) {}
 
@@ -26,7 +26,7 @@ export class Reassembly {
     if (offset === 0 && !more) return payload;
     const [key, now] = [`${source} ${protocol} ${id}`, this.clock.now()];
     const known = this.unfinished.get(key);
-    const datagram: Unfinished =
+    const datagram: PartialDatagram =
       known && now - known.begun < REASSEMBLY_TIMEOUT ? known : { fragments: new Map(), begun: now };
     if (
       payload.length === 0 ||

@@ -7,7 +7,7 @@ import {
   ACCESS_POINT,
   formatPlace,
   samePlace,
-  type Fitting,
+  type PlacedSubmodule,
   type Place,
   type Submodule,
 } from "../application.js";
@@ -106,7 +106,7 @@ export class Records {
   }
 
   /** With no controller, p-net lists what is plugged, with zeros for the numbers. */
-  private get expected(): readonly Fitting[] {
+  private get expected(): readonly PlacedSubmodule[] {
     const { application, connections } = this.parts;
     return (
       connections.relation?.io.expected ??

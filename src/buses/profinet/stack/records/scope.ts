@@ -1,5 +1,5 @@
 import { groupBy } from "../../../../base/collections.js";
-import type { Fitting, Place } from "../application.js";
+import type { PlacedSubmodule, Place } from "../application.js";
 import { block } from "../blocks.js";
 
 /** The part of the device that a record covers. A field that is left out covers all. */
@@ -20,11 +20,14 @@ export const covers = (scope: Scope, place: Place): boolean =>
 /** Lists submodules by API and slot. As in p-net, an API or a slot in scope is listed even if nothing in it is. */
 export function identification(
   type: number,
-  submodules: readonly Fitting[],
+  submodules: readonly PlacedSubmodule[],
   scope: Scope,
   minorVersion = 0,
 ): Uint8Array {
-  const split = (items: readonly Fitting[], key: keyof Place): [Fitting, ...Fitting[]][] =>
+  const split = (
+    items: readonly PlacedSubmodule[],
+    key: keyof Place,
+  ): [PlacedSubmodule, ...PlacedSubmodule[]][] =>
     groupBy(
       items.filter((each) => (scope[key] ?? each[key]) === each[key]),
       (each) => each[key],
