@@ -32,7 +32,7 @@ export const NAMEPLATE: TableOf<CommonNameplate> = {
   softwareVersion: label("on CANopen 100Ah"),
   resolution: variant(
     whole(
-      "physical steps in a revolution (default: 8192); on a linear scale, nm in a step",
+      "physical steps in a revolution (default: 8192, and 4096 on a drive); on a linear scale, nm in a step",
       1,
       FINEST_ELEMENT,
     ),

@@ -20,6 +20,8 @@ import { FirstOrderLag } from "./lag.js";
 
 /** How far back a measurement may look. */
 const LONGEST_WINDOW: Micros = SECOND;
+/** Old motions are dropped in batches, as each drop moves the whole history. */
+const FORGOTTEN_AT_ONCE = 128;
 /** Fed positions further apart than this are separate moves, not samples of one. */
 const LONGEST_FEED_INTERVAL: Micros = SECOND;
 
@@ -251,7 +253,8 @@ export class Axis implements Departure {
     if (this.current.start < now || this.past.length === 0) this.past.push(this.current);
     this.unbounded = { start: now, motion };
     this.current = limits ? { start: now, motion: bounded(motion, limits) } : this.unbounded;
-    while ((this.past[1]?.start ?? Infinity) < now - LONGEST_WINDOW) this.past.shift();
+    while ((this.past[FORGOTTEN_AT_ONCE]?.start ?? Infinity) < now - LONGEST_WINDOW)
+      this.past.splice(0, FORGOTTEN_AT_ONCE);
     for (const follower of this.followers) if (follower.coupling) follower.keepFollowing(follower.coupling);
     this.changed();
   }

@@ -15,6 +15,7 @@ export class ChangeWatch {
   check(): void {
     const { tpdo, carried } = this;
     if (!tpdo.parameters.eventDriven || !tpdo.running) return;
-    if (tpdo.mapping.fields.some(({ entry }, i) => entry.peek() !== carried[i])) tpdo.trigger();
+    let i = 0;
+    for (const { entry } of tpdo.mapping.fields) if (entry.peek() !== carried[i++]) return tpdo.trigger();
   }
 }
