@@ -3,7 +3,15 @@ import { le, rig } from "./rig.js";
 
 /** Increments in a revolution, by default. */
 export const REV = 4096;
-export const Mode = { position: 1, velocity: 3, torque: 4, homing: 6, cyclicPosition: 8, cyclicVelocity: 9 };
+export const Mode = {
+  position: 1,
+  velocity: 3,
+  torque: 4,
+  homing: 6,
+  interpolated: 7,
+  cyclicPosition: 8,
+  cyclicVelocity: 9,
+};
 
 /** A drive with the node-ID 1, in OPERATIONAL, whose TPDOs tell only of changes. */
 export function driveRig(settings: Partial<SettingsFor<"cia402-drive">> = {}) {

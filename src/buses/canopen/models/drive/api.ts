@@ -17,6 +17,7 @@ export type DriveMode =
   | "profile velocity"
   | "profile torque"
   | "homing"
+  | "interpolated position"
   | "cyclic position"
   | "cyclic velocity";
 

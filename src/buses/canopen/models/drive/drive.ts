@@ -22,7 +22,7 @@ export class Drive {
   state: DriveState = "not ready to switch on";
   statusWord = 0;
   /** What the master has written since the last update, of the objects at which the writing itself counts. */
-  readonly written = { controlWord: false, targetPosition: false };
+  readonly written = { controlWord: false, targetPosition: false, interpolationTarget: false };
   private readonly motor: Motor;
   private readonly cycle: Ticker;
   /** It is there while operation is enabled. */
@@ -115,7 +115,7 @@ export class Drive {
     if (this.hasStopped) this.take("stopped");
     if (written.controlWord) this.obey(risen);
     if (this.state === "operation enabled") this.runMode(risen);
-    written.controlWord = written.targetPosition = false;
+    written.controlWord = written.targetPosition = written.interpolationTarget = false;
     this.watchFollowingError();
     if (this.errors.latched.length > 0) this.trip();
     servo.control();
@@ -154,7 +154,7 @@ export class Drive {
     const { mode: number, controlWord } = this.registers;
     if (this.running?.number !== number) this.running = { number, mode: MODES[this.mode](this.motor) };
     const halted = (controlWord & Control.halt) !== 0;
-    this.running.mode.update({ controlWord, risen, halted, hasNewTarget: this.written.targetPosition });
+    this.running.mode.update({ controlWord, risen, halted, written: this.written });
   }
 
   private watchFollowingError(): void {

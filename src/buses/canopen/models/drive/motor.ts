@@ -17,6 +17,12 @@ export class Motor {
     readonly log: Log,
   ) {}
 
+  /** The demand rests, and the axis is within 6067h of it. */
+  get isInWindow(): boolean {
+    const { servo, units, registers } = this;
+    return servo.demandRests && Math.abs(units.increments(servo.followingError)) <= registers.positionWindow;
+  }
+
   /** In revolutions per second, within 6080h. */
   velocityOf(increments: number): number {
     return clamp(this.units.revolutions(increments), -this.servo.maxSpeed, this.servo.maxSpeed);

@@ -30,7 +30,8 @@ export function driveObjects(drive: Drive, written: () => void): ObjectDeclarati
     ...facts,
     apply(value) {
       registers[key] = value;
-      if (key === "controlWord" || key === "targetPosition") drive.written[key] = true;
+      if (key === "controlWord" || key === "targetPosition" || key === "interpolationTarget")
+        drive.written[key] = true;
       written();
     },
   });
@@ -129,10 +130,19 @@ export function driveObjects(drive: Drive, written: () => void): ObjectDeclarati
       }),
     ]),
     variable(0x609a, "Homing acceleration", u32, parameter("homingAcceleration", RAMP)),
+    variable(0x60c0, "Interpolation sub mode select", i16, {
+      access: "rw",
+      default: 0,
+      values: [0],
+      about: "0 linear.",
+    }),
+    record(0x60c1, "Interpolation data record", [
+      entry(1, "Position", i32, input("interpolationTarget", { about: "In increments." })),
+    ]),
     record(0x60c2, "Interpolation time period", [
       entry(1, "Value", u8, {
         ...parameter("periodValue", { mappable: false, limits: [1, 250] }),
-        about: "The master's cycle in cyclic position mode is this × 10^index s.",
+        about: "The master's cycle in modes 7 and 8 is this × 10^index s.",
       }),
       entry(2, "Index", i8, parameter("periodExponent", { mappable: false, limits: [-6, 0] })),
     ]),

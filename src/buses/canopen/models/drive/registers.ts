@@ -17,6 +17,7 @@ const DEFAULTS = {
   controlWord: 0,
   mode: 0,
   targetPosition: 0,
+  interpolationTarget: 0,
   targetVelocity: 0,
   targetTorque: 0,
   abortOption: AbortOption.fault,

@@ -2,7 +2,7 @@
 import type { DriveMode, DriveState } from "./api.js";
 
 export const Control = {
-  /** In profile position it announces a set-point, and in homing it starts the search. */
+  /** In profile position it announces a set-point, in homing it starts the search, and in mode 7 it enables interpolation. */
   start: 0x0010,
   immediately: 0x0020,
   relative: 0x0040,
@@ -31,6 +31,7 @@ export const MODE_NAMES: ReadonlyMap<number, DriveMode> = new Map([
   [3, "profile velocity"],
   [4, "profile torque"],
   [6, "homing"],
+  [7, "interpolated position"],
   [8, "cyclic position"],
   [9, "cyclic velocity"],
 ]);
@@ -86,7 +87,6 @@ export function describeStatusWord(word: number): string {
 /** A trace may show another maker's drive, which has these too. */
 const OTHER_MODES: Readonly<Record<number, string>> = {
   2: "velocity",
-  7: "interpolated position",
   10: "cyclic torque",
 };
 

@@ -20,7 +20,11 @@ function after(drive: DriveRig, milliseconds: number) {
 
 test("6502h names the modes, and another is refused", () => {
   const { read, write } = driveRig();
-  expect([read("6502"), write("6060", 2), write("6060", 7)]).toEqual([0b1_1010_1101, "06090030", "06090030"]);
+  expect([read("6502"), write("6060", 2), write("6060", 10)]).toEqual([
+    0b1_1110_1101,
+    "06090030",
+    "06090030",
+  ]);
 });
 
 describe("profile position", () => {
@@ -244,6 +248,54 @@ describe("homing", () => {
     drive.control(0x1f);
     drive.steer("power cycle");
     expect([drive.position(), drive.node.status().drive.homed]).toEqual([3 * REV, false]);
+  });
+});
+
+describe("interpolated position", () => {
+  const INTERPOLATE = 0x1f;
+  const interpolating = (settings: Parameters<typeof driveRig>[0] = {}) => {
+    const drive = enabled(Mode.interpolated, { set: ["60C2:1=100"], ...settings });
+    drive.control(INTERPOLATE);
+    return drive;
+  };
+
+  test("goes evenly to the position of 60C1h, and takes no notice of 607Ah", () => {
+    const drive = interpolating();
+    drive.configure(["60C1:1", REV / 8]);
+    expect(after(drive, 50)).toEqual([expect.closeTo(1 / 16, 3), 1.25, BIT_12]);
+    drive.configure(["607A", REV]);
+    expect(after(drive, 200)).toEqual([1 / 8, 0, BIT_12 | REACHED]);
+  });
+
+  test("takes no position until bit 4 is set", () => {
+    const drive = enabled(Mode.interpolated, { shaft: 5 });
+    drive.configure(["60C1:1", 5.125 * REV]);
+    expect(after(drive, 100)).toEqual([5, 0, REACHED]);
+    drive.control(INTERPOLATE);
+    expect(after(drive, 100)).toEqual([5, 0, BIT_12 | REACHED]);
+  });
+
+  test.each([
+    ["bit 4 is cleared", 0x0f],
+    ["it is halted", INTERPOLATE | HALT],
+  ])("brakes with 6084h when %s", (_when, controlWord) => {
+    const drive = interpolating();
+    drive.configure(["60C1:1", REV / 8]);
+    drive.wait(50);
+    drive.control(controlWord);
+    // From 1.25 rev/s, braking at 20 rev/s² takes 5/128 of a revolution.
+    expect(after(drive, 200)).toEqual([expect.closeTo(1 / 16 + 5 / 128, 3), 0, REACHED]);
+  });
+
+  test("has not reached a position that the axis is blocked from", () => {
+    const drive = interpolating({ mechanics: { friction: 100 } });
+    drive.configure(["60C1:1", REV / 8]);
+    expect(after(drive, 200)).toEqual([0, 0, BIT_12 | LIMIT]);
+  });
+
+  test("interpolates linearly and in no other way", () => {
+    const { write } = driveRig();
+    expect([write("60C0", 0), write("60C0", -1)]).toEqual(["ok", "06090030"]);
   });
 });
 

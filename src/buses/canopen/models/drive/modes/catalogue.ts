@@ -2,6 +2,7 @@ import type { DriveMode } from "../api.js";
 import type { Motor } from "../motor.js";
 import { CyclicPosition } from "./cyclic-position.js";
 import { Homing } from "./homing.js";
+import { InterpolatedPosition } from "./interpolated-position.js";
 import type { Mode } from "./mode.js";
 import { noMode } from "./no-mode.js";
 import { ProfilePosition } from "./profile-position.js";
@@ -14,6 +15,7 @@ export const MODES: Readonly<Record<DriveMode, (motor: Motor) => Mode>> = {
   "profile velocity": (motor) => new ProfileVelocity(motor),
   "profile torque": (motor) => new ProfileTorque(motor),
   homing: (motor) => new Homing(motor),
-  "cyclic position": (motor) => new CyclicPosition(motor),
+  "interpolated position": (motor) => new InterpolatedPosition(motor),
+  "cyclic position": (motor) => new CyclicPosition(motor, "targetPosition"),
   "cyclic velocity": (motor) => new CyclicVelocity(motor),
 };

@@ -39,7 +39,7 @@ export class ProfilePosition implements Mode {
   }
 
   status(): number {
-    const reached = this.halted ? this.motor.servo.stands : !this.current && this.isInWindow;
+    const reached = this.halted ? this.motor.servo.stands : !this.current && this.motor.isInWindow;
     return (reached ? Status.targetReached : 0) | (this.acknowledged ? Status.setPointAcknowledged : 0);
   }
 
@@ -48,12 +48,7 @@ export class ProfilePosition implements Mode {
   }
 
   private get hasArrived(): boolean {
-    return !this.halted && this.current?.speed !== 0 && this.isInWindow;
-  }
-
-  private get isInWindow(): boolean {
-    const { servo, units, registers } = this.motor;
-    return servo.demandRests && Math.abs(units.increments(servo.followingError)) <= registers.positionWindow;
+    return !this.halted && this.current?.speed !== 0 && this.motor.isInWindow;
   }
 
   private accept(controlWord: number): void {
