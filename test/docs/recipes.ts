@@ -85,6 +85,7 @@ export const RECIPES: Record<string, Record<string, Recipe | { notRun: string }>
       beside: "--config docs/examples/drive.yaml",
       prints: ["drive 40960, encoder 20480"],
     },
+    "# bus.yml": { notRun: "It needs Lely, which Debian lacks. The drive's dcfgen.test.ts has its writes." },
     createSimulation: { prints: ["operation enabled 30720 600"] },
   },
   "docs/installing.md": {
