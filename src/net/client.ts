@@ -62,7 +62,7 @@ export class TcpClient {
         },
         closed: (fault) => {
           if (isJoined) return this.lost(fault ?? cause);
-          reject(new UsageError(`cannot join ${url}: ${fault ?? `${cause}; is a ${scheme} server there?`}`));
+          reject(new UsageError(`cannot join ${url}: ${fault ?? `${cause}; does it serve ${scheme}?`}`));
         },
       });
       acknowledgeUnanswered(socket);
