@@ -1,6 +1,6 @@
 /** From flags and a configuration file to the nodes that they describe. */
 import { atLater, UsageError } from "../base/errors.js";
-import { kebabCase, printable } from "../base/text.js";
+import { alternatives, kebabCase, printable } from "../base/text.js";
 import type { CommonSettings } from "../device/api.js";
 import { CATALOGUE, DEFAULT_BUS, type CatalogueEntry } from "../buses/index.js";
 import type { Bus } from "../fieldbus/bus.js";
@@ -148,8 +148,15 @@ export function chooseOne(nodes: Plan["nodes"], nodeId?: number, config?: string
   const chosen =
     nodes.find(({ settings }) => settings.nodeId === nodeId && nodeId !== undefined) ??
     (alike ? nodes[0] : undefined);
-  if (!chosen) throw new UsageError(`${config} describes several nodes; choose one of them with --node-id`);
-  return chosen;
+  if (chosen) return chosen;
+  if (nodeId !== undefined) throw noSuchNode(nodes, nodeId, config);
+  throw new UsageError(`${config} describes several nodes; choose one of them with --node-id`);
+}
+
+export function noSuchNode(nodes: Plan["nodes"], nodeId: number, config?: string): UsageError {
+  const ids = nodes.flatMap(({ settings }) => (typeof settings.nodeId === "number" ? settings.nodeId : []));
+  const advice = ids.length > 0 ? `expected ${alternatives(ids)}` : "give its nodes a node-id";
+  return new UsageError(`${config}: there is no node ${nodeId}; ${advice}`);
 }
 
 export function inputsOf(nodes: readonly PlannedNode[]): FileUse[] {

@@ -1,12 +1,16 @@
 /** The nodes that `vencoder test` runs, and the one among them that it tests. */
+import type { Log } from "../base/log.js";
 import { bus as canopenBus } from "../buses/canopen/bus.js";
 import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
 import { EMBEDDED } from "../fieldbus/wire.js";
-import { chooseOne, planFrom, type OneNodeFlags, type Plan, type PlannedNode } from "../app/plan.js";
+import { chooseOne, noSuchNode, planFrom, type OneNodeFlags, type Plan, type PlannedNode } from "../app/plan.js";
 import { couple, mount, switchOn } from "../app/start.js";
 import type { FreshRig } from "../scripts/runner/targets.js";
 import { Simulation } from "../simulation/simulation.js";
 import { isCanopen, requireCanopen, type PlannedCanopenNode } from "./canopen.js";
+
+/** A bus must be watched for this long to tell that its traffic is too much. */
+const TRIAL_MS = 1000;
 
 export interface TestRig extends Plan {
   readonly tested: PlannedCanopenNode;
@@ -16,13 +20,16 @@ export async function planTestRig({ nodeId, ...flags }: OneNodeFlags): Promise<T
   const plan = await planFrom(flags);
   const nodes = plan.nodes.length > 1 ? withIds(plan.nodes) : plan.nodes;
   const chosen = chooseOne(nodes, nodeId, flags.config);
+  // Only a single node takes the ID of the flag. One of a range would vanish from the rig.
+  if (nodeId !== undefined && nodes.length > 1 && chosen.settings.nodeId !== nodeId)
+    throw noSuchNode(nodes, nodeId, flags.config);
   const tested = requireCanopen(nodeId === undefined ? chosen : withId(chosen, nodeId));
   return { ...plan, tested, nodes: nodes.map((node) => (node === chosen ? tested : node)) };
 }
 
 /** As `run` would start them, but on embedded buses. The script's is the default one. */
-export function buildTestRig({ process, nodes, tested }: TestRig): FreshRig {
-  const simulation = new Simulation({ seed: process.seed });
+export function buildTestRig({ process, nodes, tested }: TestRig, log?: Log): FreshRig {
+  const simulation = new Simulation({ seed: process.seed, log });
   const wireOf = ({ wire = EMBEDDED }: PlannedNode): string => wire;
   const mounted = nodes.map((planned) => {
     const wire = wireOf(planned) === wireOf(tested) ? EMBEDDED : `other ${wireOf(planned)}`;
@@ -37,6 +44,17 @@ export function buildTestRig({ process, nodes, tested }: TestRig): FreshRig {
     steered: mounted.find(([, planned]) => planned === tested)?.[0].id,
     switchOn: () => inOrder.forEach(([node, planned]) => switchOn(node, planned)),
   };
+}
+
+/** Starts the rig once without a script, for the warnings that `run` would give. Those that a case provokes are not shown. */
+export function warnOfSetUp(rig: TestRig, log: Log): void {
+  // The remarks on a model's file have been printed.
+  const nodes = rig.nodes.map((node) => ({ ...node, model: { ...node.model, remarks: [] } }));
+  const warnings: Log = { info() {}, warn: (message, fields) => log.warn(message, fields) };
+  const { simulation, switchOn } = buildTestRig({ ...rig, nodes }, warnings);
+  switchOn();
+  simulation.advance(Math.max(...nodes.map(({ settings }) => settings.bootTime ?? 0)) + TRIAL_MS);
+  simulation.close();
 }
 
 /** A node that names no ID gets a free one when it is mounted, and `--node-id` may mean that. */

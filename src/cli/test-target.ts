@@ -18,7 +18,7 @@ import { RealClock } from "../time/real-clock.js";
 import { LiveSession, type OutsideBus, type Steering } from "./live-session.js";
 import { createLogger } from "./logger.js";
 import { ApiClient, type API_OPTIONS } from "./api-client.js";
-import { buildTestRig, type TestRig } from "./test-rig.js";
+import { buildTestRig, warnOfSetUp, type TestRig } from "./test-rig.js";
 
 export type TargetFlags = ValuesOf<typeof API_OPTIONS> & {
   readonly bus?: string;
@@ -45,6 +45,9 @@ export async function openTarget(
     throw new UsageError("--channel chooses among the interfaces of a recording; give --log");
   if (flags.bus !== undefined) return onBus(flags.bus, flags, subject);
   if (flags.log !== undefined) return { target: await inRecording(flags.log, flags.channel, subject) };
+  const log = createLogger();
+  warnOfSetUp(rig, log);
+  log.close();
   return { target: simulated(subject, () => buildTestRig(rig)) };
 }
 

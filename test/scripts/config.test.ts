@@ -44,3 +44,21 @@ test("a node on another wire is not heard", () =>
 
 test("a node at another bit rate than the file's bus is deaf and mute", () =>
   expectPassed("bit-rate: 250\nnode-bit-rate: 500\n", 1, "> 601#4000100000000000\nsilence 1s"));
+
+test.each([
+  ["a bit rate that is not the bus's", "bit-rate: 250\nnode-bit-rate: 500\n", "deaf and mute"],
+  ["the same after a long boot", "bit-rate: 250\nnode-bit-rate: 500\nboot-time: 3s\n", "deaf and mute"],
+  ["too much traffic", "bit-rate: 20\noperational: true\nset: [6200=1]\n", "would not fit a real bus"],
+])("the warning of %s is shown, once for all cases", async (_what, rig, warning) => {
+  const script = "case a\nsilence 1ms 123\ncase b\nsilence 1ms 123\n";
+  const { stdout, stderr } = await run(script, "--config", scratchFile("rig.yaml", rig));
+  expect(statuses(stdout)).toEqual(["ok", "ok"]);
+  expect(stderr.trimEnd().split("\n")).toEqual([expect.stringContaining(warning)]);
+});
+
+test.each([TWO, "node-id: 1-2\n"])("a --node-id that %j lacks is refused", async (rig) => {
+  const config = scratchFile("rig.yaml", rig);
+  await expect(verdicts(["read 1000"], { config, nodeId: 7 })).rejects.toThrow(
+    /rig\.yaml: there is no node 7; expected 1 or 2$/,
+  );
+});
