@@ -30,6 +30,8 @@ const LONGEST_READ = MILLISECOND;
 export interface Steering {
   open(token: string, row: Row): Promise<void>;
   outcome(token: string, row: Row): Promise<Refusal | undefined>;
+  /** Breaks off the requests that are under way, and so an `advance`. Later ones connect anew. */
+  hangUp(): void;
 }
 
 export interface OutsideBus {
@@ -52,8 +54,17 @@ export class LiveSession implements OutsideSession {
   /** A frame that is read after it may have waited since before. */
   private deadline = Infinity;
   private wake = (): void => {};
+  private readonly interrupt = (): void => {
+    this.outside.steering?.hangUp();
+    this.wake();
+  };
 
-  constructor(private readonly outside: OutsideBus) {
+  /** @param interruption Makes the step that is under way fail. */
+  constructor(
+    private readonly outside: OutsideBus,
+    private readonly interruption?: AbortSignal,
+  ) {
+    interruption?.addEventListener("abort", this.interrupt);
     this.gaps = outside.outages;
     this.timer = new Timer(outside.clock, () => this.wake());
     this.port = outside.bus.attach((frame) => this.receive(frame));
@@ -65,6 +76,7 @@ export class LiveSession implements OutsideSession {
 
   /** Ends when the frame has left. A queue that overflowed would lose it, and its answer's time would run too early. */
   async send(frame: Frame): Promise<void> {
+    this.checkWanted();
     this.deadline = Infinity;
     this.hearing.sent(frame, this.now());
     this.port.send(frame);
@@ -78,6 +90,7 @@ export class LiveSession implements OutsideSession {
   }
 
   async listen(deadline: Micros): Promise<boolean> {
+    this.checkWanted();
     this.deadline = deadline;
     if (deadline < Infinity) this.timer.startAt(deadline + 1);
     await new Promise<void>((resolve) => (this.wake = resolve));
@@ -108,6 +121,7 @@ export class LiveSession implements OutsideSession {
   async play(row: Row): Promise<Played> {
     const { steering } = this.outside;
     if (!steering) throw new UsageError("there is no simulator to steer");
+    this.checkWanted();
     const token = bytesToHex(randomBytes(TOKEN_SIZE));
     const marked = this.hearing.awaitRow(token, row);
     this.deadline = Infinity;
@@ -130,8 +144,13 @@ export class LiveSession implements OutsideSession {
   }
 
   close(): void {
+    this.interruption?.removeEventListener("abort", this.interrupt);
     this.timer.stop();
     this.port.detach();
+  }
+
+  private checkWanted(): void {
+    if (this.interruption?.aborted) throw new UsageError("the test was interrupted");
   }
 
   private receive(frame: Frame): void {

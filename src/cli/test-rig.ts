@@ -3,7 +3,14 @@ import type { Log } from "../base/log.js";
 import { bus as canopenBus } from "../buses/canopen/bus.js";
 import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
 import { EMBEDDED } from "../fieldbus/wire.js";
-import { chooseOne, noSuchNode, planFrom, type OneNodeFlags, type Plan, type PlannedNode } from "../app/plan.js";
+import {
+  chooseOne,
+  noSuchNode,
+  planFrom,
+  type OneNodeFlags,
+  type Plan,
+  type PlannedNode,
+} from "../app/plan.js";
 import { couple, mount, switchOn } from "../app/start.js";
 import type { FreshRig } from "../scripts/runner/targets.js";
 import { Simulation } from "../simulation/simulation.js";

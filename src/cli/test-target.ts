@@ -29,6 +29,8 @@ export type TargetFlags = ValuesOf<typeof API_OPTIONS> & {
 
 interface OpenTarget {
   readonly target: TestTarget;
+  /** A case leaves things there, which must be undone even if the run is interrupted. */
+  readonly steersSimulator?: boolean;
   readonly close?: () => Promise<void>;
 }
 
@@ -84,14 +86,14 @@ async function onBus(name: string, flags: TargetFlags, subject: Subject): Promis
       throw error;
     });
   const target = live(subject, {
-    openSession: () => new LiveSession(outside),
+    openSession: (interruption) => new LiveSession(outside, interruption),
     canSteer: api !== undefined,
     allowChanges: flags.allowChanges ?? false,
     sends,
     hears: name.includes(":") ? sends : ["remote", "CAN FD", "error"],
     standsStill: about?.time === "virtual",
   });
-  return { target, close };
+  return { target, close, steersSimulator: api !== undefined };
 }
 
 function steeringOf(api: ApiClient, nodeId: number): Steering {
@@ -104,6 +106,7 @@ function steeringOf(api: ApiClient, nodeId: number): Steering {
       const answer = await api.call(path, { token }, advances ? 0 : 2 * MARK_PATIENCE_MS);
       return (answer as { refusal?: Refusal }).refusal;
     },
+    hangUp: () => api.close(),
   };
 }
 

@@ -32,7 +32,8 @@ export interface Wire<Frame = unknown> {
   readonly barriers?: {
     serve(
       fields: Readonly<Record<string, unknown>>,
-      perform: (command: string) => Promise<string>,
+      perform: (command: string, signal: AbortSignal) => Promise<string>,
+      departure: AbortSignal,
     ): Promise<object>;
   };
   /** Joins it to the interface, the serial device or the server that it is named after, and to its TCP ports. */

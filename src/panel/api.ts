@@ -81,7 +81,11 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
     const { id, wiring } = node();
     const { barriers } = wiring.wire;
     if (!barriers) throw new HttpError(404, `the bus of node ${id} has no such route`);
-    return barriers.serve(await readFields(request, "token"), (command) => simulation.perform(command, id));
+    return barriers.serve(
+      await readFields(request, "token"),
+      (command, signal) => simulation.perform(command, id, signal),
+      departureOf(request),
+    );
   },
   async "POST /api/frame"({ request, simulation, wires, query }) {
     const { frame, node } = await readFields(request, "frame");

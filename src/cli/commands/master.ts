@@ -14,8 +14,7 @@ import { DEVICE_SETTINGS, withModelOf } from "../../simulation/settings.js";
 import { Aborted } from "../../time/task.js";
 import { readAction, type MasterFlags } from "../master/actions.js";
 import { JsonOutput, TextOutput } from "../master/output.js";
-
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+import { ENDING_SIGNALS } from "../signals.js";
 
 export async function master(words: readonly string[], flags: MasterFlags): Promise<void> {
   const action = readAction(words, flags);
@@ -38,7 +37,7 @@ export async function master(words: readonly string[], flags: MasterFlags): Prom
   const { master, runner, close } = await joinAsMaster(bus, wire, flags, notes);
   // The device is put back as it was, which a second signal need not wait for.
   const interrupt = (): void => interruption.abort(new Aborted("interrupted"));
-  for (const signal of SIGNALS) process.once(signal, interrupt);
+  for (const signal of ENDING_SIGNALS) process.once(signal, interrupt);
   process.stdout.once("error", interrupt);
   const task = action.run({
     master,
@@ -50,7 +49,7 @@ export async function master(words: readonly string[], flags: MasterFlags): Prom
   const failures: unknown[] = [];
   await runner.run(task, interruption.signal).catch((error: unknown) => failures.push(error));
   await close().catch((error: unknown) => failures.push(error));
-  for (const signal of SIGNALS) process.off(signal, interrupt);
+  for (const signal of ENDING_SIGNALS) process.off(signal, interrupt);
   stdout.flush();
   if (stdout.dropped > 0)
     notes.warn(`stdout was not read fast enough, and ${stdout.dropped} lines were left out`);

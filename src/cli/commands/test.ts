@@ -10,6 +10,7 @@ import { printRemarks, type OneNodeFlags } from "../../app/plan.js";
 import { describeResult, junitReport, summarise, type Paint, type Result } from "../../scripts/report.js";
 import type { TestTarget } from "../../scripts/runner/targets.js";
 import { LARGEST_SCRIPT, parseScript, type Case } from "../../scripts/syntax/script.js";
+import { deferringSignals } from "../signals.js";
 import { planTestRig } from "../test-rig.js";
 import { openTarget, type TargetFlags } from "../test-target.js";
 
@@ -39,22 +40,30 @@ export async function test(paths: readonly string[], flags: Flags): Promise<bool
   const cases = scripts.flatMap((file) => parseScript(file, readUpTo(file, LARGEST_SCRIPT), vocabulary));
   // A report that cannot be written should show before a long run, and an old one must not outlive a broken run.
   if (junit !== undefined) writeFile(junit, "");
-  const { target, close } = await openTarget(flags, rig, vocabulary);
-  const results = await runAll(cases, target).finally(close);
+  const { target, close, steersSimulator } = await openTarget(flags, rig, vocabulary);
+  const run = (interruption?: AbortSignal): Promise<Result[]> =>
+    runAll(cases, target, interruption).finally(close);
+  const results = await (steersSimulator ? deferringSignals(run) : run());
   const { text, success } = summarise(results);
   console.log(`\n${text}`);
   if (junit !== undefined) writeFile(junit, junitReport(results));
   return success;
 }
 
-async function runAll(cases: readonly Case[], target: TestTarget): Promise<Result[]> {
+async function runAll(
+  cases: readonly Case[],
+  target: TestTarget,
+  interruption?: AbortSignal,
+): Promise<Result[]> {
   const coloured = process.stdout.isTTY && process.stdout.hasColors();
   const paint: Paint = (status, text) => (coloured ? `\x1b[${COLOURS[status]}m${text}\x1b[0m` : text);
   const results: Result[] = [];
   for (const testCase of cases) {
     if (testCase.file !== results.at(-1)?.testCase.file) console.log(printable(testCase.file));
     const began = performance.now();
-    const result = { testCase, outcome: await target(testCase), seconds: (performance.now() - began) / 1000 };
+    const outcome = await target(testCase, interruption);
+    interruption?.throwIfAborted();
+    const result = { testCase, outcome, seconds: (performance.now() - began) / 1000 };
     console.log(describeResult(result, paint));
     results.push(result);
   }

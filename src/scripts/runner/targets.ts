@@ -32,7 +32,8 @@ export type Outcome =
       readonly details: readonly string[];
     };
 
-export type TestTarget = (testCase: Case) => Promise<Outcome>;
+/** A live case ends early at an `interruption`, and its outcome then means nothing. */
+export type TestTarget = (testCase: Case, interruption?: AbortSignal) => Promise<Outcome>;
 
 export interface Subject {
   readonly nodeId: number;
@@ -72,7 +73,7 @@ export function simulated(subject: Subject, fresh: () => FreshRig): TestTarget {
 }
 
 export interface LiveBus {
-  openSession(): OutsideSession;
+  openSession(interruption?: AbortSignal): OutsideSession;
   readonly canSteer: boolean;
   readonly allowChanges: boolean;
   /** The bus carries these kinds in addition to classic data frames. */
@@ -94,7 +95,13 @@ export function live(subject: Subject, outside: LiveBus): TestTarget {
     if (leftOver.splice(0).length === 0) return begin;
     return clearUp(session); // Its own frames, such as the end of an EMCY, are from before the next case too.
   };
-  return async (testCase) => {
+  /** It has a session of its own, which no interruption ends. */
+  const undo = async (): Promise<void> => {
+    const session = outside.openSession();
+    await clearUp(session).catch(() => {}); // The next case tries again, and says why.
+    session.close();
+  };
+  return async (testCase, interruption) => {
     if (steers(testCase) && !canSteer)
       return notRun("it steers the simulation; give the simulator's --http-port");
     if (standsStill && measuresTime(testCase))
@@ -113,15 +120,15 @@ export function live(subject: Subject, outside: LiveBus): TestTarget {
       return notRun(`it watches for ${unheard} frames, which this connection does not carry; use SocketCAN`);
     const [first] = stepsOf(testCase);
     if (!first) return notRun("it checks nothing");
-    const session = outside.openSession();
+    const session = outside.openSession(interruption);
+    let isUndoDue = false;
     try {
       // Frames of the case before may still be on their way.
       const start = canSteer ? await clearUp(session) : await session.present();
       const result = await attempt(testCase, session, subject, start);
-      const outcome = result.outcome();
       leftOver = undoing(result.reached);
-      if (leftOver.length > 0) await clearUp(session).catch(() => {}); // The next case tries again, and says why.
-      return outcome;
+      isUndoDue = true;
+      return result.outcome();
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
       return {
@@ -132,6 +139,7 @@ export function live(subject: Subject, outside: LiveBus): TestTarget {
       };
     } finally {
       session.close();
+      if (leftOver.length > 0 && (isUndoDue || interruption?.aborted)) await undo();
     }
   };
 }

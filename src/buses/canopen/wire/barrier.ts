@@ -90,31 +90,57 @@ export async function playRow(
   }
 }
 
+/** Gives a command up when `signal` is aborted. */
+type PerformUntil = (command: string, signal: AbortSignal) => Promise<unknown>;
+
+interface Barrier {
+  readonly outcome: Promise<Refusal | undefined>;
+  /** It runs until the script asks for the outcome, as one that has died before that leaves no other sign. */
+  readonly unasked: NodeJS.Timeout;
+  readonly giveUp: () => void;
+}
+
 /** The simulator's side. */
 export class Barriers {
-  private readonly outcomes = new Map<string, Promise<Refusal | undefined>>();
+  private readonly barriers = new Map<string, Barrier>();
 
   constructor(private readonly bus: CanBus) {}
 
-  /** A request with a row opens a barrier, and one without waits for its outcome. */
-  async serve(fields: Readonly<Record<string, unknown>>, perform: Perform): Promise<{ refusal?: Refusal }> {
+  /** A request with a row opens a barrier. One without waits for its outcome, and its `departure` ends an `advance`. */
+  async serve(
+    fields: Readonly<Record<string, unknown>>,
+    perform: PerformUntil,
+    departure: AbortSignal,
+  ): Promise<{ refusal?: Refusal }> {
     const token = at("token", () => parseToken(fields.token));
     if (fields.steps !== undefined) {
       this.open(token, parseRow(fields), perform);
       return {};
     }
-    const outcome = this.outcomes.get(token);
-    if (!outcome) throw new UsageError("no barrier with that token is open");
-    return { refusal: await outcome.finally(() => this.outcomes.delete(token)) };
+    const barrier = this.barriers.get(token);
+    if (!barrier) throw new UsageError("no barrier with that token is open");
+    clearTimeout(barrier.unasked);
+    if (departure.aborted) barrier.giveUp();
+    departure.addEventListener("abort", barrier.giveUp);
+    try {
+      return { refusal: await barrier.outcome };
+    } finally {
+      departure.removeEventListener("abort", barrier.giveUp);
+      this.barriers.delete(token);
+    }
   }
 
-  private open(token: string, row: Row, perform: Perform): void {
+  private open(token: string, row: Row, perform: PerformUntil): void {
     // Nobody will ask for the outcome of a script that was interrupted.
-    const [oldest = ""] = this.outcomes.keys();
-    if (this.outcomes.size >= MOST_OPEN_BARRIERS) this.outcomes.delete(oldest);
-    const outcome = this.portOf(token).then((port) => playRow(row, token, port, perform));
+    const [oldest = ""] = this.barriers.keys();
+    if (this.barriers.size >= MOST_OPEN_BARRIERS) this.barriers.delete(oldest);
+    const wanted = new AbortController();
+    const giveUp = (): void => wanted.abort(new UsageError("the test has gone"));
+    const outcome = this.portOf(token).then((port) =>
+      playRow(row, token, port, (command) => perform(command, wanted.signal)),
+    );
     outcome.catch(() => {}); // The request for the outcome gets the error.
-    this.outcomes.set(token, outcome);
+    this.barriers.set(token, { outcome, giveUp, unasked: setTimeout(giveUp, MARK_PATIENCE_MS).unref() });
   }
 
   /** The one through which the script's mark comes in. */
