@@ -5,6 +5,7 @@ import {
   be,
   controlBlock,
   cut,
+  dcp,
   PROFILE,
   submodule,
   withTelegram,
@@ -261,3 +262,67 @@ describe("the command write", () => {
     expect(() => simulation.command("node 3 write offset 1")).toThrow("only the device's master can set it");
   });
 });
+
+describe("Heidenhain's stored PNU 65005 (table 81)", () => {
+  const [REVERSED, AS_STORED, AS_RECORDED] = [heidenhainRecord({ functions: "23" }), "00005000", "01FFB000"];
+
+  function stored(control: string) {
+    const bench = started(81, heidenhainRecord(), HEIDENHAIN);
+    expect([bench.set(65005, control), bench.set(971, "0001")]).toEqual(["", ""]);
+    bench.run(81, REVERSED);
+    return { ...bench, position: () => bench.cycle(RUN).slice(-8) };
+  }
+
+  test("replaces the record with a warning, until it is stored anew", () => {
+    const { position, run, said, set } = stored("0001");
+    expect(position()).toBe(AS_STORED);
+    expect(said.filter(({ message }) => message.includes("record is ignored"))).toMatchObject([
+      { cause: expect.stringContaining("clear bit 0 of PNU 65005, and store that with 971 = 1") },
+    ]);
+    expect([set(65005, "0000"), set(971, "0001")]).toEqual(["", ""]);
+    said.length = 0;
+    run(81, REVERSED);
+    expect(position()).toBe(AS_RECORDED);
+    expect(said.filter(({ message }) => message.includes("record is ignored"))).toEqual([]);
+  });
+
+  test("that protects itself names the reset by DCP, which frees it", () => {
+    const { cause, position, run, said, send, set, simulation } = stored("0021");
+    expect(said.findLast(({ message }) => message.includes("record is ignored")).cause).toMatch(/by DCP/);
+    expect([position(), set(65005, "0000")]).toEqual([AS_STORED, "44010001"]);
+    expect(cause()).toMatch(/write-protected; .*by DCP/);
+    expect(() => simulation.command("write 971 1")).toThrow(/write-protected; (?!.*byte 27).*by DCP/);
+    send(dcp(4, [["0506", "0002"]]));
+    run(81, REVERSED);
+    expect([position(), set(65005, "0000")]).toEqual([AS_RECORDED, ""]);
+  });
+
+  test("that protects PNU 972 is changed by storing it", () => {
+    const { cause, run, set } = stored("0041");
+    expect(set(972, "0064")).toBe("44010001");
+    expect(cause()).toMatch(
+      /protected; clear that bit of PNU 65005, store that with 971 = 1, and start up again$/,
+    );
+    expect([set(65005, "0001"), set(971, "0001")]).toEqual(["", ""]);
+    run(81, REVERSED);
+    expect(set(972, "0064")).toBe("");
+  });
+});
+
+test.each([
+  [
+    "heidenhain-profinet",
+    "04",
+    65000,
+    "clear that bit of PNU 65005 and write 972 = 100, or clear it in byte 27 of the record",
+  ],
+  ["heidenhain-profinet", "20", 65005, "clear that bit in byte 27 of the record"],
+  ["tr-c582-profinet", "04", 65000, "clear that bit in byte 27 of the record"],
+])(
+  "%s with byte 27 = %s refuses PNU %i, and advises only what it allows",
+  (model, control, number, advice) => {
+    const record = (model.startsWith("tr") ? trRecord : heidenhainRecord)({ control });
+    const { simulation } = started(81, record, { model });
+    expect(() => simulation.command(`write ${number} 0`)).toThrow(new RegExp(`protected; ${advice}$`));
+  },
+);

@@ -14,6 +14,7 @@ import { preparePnuWrite } from "./pnu-command.js";
 import { presentPnus, type Pnu, type PnuParts } from "./pnu.js";
 import { pnusOf } from "./pnus.js";
 import { Presets } from "./presets.js";
+import { reportIgnoredRecord } from "./protection.js";
 import { SensorInterface } from "./sensor-interface.js";
 import { hasControlWord, signalsOf, type Telegram } from "../../description/telegrams.js";
 
@@ -116,8 +117,10 @@ class Profile implements Module {
 
   parameterEnd(): void {
     const { errors, log, presets, sets } = this.parts;
-    const flaw = sets.startFrom(this.record.isWritten ? completed(this.record.values) : undefined);
+    const record = this.record.isWritten ? completed(this.record.values) : undefined;
+    const flaw = sets.startFrom(record);
     if (flaw) reportBadParameters(log, flaw);
+    else if (record && !record.fromMemory && sets.active.fromMemory) reportIgnoredRecord(this.parts);
     errors.setCause("parameter", flaw !== undefined);
     presets.checkValue();
   }

@@ -24,7 +24,8 @@ import {
   type PnuAddress,
   type PnuRequest,
 } from "./pnu-message.js";
-import { checkWritable, PnuRefusal, presentPnus, type Pnu, type PnuParts, type PnuValue } from "./pnu.js";
+import { PnuRefusal, presentPnus, type Pnu, type PnuParts, type PnuValue } from "./pnu.js";
+import { checkWritable } from "./protection.js";
 
 const REFUSAL_SIZE = 4;
 const FORMATS_BY_SIZE: Readonly<Record<number, number>> = {

@@ -4,7 +4,8 @@ import { hex } from "../../../../base/hex.js";
 import { expected, parseInteger, parseNumber } from "../../../../base/parse.js";
 import { alternatives } from "../../../../base/text.js";
 import { PnuError } from "../../description/profidrive.js";
-import { checkWritable, PnuRefusal, presentPnus, type Pnu, type PnuParts, type PnuValue } from "./pnu.js";
+import { PnuRefusal, presentPnus, type Pnu, type PnuParts, type PnuValue } from "./pnu.js";
+import { checkWritable } from "./protection.js";
 
 const LARGEST_FLOAT = 3.4e38;
 

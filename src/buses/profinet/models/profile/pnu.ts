@@ -53,17 +53,6 @@ export function pnu(
   return { number, name, type, ...rest };
 }
 
-/** Throws a `PnuRefusal` unless it can be written at present. */
-export function checkWritable({ dialect, sets }: PnuParts, { number, name, write, protectedBy }: Pnu): void {
-  if (!write) throw new PnuRefusal("readOnly", `${name} can only be read`);
-  const byAll = sets.active.protectsAll && !dialect.pnus.unprotected.includes(number);
-  if (byAll || (protectedBy && sets.active[protectedBy]))
-    throw new PnuRefusal(
-      "readOnly",
-      `${name} is write-protected; clear that bit of PNU 65005, or of byte 27 of the record`,
-    );
-}
-
 /** Returns the PNUs of the profile's version that is in effect. */
 export function presentPnus({ pnus, sets }: PnuParts): Pnu[] {
   const present = sets.active.isV42 ? "V4.2" : "V4.1";
