@@ -30,6 +30,9 @@ export class Errors {
     present: [],
     latched: [],
   };
+  /** While the module cannot acknowledge, this holds what was latched before, for the next one that can (TR 8.3.6.1). */
+  private setAside:
+    { readonly errors: readonly ErrorName[]; readonly details: readonly number[] } | undefined;
   private suspended = false;
   private reporting: Reporting = { api: 0, alarmsFor: () => [] };
 
@@ -39,8 +42,14 @@ export class Errors {
   reportAs(reporting: Reporting, canBeAcknowledged: boolean): void {
     this.reporting = reporting;
     this.endWithTheirCause = !canBeAcknowledged;
-    if (canBeAcknowledged) this.update();
-    else this.acknowledge();
+    if (!canBeAcknowledged) {
+      this.setAside ??= { errors: this.latched, details: this.details.latched };
+      return this.acknowledge();
+    }
+    const { errors = [], details = [] } = this.setAside ?? {};
+    this.setAside = undefined;
+    this.details = { ...this.details, latched: [...new Set([...details, ...this.details.latched])] };
+    this.update([...errors, ...this.latched]);
   }
 
   hasCause(name: ErrorName): boolean {
@@ -74,7 +83,16 @@ export class Errors {
   /** Ends errors together with their causes, so that they need no acknowledgement. */
   withdraw(...names: ErrorName[]): void {
     for (const name of names) this.causes.delete(name);
-    this.update(this.latched.filter((name) => !names.includes(name)));
+    const stays = (name: ErrorName): boolean => !names.includes(name);
+    this.setAside &&= { ...this.setAside, errors: this.setAside.errors.filter(stays) };
+    this.update(this.latched.filter(stays));
+  }
+
+  /** Ends every error and its cause, as power-on does. */
+  reset(): void {
+    this.setAside = undefined;
+    this.withdraw(...this.latched);
+    this.suspend(false);
   }
 
   /** While errors are suspended, none is latched. Afterwards, a cause that persists raises its error anew. */

@@ -104,8 +104,7 @@ export class Rack implements Application {
   reset(): void {
     this.stop();
     this.modules.clear();
-    this.errors.withdraw(...this.errors.latched);
-    this.errors.suspend(false);
+    this.errors.reset();
     // The first module counts from now on, even while a controller uses another.
     this.plug([]);
     this.followAlarms();

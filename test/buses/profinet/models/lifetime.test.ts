@@ -52,6 +52,29 @@ describe.each([
     expect(node.status().errors).toEqual([]);
   });
 
+  test("such a telegram leaves the error for the next one that can, but adds none of its own (TR 8.3.6.1)", () => {
+    const { answers, run, steer } = running();
+    steer("fault position-error", "clear");
+    run(86);
+    run(87);
+    run(81);
+    answers(RUN, "0200 8000 00005000 00000001");
+    answers("0400 A000", "0200 2800 00005000 00005000");
+    run(86);
+    steer("fault position-error", "clear");
+    run(81);
+    answers(RUN, "0200 2000 00005000 00005000");
+  });
+
+  test("a reset ends an error that waits behind such a telegram", () => {
+    const { answers, run, send, steer } = running();
+    steer("fault position-error", "clear");
+    run(86);
+    send(dcp(4, [["0506", "0002"]]));
+    run(81);
+    answers(RUN, "0200 2000 00005000 00005000");
+  });
+
   test("a preset bit that is held through a new connection makes no second edge", () => {
     const { answers, plc, run, set } = started(81, undefined, { model });
     set(65000, be(100, 4));
