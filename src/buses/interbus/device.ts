@@ -9,7 +9,7 @@ import type { Fact } from "../../device/view.js";
 import type { InterbusStatus } from "./api.js";
 import { Inbox } from "./inbox.js";
 import type { Profile } from "./models/profile.js";
-import type { ZeModel } from "./models/tr-ze.js";
+import { reportOtherProfiles, type ZeModel } from "./models/tr-ze.js";
 import { lengthOf, type Latch, type Participant } from "./stack/ring.js";
 import { wordingOf } from "./trace/profiles.js";
 
@@ -46,6 +46,7 @@ export class InterbusDevice extends Device implements Participant {
     [this.id, this.idWord] = [context.id, model.kind.idWord];
     this.faults = new StandingFaults(this.clock, this.log, (latch) => (this.latched = latch));
     this.encoder.onAlarm(() => (this.isUnsure = this.encoder.alarms.includes("position")));
+    reportOtherProfiles(model, this.eeprom, this.log);
   }
 
   get isAlive(): boolean {

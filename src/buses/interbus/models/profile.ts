@@ -30,5 +30,7 @@ export interface ProfileKind {
   readonly idWord: number;
   /** The travel without power that the manual allows with any gear. */
   readonly safeRevolutions?: number;
+  /** The keys of what it keeps in the memory. */
+  readonly records?: readonly string[];
   create(parts: ProfileParts): Profile;
 }

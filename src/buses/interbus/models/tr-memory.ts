@@ -6,6 +6,8 @@ import type { ProfileParts } from "./profile.js";
 import { Records, setIn } from "./records.js";
 import { checkTrSet, CORRECTIONS, deliveredTrSet } from "./tr-parameters.js";
 
+export const TR_RECORDS = { written: "trWritten", lastActive: "trActive", shift: "trShift" };
+
 export class TrMemory {
   /** The memory could not be read at power-on. */
   readonly isDefective: boolean;
@@ -26,12 +28,12 @@ export class TrMemory {
     const { resolution } = parts.channel;
     const records = new Records(parts);
     this.stored = {
-      written: records.open("trWritten", (record) => writableSetIn(record, resolution)),
-      lastActive: records.open("trActive", (record) => {
+      written: records.open(TR_RECORDS.written, (record) => writableSetIn(record, resolution)),
+      lastActive: records.open(TR_RECORDS.lastActive, (record) => {
         const set = writableSetIn(record, resolution);
         return set && !checkTrSet(set, resolution) ? set : undefined;
       }),
-      shift: records.open("trShift", numberIn),
+      shift: records.open(TR_RECORDS.shift, numberIn),
     };
     this.isDefective = records.areDefective || (parts.eeprom.damaged && !this.stored.written.value);
     this.implied = deliveredTrSet({ ...resolution, revolutions: 4096 });

@@ -1,7 +1,9 @@
 import { at, UsageError } from "../../../base/errors.js";
+import type { Log } from "../../../base/log.js";
 import { isPowerOfTwo } from "../../../base/math.js";
 import { parseInteger } from "../../../base/parse.js";
 import type { EncoderModel } from "../../../device/model.js";
+import type { NonVolatile } from "../../../storage/stored.js";
 import type { InterbusProfile, InterbusSettings } from "../api.js";
 import { K3 } from "./k3.js";
 import type { ProfileKind } from "./profile.js";
@@ -39,4 +41,14 @@ export function trZe({
     variants: ["resolution", "singleTurn", "revolutions"],
     safeRevolutions: PROFILES[profile].safeRevolutions,
   };
+}
+
+/** A real device has one profile for life. A state folder may be opened under any, and each reads only its own records. */
+export function reportOtherProfiles({ profile }: ZeModel, eeprom: NonVolatile, log: Log): void {
+  const exists = (key: string): boolean => eeprom.stored(key, (record) => record !== undefined).value;
+  for (const [other, { records }] of Object.entries(PROFILES))
+    if (other !== profile && records?.some(exists))
+      log.warn("another profile's stored set is kept, and not in use", {
+        cause: `its scaling and preset count only with --profile ${other}, and this is ${profile}`,
+      });
 }

@@ -20,7 +20,7 @@ import {
   type TrSet,
 } from "../description/tr.js";
 import type { Profile, ProfileKind, ProfileParts } from "./profile.js";
-import { TrMemory } from "./tr-memory.js";
+import { TR_RECORDS, TrMemory } from "./tr-memory.js";
 import { checkTrSet, CORRECTIONS, deliveredTrSet } from "./tr-parameters.js";
 
 /** The failures of a service, each with its remedy. The manual, 5.1.2. */
@@ -214,5 +214,6 @@ function isAnotherRequest(outputs: number, before: number): boolean {
 export const TR: ProfileKind = {
   idWord: ID_WORDS.tr,
   safeRevolutions: 512,
+  records: Object.values(TR_RECORDS),
   create: (parts) => new TrProfile(parts),
 };

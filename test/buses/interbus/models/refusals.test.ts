@@ -160,3 +160,32 @@ describe("TR's profile", () => {
     expect(said).toEqual([]);
   });
 });
+
+describe("what another profile has stored", () => {
+  const OTHERS = /another profile/;
+  const STORING = { k3: `${k3(1, 4320)} 80000000`, tr: "C6000064" };
+
+  test.each([
+    ["k3", "tr"],
+    ["k3", "k1"],
+    ["tr", "k3"],
+    ["tr", "k2"],
+  ])("under %s is named under %s, and kept", (first, second) => {
+    const disk = memory();
+    const storing = rig({ profile: first }, disk.open);
+    storing.exchange(STORING[first]);
+    const [position, records] = [storing.node.status().position, structuredClone(disk.records)];
+    const other = rig({ profile: second }, disk.open);
+    other.steer("power cycle");
+    expect(other.said.filter(({ message }) => OTHERS.test(message))).toMatchObject([
+      {
+        message: expect.stringContaining("kept, and not in use"),
+        cause: expect.stringContaining(`--profile ${first}`),
+      },
+    ]);
+    expect(disk.records).toMatchObject(records);
+    const again = rig({ profile: first }, disk.open);
+    expect(again.node.status().position).toBe(position);
+    expect(again.said.filter(({ message }) => OTHERS.test(message))).toEqual([]);
+  });
+});
