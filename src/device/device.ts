@@ -8,6 +8,7 @@ import { Eeprom } from "../storage/eeprom.js";
 import { Store } from "../storage/store.js";
 import type { Clock, Micros } from "../time/clock.js";
 import { Delay } from "../time/delay.js";
+import type { Task } from "../time/task.js";
 import type { CommonStatus, EntryStatus } from "./api.js";
 import type { StandingFaults } from "./faults/standing.js";
 import { storedKindOf, type EncoderModel } from "./model.js";
@@ -92,6 +93,11 @@ export abstract class Device {
       prepare?.();
     });
     this.retention.follow();
+  }
+
+  /** Waits out what is left of its boot time. */
+  booted(): Task {
+    return this.bootDelay.elapsed();
   }
 
   powerOff(): void {

@@ -9,6 +9,8 @@ import type { TaskRunner } from "../time/task-runner.js";
 interface Extras {
   /** That of every device. Without one, each is recognised by its identity. */
   readonly description?: unknown;
+  /** `connect` first waits for this. */
+  readonly ready?: Task;
   /** In place of the master's own. */
   readonly close?: () => Promise<void>;
 }
@@ -17,10 +19,11 @@ export function facadeOf(
   master: Master,
   kind: BusKind,
   runner: TaskRunner,
-  { description, close }: Extras = {},
+  { description, ready, close }: Extras = {},
 ): object {
   function* connect(address?: number | string, options: unknown = {}): Task<object> {
     const checked = parseSettings(options, { ...CONNECT_SETTINGS, ...kind.connection });
+    if (ready) yield* ready;
     return yield* master.connect(address ?? (yield* onlyDevice(master)), checked, description);
   }
   return withPromises(master, runner, { connect, ...(close && { close }) });

@@ -12,8 +12,9 @@ const MODELS = [
 
 describe.each(MODELS)("on virtual time, %s", (model, steps) => {
   const rig = (settings = {}) => {
-    const simulation = createSimulation();
-    return { simulation, node: simulation.addNode({ model, shaft: 2, ...settings }) };
+    const warnings = [];
+    const simulation = createSimulation({ log: { info() {}, warn: (message) => warnings.push(message) } });
+    return { simulation, warnings, node: simulation.addNode({ model, shaft: 2, ...settings }) };
   };
 
   test.each([0, 2, 1500])("takes a preset with an answer time of %i ms", async (answerTime) => {
@@ -31,14 +32,21 @@ describe.each(MODELS)("on virtual time, %s", (model, steps) => {
     expect(await encoder.speed()).toBeCloseTo(30, 0);
   });
 
-  test("reports an error until it is acknowledged", async () => {
-    const { simulation, node } = rig();
+  test("is connected once it has booted", async () => {
+    const { node } = rig({ bootTime: 20_000 });
+    expect(await (await node.connect()).position()).toBe(2 * steps);
+  });
+
+  test("reports an error until it is acknowledged, and warns if its cause still stands", async () => {
+    const { simulation, node, warnings } = rig();
     const encoder = await node.connect();
-    node.fault({ name: "position-error", forMs: 1000 });
+    node.fault({ name: "position-error", forMs: 10_000 });
     simulation.advance(500);
     expect(await encoder.errors()).not.toEqual([]);
-    simulation.advance(1000);
+    await encoder.acknowledge();
+    simulation.advance(10_000);
     expect([await encoder.acknowledge(), await encoder.errors()]).toEqual([2 * steps, []]);
+    expect(warnings.filter((message) => message.includes("after the acknowledgement"))).toHaveLength(1);
   });
 
   test("that loses its power is a BusError within five seconds", async () => {

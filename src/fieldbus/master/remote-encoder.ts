@@ -60,7 +60,10 @@ export abstract class RemoteEncoder<Address> implements Passive<Encoder<Address>
 
   *acknowledge(): Task<number> {
     yield* this.changingPosition(this.acknowledgeErrors());
-    return yield* this.position();
+    const { position, errors } = yield* this.nextReading();
+    if (errors.length > 0)
+      this.context.log.warn("an error stands after the acknowledgement", { cause: errors.join(", ") });
+    return position;
   }
 
   write(name: string, value: Value): Task<Value> {
