@@ -24,7 +24,7 @@ export class Simulator extends Simulation {
   /** Ends when every frame of that span has been written to the clients. A slow one holds time back. */
   // eslint-disable-next-line @typescript-eslint/no-misused-promises -- A caller may still ignore the result.
   override advance(milliseconds: number): Promise<void> {
-    const done = this.advanceAsync(milliseconds).finally(() => this.advances.delete(done));
+    const done = this.advanceInLockStep(milliseconds).finally(() => this.advances.delete(done));
     this.advances.add(done);
     return done;
   }

@@ -213,8 +213,9 @@ export class Simulation {
   }
 
   /** The same, but code that awaits a frame goes on at the moment of that frame, before the next deadline. */
-  advanceAsync(milliseconds: number): Promise<void> {
-    return this.advanceInLockStep(milliseconds);
+  async advanceAsync(milliseconds: number): Promise<void> {
+    if (!this.lockStep) throw realTimePasses();
+    await this.lockStep.advanceInTurn(parseSpan(milliseconds));
   }
 
   /** @internal */

@@ -20,6 +20,8 @@ export class LockStep {
   backlogs: () => readonly Backlog[] = () => [];
   private queue: Promise<unknown> = Promise.resolve();
   private pending = 0;
+  /** So many of the pending advances are by a span. */
+  private spans = 0;
   private isClosed = false;
   /** A callback of the program's has run, so its promises must settle before time goes on. */
   private isProgramsTurn = false;
@@ -30,10 +32,7 @@ export class LockStep {
     private readonly log: Log,
   ) {}
 
-  /**
-   * Resolves when all output of that span has left the process. Advances run one after the other. A caller
-   * outside the process gives a `signal`. Once that is aborted, time stays where it is.
-   */
+  /** As `advanceInTurn`, but with nobody to wait for, the time has passed when it returns. */
   advance(duration: Micros, signal?: AbortSignal): Promise<void> {
     const { clock } = this;
     if (this.pending === 0 && !this.isClosed && this.backlogs().length === 0) {
@@ -41,6 +40,16 @@ export class LockStep {
       if (this.passAtOnce(end)) return Promise.resolve();
       duration = end - clock.now();
     }
+    return this.advanceInTurn(duration, signal);
+  }
+
+  /**
+   * Resolves when all output of that span has left the process. Advances run one after the other. A caller
+   * outside the process gives a `signal`. Once that is aborted, time stays where it is.
+   */
+  advanceInTurn(duration: Micros, signal?: AbortSignal): Promise<void> {
+    const { clock } = this;
+    this.spans++;
     return this.enqueue(signal, async () => {
       const end = clock.now() + duration;
       while (this.takeTurn(end)) await this.drain(signal);
@@ -49,14 +58,18 @@ export class LockStep {
       // A connection writes what it has collected once the running event has ended.
       else if (this.hasBacklog()) await new Promise((resolve) => process.nextTick(resolve));
       if (this.hasBacklog()) await this.drain(signal);
-    });
+    }).finally(() => this.spans--);
   }
 
-  /** Time stops at the event that makes `isDone` true, provided that this event goes through `callBack`. */
-  advanceUntil(isDone: () => boolean): Promise<void> {
-    return this.enqueue(undefined, async () => {
-      for (; !isDone(); await this.drain()) this.takeTurn(this.clock.now() + SECOND);
-    });
+  /**
+   * Time stops at the event that makes `isDone` true, provided that this event goes through `callBack`.
+   * It gives way to any advance by a span, which must end exactly that span after it was asked for.
+   */
+  async advanceUntil(isDone: () => boolean): Promise<void> {
+    while (!isDone())
+      await this.enqueue(undefined, async () => {
+        for (; !isDone() && this.spans === 0; await this.drain()) this.takeTurn(this.clock.now() + SECOND);
+      });
   }
 
   /** Runs code of the program's own. What that sets off, such as the code behind an `await`, comes before the next deadline. */

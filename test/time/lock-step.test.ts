@@ -37,6 +37,25 @@ test("and between those of advanceAsync", async () => {
   expect([times, simulation.now]).toEqual([[3, 6], 7]);
 });
 
+test("also if it starts after the call", async () => {
+  const simulation = createSimulation();
+  simulation.addNode({ answerTime: 3 });
+  const done = simulation.advanceAsync(7);
+  const times = pollFor(simulation, 3);
+  await done;
+  expect(times).toEqual([3, 6]);
+});
+
+test("an advance beside our master ends exactly on time, and the master then goes on", async () => {
+  const simulation = createSimulation();
+  const connecting = simulation.addNode({ model: "tr-c582-profinet", answerTime: 2, shaft: 1 }).connect();
+  for (const end of [1, 2, 3]) {
+    await simulation.advanceAsync(1);
+    expect(simulation.now).toBe(end);
+  }
+  expect(await (await connecting).position()).toBe(8192);
+});
+
 test("a program that awaits nothing finds the time passed when a simulator's advance returns", async () => {
   const [running, times] = [await simulator(), []];
   running.attach((_frame, timeMs) => times.push(timeMs)).send(READ);
