@@ -90,6 +90,19 @@ test("one that has none is lent both, which are taken back", async () => {
   expect(node.status()).toMatchObject({ state: "no-name", stationName: "", ip: undefined });
 });
 
+test.each([12, 70])(
+  "a disconnection %i ms into a preset lets it end, and 65000 is put back",
+  async (time) => {
+    const { node, simulation } = bench({ answerTime: 10 });
+    const encoder = await node.connect();
+    await encoder.position();
+    const presetting = encoder.preset(1000).catch(() => {});
+    await simulation.advanceAsync(time);
+    await Promise.all([encoder.disconnect(), presetting]);
+    expect([node.read("65000"), await (await node.connect()).position()]).toEqual([0, 1000]);
+  },
+);
+
 test("a name that someone has stored meanwhile is not taken back", async () => {
   const { node, simulation } = bench();
   const encoder = await node.connect();

@@ -40,11 +40,12 @@ export class Session implements Callee {
   readonly context: ControllerContext;
   /** Reads that need no connection. Each is an activity of its own, as p-net ends one with its answer. */
   readonly implicit = new RecordAccess(this, () => new RpcCaller(this));
+  /** Handshakes and parameter requests take turns, and the one in hand ends before anything is undone. */
+  readonly work = new Mutex();
   station: Identified;
   private joined: RpcEndpoint | undefined;
   private lent: { name?: string; ip?: IpSuite } = {};
   private readonly connections = new Set<Relation | IoConnection>();
-  private readonly closing = new Mutex();
   private isClosed = false;
 
   /** @param found The device as it was before any of this. */
@@ -170,7 +171,7 @@ export class Session implements Callee {
   /** If it is aborted, a second call finishes the work. */
   close(): Task {
     this.isClosed = true;
-    return this.closing.run(this.undo());
+    return this.work.run(this.undo());
   }
 
   private *undo(): Task {

@@ -7,7 +7,6 @@ import { RemoteEncoder, type Reading } from "../../../../fieldbus/master/remote-
 import { parseParameters } from "../../../../fieldbus/master/settings.js";
 import type { Scale } from "../../../../fieldbus/master/speedometer.js";
 import type { Micros } from "../../../../time/clock.js";
-import { Mutex } from "../../../../time/mutex.js";
 import { uninterrupted, type Task } from "../../../../time/task.js";
 import type { ProfinetConnectOptions } from "../api.js";
 import type { Description } from "../../description/description.js";
@@ -55,7 +54,6 @@ export function* connectEncoder(
 /** An encoder on PROFINET. A start-up changes the device, so cyclic data begin only when something needs them. */
 export class ProfinetEncoder extends RemoteEncoder<string> {
   private running: Running | undefined;
-  private readonly mutex = new Mutex();
 
   /** @param changes The parameters that the next start-up changes. */
   constructor(
@@ -104,7 +102,7 @@ export class ProfinetEncoder extends RemoteEncoder<string> {
   private *inTurn<T>(task: Task<T>): Task<T> {
     this.session.requireOpen();
     this.running?.connection.requireAlive();
-    return yield* this.mutex.run(task);
+    return yield* this.session.work.run(task);
   }
 
   private *handshake(run: (profile: Profile) => Task): Task {
