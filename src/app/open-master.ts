@@ -1,4 +1,4 @@
-import { at } from "../base/errors.js";
+import { at, UsageError } from "../base/errors.js";
 import { silentLog, type Log } from "../base/log.js";
 import { expected, parseText } from "../base/parse.js";
 import { parseSettings, pick } from "../base/setting.js";
@@ -23,18 +23,18 @@ export async function openMaster<Name extends BusName>(
 ): Promise<Buses[Name]["master"]> {
   const kind = CATALOGUE.find(({ name }) => name === bus);
   if (!kind) throw expected(`as bus ${alternatives(CATALOGUE.map(({ name }) => name))}`, bus);
+  const name = at("wire", () => parseText(wire));
+  const other = CATALOGUE.find(({ ports }) =>
+    Object.keys(ports).some((scheme) => name.startsWith(`${scheme}://`)),
+  );
+  if (other && other !== kind) throw new UsageError(`${name} is ${other.title}, and not ${kind.title}`);
   const { log = silentLog, ...given } = options;
   const ofDevice = { ...DEVICE_SETTINGS, ...kind.nameplate };
   const table = { ...MASTER_SETTINGS, ...kind.master, bitRate: WIRE_OPTIONS.bitRate, ...ofDevice };
   const settings = parseSettings(given, table, ["log"]);
   const loaded = (await kind.load()).bus;
   const description = descriptionFor(loaded, pick(settings, ofDevice));
-  const { master, runner, close } = await joinAsMaster(
-    loaded,
-    at("wire", () => parseText(wire)),
-    settings,
-    log,
-  );
+  const { master, runner, close } = await joinAsMaster(loaded, name, settings, log);
   return facadeOf(master, kind, runner, { description, close }) as Buses[Name]["master"];
 }
 

@@ -104,8 +104,35 @@ test("a server that hangs up is named as the cause", async () => {
     await vencoder(["master", "watch", "--node=3", `--bus=serial://127.0.0.1:${server.address().port}`]),
   ).toMatchObject({
     code: 1,
-    stderr: expect.stringMatching(/^vencoder: .*the connection to the bus is lost.*\n$/),
+    stderr: expect.stringMatching(/^vencoder: .*the connection to the bus is lost \(.*\n$/),
   });
+});
+
+test("an interrupted preset says that the device may have taken it", async () => {
+  const { simulator, wire } = await served("slcan", { answerTime: 60_000 });
+  let isAsked = false;
+  simulator.attach(({ id }) => (isAsked ||= id === 0x601));
+  const preset = launch(process.execPath, [
+    MAIN,
+    "master",
+    "preset",
+    "5",
+    "--node=1",
+    "--answer-time=1min",
+    "--bus",
+    wire,
+  ]);
+  await until(() => isAsked);
+  expect(await preset.stop("SIGINT")).toMatchObject({
+    code: 1,
+    stderr: "vencoder: interrupted; the device may have taken the change, so look with watch\n",
+  });
+});
+
+test("openMaster refuses the URL of another bus", async () => {
+  await expect(openMaster("profibus", "slcan://127.0.0.1:1")).rejects.toThrow(
+    "is CANopen, and not PROFIBUS-DP",
+  );
 });
 
 test.each([
@@ -116,6 +143,10 @@ test.each([
   ["preset ten --bus slcan://127.0.0.1:1", "master preset VALUE: expected"],
   ["read 6004 --count 2 --bus slcan://127.0.0.1:1", "--count goes only with watch"],
   ["watch --bus modbus://127.0.0.1:1 --model tr-c582", "that model is a CANopen device"],
+  [
+    "watch --bus slcan://127.0.0.1:1 --parameters a=1",
+    "--parameters is a setting of PROFIBUS-DP or PROFINET",
+  ],
   ["watch --bus modbus://127.0.0.1:1 --step 0.01", "step is a setting of PROFIBUS-DP"],
 ])("master %s is a user's mistake", async (line, message) => {
   const { code, stderr } = await vencoder(["master", ...line.split(" ")]);

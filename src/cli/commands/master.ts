@@ -1,7 +1,7 @@
 import { at, messageOf, UsageError } from "../../base/errors.js";
 import type { Log, LogFields } from "../../base/log.js";
 import { pick, type Table } from "../../base/setting.js";
-import { kebabCase, printable } from "../../base/text.js";
+import { alternatives, kebabCase, printable } from "../../base/text.js";
 import { BufferedStdout } from "../../app/buffered-stdout.js";
 import { joinAsMaster, kindOfWire, urlsOf } from "../../app/master.js";
 import { planOne, printRemarks, type OneNodeFlags } from "../../app/plan.js";
@@ -36,7 +36,9 @@ export async function master(words: readonly string[], flags: MasterFlags): Prom
   };
   const { master, runner, close } = await joinAsMaster(bus, wire, flags, notes);
   // The device is put back as it was, which a second signal need not wait for.
-  const interrupt = (): void => interruption.abort(new Aborted("interrupted"));
+  const doubt =
+    action.checkedBy && `; the device may have taken the change, so look with ${action.checkedBy}`;
+  const interrupt = (): void => interruption.abort(new Aborted(`interrupted${doubt ?? ""}`));
   for (const signal of ENDING_SIGNALS) process.once(signal, interrupt);
   process.stdout.once("error", interrupt);
   const task = action.run({
@@ -68,10 +70,10 @@ function checkFlags(kind: BusKind, flags: MasterFlags): void {
     ...nameplate,
   });
   for (const key of Object.keys(flags)) {
-    const owner = CATALOGUE.find((other) => key in tableOf(other));
-    if (owner && !(key in tableOf(kind)))
+    const owners = CATALOGUE.filter((other) => key in tableOf(other)).map(({ title }) => title);
+    if (owners.length > 0 && !(key in tableOf(kind)))
       throw new UsageError(
-        `${kebabCase(key)} is a setting of ${owner.title}, and ${flags.bus} is ${kind.title}`,
+        `--${kebabCase(key)} is a setting of ${alternatives(owners)}, and ${flags.bus} is ${kind.title}`,
       );
   }
 }
@@ -96,7 +98,8 @@ class Notes implements Log {
   }
 
   warn(message: string, fields: LogFields = {}): void {
-    this.warnings = [...this.warnings.slice(-1), this.add(message, fields)];
+    // They are shown when the command ends, and then nothing is tried again.
+    this.warnings = [...this.warnings.slice(-1), this.add(message, fields).replace("; trying again", "")];
   }
 
   print(): void {

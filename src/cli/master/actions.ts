@@ -32,6 +32,8 @@ interface Action {
   /** Only one that connects to a device needs its model. */
   readonly connects?: boolean;
   readonly isEndless?: boolean;
+  /** How to see whether the device has taken the change, for a user who has interrupted it. */
+  readonly checkedBy?: string;
   run(bench: Bench, flags: MasterFlags): Task;
 }
 
@@ -66,16 +68,18 @@ export const ACTIONS: Readonly<Record<string, Command<Action>>> = {
   }),
   write: command("NAME VALUE", "write one, and print what the device has taken", (words) => {
     const [name, value] = [words.take("NAME", parseText), words.take("VALUE", parseText)];
-    return onEncoder(function* (encoder, output) {
+    const action = onEncoder(function* (encoder, output) {
       output.value(yield* encoder.write(name, value));
     });
+    return { ...action, checkedBy: "read" };
   }),
   preset: command("VALUE", "make the present position that value; the device stores this", (words) => {
     const { MAX_SAFE_INTEGER: most } = Number;
     const value = words.take("VALUE", (word) => parseInteger(word, -most, most));
-    return onEncoder(function* (encoder, output) {
+    const action = onEncoder(function* (encoder, output) {
       output.position(yield* encoder.preset(value));
     });
+    return { ...action, checkedBy: "watch" };
   }),
   acknowledge: command("", "end the errors whose cause is gone", () =>
     onEncoder(function* (encoder, output) {
@@ -85,6 +89,7 @@ export const ACTIONS: Readonly<Record<string, Command<Action>>> = {
   assign: command("NEW", "store a node-ID by LSS, or a station name; see --serial and --ip", (words) => {
     const address = words.take("NEW", parseText);
     return {
+      checkedBy: "scan",
       *run({ master, title, output }, { node, serial, ip }) {
         if (!master.assign) throw new UsageError(`on ${title} no master can give an encoder its address`);
         output.device(yield* master.assign(address, { node, serial, ip }));

@@ -66,7 +66,11 @@ export function* onlyDevice<Address extends number | string>(
   master: Pick<Master<Address>, "scan">,
 ): Task<Address> {
   const [first, ...others] = (yield* master.scan()).map(({ address }) => address);
-  if (first === undefined) throw new BusError("silent", "no device answers; check the wire and the power");
+  if (first === undefined)
+    throw new BusError(
+      "silent",
+      "no device answers; check the wire and the power, or allow more with --answer-time",
+    );
   if (others.length === 0) return first;
   throw new UsageError(
     `several devices answer; choose ${printable(alternatives([first, ...others]))} with --node`,
