@@ -39,6 +39,9 @@ export interface Terminals {
 export type BusStatus = Pick<CommonStatus, "deviceName" | "serial" | "leds"> &
   Partial<CommonStatus> & { readonly state: string };
 
+/** Ends a user's write, which may have had to wait for the memory. */
+export type Finished = (failure?: UsageError) => void;
+
 export interface DescriptionFile {
   /** The bus's engineering tools require this file name. */
   readonly name: string;
@@ -134,9 +137,23 @@ export abstract class Device {
   abstract describe(): DescriptionFile;
 
   /** Checks a user's write of an entry as a master's would be checked, and returns the function that carries it out. */
-  prepareWrite(object: string, value: string): () => void {
+  prepareWrite(object: string, value: string): (finished: Finished) => void {
     this.read(object);
     throw new UsageError(`${object}: only the device's master can set it to ${quote(value)}`);
+  }
+
+  /** A user's write. It is `finished` once the value is in effect and, if it is stored, durable. */
+  write(object: string, value: string, finished: Finished): void {
+    this.prepareWrite(
+      object,
+      value,
+    )((failure) => {
+      if (failure || this.powered) return finished(failure);
+      // The memory takes a write that the power cuts short as done, while the disk may still be at work.
+      this.eeprom.store.commit({}, (error) =>
+        finished(error && new UsageError(`${object}: it could not be stored: ${error.message}`)),
+      );
+    });
   }
 
   /** Takes back the frames that wait for the wire, on a bus where they can wait. */

@@ -32,7 +32,7 @@ export interface Wire<Frame = unknown> {
   readonly barriers?: {
     serve(
       fields: Readonly<Record<string, unknown>>,
-      perform: (command: string, signal: AbortSignal) => Promise<string>,
+      perform: (command: string, signal: AbortSignal) => Promise<string> | string,
       departure: AbortSignal,
     ): Promise<object>;
   };

@@ -83,7 +83,7 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
     if (!barriers) throw new HttpError(404, `the bus of node ${id} has no such route`);
     return barriers.serve(
       await readFields(request, "token"),
-      (command, signal) => simulation.perform(command, id, signal),
+      (command, signal) => simulation.begin(command, id, signal),
       departureOf(request),
     );
   },

@@ -7,6 +7,7 @@ import type { Bus } from "../fieldbus/bus.js";
 import { command, type Command } from "../fieldbus/command.js";
 import { MOST_MAGNETS } from "../sensor/sensor.js";
 import type { AxisControl } from "./axis-control.js";
+import type { Completion } from "./completion.js";
 import { checkFault, parseFaultName, type FaultTable } from "./faults.js";
 import { MAGNET_COMMANDS, MOTIONS, type Steering } from "./motion-commands.js";
 import { POWER_ACTIONS, Terminal, type AnyNode } from "./node.js";
@@ -33,6 +34,8 @@ export interface CommandScope {
   readonly size: number;
   /** Any node of the simulation. */
   node(id: number): AnyNode;
+  /** A node that stores something holds back the command's answer here. */
+  readonly completion: Completion;
 }
 
 export type Commands = Readonly<Record<string, Command<Action>>>;
@@ -80,7 +83,14 @@ export const STEERING: Commands = {
   }),
   input: command("1|2", "pulse a preset input", (words) => {
     const input = Terminal.presetInput(words.next());
-    return { check: (node) => node.inputFor(input), onNode: (node) => node.presetInput(input) };
+    return {
+      check: (node) => node.inputFor(input),
+      onNode(node, { completion }) {
+        node.presetInput(input);
+        // A wire gets no answer, so a store that fails shows only as the device's alarm.
+        node.device.eeprom.whenIdle(completion.expect());
+      },
+    };
   }),
   button: command("1|2|3|4 down|up", "hold or let go a display button", (words) => {
     const [button, pressed] = [
@@ -106,7 +116,12 @@ export const WRITING: Commands = {
           if (!node.device.powered) throw new UsageError(`node ${node.id} has no power`);
           naming(node, () => node.device.prepareWrite(object, value));
         },
-        onNode: (node) => naming(node, () => node.device.prepareWrite(object, value)()),
+        onNode(node, { completion }) {
+          const finished = completion.expect();
+          naming(node, () =>
+            node.device.write(object, value, (failure) => finished(failure && named(node, failure))),
+          );
+        },
       };
     },
   ),
@@ -193,11 +208,15 @@ export function commandsOf(bus: Bus): Commands {
   return Object.fromEntries(entries);
 }
 
-function naming<T>({ id }: AnyNode, action: () => T): T {
+function named({ id }: AnyNode, { message }: UsageError): UsageError {
+  return new UsageError(`node ${id}, ${message}`);
+}
+
+function naming<T>(node: AnyNode, action: () => T): T {
   try {
     return action();
   } catch (error) {
-    throw error instanceof UsageError ? new UsageError(`node ${id}, ${error.message}`) : error;
+    throw error instanceof UsageError ? named(node, error) : error;
   }
 }
 

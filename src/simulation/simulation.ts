@@ -27,6 +27,7 @@ import { VirtualClock } from "../time/virtual-clock.js";
 import { Quantity } from "./quantity.js";
 import { IoRegisters } from "./actuators/io-registers.js";
 import { HOLDING_REGISTERS } from "./actuators/settings.js";
+import { Completion } from "./completion.js";
 import { audienceOf, type Language, type ParsedCommand } from "./language.js";
 import { facadeOf } from "./master-facade.js";
 import { SimulatedNode, type AnyNode } from "./node.js";
@@ -224,17 +225,31 @@ export class Simulation {
     await this.lockStep.advance(parseSpan(milliseconds), signal);
   }
 
-  /** Runs a line of the command language on one node, or on all, and returns what it prints. */
+  /** Runs a line of the command language on one node, or on all, and returns what it prints. It does not wait for a state folder. */
   command(line: string, nodeId?: number): string {
-    return this.execute(this.language.read(line), nodeId);
+    const completion = new Completion();
+    const output = this.execute(this.language.read(line), nodeId, completion);
+    completion.check();
+    return output;
   }
 
-  /** The same, in lock-step where it advances time. @internal */
+  /** The same, but it ends when what the command stores is on the disk, and advances time as `advanceAsync` does. */
+  commandAsync(line: string, nodeId?: number): Promise<string> {
+    return this.perform(line, nodeId);
+  }
+
+  /** Once `signal` is aborted, time stays where it is. @internal */
   async perform(line: string, nodeId?: number, signal?: AbortSignal): Promise<string> {
+    return this.begin(line, nodeId, signal);
+  }
+
+  /** What can be refused at once is thrown, and only a command that has to wait gives a promise. @internal */
+  begin(line: string, nodeId?: number, signal?: AbortSignal): string | Promise<string> {
     const command = this.language.read(line);
-    if (command.advanceMs === undefined) return this.execute(command, nodeId);
-    await this.advanceInLockStep(command.advanceMs, signal);
-    return "";
+    if (command.advanceMs !== undefined)
+      return this.advanceInLockStep(command.advanceMs, signal).then(() => "");
+    const completion = new Completion();
+    return completion.giving(this.execute(command, nodeId, completion));
   }
 
   /** The CAN bus's, in kbit/s, or `undefined` for a bus that suits every node. */
@@ -273,12 +288,13 @@ export class Simulation {
     return node;
   }
 
-  private execute(command: ParsedCommand, nodeId: number | undefined): string {
+  private execute(command: ParsedCommand, nodeId: number | undefined, completion: Completion): string {
     const id = command.nodeId ?? nodeId;
     const nodes = id === undefined ? audienceOf(command, this.members) : [this.node(id)];
     const scope = {
       size: id === undefined ? this.members.length : 1,
       node: (other: number) => this.node(other),
+      completion,
     };
     // A simulator's own `advance` would end later.
     if (command.advanceMs !== undefined) Simulation.prototype.advance.call(this, command.advanceMs);

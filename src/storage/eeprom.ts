@@ -13,6 +13,7 @@ export class Eeprom implements NonVolatile {
   /** Returns the records that go with every write, because what is written is only right together with them. */
   alongside: () => Changes = () => ({});
   private readonly underWay = new Set<{ readonly store: Store; readonly done: Written }>();
+  private readonly awaitingIdle: (() => void)[] = [];
 
   constructor(
     readonly store: Store,
@@ -49,7 +50,7 @@ export class Eeprom implements NonVolatile {
       if (awaited) done(error);
       if (defects.length === 0) this.onOutcome(error !== undefined);
       for (const defect of defects) defect();
-      if (awaited) this.onBusy(false);
+      if (awaited) this.endWrite();
     };
     this.underWay.add(write);
     this.onBusy(true);
@@ -63,7 +64,18 @@ export class Eeprom implements NonVolatile {
       this.underWay.delete(write);
       write.store.anticipate();
       write.done();
-      this.onBusy(false);
+      this.endWrite();
     }
+  }
+
+  /** Calls back as soon as no write is under way, which may be at once. */
+  whenIdle(callback: () => void): void {
+    if (this.isWriting) this.awaitingIdle.push(callback);
+    else callback();
+  }
+
+  private endWrite(): void {
+    this.onBusy(false);
+    if (!this.isWriting) for (const callback of this.awaitingIdle.splice(0)) callback();
   }
 }

@@ -1,5 +1,5 @@
 /** A user's write of an object, with all the checks that a master would meet. */
-import { UsageError } from "../../base/errors.js";
+import { messageOf, UsageError } from "../../base/errors.js";
 import type { Assignment } from "./pairs.js";
 import { SdoAbort, type Done } from "./stack/abort.js";
 import { parseValue } from "./stack/dictionary/value-text.js";
@@ -17,10 +17,14 @@ export function prepareWrite(node: CanopenNode, { address, value: text }: Assign
   });
 }
 
+export function tellRefusal({ message, cause }: SdoAbort): string {
+  return `the node refuses it with ${message}${cause ? `, as storing failed: ${messageOf(cause)}` : ""}`;
+}
+
 function inWords<T>(action: () => T): T {
   try {
     return action();
   } catch (error) {
-    throw error instanceof SdoAbort ? new UsageError(`the node refuses it with ${error.message}`) : error;
+    throw error instanceof SdoAbort ? new UsageError(tellRefusal(error)) : error;
   }
 }

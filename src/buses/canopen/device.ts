@@ -9,11 +9,12 @@ import {
   type DescriptionFile,
   type DeviceContext,
   type Terminals,
+  type Finished,
 } from "../../device/device.js";
 import type { Outputs } from "../../device/outputs.js";
 import { listed, listFact, type Fact } from "../../device/view.js";
 import type { NodeSettings, NodeStatus } from "./api.js";
-import { prepareWrite } from "./assignment.js";
+import { prepareWrite, tellRefusal } from "./assignment.js";
 import type { Cable } from "./cable.js";
 import { viewDictionary } from "./dictionary-view.js";
 import { withBindings } from "./models/bindings.js";
@@ -107,12 +108,12 @@ export class CanopenDevice extends Device {
     if (set.length > 0) preconfigure(this.node, set);
   }
 
-  override prepareWrite(object: string, value: string): () => void {
+  override prepareWrite(object: string, value: string): (finished: Finished) => void {
     const assignment = parseAssignment(`${object}=${value}`);
     const place = formatAddress(assignment.address);
     const write = at(place, () => prepareWrite(this.node, assignment));
-    // A failure to store comes later. It is logged, and raises the alarm.
-    return () => at(place, () => write(() => {}));
+    return (finished) =>
+      at(place, () => write((abort) => finished(abort && new UsageError(`${place}: ${tellRefusal(abort)}`))));
   }
 
   status(): BusStatus & OwnStatus {

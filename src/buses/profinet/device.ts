@@ -8,6 +8,7 @@ import {
   type DescriptionFile,
   type DeviceContext,
   type Terminals,
+  type Finished,
 } from "../../device/device.js";
 import { StandingFaults } from "../../device/faults/standing.js";
 import { entriesOf, readRow } from "../../device/table.js";
@@ -169,7 +170,7 @@ export class ProfinetDevice extends Device {
     return readRow(this.rack.module.rows(), object);
   }
 
-  override prepareWrite(object: string, value: string): () => void {
+  override prepareWrite(object: string, value: string): (finished: Finished) => void {
     const { module } = this.rack;
     return module.prepareWrite?.(object, value) ?? super.prepareWrite(object, value);
   }

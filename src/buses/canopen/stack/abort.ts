@@ -47,8 +47,8 @@ export function abortCode(name: AbortName): number {
 export class SdoAbort extends Error {
   readonly code: number;
 
-  constructor(name: AbortName) {
-    super(describeAbort(abortCode(name)));
+  constructor(name: AbortName, options?: ErrorOptions) {
+    super(describeAbort(abortCode(name)), options);
     this.code = abortCode(name);
   }
 }

@@ -21,6 +21,6 @@ export class Memory {
   }
 
   commit(changes: Changes, done: Done, store?: Store): void {
-    this.eeprom.commit(changes, (error) => done(error && new SdoAbort("hardware")), store);
+    this.eeprom.commit(changes, (error) => done(error && new SdoAbort("hardware", { cause: error })), store);
   }
 }

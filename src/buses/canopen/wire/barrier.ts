@@ -28,6 +28,7 @@ export const MARK_LOST =
 
 export type Phase = (typeof PHASES)[number];
 export type RowStep = { readonly frame: string } | { readonly command: string };
+/** It throws what can be refused at once, and gives a promise where the command has to wait. */
 export type Perform = (command: string) => Promise<unknown> | string;
 
 /** Steps of a script that act at one moment, so that no timer's frame comes between them. */
@@ -38,7 +39,7 @@ export interface Row {
 }
 
 export interface Refusal {
-  /** The index of the step. Those behind it were not played. */
+  /** The index of the step. Those behind it were not played. A store that fails has the index behind the last. */
   readonly step: number;
   readonly message: string;
 }
@@ -63,7 +64,9 @@ export async function playRow(
   port: MonitorPort,
   perform: Perform,
 ): Promise<Refusal | undefined> {
-  let index = 0;
+  let [index, isWhole] = [0, false];
+  // Real time would run on during a store, so the row waits for its stores only at its end.
+  const storing: Promise<unknown>[] = [];
   if (skipsWaiting) {
     port.sendAtOnce();
     port.skipWaiting();
@@ -75,23 +78,28 @@ export async function playRow(
         const frame = parseFrame(step.frame);
         port.tell(frame);
         port.send(frame);
-      } else {
-        if (!isAdvance(step.command)) port.sendAtOnce();
-        await perform(step.command);
+      } else if (isAdvance(step.command)) await perform(step.command);
+      else {
+        port.sendAtOnce();
+        const stored = Promise.resolve(perform(step.command));
+        stored.catch(() => {}); // A later step may be refused before this is awaited.
+        storing.push(stored);
       }
       index++;
     }
+    await Promise.all(storing);
+    isWhole = true;
     return undefined;
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     return { step: index, message: error.message };
   } finally {
-    port.tell(markOf(token, index === steps.length ? "end" : "refused"));
+    port.tell(markOf(token, isWhole ? "end" : "refused"));
   }
 }
 
 /** Gives a command up when `signal` is aborted. */
-type PerformUntil = (command: string, signal: AbortSignal) => Promise<unknown>;
+type PerformUntil = (command: string, signal: AbortSignal) => ReturnType<Perform>;
 
 interface Barrier {
   readonly outcome: Promise<Refusal | undefined>;

@@ -2,6 +2,7 @@
 import type { Log } from "../../../base/log.js";
 import type { EncoderModel } from "../../../device/model.js";
 import type { Outputs } from "../../../device/outputs.js";
+import type { Finished } from "../../../device/device.js";
 import type { Row } from "../../../device/table.js";
 import type { Encoder } from "../../../encoder/encoder.js";
 import type { OperatingTime } from "../../../encoder/operating-time.js";
@@ -95,7 +96,7 @@ export interface Module {
   parameterEnd(): void;
   rows(): Row[];
   /** Checks a user's write to one of its rows, and returns the function that carries it out. */
-  prepareWrite?(object: string, value: string): () => void;
+  prepareWrite?(object: string, value: string): (finished: Finished) => void;
   outputs?(): Outputs;
   presetInput?(input: number): void;
   stop?(): void;

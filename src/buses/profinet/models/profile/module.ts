@@ -1,4 +1,5 @@
 import { toByteString } from "../../../../base/text.js";
+import type { Finished } from "../../../../device/device.js";
 import type { Row } from "../../../../device/table.js";
 import { PROFILE_ID } from "../../description/profidrive.js";
 import { fieldsOf, type Values } from "../../description/record.js";
@@ -125,7 +126,7 @@ class Profile implements Module {
     presets.checkValue();
   }
 
-  prepareWrite(object: string, value: string): () => void {
+  prepareWrite(object: string, value: string): (finished: Finished) => void {
     return preparePnuWrite(this.parts, object, value);
   }
 

@@ -3,6 +3,7 @@ import { UsageError } from "../../../../base/errors.js";
 import { hex } from "../../../../base/hex.js";
 import { expected, parseInteger, parseNumber } from "../../../../base/parse.js";
 import { alternatives } from "../../../../base/text.js";
+import type { Finished } from "../../../../device/device.js";
 import { PnuError } from "../../description/profidrive.js";
 import { PnuRefusal, presentPnus, type Pnu, type PnuParts, type PnuValue } from "./pnu.js";
 import { checkWritable } from "./protection.js";
@@ -10,7 +11,7 @@ import { checkWritable } from "./protection.js";
 const LARGEST_FLOAT = 3.4e38;
 
 /** Throws what can be refused beforehand, and returns the write itself. */
-export function preparePnuWrite(parts: PnuParts, object: string, text: string): () => void {
+export function preparePnuWrite(parts: PnuParts, object: string, text: string): (finished: Finished) => void {
   const present = presentPnus(parts);
   const declared = present.find(({ number }) => `${number}` === object.replace(/:\d+$/, ""));
   const writable = present.filter(({ write }) => write).map(({ number }) => number);
@@ -20,8 +21,10 @@ export function preparePnuWrite(parts: PnuParts, object: string, text: string): 
     if (obstacle) throw new PnuRefusal("notNow", obstacle);
     checkWritable(parts, declared);
     const value = parseValue(declared.type, text);
-    // A failure to store comes later. It is logged, and raises the memory error.
-    return () => void refusalAsUsageError(declared, () => declared.write?.(parts, value, () => {}));
+    return (finished) => {
+      const done = (refusal?: PnuRefusal): void => finished(refusal && inWords(declared, refusal));
+      if (refusalAsUsageError(declared, () => declared.write?.(parts, value, done)) !== "later") done();
+    };
   });
 }
 
@@ -34,13 +37,17 @@ function parseValue(type: Pnu["type"], text: string): PnuValue {
   return parseInteger(text, 0, type === "u16" ? 0xffff : type === "u32" ? 2 ** 32 - 1 : MAX_SAFE_INTEGER);
 }
 
-function refusalAsUsageError<T>({ number }: Pnu, action: () => T): T {
+function refusalAsUsageError<T>(declared: Pnu, action: () => T): T {
   try {
     return action();
   } catch (error) {
-    if (error instanceof UsageError) throw new UsageError(`PNU ${number}: ${error.message}`);
-    if (!(error instanceof PnuRefusal)) throw error;
-    const code = hex(PnuError[error.reason], 2);
-    throw new UsageError(`PNU ${number}: the device refuses it with error ${code}h, as ${error.message}`);
+    if (error instanceof UsageError) throw new UsageError(`PNU ${declared.number}: ${error.message}`);
+    throw error instanceof PnuRefusal ? inWords(declared, error) : error;
   }
+}
+
+function inWords({ number }: Pnu, { reason, message }: PnuRefusal): UsageError {
+  return new UsageError(
+    `PNU ${number}: the device refuses it with error ${hex(PnuError[reason], 2)}h, as ${message}`,
+  );
 }
