@@ -86,6 +86,8 @@ export interface ChannelStatus {
   /** In N·m or N, while forces move the axis. */
   readonly torque?: number;
   readonly atLimit?: "lower" | "upper";
+  /** A follower that has play shows it here, in its own unit. */
+  readonly backlash?: number;
 }
 
 /** A snapshot of one node. It is plain data, and its own `position`, `shaft` and `speed` are the first channel's. */

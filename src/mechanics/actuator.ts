@@ -25,7 +25,8 @@ export class Actuator {
     axis.isHeld = response.sets !== "torque";
     this.watchdog = new Timer(axis.clock, () => {
       this.hasTimedOut = true;
-      if (response.sets !== "position") this.apply(0);
+      // A motion command that has taken over is none of the controller's.
+      if (response.sets !== "position" && axis.movedBy === this) this.apply(0);
       onTimeout();
     });
   }
@@ -36,6 +37,7 @@ export class Actuator {
     this.hasTimedOut = false;
     if (timeout !== undefined) this.watchdog.startIn(timeout);
     this.apply(value);
+    this.axis.movedBy = this;
   }
 
   stop(): void {

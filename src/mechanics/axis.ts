@@ -57,6 +57,8 @@ export class Axis implements Departure {
   drivenBy: string | undefined;
   /** What drives it also holds it still, so new mechanics do not leave it to its load. */
   isHeld = false;
+  /** Who gave the present motion may note itself here. The next motion from anyone clears it. */
+  movedBy: object | undefined;
   /** Each hears whenever it is given a new motion. */
   readonly listeners = new Set<() => void>();
   private given: Mechanics | undefined;
@@ -93,6 +95,10 @@ export class Axis implements Departure {
   /** In N·m or N. It is `undefined` while a motion is imposed, which takes whatever force it needs. */
   get torque(): number | undefined {
     return this.applied?.valueAt(this.clock.now());
+  }
+
+  get backlash(): number {
+    return this.coupling?.backlash ?? 0;
   }
 
   get atLimit(): "lower" | "upper" | undefined {
@@ -192,14 +198,15 @@ export class Axis implements Departure {
 
   /** An axis that stands by itself is left to its forces. An imposed motion goes on, within the new limits. */
   setMechanics(mechanics: Mechanics): void {
-    const { applied, coupling, feeding, imposed, position, velocity } = this;
+    const { applied, coupling, feeding, imposed, movedBy, position, velocity } = this;
     this.given = mechanics;
     if (coupling) return this.keepFollowing(coupling);
     const age = (this.clock.now() - imposed.start) / SECOND;
     const stands = velocity === 0 && age >= imposed.motion.restsFrom && !feeding && !this.isHeld;
-    if (applied || stands) return this.applyTorque(applied?.target ?? 0, applied?.lag);
+    if (applied || stands) this.applyTorque(applied?.target ?? 0, applied?.lag);
     // What an old limit has held back is not made up for by a jump.
-    this.proceed(later(imposed.motion, age, position - imposed.motion.position(age)));
+    else this.proceed(later(imposed.motion, age, position - imposed.motion.position(age)));
+    this.movedBy = movedBy;
   }
 
   /** The leader's noise is its sensor's, and stays there. */
@@ -244,7 +251,7 @@ export class Axis implements Departure {
 
   private release(): void {
     this.coupling?.leader.followers.delete(this);
-    this.feeding = this.applied = this.coupling = undefined;
+    this.feeding = this.applied = this.coupling = this.movedBy = undefined;
   }
 
   private proceed(motion: Motion): void {

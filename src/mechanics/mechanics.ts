@@ -7,6 +7,8 @@ export type Unit = "revolution" | "millimetre";
 
 /** In radians or metres. */
 const SIZE_OF: Readonly<Record<Unit, number>> = { revolution: 2 * Math.PI, millimetre: 0.001 };
+const ROUNDING = 4 * Number.EPSILON;
+
 const DEFAULTS: Readonly<Record<Unit, Mechanics>> = {
   revolution: { inertia: 0.001, friction: 0, damping: 0, load: 0 },
   millimetre: { inertia: 1, friction: 0, damping: 0, load: 0 },
@@ -22,8 +24,11 @@ export function forceOf(
   torque: FirstOrderLag,
 ): Force {
   const perTorque = 1 / (inertia * SIZE_OF[unit]);
+  const net = torque.target - load;
+  // In doubles 0.4 − 0.1 exceeds 0.3, and the axis would creep.
+  const isBalanced = Math.abs(Math.abs(net) - friction) < ROUNDING * (Math.abs(load) + friction);
   return {
-    steady: (torque.target - load) * perTorque,
+    steady: (isBalanced ? Math.sign(net) * friction : net) * perTorque,
     fading: torque.shortfall * perTorque,
     fadeRate: torque.lag > 0 ? 1 / torque.lag : 0,
     drag: damping / inertia,

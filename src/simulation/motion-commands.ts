@@ -1,6 +1,8 @@
 /** The commands that move a shaft or a magnet. */
+import { UsageError } from "../base/errors.js";
 import { parseDuration } from "../base/parse.js";
 import { command, type Command } from "../fieldbus/command.js";
+import type { MechanicsSettings } from "../mechanics/api.js";
 import type { AxisControl } from "./axis-control.js";
 import { Quantity } from "./quantity.js";
 import { COUPLING_USAGE, readCoupling, type Coupling } from "./coupling.js";
@@ -58,7 +60,7 @@ export const MOTIONS: Readonly<Record<string, Command<Steering>>> = {
     "KEY VALUE...",
     "set inertia, friction, damping, load, or limits LOWER UPPER|none",
     (words) => {
-      const changes = MECHANICS.parse(words.rest().join(" "));
+      const changes = readMechanics(words.rest().join(" "));
       return (axis) => void axis.mechanics(changes);
     },
   ),
@@ -71,6 +73,15 @@ export const MOTIONS: Readonly<Record<string, Command<Steering>>> = {
     return (axis) => axis.noise(amplitude, seed);
   }),
 };
+
+/** A command's usage takes the place of the prefixes of a slip, so the key is made part of its message. */
+function readMechanics(text: string): MechanicsSettings {
+  try {
+    return MECHANICS.parse(text);
+  } catch (error) {
+    throw error instanceof UsageError ? new UsageError(error.message) : error;
+  }
+}
 
 export const MAGNET_COMMANDS: typeof MOTIONS = {
   ...MOTIONS,

@@ -53,11 +53,13 @@ function forcesOn({
   mechanics,
   torque,
   atLimit,
-}: Axis): Pick<ChannelStatus, "mechanics" | "torque" | "atLimit"> {
+  backlash,
+}: Axis): Pick<ChannelStatus, "mechanics" | "torque" | "atLimit" | "backlash"> {
   return {
     ...(hasMechanics && { mechanics: structuredClone(mechanics) }),
     ...(torque !== undefined && { torque }),
     ...(atLimit && { atLimit }),
+    ...(backlash > 0 && { backlash }),
   };
 }
 
@@ -84,6 +86,7 @@ export function describeStatus(status: CommonStatus, device: Device): string {
     ...before,
     ...channels,
     ...(status.follows === undefined ? [] : [`follows node ${status.follows}`]),
+    ...(status.backlash === undefined ? [] : [`backlash ${status.backlash} ${place}`]),
     ...(status.actuator ? [describeActuator(status.actuator)] : []),
     `${status.temperature} °C`,
     ...listed("alarms", status.alarms),

@@ -141,3 +141,21 @@ test.each([
 ])("%s is refused", (command, message) => {
   expect(() => after(command)).toThrow(message);
 });
+
+test.each(["friction 0.3 load 0.4; torque 0.1", "friction 0.7 load 0.1; torque 0.8"])(
+  "with %s the force just equals the friction, and the axis stays",
+  (forces) =>
+    expect(after(`mechanics ${forces}; advance 1h`, { shaft: 1 })).toMatchObject({ shaft: 1, speed: 0 }),
+);
+
+test("the command names the key that is wrong", () => {
+  expect(() => after("mechanics load 1 inertia 0")).toThrow("mechanics KEY VALUE...: inertia: expected");
+});
+
+test("the status of a follower shows its backlash", () => {
+  const simulation = createSimulation();
+  const [, follower] = [simulation.addNode(), simulation.addNode({ nodeId: 2 })];
+  simulation.command("node 2 follow 1 backlash 0.2");
+  expect(follower.status().backlash).toBe(0.2);
+  expect(simulation.command("node 2 status")).toContain("follows node 1, backlash 0.2 rev");
+});

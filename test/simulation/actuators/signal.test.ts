@@ -95,6 +95,20 @@ describe("an actuator", () => {
     expect(play("001#3C00").actuator.timedOut).toBe(false);
   });
 
+  test("that times out leaves a later motion command alone", () => {
+    const { simulation, play } = rig({ frame: 1, timeout: 500 });
+    play("001#3C00", 100);
+    simulation.command("spin 120");
+    expect(play(1000)).toMatchObject({ speed: 120, actuator: { timedOut: true } });
+  });
+
+  test.each(["speed", "torque"])("of %s still times out after new mechanics", (sets) => {
+    const { simulation, play } = rig({ frame: 1, sets, timeout: 500 });
+    play("001#0200", 100);
+    simulation.command("mechanics friction 1");
+    expect(play(10_000).speed).toBe(0);
+  });
+
   test("of speed holds a load from the start, and one of torque lets it fall", () => {
     const mechanics = { load: 1, limits: [-1, 1] };
     expect(
