@@ -12,6 +12,8 @@ export default defineConfig(({ mode }) => ({
     tagsFilter: everything() || mode === "fuzz" ? undefined : ["!slow"],
     // Loading the source anew for each file would take a third of the run.
     isolate: false,
+    // Where this names a bundle, Node reads it at every start, for 90 ms. No test speaks TLS.
+    env: { NODE_EXTRA_CA_CERTS: "" },
     // Most tests wait for a process, so no core is kept free.
     maxWorkers: "100%",
     globalSetup: "test/support/prerequisites.js",

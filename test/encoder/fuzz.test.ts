@@ -25,8 +25,8 @@ test("the position in doubles is that in big integers, at any size", () => {
     signed(40),
     signed(42),
     (resolution, given, offset, lost, shaft) => {
-      const [clock, shaft] = [new VirtualClock(), { kind: "rotary" } as const];
-      const sensor = new Sensor(clock, shaft, axesFor(shaft, clock));
+      const [clock, geometry] = [new VirtualClock(), { kind: "rotary" } as const];
+      const sensor = new Sensor(clock, geometry, axesFor(geometry, clock));
       const [channel] = new Encoder(sensor, resolution, { topSpeed: 1, temperatures: [0, 1] }).channels;
       channel.setScaling(given);
       channel.setOffset(offset);
