@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { chromium as browsers } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { connection } from "../support/command.js";
 import { MACHINE, post, STEPPED } from "../support/five.js";
 import { chromium } from "../support/prerequisites.js";
 import { scratchFile, simulator } from "../support/scratch.js";
@@ -16,7 +17,11 @@ describe.runIf(chromium())("the panel in Chromium", () => {
   });
   afterAll(() => browser.close());
 
-  async function open(args: string[] = [], viewport = { width: 1360, height: 1100 }) {
+  async function open(
+    args: string[] = [],
+    viewport = { width: 1360, height: 1100 },
+    hasPosition = !args.includes("--http-token"),
+  ) {
     const running = await simulator(...args);
     const page = await browser.newPage({ viewport });
     const faults = [];
@@ -32,7 +37,7 @@ describe.runIf(chromium())("the panel in Chromium", () => {
     });
     await page.goto(running.panel);
     const text = (selector: string) => expect.poll(() => page.textContent(selector));
-    if (!args.includes("--http-token")) await text("#position").toMatch(/\d/);
+    if (hasPosition) await text("#position").toMatch(/\d/);
     return { running, page, text };
   }
 
@@ -50,6 +55,18 @@ describe.runIf(chromium())("the panel in Chromium", () => {
     await text("#facts").toContain("Followsnode 1");
     await text("#rig [aria-pressed=true]").toContain("4 · tr-la-profibus");
     expect(await page.evaluate("document.documentElement.scrollWidth")).toBe(390);
+  });
+
+  test("with no node it says so, and shows only the trace", async () => {
+    const { page, running, text } = await open(
+      ["--config", scratchFile("empty.yaml", "nodes: []")],
+      undefined,
+      false,
+    );
+    await page.waitForSelector("#no-node");
+    await expect.poll(() => page.locator("main > section:visible").count()).toBe(1);
+    (await connection(running.ports.slcan)).socket.write("O\rt0800\r");
+    await text("#trace-lines").toContain("SYNC");
   });
 
   test("a newcomer sees frames with one click, and can filter, pause and download them", async () => {

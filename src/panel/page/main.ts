@@ -53,7 +53,8 @@ function listNodes(nodes: readonly CommonStatus[]): void {
     );
   });
   rig.update(nodes);
-  followChosen();
+  document.body.classList.toggle("no-node", nodes.length === 0);
+  if (nodes.length > 0) followChosen();
 }
 
 /** The chosen node has a stream of its own, so that choosing another leaves no gap in the trace. */
