@@ -176,7 +176,7 @@ test.each([
 test.each([
   [{ cycle: 10 }, "cycle: expected 1, 2, 4"],
   [{ telegram: 85 }, "telegram: expected 81, 82"],
-  [{ telegram: 89 }, "1/2 does not take what was asked for"],
+  [{ telegram: 89 }, "1/2 does not take the submodule or telegram that was asked for"],
   [{ module: "tr", telegram: 81 }, "has no telegrams"],
   [{ parameters: { units: 1 } }, "parameters: units: Measuring units per revolution is 1"],
   [{ parameters: { colour: 1 } }, 'got "colour"'],

@@ -191,9 +191,8 @@ export function misfitIn(blocks: readonly Block[]): string | undefined {
         body.u16(),
       ];
       if (substate & SubmoduleState.locked) return `${place} belongs to another controller`;
-      return substate & SubmoduleState.misfit
-        ? `${place} does not take what was asked for, and has submodule ${hex(ident, 1)}h`
-        : undefined;
+      if (!(substate & SubmoduleState.misfit)) return undefined;
+      return `${place} does not take the submodule or telegram that was asked for, and has submodule ${hex(ident, 1)}h`;
     });
     if (state === ModuleState.missing) return [`slot ${slot} is empty`];
     return state === ModuleState.wrong
