@@ -120,7 +120,10 @@ export class SimulatedNode<Name extends NodeKind = DefaultBus> {
   /** Connects our master to it, once it has booted. While you await the result, virtual time passes as it needs. */
   connect(options?: NodeKinds[Name]["connectOptions"]): Promise<NodeKinds[Name]["encoder"]> {
     const { master, address, description } = this.target();
-    const facade = facadeOf(master, this.wiring.bus.kind, this.runner, { description, ready: this.device.booted() });
+    const facade = facadeOf(master, this.wiring.bus.kind, this.runner, {
+      description,
+      ready: this.device.booted(),
+    });
     return (facade as BusMaster<number | string, Encoder, object>).connect(address, options) as Promise<
       NodeKinds[Name]["encoder"]
     >;
