@@ -92,7 +92,7 @@ function columnsOf({ header, sample, delimiter }: Table): Column[] {
   const names = header?.names.cells ?? [];
   // Between spaces, a name of two words is two cells.
   const width = Math.max(delimiter === " " ? 0 : names.length, ...sample.map(({ cells }) => cells.length));
-  const isProse = delimiter === " " && names.length > width && readTitle(names[0] ?? "").role !== "time";
+  const isProse = names.length > width && readTitle(names[0] ?? "").role !== "time";
   return sequence(0, Math.min(width, MOST_COLUMNS) - 1).map((index) => {
     const name = (names[index] ?? "").replace(/^#\s*/, "");
     const kind = kindOfColumn(sample.map(({ cells }) => cells[index] ?? ""));
