@@ -68,6 +68,13 @@ describe("an answer is late", () => {
     expect(timeline(10)).toEqual([`2 ${answer}`]);
   });
 
+  test("to an LSS request", () => {
+    const { exchange, timeline } = rig({ answerTime: 2 });
+    exchange("7E5#0401000000000000");
+    exchange("7E5#5E00000000000000");
+    expect(timeline(10)).toEqual(["2 7E4#5E01000000000000"]);
+  });
+
   test("but a PDO follows its SYNC at once, and a reset takes the answer with it", () => {
     const { exchange, wait } = rig({ answerTime: 2, operational: true });
     exchange(READ);

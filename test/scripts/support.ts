@@ -12,19 +12,25 @@ export const inLog = (script: string, log: string, ...args: string[]) =>
 export const statuses = (stdout: string) =>
   [...stdout.matchAll(/^ {2}(ok|FAILED|not run)/gm)].map(([, status]) => status);
 
-/** Runs each script as a case, in this process, and gives the status of each by its text. */
-export async function verdicts(scripts: string[], flags) {
+/** Runs each script as a case, in this process, and gives the outcome of each by its text. */
+export async function outcomes(scripts: string[], flags) {
   const rig = await planTestRig(flags);
   const vocabulary = vocabularyFor(rig.tested.model);
   const { target, close } = await openTarget(flags, rig, vocabulary);
   const found = {};
   try {
     for (const script of scripts)
-      found[script] = (await target(parseScript("a.cantest", Buffer.from(script), vocabulary)[0])).status;
+      found[script] = await target(parseScript("a.cantest", Buffer.from(script), vocabulary)[0]);
   } finally {
     await close?.();
   }
   return found;
+}
+
+/** The same with the status alone. */
+export async function verdicts(scripts: string[], flags) {
+  const found = Object.entries(await outcomes(scripts, flags));
+  return Object.fromEntries(found.map(([script, { status }]) => [script, status]));
 }
 
 export const dropped = (channel = "can0") =>

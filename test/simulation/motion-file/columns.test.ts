@@ -218,6 +218,7 @@ test.each([
   ["t,x\n10:00:00,0\nt,x\n10:00:01,1\n10:00:02,2\n", /line 3: "t" is not a clock time/],
   ["date,position,torque\ntoday,1,5\ntoday,2,6\n", /line 2: "today" is not/],
   ["Speed test\n0 0\n1 1\n", /line 1: "Speed" may be a title.* --motion-column/],
+  ["Speed test,Bench 3\n0,0\n1,1\n", /line 1: "Speed test" may be a title.* --motion-column/],
   ["t_ticks,x\n0,0\n1,1\n", /line 1: the unit of "t_ticks" .* --motion-time-unit/],
   ["time,angle\ns,mrad\n0,0\n1,1\n", /line 2: the unit of "mrad"/],
   ["time,angle (deg)\ns,rad\n0,0\n1,1\n", /line 2: .* contradicts .* --motion-unit/],
@@ -228,6 +229,19 @@ test.each([
   ["t,x\n5 ms,1\n7,2\n", /line 3: only some cells have a unit.* --motion-time-unit/],
   ["t,x\n0,0\n1,10²\n", /line 3: "10²" is not a number/],
 ])("%j is refused", (content, message) => expect(() => read(content)).toThrow(message));
+
+test.each([
+  ["exponents", "t,x\n0e0,0.3E1\n1000e-3,5.0e+00\n", undefined],
+  ["a name for a column that no row has", "time angle remark\n0 ms 3 deg\n1000 ms 5 deg\n", "deg"],
+  ["a dash for a name", "position;-;time\n3;9;0\n5;9;1\n", undefined],
+  ["more names than columns, the time first", "time torque position remark\n0 9 3\n1 9 5\n", undefined],
+  ["as many names as columns, the time last", "position torque time\n3 9 0\n5 9 1\n", undefined],
+  ["a sentence above the columns", "Position over time, first run\n0 3 9\n1 5 9\n", undefined],
+  ["the word 'in' before a rate", "time,speed in mm/s\n0,3\n1,5\n", "mm/s"],
+  ["the word 'in' before a length", "time,position in mm\n0,3\n1,5\n", "mm"],
+])("a file with %s is read", (_what, content, unit) => {
+  expect(read(content)).toEqual({ times: [0, 1], values: [3, 5], unit });
+});
 
 describe("a file of many pieces", () => {
   const ROWS = 30_000;

@@ -1,7 +1,10 @@
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { createSimulation, formatFrame } from "../../../../src/index.js";
+import { modelOf } from "../../../../src/buses/canopen/models/catalogue.js";
+import { Decoder } from "../../../../src/buses/canopen/trace/decoder.js";
+import { candidatesFor } from "../../../../src/buses/canopen/vocabularies.js";
+import { createSimulation, formatFrame, parseFrame } from "../../../../src/index.js";
 import { launch, MAIN, vencoder } from "../../../support/command.js";
 import { savedForms, scratchFile } from "../../../support/scratch.js";
 
@@ -206,4 +209,20 @@ test("in a pipe it prints at once, and ends quietly when its reader does", async
   await once(child.stdout.destroy(), "close");
   child.stdin.write("can0 080#\n");
   expect(await ended).toMatchObject({ code: 0, stderr: "" });
+});
+
+test.each([
+  ["601#4000100000000000", "no answer to the SDO request"],
+  ["701#R", "no answer to a guard request"],
+])("the answer to %s is missed after 2 s, and no sooner", (request, words) => {
+  const decoder = new Decoder(candidatesFor(modelOf({}), false));
+  const problemsAt = (micros: number, frame: string) => {
+    decoder.decode(parseFrame(frame), micros);
+    return [...decoder.takeProblems()];
+  };
+  expect([
+    problemsAt(1_000_000, request),
+    problemsAt(2_999_999, "080#"),
+    problemsAt(3_000_001, "080#"),
+  ]).toMatchObject([[], [], [{ problem: expect.stringContaining(words) }]]);
 });

@@ -289,6 +289,13 @@ describe("the interface and its ports", () => {
     expect([again.write(PORT, 0x802f, boundary("00000001")), disk.held.length]).toEqual([undefined, 1]);
   });
 
+  test("another adjustment of a port is no boundary, though it has the same bit", () => {
+    const { start, steer, wait } = rig();
+    const dcpBoundary = block(0x202, "0000 0000 8001", block(0x225, "0000 00000001 0000"), "0000");
+    start(undefined, [[PORT, 0x802f, dcpBoundary]]);
+    expect(announcements([...steer("power cycle"), ...wait(6000)])).not.toEqual([]);
+  });
+
   test("a port that is made a boundary sends no LLDP, also after a boot, until that is taken back", () => {
     const { during, start, steer, wait, write } = rig();
     start(undefined, [[PORT, 0x802f, boundary("00000001")]]);
@@ -417,4 +424,13 @@ describe("refusals", () => {
     wait(8);
     expect(write(DEVICE, 0xaff2, DATE)).toBe(OK);
   });
+});
+
+test("an empty subslot is the fault of a write up to BFFFh, and the index from C000h, where the slot's begin", () => {
+  const { write } = running();
+  expect([0xbfff, 0xc000, 0xc001].map((index) => write([PROFILE, 1, 9], index, "00"))).toEqual([
+    "DF80B200",
+    "DF80B000",
+    "DF80B000",
+  ]);
 });

@@ -363,3 +363,13 @@ describe("no line vanishes without a word", () => {
     expect([remarks.length, remarks.at(-1)]).toEqual([21, "and 980 more"]);
   });
 });
+
+test("6000h takes the bits that CiA 406 leaves to the vendor and those of its default, but no reserved one", () => {
+  const { write } = rig({ eds: ROTARY + entry("6000", 6, "rw", "0x0100") });
+  expect([0x1000, 0x8000, 0x0100, 0x0800].map((bits) => write("6000", bits))).toEqual([
+    "ok",
+    "ok",
+    "ok",
+    "06090030",
+  ]);
+});

@@ -319,3 +319,22 @@ test("a file's 600Ch is the count before any preset, and goes into a PDO", () =>
   configure(["6003", 5]);
   expect(send("080#")).toEqual(["181#00010000"]);
 });
+
+describe("the log's list of assumptions", () => {
+  test("has the blank defaults that the profile filled, but no stated one, no 0 and no reading", () => {
+    const eds =
+      ROTARY + entry("1005", 7, "rw") + entry("1014", 7, "rw", "$NODEID+0x80") + entry("1017", 6, "rw");
+    expect(rig({ eds }).read("1005")).toBe(0x80);
+    expect(assumedFor(eds)).toContain("the profile's defaults for 1005h");
+  });
+
+  test.each([
+    ["0x20196", false],
+    ["0", true],
+    ["", true],
+  ])("with %j in 1000h has the device type: %s", (type, isAssumed) => {
+    const eds = entry("1000", 7, "ro", type) + entry("6004", 7, "ro") + entry("6502", 6, "ro", "4096");
+    expect(assumedFor(eds).join().includes("the device type 1000h")).toBe(isAssumed);
+    expect(rig({ eds }).read("1000")).toBe(0x20196);
+  });
+});

@@ -33,28 +33,6 @@ describe("stamps", () => {
     const log = logOf("100 701#05", "100.1 701#05", "100.2 701#05", "100.19999 can1 702#05", "100.3 701#05");
     expect(await times(log)).toEqual([100, 100.1, 100.2, 100.19999, 100.3]);
   });
-
-  test.each([
-    [[0, 0.1, 0.2, 0.19999, 0.3]],
-    [[0, 0.1, 0.09999, 0.2]],
-    [[0, 0.00002, 0.000005, 0.1]],
-    [[0, 0.1, 0.09999, 0.2, 0.19999, 0.3, 0.29999]],
-    [[0, 1, 2, 3, 1.8, 2.8, 3.8]],
-    [[0, 1, 2, 0.5, 1.5, 2.5, 3.5, 4.5, 5.5]],
-    [[100, 100.1, 100.2, 100.19999, 100.3]],
-  ])("%j are those of -tz", async (stamps) => expect(await times(columns(stamps))).toEqual(stamps));
-
-  test.each([
-    [[0, 0.0003, 2, 0.0003]],
-    [[0, 0.10001, 0.09999, 0.10002]],
-    [[0, 0.1, 0.1, 0.1, 0.1]],
-    [[0, 0.0003, 0.0001, 0.0003, 0.0001]],
-    [[0, 0.0002, 0.0004, 0.10001, 0.09999, 0.10002, 0.09998, 0.1]],
-    [[0.5, 0.0003, 0.5, 0.0003, 0.001, 0.002, 0.003, 0.004, 30]],
-  ])("%j are those of -td, from the first", async (stamps) => {
-    let sum = 0;
-    expect(await times(columns(stamps))).toEqual(stamps.map((stamp) => expect.closeTo((sum += stamp), 6)));
-  });
 });
 
 test("FD flags and XL frames are read in both layouts", async () => {

@@ -122,6 +122,7 @@ describe("Vector's text", () => {
     ["Tue May 27 12:09:35 am 2014", "2014-05-27T00:09:35"],
     ["Mon Okt 2 15:06:13 2017", "2017-10-02T15:06:13"],
     ["Fre Dez 1 08:00:00.5 2017", "2017-12-01T08:00:00.500"],
+    [" Mo  Okt  2  9:06:13  pm  2017", "2017-10-02T21:06:13"],
     ["Die Mai 1 08:00:00 2018", "2018-05-01T08:00:00"],
   ])("begun on %s", (date, iso) => expect(read(`date ${date}\n0.0 1 80 Rx d 0\n`).start).toBe(local(iso)));
 });
@@ -278,6 +279,7 @@ describe("Vector's binary log", () => {
   test.each([
     [container(Buffer.alloc(2 ** 24 + 1)), "unpacks to more than the limit of 16 MiB"],
     [hex("4C4F424A 1000 0100 01000001 0A000000"), "a block has 16777217 bytes"],
+    [container(OBJECTS, 1), "packed by method 1, expected 0 or 2"],
     [container(Buffer.alloc(64)), "no object begins"],
     [container(at(1, 1, "0100")), "holds no sound frame"],
   ])("that is damaged or too large is refused: %#", (bytes, message) =>

@@ -1,0 +1,64 @@
+import { expect, test } from "vitest";
+import { tell } from "../../../../src/buses/profinet/trace/words.js";
+import * as pn from "../../../support/profinet.js";
+import { MAP, rig } from "../rig.js";
+
+/** The tone and the words, without the two stations. */
+function wordsFor(frame: string) {
+  const { tone, text } = tell(Buffer.from(frame, "hex"), () => undefined);
+  return `${tone}: ${text.replace(/^\S+ > \S+ /, "")}`;
+}
+
+function callsDuring(action: (bench: ReturnType<typeof rig>) => unknown, { connected = true } = {}) {
+  const bench = rig();
+  if (connected) bench.run(81);
+  const before = bench.wire.length;
+  action(bench);
+  return bench.wire
+    .slice(before)
+    .filter((frame) => pn.dissect(frame).rpc)
+    .map(wordsFor);
+}
+
+test("the calls of a start-up are told in their order", () => {
+  expect(callsDuring(({ run }) => run(81), { connected: false })).toEqual([
+    "service: connect",
+    "service: connect answer",
+    "service: control: prm end",
+    "service: control answer: prm end",
+    "service: control: application ready",
+    "service: control answer: application ready",
+  ]);
+});
+
+test("the answer to a Connect tells of a module difference", () => {
+  const [, answer] = callsDuring(({ connect }) => connect(pn.withTelegram(81, 0x777)), { connected: false });
+  expect(answer).toBe("service: connect answer, with a module difference");
+});
+
+test("a record is told with its index, its place and its data, and a refusal with its cause", () => {
+  const date = pn.block(0x22, "41".repeat(16));
+  const calls = callsDuring(({ call, read, write }) => {
+    write(MAP, 0xaff2, date);
+    read(MAP, 0xaff2, { implicit: true });
+    read(MAP, 0x1234);
+    call(3, pn.multipleWrite([[MAP, 0xaff2, date]]));
+  });
+  expect(calls).toEqual([
+    `service: write AFF2h at 1/1 ${date}`,
+    "service: write answer AFF2h at 1/1",
+    "service: read implicit AFF2h at 1/1",
+    `service: read implicit answer AFF2h at 1/1 ${date}`,
+    "service: read 1234h at 1/1",
+    "bad: read answer: refused with DE80B000h (invalid index)",
+    "service: write of several records",
+    "service: write answer of several records",
+  ]);
+});
+
+test.each([
+  ["a ping", pn.ip(1, "0800F7FF00000000"), "ICMP"],
+  ["its answer", pn.ip(1, "0000FFFF00000000"), "ping answer"],
+  ["UDP without RPC", pn.ip(17, pn.udp("0102")), "IP"],
+  ["TCP with the bytes of a call", pn.ip(6, pn.udp(pn.rpc(0, pn.withArguments("")))), "IP"],
+])("%s is in the background", (_what, frame, words) => expect(wordsFor(frame)).toBe(`background: ${words}`));
