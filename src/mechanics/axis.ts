@@ -4,6 +4,7 @@ import type { Mechanics } from "./api.js";
 import { bounded, withBacklash } from "./constraints.js";
 import { underForce, type Force } from "./dynamics.js";
 import { Geared } from "./geared.js";
+import { MotionHistory } from "./history.js";
 import { defaultMechanics, forceOf, type Unit } from "./mechanics.js";
 import {
   coveringAt,
@@ -18,10 +19,6 @@ import {
 import { noiseAt } from "./noise.js";
 import { FirstOrderLag } from "./lag.js";
 
-/** How far back a measurement may look. */
-const LONGEST_WINDOW: Micros = SECOND;
-/** Old motions are dropped in batches, as each drop moves the whole history. */
-const FORGOTTEN_AT_ONCE = 128;
 /** Fed positions further apart than this are separate moves, not samples of one. */
 const LONGEST_FEED_INTERVAL: Micros = SECOND;
 
@@ -61,14 +58,12 @@ export class Axis implements Departure {
   movedBy: object | undefined;
   /** Each hears whenever it is given a new motion. */
   readonly listeners = new Set<() => void>();
+  readonly history: MotionHistory;
   private given: Mechanics | undefined;
-  private current: TimedMotion;
   /** The present motion, as it would be without limits. */
   private unbounded: TimedMotion;
   /** The motion that was imposed last. Each change of the limits starts from it, so that they do not pile up. */
   private imposed: TimedMotion;
-  /** Oldest first. The oldest stands for all time before it too. */
-  private readonly past: TimedMotion[] = [];
   private noise = { amplitude: 0, seed: 0 };
   private feeding: FeedState | undefined;
   /** It is there while forces move the axis, and not a motion that is imposed on it. */
@@ -81,7 +76,8 @@ export class Axis implements Departure {
     readonly unit: Unit,
     position = 0,
   ) {
-    this.imposed = this.unbounded = this.current = { start: clock.now(), motion: steady(position, 0) };
+    this.imposed = this.unbounded = { start: clock.now(), motion: steady(position, 0) };
+    this.history = new MotionHistory(this.imposed);
   }
 
   get hasMechanics(): boolean {
@@ -109,7 +105,7 @@ export class Axis implements Departure {
   }
 
   get position(): number {
-    const { start, motion } = this.current;
+    const { start, motion } = this.history.current;
     // An axis that has never moved needs no time, which spares a system call on some hosts.
     return motion.position(motion.restsFrom === 0 ? 0 : (this.clock.now() - start) / SECOND);
   }
@@ -126,7 +122,7 @@ export class Axis implements Departure {
   get atRest(): boolean {
     return (
       this.noise.amplitude === 0 &&
-      this.clock.now() >= this.current.start + this.current.motion.restsFrom * SECOND
+      this.clock.now() >= this.history.current.start + this.history.current.motion.restsFrom * SECOND
     );
   }
 
@@ -149,13 +145,13 @@ export class Axis implements Departure {
   }
 
   velocityBefore(age: Micros): number {
-    return this.velocityAt(this.clock.now() - age);
+    return this.history.velocityAt(this.clock.now() - age);
   }
 
-  /** The sensed distance covered in the last `window`, which is at most `LONGEST_WINDOW`. A feed's ends at its latest sample. */
+  /** The sensed distance covered in the last `window`, which is at most a second. A feed's ends at its latest sample. */
   travelOver(window: Micros): number {
     const end = this.knownUntil();
-    return this.travelBetween(end - window, end, this.noiseBefore(0) - this.noiseBefore(window));
+    return this.history.travelBetween(end - window, end, this.noiseBefore(0) - this.noiseBefore(window));
   }
 
   /** Starts a motion that is taken to have been going on already, as a shaft turns before the encoder boots. */
@@ -167,7 +163,7 @@ export class Axis implements Departure {
   /** A follower is then in the middle of its backlash again. */
   forgetPast(): void {
     if (this.coupling) this.follow(this.coupling.leader, this.coupling);
-    this.past.length = 0;
+    this.history.forget();
   }
 
   /** Imposes a motion, which only the limits can hold back. */
@@ -223,8 +219,7 @@ export class Axis implements Departure {
     const sample = fedSample(latest.position, velocity ?? derived ?? 0, freshFor / SECOND);
     const measured = derived !== undefined && velocity === undefined;
     this.begin(measured ? coveringAt(0, sample) : sample);
-    const ended = measured ? this.past.pop() : undefined;
-    if (ended) this.past.push({ start: ended.start, motion: coveringAt(derived ?? 0, ended.motion) });
+    if (measured) this.history.revisePrevious((ended) => coveringAt(derived, ended));
     this.feeding = { latest, before, awaitedUntil: latest.time + (measured ? freshFor : 0) };
   }
 
@@ -257,11 +252,8 @@ export class Axis implements Departure {
   private proceed(motion: Motion): void {
     const now = this.clock.now();
     const limits = this.given?.limits;
-    if (this.current.start < now || this.past.length === 0) this.past.push(this.current);
     this.unbounded = { start: now, motion };
-    this.current = limits ? { start: now, motion: bounded(motion, limits) } : this.unbounded;
-    while ((this.past[FORGOTTEN_AT_ONCE]?.start ?? Infinity) < now - LONGEST_WINDOW)
-      this.past.splice(0, FORGOTTEN_AT_ONCE);
+    this.history.add(limits ? { start: now, motion: bounded(motion, limits) } : this.unbounded);
     for (const follower of this.followers) if (follower.coupling) follower.keepFollowing(follower.coupling);
     this.changed();
   }
@@ -274,7 +266,7 @@ export class Axis implements Departure {
   private keepFollowing(coupling: Coupling, from?: number): void {
     const { leader, backlash } = coupling;
     const start = this.clock.now();
-    const geared = new Geared(coupling, leader.current, start);
+    const geared = new Geared(coupling, leader.history.current, start);
     if (backlash === 0) return this.proceed(geared);
     const { unbounded } = this;
     this.proceed(
@@ -300,29 +292,6 @@ export class Axis implements Departure {
     if (this.coupling) return Math.max(this.coupling.since, this.coupling.leader.knownUntil());
     const now = this.clock.now();
     return this.feeding && now < this.feeding.awaitedUntil ? this.feeding.latest.time : now;
-  }
-
-  private velocityAt(time: Micros): number {
-    const { start, motion } = this.stretchAt(time);
-    return motion.velocity(Math.max(0, time - start) / SECOND);
-  }
-
-  /** The distance that it covered between two moments, added to `travel`. */
-  travelBetween(from: Micros, end: Micros, travel = 0): number {
-    let stretch: TimedMotion | undefined = this.current;
-    for (let i = this.past.length - 1; stretch && end > from; stretch = this.past[i--]) {
-      const { start, motion } = stretch;
-      const begin = Math.min(end, Math.max(from, start));
-      if (begin < end) travel += motion.travel((begin - start) / SECOND, (end - start) / SECOND);
-      if (i < 0 && begin > from) travel += (motion.velocity(0) * (begin - from)) / SECOND;
-      end = begin;
-    }
-    return travel;
-  }
-
-  private stretchAt(time: Micros): TimedMotion {
-    if (time >= this.current.start) return this.current;
-    return this.past.findLast(({ start }) => start <= time) ?? this.past[0] ?? this.current;
   }
 
   private noiseBefore(age: Micros): number {

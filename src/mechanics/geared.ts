@@ -1,8 +1,9 @@
 import { SECOND, type Micros } from "../time/clock.js";
+import type { MotionHistory } from "./history.js";
 import { later, type Motion, type TimedMotion } from "./motion.js";
 
 interface GearTrain {
-  readonly leader: { travelBetween(from: Micros, to: Micros): number };
+  readonly leader: { readonly history: MotionHistory };
   readonly ratio: number;
   readonly offset: number;
 }
@@ -29,7 +30,7 @@ export class Geared implements Motion {
 
   /** A feed tells only later how the way was covered, so this asks the leader's history. */
   travel(from: number, to: number): number {
-    return this.train.ratio * this.train.leader.travelBetween(this.momentOf(from), this.momentOf(to));
+    return this.train.ratio * this.train.leader.history.travelBetween(this.momentOf(from), this.momentOf(to));
   }
 
   reversals(to: number): Iterable<number> {
