@@ -19,8 +19,8 @@ export type {
   FaultFor,
   MasterFor,
   SettingsFor,
-  Simulation,
   SimulationOptions,
   Station,
   StatusFor,
-} from "./simulation/simulation.js";
+} from "./simulation/api.js";
+export type { Simulation } from "./simulation/simulation.js";

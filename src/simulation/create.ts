@@ -1,5 +1,6 @@
 import { ALL_BUSES } from "../buses/all.js";
-import { Simulation, type SimulationOptions } from "./simulation.js";
+import type { SimulationOptions } from "./api.js";
+import { Simulation } from "./simulation.js";
 
 export function createSimulation(options: SimulationOptions = {}): Simulation {
   return new Simulation(options, ALL_BUSES);

@@ -4,14 +4,7 @@ import { sequence } from "../base/math.js";
 import { expected, parseBoolean, parseChoice, parseDuration, parseInteger } from "../base/parse.js";
 import { parseSettings, toggle } from "../base/setting.js";
 import { alternatives } from "../base/text.js";
-import {
-  DEFAULT_BUS,
-  type Buses,
-  type BusName,
-  type DefaultBus,
-  type NodeKind,
-  type NodeKinds,
-} from "../buses/index.js";
+import { DEFAULT_BUS, type Buses, type BusName, type DefaultBus, type NodeKind } from "../buses/index.js";
 import type { CommonSettings, CommonStatus } from "../device/api.js";
 import type { Bus } from "../fieldbus/bus.js";
 import { MASTER_SETTINGS } from "../fieldbus/master/settings.js";
@@ -27,6 +20,7 @@ import { VirtualClock } from "../time/virtual-clock.js";
 import { Quantity } from "./quantity.js";
 import { IoRegisters } from "./actuators/io-registers.js";
 import { HOLDING_REGISTERS } from "./actuators/settings.js";
+import type { KindOf, MasterFor, OtherModel, SettingsFor, SimulationOptions, Station } from "./api.js";
 import { Completion } from "./completion.js";
 import { audienceOf, type Language, type ParsedCommand } from "./language.js";
 import { facadeOf } from "./master-facade.js";
@@ -37,37 +31,6 @@ import { Wirings } from "./wirings.js";
 
 /** @internal */
 export const MOST_NODES = 254;
-
-export interface SimulationOptions {
-  /** By default virtual: time passes only in `advance`. */
-  readonly time?: "virtual" | "real";
-  /** For noise. The same seed and inputs give the same frames at the same times. */
-  readonly seed?: number;
-  /** The CAN bus's, in kbit/s. A node set to another is deaf and mute. By default the bus suits every node. */
-  readonly bitRate?: number;
-  /** On the CAN bus, frames last their bits, and the lowest identifier goes first. */
-  readonly wireTiming?: boolean;
-  /** Hears what the nodes have to say, such as a warning about a malformed request. */
-  readonly log?: Log;
-}
-
-/** Your own place on a bus. */
-export interface Station<Name extends BusName = DefaultBus> {
-  /** Takes a frame, or its notation: on CAN that of `cansend`. Answers that need no time have arrived when it returns. */
-  send(frame: Buses[Name]["frame"] | string): void;
-  detach(): void;
-}
-
-export type SettingsFor<Name extends NodeKind> = NodeKinds[Name]["settings"];
-export type StatusFor<Name extends NodeKind> = NodeKinds[Name]["status"];
-export type FaultFor<Name extends NodeKind> = NodeKinds[Name]["fault"];
-export type MasterFor<Name extends BusName> = Buses[Name]["master"];
-export type EncoderFor<Name extends BusName> = Buses[Name]["encoder"];
-
-type OtherModel = NonNullable<SettingsFor<Exclude<NodeKind, DefaultBus>>["model"]>;
-type KindOf<Model> = {
-  [Name in NodeKind]: Model extends SettingsFor<Name>["model"] ? Name : never;
-}[NodeKind];
 
 /** Encoders in one world, each on the bus that its model belongs to. */
 export class Simulation {
