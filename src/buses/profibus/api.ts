@@ -7,7 +7,8 @@ import type {
   FaultLimits,
   InitialMotion,
 } from "../../device/api.js";
-import type { BusMaster, ConnectOptions, Encoder, MasterOptions } from "../../fieldbus/master/api.js";
+import type { BusMaster } from "../../fieldbus/master/api.js";
+import type { ProfibusConnectOptions, ProfibusEncoder, ProfibusMasterOptions } from "./master/api.js";
 import type { SlaveState } from "./stack/protocol.js";
 import type { DpWireSettings } from "./wire/settings.js";
 
@@ -45,21 +46,6 @@ export interface ProfibusStatus extends CommonStatus<ProfibusFault["name"]> {
   readonly frozen: boolean;
   /** What presets have added to every magnet's position. */
   readonly offset: number;
-}
-
-export interface ProfibusMasterOptions extends MasterOptions {
-  /** From 0 to 125. By default 1, or another that is free. */
-  readonly masterAddress?: number;
-}
-
-export interface ProfibusConnectOptions extends ConnectOptions {
-  /** For Set_Prm, by the names that `read` takes, such as `{ scaling: 1, range: 4000 }`. They end with the connection. */
-  readonly parameters?: Readonly<Record<string, number | string>>;
-}
-
-export interface ProfibusEncoder extends Encoder<number> {
-  /** Waits for the next cycle, and gives the positions of all magnets, in their order from the rod's head. */
-  positions(): Promise<readonly number[]>;
 }
 
 export interface ProfibusTypes {

@@ -1,8 +1,8 @@
 import type { CommonSettings } from "../../device/api.js";
 import type { BusKind } from "../../fieldbus/kind.js";
+import { parseParameters } from "../../fieldbus/master/settings.js";
 import { choice, path, variant, whole, type TableOf } from "../../base/setting.js";
 import type { ProfibusSettings } from "./api.js";
-import { masterAddress, parameters } from "./master/settings.js";
 import type { DpWireSettings } from "./wire/settings.js";
 
 /** The manual, 5.1.3. */
@@ -40,8 +40,17 @@ export const profibus: BusKind = {
   start,
   wire,
   ports: { serial: { port: 29538, about: "carries the raw frames over TCP" } },
-  master: { masterAddress },
-  connection: { parameters },
+  master: {
+    masterAddress: whole("the master's own, 0 to 125 (default: 1, or another that is free)", 0, 125),
+  },
+  connection: {
+    parameters: {
+      argument: "name=value",
+      help: "what the start-up sets, such as scaling=1,range=4000",
+      addsUp: true,
+      parse: parseParameters,
+    },
+  },
   bitRates: BIT_RATES,
   wires: ["/dev/ttyUSB0", "serial://HOST:PORT"],
   ownsWire: (name) => /^(serial:|COM\d+$|([a-z]:)?[^:]*[/\\])/i.test(name),

@@ -111,9 +111,10 @@ describe.runIf(loadLibc())("over a pty", () => {
       first.write(step);
       await until(() => first.heard === "E5".repeat(i + 1));
     }
-    expect(await (await tcpMaster(ports.serial)).ask(request(SAP.inputs, "", { from: 1 }), 19)).toContain(
-      "000061A8000088B8",
-    );
+    const asked = request(SAP.inputs, "", { from: 1 });
+    const answer = await (await tcpMaster(ports.serial)).ask(asked, 19);
+    expect(answer).toContain("000061A8000088B8");
+    await until(() => first.heard.endsWith(answer));
     expect(await vencoder([...RUN, "--bus", path])).toMatchObject({
       code: 2,
       stderr: expect.stringContaining("another program is using it"),
@@ -124,7 +125,7 @@ describe.runIf(loadLibc())("over a pty", () => {
     await until(() => output.stderr.includes("the serial device is back"));
     second.write(STATUS);
     await until(() => second.heard === IS_THERE);
-    expect([first.heard, (await stop()).code]).toEqual(["E5E5", 0]);
+    expect([first.heard, (await stop()).code]).toEqual([`E5E5${asked}${answer}`, 0]);
     second.unplug();
   });
 });

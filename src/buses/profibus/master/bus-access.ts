@@ -4,8 +4,8 @@ import { BusError } from "../../../fieldbus/master/error.js";
 import { anotherMaster, type MasterContext } from "../../../fieldbus/master/master.js";
 import { MILLISECOND, type Micros } from "../../../time/clock.js";
 import { sleep, type Task } from "../../../time/task.js";
+import { HIGHEST_ADDRESS } from "../stack/protocol.js";
 import type { Link } from "./link.js";
-import { HIGHEST_ADDRESS } from "./settings.js";
 
 /** A hardware master passes its token without a pause. Ours sends at least twice in this time. */
 export const LISTENING_TIME = 500 * MILLISECOND;

@@ -8,11 +8,10 @@ import { Mutex } from "../../../time/mutex.js";
 import { Signal } from "../../../time/signal.js";
 import { RunningTask, wait, type Outcome, type Task } from "../../../time/task.js";
 import { positionsIn, readEncoderDiagnosis, type EncoderDiagnosis } from "../description/profile.js";
-import { Diagnosis } from "../stack/protocol.js";
+import { HIGHEST_ADDRESS, Diagnosis } from "../stack/protocol.js";
 import { LISTENING_TIME } from "./bus-access.js";
 import type { Configuration } from "./configuration.js";
 import { NO_DATA } from "./link.js";
-import { HIGHEST_ADDRESS } from "./settings.js";
 import { startUp } from "./start-up.js";
 import { LONGEST_WATCHDOG, type Station } from "./station.js";
 

@@ -1,7 +1,7 @@
 /** A DP master of class 1 that is alone on its segment, and so passes no token. */
 import { at } from "../../../base/errors.js";
 import { parseInteger } from "../../../base/parse.js";
-import type { ConnectOptions, FoundDevice } from "../../../fieldbus/master/api.js";
+import type { FoundDevice } from "../../../fieldbus/master/api.js";
 import { BusError } from "../../../fieldbus/master/error.js";
 import type { Master, MasterContext } from "../../../fieldbus/master/master.js";
 import { parseParameters } from "../../../fieldbus/master/settings.js";
@@ -10,20 +10,19 @@ import { Mutex } from "../../../time/mutex.js";
 import { all, type Task } from "../../../time/task.js";
 import type { SlaveDescription } from "../description/declaration.js";
 import { readEncoderDiagnosis } from "../description/profile.js";
+import { HIGHEST_ADDRESS } from "../stack/protocol.js";
+import type { ProfibusConnectOptions } from "./api.js";
 import { BusAccess } from "./bus-access.js";
 import { configurationsFor, type Configuration } from "./configuration.js";
 import { Connection } from "./connection.js";
 import { DpEncoder } from "./encoder.js";
 import { Link, type MasterWire } from "./link.js";
 import { liveList } from "./live-list.js";
-import { HIGHEST_ADDRESS, type ParameterValues } from "./settings.js";
 import { lockedByAnother } from "./start-up.js";
 import { Station, type SlaveDiagnosis } from "./station.js";
 
 /** One exchange with a rod of two magnets takes 18 ms at 19.2 kbit/s. */
 const DEFAULT_CYCLE_MS = 20;
-
-type Options = ConnectOptions & { readonly parameters?: ParameterValues };
 
 export class DpMaster implements Master<number, SlaveDescription> {
   private readonly link: Link;
@@ -61,7 +60,11 @@ export class DpMaster implements Master<number, SlaveDescription> {
     return found;
   }
 
-  connect(address: number | string, options: Options, description?: SlaveDescription): Task<DpEncoder> {
+  connect(
+    address: number | string,
+    options: ProfibusConnectOptions,
+    description?: SlaveDescription,
+  ): Task<DpEncoder> {
     return this.connecting.run(this.start(address, options, description));
   }
 
@@ -77,7 +80,11 @@ export class DpMaster implements Master<number, SlaveDescription> {
     return this.connecting.run(this.closeAll());
   }
 
-  private *start(given: number | string, options: Options, described?: SlaveDescription): Task<DpEncoder> {
+  private *start(
+    given: number | string,
+    options: ProfibusConnectOptions,
+    described?: SlaveDescription,
+  ): Task<DpEncoder> {
     const address = at("address", () => parseInteger(given, 0, HIGHEST_ADDRESS));
     const parameters = at("parameters", () => parseParameters(options.parameters ?? {}));
     const cycle = fromMilliseconds(options.cycle ?? DEFAULT_CYCLE_MS);

@@ -59,3 +59,6 @@ export function sizesOf(identifiers: Iterable<number>): { inputs: number; output
   }
   return sizes;
 }
+
+/** 126 is that of a slave which has not been given one, and 127 is broadcast. */
+export const HIGHEST_ADDRESS = 125;
