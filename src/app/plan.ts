@@ -153,7 +153,7 @@ export function chooseOne(nodes: Plan["nodes"], nodeId?: number, config?: string
   throw new UsageError(`${config} describes several nodes; choose one of them with --node-id`);
 }
 
-export function noSuchNode(nodes: Plan["nodes"], nodeId: number, config?: string): UsageError {
+function noSuchNode(nodes: Plan["nodes"], nodeId: number, config?: string): UsageError {
   const ids = nodes.flatMap(({ settings }) => (typeof settings.nodeId === "number" ? settings.nodeId : []));
   const advice = ids.length > 0 ? `expected ${alternatives(ids)}` : "give its nodes a node-id";
   return new UsageError(`${config}: there is no node ${nodeId}; ${advice}`);

@@ -3,14 +3,7 @@ import type { Log } from "../base/log.js";
 import { bus as canopenBus } from "../buses/canopen/bus.js";
 import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
 import { EMBEDDED } from "../fieldbus/wire.js";
-import {
-  chooseOne,
-  noSuchNode,
-  planFrom,
-  type OneNodeFlags,
-  type Plan,
-  type PlannedNode,
-} from "../app/plan.js";
+import { chooseOne, planFrom, type OneNodeFlags, type Plan, type PlannedNode } from "../app/plan.js";
 import { couple, mount, switchOn } from "../app/start.js";
 import type { FreshRig } from "../scripts/runner/targets.js";
 import { Simulation } from "../simulation/simulation.js";
@@ -27,10 +20,10 @@ export async function planTestRig({ nodeId, ...flags }: OneNodeFlags): Promise<T
   const plan = await planFrom(flags);
   const nodes = plan.nodes.length > 1 ? withIds(plan.nodes) : plan.nodes;
   const chosen = chooseOne(nodes, nodeId, flags.config);
-  // Only a single node takes the ID of the flag. One of a range would vanish from the rig.
-  if (nodeId !== undefined && nodes.length > 1 && chosen.settings.nodeId !== nodeId)
-    throw noSuchNode(nodes, nodeId, flags.config);
   const tested = requireCanopen(nodeId === undefined ? chosen : withId(chosen, nodeId));
+  // An ID beside a range adds one more node of that kind, so that none of the range vanishes from the rig.
+  if (nodeId !== undefined && nodes.length > 1 && chosen.settings.nodeId !== nodeId)
+    return { ...plan, tested, nodes: [...nodes, tested] };
   return { ...plan, tested, nodes: nodes.map((node) => (node === chosen ? tested : node)) };
 }
 

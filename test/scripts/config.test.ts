@@ -18,6 +18,7 @@ test("every node of the file runs, and the one named is tested", async () => {
 
 test.each([
   ["a range", "node-id: 1-2\n", undefined],
+  ["a range, and one more ID beside it", "node-id: 1-2\n", 7],
   ["nodes without an ID", "nodes:\n  - model: tr-c582\n  - model: cia406\n", 2],
 ])("so it is with %s", (_what, rig, nodeId) => expectPassed(rig, nodeId, ASK_BOTH));
 
@@ -56,8 +57,8 @@ test.each([
   expect(stderr.trimEnd().split("\n")).toEqual([expect.stringContaining(warning)]);
 });
 
-test.each([TWO, "node-id: 1-2\n"])("a --node-id that %j lacks is refused", async (rig) => {
-  const config = scratchFile("rig.yaml", rig);
+test("a --node-id that a list of different nodes lacks is refused", async () => {
+  const config = scratchFile("rig.yaml", TWO);
   await expect(verdicts(["read 1000"], { config, nodeId: 7 })).rejects.toThrow(
     /rig\.yaml: there is no node 7; expected 1 or 2$/,
   );
