@@ -94,10 +94,13 @@ describe("--node-eds", () => {
     );
 
   test.each([
-    [["203#0F00"], "RPDO1 6040h Controlword = 15"],
+    [["203#0F00"], "RPDO1 6040h Controlword = 15 (enable operation)"],
     [["1F0#15FEFFFFFF"], "TPDO1 2000h Brake = 1, 2001h Mode = 5, 6064h Position actual value = -2"],
     [["1F0#15"], "TPDO1 has a length of 1 byte, and its mapping one of 5"],
-    [[...written("2F001A0001000000", "23001A0110004060"), "1F0#0600"], "TPDO1 6040h Controlword = 6"],
+    [
+      [...written("2F001A0001000000", "23001A0110004060"), "1F0#0600"],
+      "TPDO1 6040h Controlword = 6 (shutdown)",
+    ],
   ])("%j", async (frames, meaning) =>
     expect(await lastOf(frames, "--node-eds", `3=${drive()}`)).toBe(meaning),
   );
