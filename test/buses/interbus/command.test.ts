@@ -1,3 +1,4 @@
+// @module-tag slow
 import { cpSync } from "node:fs";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { connection, execute, start, until, vencoder } from "../../support/command.js";

@@ -1,3 +1,4 @@
+// @module-tag slow
 import { expect, test } from "vitest";
 import { connection, slcanMaster, start, vencoder } from "../../../support/command.js";
 import { simulator } from "../../../support/scratch.js";
