@@ -1,3 +1,5 @@
+import type { Task } from "../../time/task.js";
+
 /** The other end of a bus has let a master down. The message is one line, and names the device and the cause. */
 export class BusError extends Error {
   override readonly name = "BusError";
@@ -12,5 +14,18 @@ export class BusError extends Error {
     readonly code?: number,
   ) {
     super(message);
+  }
+}
+
+export const isRefusal = (error: unknown): error is BusError =>
+  error instanceof BusError && error.reason === "refused";
+
+/** Gives `undefined` for a refusal, as a device need not offer every service. */
+export function* unlessRefused<T>(task: Task<T>): Task<T | undefined> {
+  try {
+    return yield* task;
+  } catch (error) {
+    if (isRefusal(error)) return undefined;
+    throw error;
   }
 }

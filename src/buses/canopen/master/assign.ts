@@ -3,7 +3,7 @@ import { at, UsageError } from "../../../base/errors.js";
 import { parseInteger } from "../../../base/parse.js";
 import { alternatives } from "../../../base/text.js";
 import type { FoundDevice } from "../../../fieldbus/master/api.js";
-import { BusError } from "../../../fieldbus/master/error.js";
+import { BusError, isRefusal } from "../../../fieldbus/master/error.js";
 import type { AssignOptions } from "../../../fieldbus/master/master.js";
 import { MILLISECOND, SECOND } from "../../../time/clock.js";
 import type { Task } from "../../../time/task.js";
@@ -20,7 +20,7 @@ import { LssSearch, type Product } from "./lss-search.js";
 import { LssMaster, lssRequest } from "./lss.js";
 import { nmtFrame, parseNodeId } from "./nmt.js";
 import { identify, IdentityEntry } from "./scan.js";
-import { isRefusal, type SdoClients } from "./sdo-client.js";
+import type { SdoClients } from "./sdo-client.js";
 
 const ROLL_CALL_LIMIT = 500 * MILLISECOND;
 /** One late answer spoils a search, so the second attempt waits this many times as long for each. */

@@ -1,11 +1,12 @@
 import { hex } from "../../../base/hex.js";
 import { sequence } from "../../../base/math.js";
+import { unlessRefused } from "../../../fieldbus/master/error.js";
 import type { Task } from "../../../time/task.js";
 import type { DeviceDescription } from "../description/device.js";
 import type { Address } from "../stack/dictionary/address.js";
 import { emergencyMeaning } from "../stack/emergency-codes.js";
 import type { EmergencyMessage } from "./api.js";
-import { unlessRefused, type SdoClient } from "./sdo-client.js";
+import type { SdoClient } from "./sdo-client.js";
 
 const Entry = {
   register: 0x1001_00,

@@ -2,7 +2,7 @@ import { UsageError } from "../../../base/errors.js";
 import { expected } from "../../../base/parse.js";
 import type { Value } from "../../../base/value.js";
 import type { FoundDevice } from "../../../fieldbus/master/api.js";
-import { BusError } from "../../../fieldbus/master/error.js";
+import { BusError, unlessRefused } from "../../../fieldbus/master/error.js";
 import type { Passive } from "../../../fieldbus/master/master.js";
 import { RemoteEncoder, type Reading } from "../../../fieldbus/master/remote-encoder.js";
 import type { Scale } from "../../../fieldbus/master/speedometer.js";
@@ -19,7 +19,6 @@ import { nmtFrame, sendNmt } from "./nmt.js";
 import { NodeMonitor } from "./node-monitor.js";
 import { parseObject, type RemoteDictionary } from "./remote-dictionary.js";
 import { RemotePdo } from "./remote-pdo.js";
-import { unlessRefused } from "./sdo-client.js";
 import type { SyncProducer } from "./sync-producer.js";
 
 /** Three more transfers in every cycle would not fit 4 ms at 250 kbit/s. An EMCY makes them due at once. */

@@ -1,12 +1,12 @@
 /** Where an encoder of CiA 406 has its position, and how large a step is. */
-import { BusError } from "../../../fieldbus/master/error.js";
+import { BusError, isRefusal, unlessRefused } from "../../../fieldbus/master/error.js";
 import type { Scale } from "../../../fieldbus/master/speedometer.js";
 import type { Task } from "../../../time/task.js";
 import { isLinear, Operating, PROFILE, profileOf, type VendorGear } from "../description/profile.js";
 import { abortCode } from "../stack/abort.js";
 import type { Address } from "../stack/dictionary/address.js";
 import type { RemoteDictionary } from "./remote-dictionary.js";
-import { isRefusal, unlessRefused, type SdoClient } from "./sdo-client.js";
+import type { SdoClient } from "./sdo-client.js";
 
 const Channel = {
   standard: { position: 0x6004_00, preset: 0x6003_00 },

@@ -1,5 +1,5 @@
 import { byteAt, readUint } from "../../../base/bytes.js";
-import { BusError } from "../../../fieldbus/master/error.js";
+import { BusError, unlessRefused } from "../../../fieldbus/master/error.js";
 import { MILLISECOND, type Micros } from "../../../time/clock.js";
 import type { Task } from "../../../time/task.js";
 import type { Address } from "../stack/dictionary/address.js";
@@ -8,7 +8,7 @@ import type { Frame } from "../wire/frame.js";
 import type { EmergencyMessage, HeartbeatState } from "./api.js";
 import { dataOf, within, type Link } from "./link.js";
 import { guardRequest, stateIn } from "./nmt.js";
-import { unlessRefused, type SdoClient } from "./sdo-client.js";
+import type { SdoClient } from "./sdo-client.js";
 
 const Entry = {
   guardTime: 0x100c_00,

@@ -2,6 +2,7 @@ import { at, UsageError } from "../../../base/errors.js";
 import { expected, parseText } from "../../../base/parse.js";
 import { readableText, toByteString } from "../../../base/text.js";
 import type { Value } from "../../../base/value.js";
+import { isRefusal } from "../../../fieldbus/master/error.js";
 import type { Task } from "../../../time/task.js";
 import type { DeviceDescription } from "../description/device.js";
 import { isLinear, PROFILE, profileOf } from "../description/profile.js";
@@ -15,7 +16,7 @@ import {
   type DataType,
 } from "../stack/dictionary/data-types.js";
 import { parseValue } from "../stack/dictionary/value-text.js";
-import { isRefusal, type SdoClient } from "./sdo-client.js";
+import type { SdoClient } from "./sdo-client.js";
 
 const [MANUFACTURER_AREA, PROFILE_AREA] = [0x2000, 0x6000];
 

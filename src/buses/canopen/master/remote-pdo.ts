@@ -3,7 +3,7 @@ import { at, UsageError } from "../../../base/errors.js";
 import { expected, parseInteger } from "../../../base/parse.js";
 import { choice, parseSettings, setting, type TableOf } from "../../../base/setting.js";
 import type { Value } from "../../../base/value.js";
-import { BusError } from "../../../fieldbus/master/error.js";
+import { BusError, isRefusal, unlessRefused } from "../../../fieldbus/master/error.js";
 import { MILLISECOND, type Micros } from "../../../time/clock.js";
 import type { Task } from "../../../time/task.js";
 import { addressOf, formatAddress, type Address } from "../stack/dictionary/address.js";
@@ -17,7 +17,6 @@ import { dataOf, within, type Link } from "./link.js";
 import { nmtFrame } from "./nmt.js";
 import type { NodeMonitor } from "./node-monitor.js";
 import { parseObject, type RemoteDictionary } from "./remote-dictionary.js";
-import { isRefusal, unlessRefused } from "./sdo-client.js";
 import type { SyncProducer } from "./sync-producer.js";
 
 const [SYNC_COB_ID, SYNC_OVERFLOW] = [0x1005_00, 0x1019_00];

@@ -2,7 +2,7 @@ import { byteAt, readUint } from "../../../base/bytes.js";
 import { sequence } from "../../../base/math.js";
 import { readableText } from "../../../base/text.js";
 import type { FoundDevice } from "../../../fieldbus/master/api.js";
-import { BusError } from "../../../fieldbus/master/error.js";
+import { BusError, unlessRefused } from "../../../fieldbus/master/error.js";
 import { MILLISECOND } from "../../../time/clock.js";
 import { Mutex } from "../../../time/mutex.js";
 import { all, sleep, type Task } from "../../../time/task.js";
@@ -11,7 +11,7 @@ import { CobId, MAX_NODE_ID } from "../stack/protocol.js";
 import { EXPEDITED, Response, SPECIFIER } from "../stack/sdo/frames.js";
 import type { Link } from "./link.js";
 import { stateIn } from "./nmt.js";
-import { unlessRefused, type SdoClient, type SdoClients } from "./sdo-client.js";
+import type { SdoClient, SdoClients } from "./sdo-client.js";
 
 export const IdentityEntry = {
   vendorId: 0x1018_01,

@@ -113,20 +113,6 @@ export class SdoClients {
   }
 }
 
-/** Gives `undefined` for an abort, as a device need not have every entry. */
-export function* unlessRefused<T>(transfer: Task<T>): Task<T | undefined> {
-  try {
-    return yield* transfer;
-  } catch (error) {
-    if (isRefusal(error)) return undefined;
-    throw error;
-  }
-}
-
-export function isRefusal(error: unknown): error is BusError {
-  return error instanceof BusError && error.reason === "refused";
-}
-
 function goesOn(transfer: Transfer<unknown>, answer: Uint8Array): boolean {
   try {
     return !transfer.next(answer).done;

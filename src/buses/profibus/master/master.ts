@@ -2,7 +2,7 @@
 import { at } from "../../../base/errors.js";
 import { parseInteger } from "../../../base/parse.js";
 import type { FoundDevice } from "../../../fieldbus/master/api.js";
-import { BusError } from "../../../fieldbus/master/error.js";
+import { BusError, isRefusal } from "../../../fieldbus/master/error.js";
 import type { Master, MasterContext } from "../../../fieldbus/master/master.js";
 import { parseParameters } from "../../../fieldbus/master/settings.js";
 import { fromMilliseconds, type Micros } from "../../../time/clock.js";
@@ -102,8 +102,7 @@ export class DpMaster implements Master<number, SlaveDescription> {
     try {
       connection = yield* open(best.keeping(diagnosis).with(parameters));
     } catch (error) {
-      const isRefused = error instanceof BusError && error.reason === "refused";
-      if (!isRefused || !fallback || Object.keys(parameters).length > 0) throw error;
+      if (!isRefusal(error) || !fallback || Object.keys(parameters).length > 0) throw error;
       this.context.log.warn("class 2 was refused, and class 1 may leave out a stored preset", {
         cause: error.message,
       });

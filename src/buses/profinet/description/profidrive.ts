@@ -7,6 +7,9 @@ export const PARAMETER_ACCESS = 0xb02e;
 /** The attribute by which a request asks for a parameter's value. */
 export const VALUE = 0x10;
 
+/** A PNU or a field of type f32 takes no more than this, which a single-precision float still holds. */
+export const LARGEST_FLOAT = 3.4e38;
+
 /** Each type's number in a request, and the bytes of one element. */
 export const PNU_TYPES = {
   i32: { format: 0x04, size: 4 },

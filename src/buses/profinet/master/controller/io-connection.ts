@@ -1,4 +1,5 @@
 import { UsageError } from "../../../../base/errors.js";
+import { unlessRefused } from "../../../../fieldbus/master/error.js";
 import { MILLISECOND, SECOND, type Micros } from "../../../../time/clock.js";
 import { Signal } from "../../../../time/signal.js";
 import type { Task } from "../../../../time/task.js";
@@ -12,7 +13,7 @@ import { CyclicData } from "./cyclic-data.js";
 import { diagnosesIn, type Diagnosis, type RecordAccess } from "./records.js";
 import { Relation } from "./relation.js";
 import type { Callee } from "./rpc-caller.js";
-import { unlessRefused, type Step } from "./step.js";
+import type { Step } from "./step.js";
 
 const READY_TIME = 10 * SECOND;
 const MOST_KEPT_ALARMS = 256;

@@ -1,6 +1,6 @@
 import { ByteReader } from "../../../../base/byte-reader.js";
 import { joined } from "../../../../base/byte-writer.js";
-import { BusError } from "../../../../fieldbus/master/error.js";
+import { BusError, isRefusal } from "../../../../fieldbus/master/error.js";
 import { SECOND } from "../../../../time/clock.js";
 import type { Task } from "../../../../time/task.js";
 import { BlockType, readBlocks, type Block, type Uuid } from "../../stack/blocks.js";
@@ -10,7 +10,7 @@ import { Cause } from "../../stack/status.js";
 import { arBlock, SESSION_KEY } from "./connect-blocks.js";
 import { RecordAccess } from "./records.js";
 import { RpcCaller, type Callee } from "./rpc-caller.js";
-import { attempt, isRefusal } from "./step.js";
+import { attempt } from "./step.js";
 
 /** For so long a device keeps a connection on which nothing comes, during the start-up or for device access. */
 const ACTIVITY_TIMEOUT = { io: 20 * SECOND, access: 5 * SECOND };

@@ -2,6 +2,7 @@ import { readBigEndian } from "../../../../base/bytes.js";
 import { UsageError } from "../../../../base/errors.js";
 import { hex } from "../../../../base/hex.js";
 import { printable, quote } from "../../../../base/text.js";
+import { unlessRefused } from "../../../../fieldbus/master/error.js";
 import type { BusError } from "../../../../fieldbus/master/error.js";
 import { anotherMaster } from "../../../../fieldbus/master/master.js";
 import { MILLISECOND } from "../../../../time/clock.js";
@@ -21,7 +22,7 @@ import { apisIn, controllerIn, RecordAccess, serialIn, submodulesIn, type RealSu
 import { Relation } from "./relation.js";
 import { RpcCaller, type Callee } from "./rpc-caller.js";
 import type { RpcEndpoint } from "./rpc-endpoint.js";
-import { attempt, Step, unlessRefused } from "./step.js";
+import { attempt, Step } from "./step.js";
 
 /** A switch hides others' cyclic frames anyway, so a slower cycle is left to record F820h. */
 const LISTENING_TIME = 150 * MILLISECOND;

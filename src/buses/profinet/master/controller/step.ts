@@ -28,19 +28,6 @@ export class Step {
   }
 }
 
-export const isRefusal = (error: unknown): error is BusError =>
-  error instanceof BusError && error.reason === "refused";
-
-/** Gives `undefined` for a refusal, as a device need not offer every service. */
-export function* unlessRefused<T>(task: Task<T>): Task<T | undefined> {
-  try {
-    return yield* task;
-  } catch (error) {
-    if (isRefusal(error)) return undefined;
-    throw error;
-  }
-}
-
 /** Runs a task that may fail without ending the work. `failed` hears why. */
 export function* attempt<T>(task: Task<T>, failed?: (error: BusError) => void): Task<T | undefined> {
   try {

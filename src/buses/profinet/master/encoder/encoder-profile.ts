@@ -4,6 +4,7 @@ import { at } from "../../../../base/errors.js";
 import { hex } from "../../../../base/hex.js";
 import { remainder } from "../../../../base/math.js";
 import { parseInteger } from "../../../../base/parse.js";
+import { unlessRefused } from "../../../../fieldbus/master/error.js";
 import type { Reading } from "../../../../fieldbus/master/remote-encoder.js";
 import type { Scale } from "../../../../fieldbus/master/speedometer.js";
 import { uninterrupted, type Task } from "../../../../time/task.js";
@@ -21,7 +22,7 @@ import {
 import type { CyclicData } from "../controller/cyclic-data.js";
 import type { IoConnection } from "../controller/io-connection.js";
 import type { Session } from "../controller/session.js";
-import { attempt, unlessRefused, type Step } from "../controller/step.js";
+import { attempt, type Step } from "../controller/step.js";
 import { readStatus, scaleOf, type OperatingStatus } from "./operating-status.js";
 import { telegramNumberOf, type Plugged } from "./plugging.js";
 import type { PnuClient } from "./pnu-client.js";

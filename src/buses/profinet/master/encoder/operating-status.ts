@@ -1,9 +1,9 @@
 /** The scaling that is in effect, from PNUs 65001 and 979. */
+import { unlessRefused } from "../../../../fieldbus/master/error.js";
 import type { Scale } from "../../../../fieldbus/master/speedometer.js";
 import type { Task } from "../../../../time/task.js";
 import { Pnu } from "../../description/encoder-profile.js";
 import { floatOf } from "../../description/record.js";
-import { unlessRefused } from "../controller/step.js";
 import type { PnuClient } from "./pnu-client.js";
 
 /** How many elements 65001 has. */

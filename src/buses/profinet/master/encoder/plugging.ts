@@ -2,6 +2,7 @@
 import { at, UsageError } from "../../../../base/errors.js";
 import { hex } from "../../../../base/hex.js";
 import { parseChoice } from "../../../../base/parse.js";
+import { unlessRefused } from "../../../../fieldbus/master/error.js";
 import type { Task } from "../../../../time/task.js";
 import type { ProfinetConnectOptions } from "../api.js";
 import {
@@ -16,7 +17,6 @@ import { signalsOf, TELEGRAMS } from "../../description/telegrams.js";
 import type { PlacedSubmodule } from "../../stack/application.js";
 import type { RealSubmodule } from "../controller/records.js";
 import type { Session } from "../controller/session.js";
-import { unlessRefused } from "../controller/step.js";
 import { PnuClient } from "./pnu-client.js";
 
 const USUAL_SLOT = 1;

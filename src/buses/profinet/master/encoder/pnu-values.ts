@@ -3,7 +3,7 @@ import { at } from "../../../../base/errors.js";
 import { parseInteger, parseNumber } from "../../../../base/parse.js";
 import { toByteString } from "../../../../base/text.js";
 import type { Value } from "../../../../base/value.js";
-import { BusError } from "../../../../fieldbus/master/error.js";
+import { BusError, isRefusal } from "../../../../fieldbus/master/error.js";
 import type { Task } from "../../../../time/task.js";
 import {
   Pnu,
@@ -12,13 +12,13 @@ import {
   TYPES_OF_PNUS,
   WIDE_PNUS_OF_FIELDS,
 } from "../../description/encoder-profile.js";
-import { PNU_TYPES, PnuError } from "../../description/profidrive.js";
+import { PNU_TYPES, PnuError, LARGEST_FLOAT } from "../../description/profidrive.js";
 import { bitsOfFloat, floatOf } from "../../description/record.js";
 import { Cause } from "../../stack/status.js";
 import { hasCause } from "../controller/relation.js";
-import { attempt, isRefusal } from "../controller/step.js";
+import { attempt } from "../controller/step.js";
 import type { PnuClient, PnuValues } from "./pnu-client.js";
-import { LARGEST_FLOAT, type PlacedField } from "./start-up-records.js";
+import type { PlacedField } from "./start-up-records.js";
 
 /** Integer8, Integer16, Integer32 and Integer64. */
 const SIGNED_FORMATS = [0x02, 0x03, PNU_TYPES.i32.format, PNU_TYPES.i64.format];

@@ -7,6 +7,8 @@ import { sameBytes } from "../../../../base/bytes.js";
 import { at, UsageError } from "../../../../base/errors.js";
 import { expected, parseInteger, parseNumber } from "../../../../base/parse.js";
 import { alternatives, kebabCase } from "../../../../base/text.js";
+import { LARGEST_FLOAT } from "../../description/profidrive.js";
+import { unlessRefused } from "../../../../fieldbus/master/error.js";
 import type { Task } from "../../../../time/task.js";
 import { POSITION_FUNCTIONS } from "../../description/encoder-profile.js";
 import {
@@ -23,13 +25,11 @@ import {
 import type { StartUpRecord } from "../controller/io-connection.js";
 import { asBytes } from "../controller/records.js";
 import type { Session } from "../controller/session.js";
-import { unlessRefused } from "../controller/step.js";
 import { readStatus, type OperatingStatus } from "./operating-status.js";
 import type { Plugged, Plugging } from "./plugging.js";
 import { PnuClient } from "./pnu-client.js";
 
 const PROFILE_RECORD = 0xbf00;
-export const LARGEST_FLOAT = 3.4e38;
 
 export interface PlacedField {
   readonly key: string;

@@ -4,11 +4,9 @@ import { hex } from "../../../../base/hex.js";
 import { expected, parseInteger, parseNumber } from "../../../../base/parse.js";
 import { alternatives } from "../../../../base/text.js";
 import type { Finished } from "../../../../device/device.js";
-import { PnuError } from "../../description/profidrive.js";
+import { LARGEST_FLOAT, PnuError } from "../../description/profidrive.js";
 import { PnuRefusal, presentPnus, type Pnu, type PnuParts, type PnuValue } from "./pnu.js";
 import { checkWritable } from "./protection.js";
-
-const LARGEST_FLOAT = 3.4e38;
 
 /** Throws what can be refused beforehand, and returns the write itself. */
 export function preparePnuWrite(parts: PnuParts, object: string, text: string): (finished: Finished) => void {
