@@ -42,7 +42,7 @@ const MAY_IMPORT = {
       [`${bus}/stack`, ["base", "time", "storage", `${bus}/wire`]],
       [`${bus}/description`, protocolOf(bus)],
       [`${bus}/master`, [...protocolOf(bus), ...carrierOf(bus), "fieldbus/wire.ts", "fieldbus/master"]],
-      [`${bus}/trace`, [...protocolOf(bus), "fieldbus/view.ts"]],
+      [`${bus}/trace`, [...protocolOf(bus), "fieldbus/view.ts", "fieldbus/trace.ts"]],
       [`${bus}/models`, [...FOR_MODELS, bus]],
     ]),
   ),

@@ -8,6 +8,7 @@ import type { Command } from "./command.js";
 import type { BusKind } from "./kind.js";
 import type { Master, MasterContext } from "./master/master.js";
 import type { NodeRoute } from "./routes.js";
+import type { Tracing } from "./trace.js";
 import type { PanelLayout, TraceEntry } from "./view.js";
 import type { Wire } from "./wire.js";
 
@@ -29,6 +30,7 @@ export interface Bus<
   /** What a master must know of a model, as plain data. */
   describe(model: D["model"]): Description;
   master(wire: W, context: MasterContext): M;
+  readonly tracing?: Tracing<unknown, Description>;
   /** Those of the device come first, and then those of its cable. */
   readonly faults: Readonly<Record<string, FaultKind<D>>>;
   readonly commands?: Readonly<Record<string, Command<BusAction<D, W>>>>;
