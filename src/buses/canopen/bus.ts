@@ -15,6 +15,7 @@ import { MASTER_ROWS, ROUTES } from "./buttons.js";
 import { NmtMaster } from "./master/master.js";
 import { modelOf } from "./models/catalogue.js";
 import { CanNetwork } from "./network.js";
+import { tracing } from "./tracing.js";
 import { checkedFrame } from "./wire/notation.js";
 import { CanWire } from "./wire/wire.js";
 
@@ -38,6 +39,7 @@ export const bus: Bus<CanopenDevice, CanWire, NmtMaster, DeviceDescription> = {
   network: (wire, clock, log) => new CanNetwork(wire, clock, log),
   describe: describeModel,
   master: (wire, context) => new NmtMaster(wire, context, () => builtInModels().map(describeModel)),
+  tracing,
   faults: FAULTS,
   commands: {
     "bit-rate": command("KBIT/S|any", "set the CAN bit rate; nodes at another are deaf and mute", (words) => {

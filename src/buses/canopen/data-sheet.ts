@@ -49,12 +49,14 @@ export function describeModel(model: Model): DeviceDescription {
   const cached = descriptions.get(model);
   if (cached) return cached;
   const { deviceType, vendorId, productCode } = model.identity;
-  const entries = [...entriesByAddress(dataSheetOf(model).objects)];
+  const { objects } = dataSheetOf(model);
+  const entries = [...entriesByAddress(objects)];
   const description = {
     deviceType,
     vendorId,
     productCode,
     types: new Map(entries.map(([address, { declaration }]) => [address, declaration.type.code])),
+    objects,
     acknowledgedByReading: model.capabilities.errors.acknowledgedByReading,
     gear: model.gear,
     ...MANUFACTURER_BITS,

@@ -1,5 +1,6 @@
 /** The vocabularies of the models, for a decoder. */
-import { commonObjects, dataSheetOf } from "./data-sheet.js";
+import { commonObjects, dataSheetOf, describeModel } from "./data-sheet.js";
+import type { DeviceDescription } from "./description/device.js";
 import { PROFILE, profileOf } from "./description/profile.js";
 import { modelOf } from "./models/catalogue.js";
 import { DRIVE_PROFILE } from "./models/drive/model.js";
@@ -20,8 +21,11 @@ function driveObjects(): readonly ObjectDeclaration[] {
 }
 
 export function vocabularyFor(model: Model): Vocabulary {
-  const others = isDrive(model.identity.deviceType) ? communicationObjects() : commonObjects();
-  return new Vocabulary(dataSheetOf(model).objects, others);
+  return describedVocabulary(describeModel(model));
+}
+
+export function describedVocabulary({ deviceType, objects }: DeviceDescription): Vocabulary {
+  return new Vocabulary(objects, isDrive(deviceType) ? communicationObjects() : commonObjects());
 }
 
 /** It takes the objects of any device, not only those of an encoder. */
@@ -31,6 +35,10 @@ export function vocabularyOf(objects: readonly ObjectDeclaration[]): Vocabulary 
 }
 
 export function candidatesFor(model: Model, isNamed: boolean): Candidates {
+  return candidatesOf(describeModel(model), isNamed);
+}
+
+export function candidatesOf(description: DeviceDescription, isNamed: boolean): Candidates {
   const made = new Map<string, Vocabulary>();
   const neutral = (name: "cia406" | "linear"): Vocabulary => {
     made.set(
@@ -44,12 +52,12 @@ export function candidatesFor(model: Model, isNamed: boolean): Candidates {
     return made.get(name) as Vocabulary;
   };
   let anyDrive: Vocabulary | undefined;
-  const others = { vendorId: model.identity.vendorId, neutral };
+  const others = { vendorId: description.vendorId, neutral };
   return {
     stranger: new Vocabulary([], communicationObjects()),
-    encoder: vocabularyFor(model),
+    encoder: describedVocabulary(description),
     isNamed,
-    profile: isDrive(model.identity.deviceType) ? DRIVE_PROFILE : PROFILE,
+    profile: isDrive(description.deviceType) ? DRIVE_PROFILE : PROFILE,
     ofProfile(profile) {
       // No drive's PDOs can be presumed, so it is only lent the names.
       if (profile === DRIVE_PROFILE) return (anyDrive ??= new Vocabulary([], driveObjects()));

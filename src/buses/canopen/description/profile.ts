@@ -6,6 +6,8 @@ export const PROFILE = 406;
 export const EncoderType = { singleTurn: 1, multiTurn: 2, linear: [7, 8, 9], multiSensor: 10 } as const;
 /** The bits of 6000h and 6500h. */
 export const Operating = { reversed: 0x1, diagnostics: 0x2, scaling: 0x4, measuresBackward: 0x8 } as const;
+/** Where an encoder has its position: the usual entry, that of its first sensor, and that of 64 bits. */
+export const POSITIONS: readonly Address[] = [0x6004_00, 0x6020_01, 0x6008_00];
 
 /** The low word of 1000h. It is 0 for a device that names no profile. */
 export function profileOf(deviceType: number): number {

@@ -1,18 +1,19 @@
 import { byteAt } from "../../../base/bytes.js";
 import { bytesToHex } from "../../../base/hex.js";
 import { plural } from "../../../base/text.js";
+import type * as contract from "../../../fieldbus/trace.js";
 import type { Micros } from "../../../time/clock.js";
 import { addressOf, indexOf, subIndexOf, type Address } from "../stack/dictionary/address.js";
 import { RPDO, TPDO } from "../stack/pdo/kinds.js";
-import { activeId, CAN_ID_MASK, CobId, MAX_NODE_ID, NmtCommand } from "../stack/protocol.js";
+import { activeId, CAN_ID_MASK, CobId, MAX_NODE_ID } from "../stack/protocol.js";
 import { isClassic, type Frame } from "../wire/frame.js";
 import type { Candidates, NodeIdentity } from "./identity.js";
-import type { Meaning } from "./meaning.js";
+import type { Meaning, Problem } from "./meaning.js";
 import { NodeWatch } from "./node-watch.js";
+import type { Observe } from "./observer.js";
 import { PdoWatch } from "./pdo-watch.js";
 import {
   lssExpectsAnswer,
-  readEmcy,
   readErrorFrame,
   readLssRequest,
   readLssResponse,
@@ -20,15 +21,12 @@ import {
 } from "./plain-services.js";
 import type { Vocabulary } from "./vocabulary.js";
 
-export interface Problem {
-  readonly node?: number;
-  readonly problem: string;
-}
+export type { Problem };
 
 type Reader = (frame: Frame) => Meaning;
 
 /** Reads the traffic of one bus, frame by frame, in constant memory. */
-export class Decoder {
+export class Decoder implements contract.Decoder<Frame> {
   private readonly nodes = new Map<number, NodeWatch>();
   /** The identifiers that a master has moved, each with the node that it moved it for. */
   private readonly moved = new Map<number, { node: number; read: Reader | PdoWatch }>();
@@ -38,7 +36,10 @@ export class Decoder {
   private nextCheck: Micros = Infinity;
   private openLssRequest: string | undefined;
 
-  constructor(private readonly candidates: Candidates) {}
+  constructor(
+    private readonly candidates: Candidates,
+    private readonly observe?: Observe,
+  ) {}
 
   /** For a node whose dictionary can be looked at: tells what a trace from the start would have shown. */
   introduce(node: number, vocabulary: Vocabulary, values: Iterable<readonly [Address, number]>): void {
@@ -51,7 +52,10 @@ export class Decoder {
     if (frame.error) return readErrorFrame(frame);
     if (!isClassic(frame)) return { service: "other", text: frame.fd ? "CAN FD frame" : "29-bit frame" };
     const read = this.pdoOn(frame.id) ?? this.moved.get(frame.id)?.read;
-    return read instanceof PdoWatch ? read.read(frame) : (read?.(frame) ?? this.predefined(frame, time));
+    if (!(read instanceof PdoWatch)) return read?.(frame) ?? this.predefined(frame, time);
+    const meaning = read.read(frame);
+    if (!frame.remote) read.source.observer?.pdo(read.kind, meaning.values);
+    return meaning;
   }
 
   /** The same for a reader that wants no words for a PDO, which is most of a bus. */
@@ -100,7 +104,7 @@ export class Decoder {
     if (id === CobId.nmt) return this.nmt(data);
     if (id === CobId.sync) return readSync(frame);
     if (id === CobId.time) return { service: "TIME", text: bytesToHex(data) };
-    if (node > 0 && base === CobId.emcy) return readEmcy(node, data);
+    if (node > 0 && base === CobId.emcy) return this.watch(node).emergency(data);
     if (node > 0 && (base === CobId.sdoRequest || base === CobId.sdoResponse)) {
       if (data.length < 8)
         this.problems.push({ node, problem: `an SDO frame has ${plural(data.length, "byte")}, not 8` });
@@ -127,9 +131,9 @@ export class Decoder {
   private nmt(data: Uint8Array): Meaning {
     if (data.length !== 2)
       this.problems.push({ problem: `an NMT command has ${plural(data.length, "byte")}, not 2` });
-    if (data[0] === NmtCommand["reset-node"] || data[0] === NmtCommand["reset-communication"]) {
-      for (const [node, watch] of this.nodes) if (data[1] === 0 || data[1] === node) watch.expectBootUp();
-    }
+    const [command, node] = [byteAt(data, 0), data[1] ?? Infinity];
+    if (node === 0) for (const watch of this.nodes.values()) watch.nmt(command, true);
+    else if (node <= MAX_NODE_ID) this.watch(node).nmt(command, false);
     return readNmt(data);
   }
 
@@ -171,6 +175,7 @@ export class Decoder {
         given,
         (problem) => this.problems.push({ node, problem }),
         () => this.findMovedIds(node),
+        this.observe,
       );
       this.nodes.set(node, watch);
     }
@@ -186,7 +191,7 @@ export class Decoder {
     for (const address of watch.configured) {
       const [index, cobId] = [indexOf(address), watch.valueOf(address) ?? 0];
       if (address === addressOf(0x1005)) move(cobId & CAN_ID_MASK, readSync);
-      if (address === addressOf(0x1014)) move(activeId(cobId), ({ data }) => readEmcy(node, data));
+      if (address === addressOf(0x1014)) move(activeId(cobId), ({ data }) => watch.emergency(data));
       const kind = [RPDO, TPDO].find(
         ({ firstParameter, firstMapping }) => index >= firstParameter && index < firstMapping,
       );

@@ -1,3 +1,5 @@
+import type * as contract from "../../../fieldbus/trace.js";
+
 export type ServiceName =
   | "NMT"
   | "SYNC"
@@ -12,11 +14,9 @@ export type ServiceName =
   | "error"
   | "other";
 
-/** What a frame says. `text` is safe for a terminal; the other fields are for programs. */
-export interface Meaning {
+export interface Meaning extends contract.Meaning {
   readonly service: ServiceName;
   readonly node?: number;
-  readonly text: string;
   readonly index?: number;
   readonly subIndex?: number;
   readonly name?: string;
@@ -26,6 +26,10 @@ export interface Meaning {
   readonly state?: string;
   /** A PDO has the value of each mapped entry here. */
   readonly values?: Readonly<Record<string, number | string>>;
+}
+
+export interface Problem extends contract.Problem {
+  readonly node?: number;
 }
 
 /** Points out something that is wrong. */

@@ -1,4 +1,4 @@
-import { byteAt } from "../../../base/bytes.js";
+import { byteAt, readUint } from "../../../base/bytes.js";
 import { plural } from "../../../base/text.js";
 import { MILLISECOND, SECOND, type Micros } from "../../../time/clock.js";
 import { indexOf, type Address } from "../stack/dictionary/address.js";
@@ -7,8 +7,10 @@ import { MOST_PDOS, RPDO, TPDO, type PdoKind } from "../stack/pdo/kinds.js";
 import { STATE_CODES } from "../stack/protocol.js";
 import { NodeIdentity, type Candidates } from "./identity.js";
 import type { ReportProblem, Meaning } from "./meaning.js";
+import { NodeObserver, type Observe } from "./observer.js";
 import { PdoWatch } from "./pdo-watch.js";
-import { SdoWatch } from "./sdo-watch.js";
+import { NMT_NAMES, readEmcy } from "./plain-services.js";
+import { SdoWatch, type Outcome } from "./sdo-watch.js";
 import { code, type Vocabulary } from "./vocabulary.js";
 
 /** Masters give up after 0.1 to 1 s. */
@@ -28,6 +30,9 @@ type PartialMeaning = Omit<Meaning, "node">;
 export class NodeWatch {
   readonly sdo: SdoWatch;
   readonly identity: NodeIdentity;
+  readonly observer: NodeObserver | undefined;
+  /** It stays false for a node that others only sent frames to, as a scan does. */
+  private isPresent: boolean;
   private working = new Map<Address, number>();
   private saved = new Map<Address, number>();
   /** The key is the index of the PDO's mapping. */
@@ -44,11 +49,12 @@ export class NodeWatch {
     given: Vocabulary | undefined,
     private readonly reportProblem: ReportProblem,
     private readonly reconfigured: () => void,
+    observe: Observe | undefined,
   ) {
+    this.isPresent = given !== undefined;
     this.identity = new NodeIdentity(candidates, given, () => this.changed());
-    this.sdo = new SdoWatch(this.identity, reportProblem, (address, value, verb) =>
-      this.learn(address, value, verb),
-    );
+    this.sdo = new SdoWatch(this.identity, reportProblem, (outcome) => this.learn(outcome));
+    this.observer = observe && new NodeObserver(id, this.identity, observe);
   }
 
   /** When it next has something to report, unless a frame comes. */
@@ -92,6 +98,7 @@ export class NodeWatch {
       `${MISSED_HEARTBEAT}: one was due every ${Math.round((this.beat.period ?? 0) / MILLISECOND)} ms`,
     );
     this.beat.missed = true;
+    this.observer?.disconnect(MISSED_HEARTBEAT, false);
   }
 
   finish(): void {
@@ -107,9 +114,18 @@ export class NodeWatch {
     this.beat = { period: this.beat.period };
   }
 
-  /** It was told to reset, so its heartbeat may end. */
-  expectBootUp(): void {
-    this.beat = {};
+  nmt(command: number, isForAll: boolean): void {
+    const name = NMT_NAMES.get(command);
+    // It was told to reset, so its heartbeat may end.
+    if (name?.startsWith("reset")) this.beat = {};
+    if (name === "start" && (this.isPresent || !isForAll)) this.observer?.connect();
+    else if (name && name !== "start") this.observer?.disconnect(`NMT ${name}`, false);
+  }
+
+  emergency(data: Uint8Array): Meaning {
+    this.isPresent = true;
+    this.observer?.emergency(readUint(data, 0, 2), byteAt(data, 2));
+    return readEmcy(this.id, data);
   }
 
   sdoRequest(data: Uint8Array, time: Micros | undefined): PartialMeaning {
@@ -128,8 +144,11 @@ export class NodeWatch {
     const byte = byteAt(data, 0);
     if (data.length !== 1)
       this.reportProblem(`an error control frame has ${plural(data.length, "byte")}, not 1`);
+    this.isPresent = true;
     if (byte === 0) return this.bootUp();
     const state = STATES.get(byte & ~GUARD_TOGGLE) ?? `unknown state ${code(byte, 2)}`;
+    if (state === "operational") this.observer?.connect();
+    else this.observer?.disconnect(`it is ${state}`, true);
     if (byte & GUARD_TOGGLE || (this.guard.asked && !this.beat.period))
       return this.guardAnswer(byte & GUARD_TOGGLE, state);
     this.timeHeartbeat(time);
@@ -137,12 +156,12 @@ export class NodeWatch {
   }
 
   pdo(kind: PdoKind, number: number): PdoWatch {
-    const { id: nodeId, identity, reportProblem, pdos } = this;
+    const { id: nodeId, identity, reportProblem, observer, pdos } = this;
     const index = kind.firstMapping + number - 1;
     const watch =
       pdos.get(index) ??
       new PdoWatch(
-        { nodeId, identity, reportProblem, seen: (address) => this.working.get(address) },
+        { nodeId, identity, reportProblem, observer, seen: (address) => this.working.get(address) },
         kind,
         number,
       );
@@ -157,6 +176,7 @@ export class NodeWatch {
     this.beat = {};
     this.working = new Map(this.saved);
     this.changed();
+    this.observer?.bootUp();
     return { service: "boot-up", text: "ready" };
   }
 
@@ -186,7 +206,11 @@ export class NodeWatch {
     };
   }
 
-  private learn(address: Address, value: number, verb: "read" | "write"): void {
+  private learn(outcome: Outcome): void {
+    const { address, value, verb, refusal } = outcome;
+    this.isPresent = true;
+    this.observer?.transfer(outcome);
+    if (refusal !== undefined || typeof value !== "number") return;
     if (verb === "write" && (address === 0x1010_01 || address === 0x1010_02))
       this.saved = new Map([...this.working].filter(([key]) => key !== HEARTBEAT_TIME));
     if (verb === "write" && (address === 0x1011_01 || address === 0x1011_02)) this.saved = new Map();

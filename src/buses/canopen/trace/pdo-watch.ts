@@ -9,6 +9,7 @@ import { mappedAddress, mappedBits } from "../stack/pdo/mapping.js";
 import type { Frame } from "../wire/frame.js";
 import type { NodeIdentity } from "./identity.js";
 import type { ReportProblem, Meaning } from "./meaning.js";
+import type { NodeObserver } from "./observer.js";
 import { plainValue } from "./vocabulary.js";
 
 interface Mapping {
@@ -21,6 +22,7 @@ interface Mapping {
 export interface PdoSource {
   readonly identity: NodeIdentity;
   readonly reportProblem: ReportProblem;
+  readonly observer: NodeObserver | undefined;
   /** What the trace, or the user, has said of an entry. */
   seen(address: Address): number | undefined;
   readonly nodeId: number;
@@ -35,7 +37,7 @@ export class PdoWatch {
 
   constructor(
     readonly source: PdoSource,
-    private readonly kind: PdoKind,
+    readonly kind: PdoKind,
     private readonly number: number,
   ) {
     this.name = `${kind.name}${number}`;

@@ -15,6 +15,9 @@ const CONTROLLER_EVENTS: Readonly<Record<ControllerEvent, string>> = {
   "bus-off": "is bus-off",
   recovered: "has recovered",
 };
+export const NMT_NAMES = new Map<number, string>(
+  Object.entries(NmtCommand).map(([name, command]) => [command, name.replace("reset-", "reset ")]),
+);
 const LSS_ADDRESS = ["vendor-ID", "product code", "revision", "serial number"];
 const LSS_RANGE = [
   "vendor-ID",
@@ -31,8 +34,7 @@ const LSS_SETTINGS = new Map<number, string>([
 ]);
 
 export function readNmt(data: Uint8Array): Meaning {
-  const name = Object.entries(NmtCommand).find(([, command]) => command === data[0])?.[0];
-  const text = name?.replace("reset-", "reset ") ?? `unknown command ${code(byteAt(data, 0), 2)}`;
+  const text = NMT_NAMES.get(byteAt(data, 0)) ?? `unknown command ${code(byteAt(data, 0), 2)}`;
   return data[1] ? { service: "NMT", node: data[1], text } : { service: "NMT", text: `${text}, all nodes` };
 }
 

@@ -1,5 +1,6 @@
 import { byteAt, ByteSink, readUint } from "../../../base/bytes.js";
 import { plural } from "../../../base/text.js";
+import type { Value } from "../../../base/value.js";
 import { describeAbort } from "../stack/abort.js";
 import { indexOf, subIndexOf, type Address } from "../stack/dictionary/address.js";
 import { SIGNATURES } from "../stack/dictionary/value-text.js";
@@ -40,6 +41,15 @@ interface Transfer {
   block?: { sequence: number; size: number };
 }
 
+/** How the node has ended a transfer. */
+export interface Outcome {
+  readonly address: Address;
+  readonly verb: "read" | "write";
+  /** It is missing where the node refused before all of it had come. */
+  readonly value?: Value;
+  readonly refusal?: number;
+}
+
 type PartialMeaning = Omit<Meaning, "service" | "node">;
 
 /** Follows the SDO conversation with one node, and puts its segments together. */
@@ -49,11 +59,10 @@ export class SdoWatch {
   private transfer: Transfer | undefined;
   private blockSize = 127;
 
-  /** `learn` hears each number that the node has reported or accepted. */
   constructor(
     private readonly identity: NodeIdentity,
     private readonly reportProblem: ReportProblem,
-    private readonly learn: (address: Address, value: number, verb: "read" | "write") => void,
+    private readonly ended: (outcome: Outcome) => void,
   ) {}
 
   private get vocabulary(): Vocabulary {
@@ -91,6 +100,7 @@ export class SdoWatch {
       return this.blockSegment(transfer, data);
     switch (command & SPECIFIER) {
       case Response.abort:
+        if (transfer) this.refused(transfer, readUint(data, 4, 4));
         return this.abort(data, "refuses");
       case Response.upload:
         return this.firstData(this.begin(data, "read"), command, data);
@@ -256,7 +266,7 @@ export class SdoWatch {
     const subject = prefix + this.vocabulary.label(address);
     const type = this.vocabulary.typeFor(address, length);
     const value = type.decode(kept.toBytes().subarray(0, length));
-    if (certain && typeof value === "number") this.learn(address, value, verb);
+    if (certain) this.ended({ address, verb, value });
     const signature = Object.entries(SIGNATURES).find(([, number]) => number === value)?.[0];
     const text = signature
       ? `"${signature}"`
@@ -265,6 +275,12 @@ export class SdoWatch {
       ...this.about(address, `${subject} = ${text}${this.vocabulary.remarkOn(address, value)}`),
       value: plainValue(value),
     };
+  }
+
+  private refused({ address, verb, kept, length, complete }: Transfer, refusal: number): void {
+    const type = this.vocabulary.typeFor(address, length);
+    const value = complete ? type.decode(kept.toBytes().subarray(0, length)) : undefined;
+    this.ended({ address, verb, value, refusal });
   }
 
   private abort(data: Uint8Array, verb: string): PartialMeaning {

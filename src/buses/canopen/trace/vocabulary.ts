@@ -1,6 +1,7 @@
 import { bytesToHex, hex } from "../../../base/hex.js";
 import { printable, readableText } from "../../../base/text.js";
 import { formatValue, type Value } from "../../../base/value.js";
+import { POSITIONS, PROFILE, profileOf } from "../description/profile.js";
 import { formatAddress, type Address } from "../stack/dictionary/address.js";
 import { dataTypeOf, domain, isNumeric, type DataType } from "../stack/dictionary/data-types.js";
 import {
@@ -12,8 +13,12 @@ import {
 import { formatBits } from "../stack/dictionary/value-text.js";
 import { communicationName } from "./communication-names.js";
 
+const DEVICE_TYPE = 0x1000_00;
+
 /** Names, types and defaults of the objects on a bus. */
 export class Vocabulary {
+  /** Other profiles give the numbers of an encoder's objects other meanings. */
+  readonly isEncoder: boolean;
   private readonly own: Map<Address, NamedEntry>;
   private readonly all: Map<Address, NamedEntry>;
   private readonly coded = new Map<Address, (value: number) => string>();
@@ -25,6 +30,9 @@ export class Vocabulary {
    */
   constructor(device: readonly ObjectDeclaration[], others: readonly ObjectDeclaration[] = []) {
     this.own = entriesByAddress(device);
+    this.isEncoder =
+      [0, PROFILE].includes(profileOf(this.defaultOf(DEVICE_TYPE, 0) ?? 0)) &&
+      POSITIONS.some((address) => this.own.has(address));
     const lent = entriesByAddress(others.toReversed());
     this.all = new Map([...lent, ...this.own]);
     // A device's file cannot tell what a code means, so that is lent even for the objects that it has.
