@@ -30,6 +30,8 @@ export interface Bus<
   /** What a master must know of a model, as plain data. */
   describe(model: D["model"]): Description;
   master(wire: W, context: MasterContext): M;
+  /** Whether a master's `write` of that name may change a real device for good. In doubt it may. */
+  writeLasts(name: string, description?: Description): boolean;
   readonly tracing?: Tracing<unknown, Description>;
   /** Those of the device come first, and then those of its cable. */
   readonly faults: Readonly<Record<string, FaultKind<D>>>;

@@ -6,6 +6,7 @@ import { interfaceExists } from "../../os/interfaces.js";
 import type { DriveFault } from "./api.js";
 import { builtInModels, describeModel } from "./data-sheet.js";
 import type { DeviceDescription } from "./description/device.js";
+import { isLastingObject } from "./description/lasting.js";
 import type { CanopenDevice } from "./device.js";
 import { BUS_FAULTS } from "./faults/bus-faults.js";
 import { DEVICE_FAULTS } from "./faults/device-faults.js";
@@ -16,6 +17,7 @@ import { NmtMaster } from "./master/master.js";
 import { modelOf } from "./models/catalogue.js";
 import { CanNetwork } from "./network.js";
 import { tracing } from "./tracing.js";
+import { parseAddress } from "./stack/dictionary/address.js";
 import { checkedFrame } from "./wire/notation.js";
 import { CanWire } from "./wire/wire.js";
 
@@ -40,6 +42,7 @@ export const bus: Bus<CanopenDevice, CanWire, NmtMaster, DeviceDescription> = {
   describe: describeModel,
   master: (wire, context) => new NmtMaster(wire, context, () => builtInModels().map(describeModel)),
   tracing,
+  writeLasts: (name) => isLastingObject(parseAddress(name)),
   faults: FAULTS,
   commands: {
     "bit-rate": command("KBIT/S|any", "set the CAN bit rate; nodes at another are deaf and mute", (words) => {

@@ -22,6 +22,8 @@ export const bus: Bus<InterbusDevice, ModbusWire, InterbusMaster, EncoderDescrip
     revolutions,
   }),
   master: (wire, context) => new InterbusMaster(wire, context),
+  // Both profiles keep every parameter in the EEPROM.
+  writeLasts: () => true,
   faults: FAULTS,
   panel: {
     leds: { device: "Supply", network: "Bus" },

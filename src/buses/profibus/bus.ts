@@ -19,6 +19,8 @@ export const bus: Bus<ProfibusDevice, DpWire, DpMaster, SlaveDescription> = {
   network: (wire, _clock, log) => new ProfibusNetwork(wire.line, log),
   describe: descriptionOf,
   master: (wire, context) => new DpMaster(wire, context, () => [descriptionOf(trLa({}))]),
+  // Parameters end with the connection, but an encoder may drop its stored offset when its counting changes.
+  writeLasts: (name) => name.toLowerCase() !== "preset",
   faults: FAULTS,
   panel: {
     leds: { device: "Bus Run", network: "Bus Fail" },

@@ -1,6 +1,7 @@
 import { parseBytes } from "../../base/parse.js";
 import type { Bus } from "../../fieldbus/bus.js";
 import type { Description } from "./description/description.js";
+import { writeLasts } from "./description/lasting.js";
 import type { ProfinetDevice } from "./device.js";
 import { FAULTS } from "./faults.js";
 import { profinet } from "./kind.js";
@@ -34,6 +35,7 @@ export const bus: Bus<ProfinetDevice, EthernetWire, ProfinetMaster, Description>
       context,
       () => (builtIn ??= Object.values(MODELS).map((model) => describe(model({})))),
     ),
+  writeLasts,
   faults: FAULTS,
   panel: {
     leds: { device: "Device", network: "Net" },

@@ -17,6 +17,15 @@ export type Passive<Api> = {
     : Api[Key];
 };
 
+/** The library's encoder, and what only test scripts need of it. */
+export interface ConnectedEncoder<Address = number | string> extends Passive<Encoder<Address>> {
+  /**
+   * Sets an output word by hand, and ends when that has gone out once. It goes out in every further cycle, until a
+   * handshake of the master needs the outputs. The other words stay as they are.
+   */
+  setOutput(name: string, value: number | bigint): Task;
+}
+
 export interface MasterContext<Settings extends object = object> {
   readonly clock: Clock;
   readonly log: Log;
@@ -48,7 +57,7 @@ export interface Master<Address = number | string, Description = unknown> {
     address: number | string,
     options: ConnectOptions,
     description?: Description,
-  ): Task<Passive<Encoder<Address>>>;
+  ): Task<ConnectedEncoder<Address>>;
   /** Gives a device another address, on a bus that can. */
   assign?(address: number | string, options: AssignOptions): Task<FoundDevice<Address>>;
   /** Disconnects from every device. The master can be used again afterwards. */

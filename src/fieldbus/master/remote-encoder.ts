@@ -1,8 +1,9 @@
+import { UsageError } from "../../base/errors.js";
 import type { Value } from "../../base/value.js";
 import { MILLISECOND, type Micros } from "../../time/clock.js";
 import type { Task } from "../../time/task.js";
-import type { Encoder, FoundDevice, Sample } from "./api.js";
-import type { MasterContext, Passive } from "./master.js";
+import type { FoundDevice, Sample } from "./api.js";
+import type { ConnectedEncoder, MasterContext } from "./master.js";
 import { Speedometer, type Scale } from "./speedometer.js";
 
 const LONGEST_GAP = 250 * MILLISECOND;
@@ -18,7 +19,7 @@ export interface Reading {
 }
 
 /** What is the same for an encoder on every bus. Each bus adds its cyclic data and its handshakes. */
-export abstract class RemoteEncoder<Address> implements Passive<Encoder<Address>> {
+export abstract class RemoteEncoder<Address> implements ConnectedEncoder<Address> {
   private readonly speedometer: Speedometer;
 
   constructor(
@@ -70,6 +71,12 @@ export abstract class RemoteEncoder<Address> implements Passive<Encoder<Address>
     return this.changingPosition(this.writeParameter(name, value));
   }
 
+  *setOutput(name: string, value: number | bigint): Task {
+    if (!this.sendOutput)
+      throw new UsageError("this bus has no output words; write an object, or send a frame");
+    yield* this.changingPosition(this.sendOutput(name, value));
+  }
+
   abstract read(name: string): Task<Value>;
   abstract disconnect(): Task;
 
@@ -81,6 +88,8 @@ export abstract class RemoteEncoder<Address> implements Passive<Encoder<Address>
   protected abstract presetTo(value: unknown): Task;
   protected abstract acknowledgeErrors(): Task;
   protected abstract writeParameter(name: string, value: Value): Task<Value>;
+  /** Only a bus with cyclic outputs has this. */
+  protected sendOutput?(name: string, value: unknown): Task;
 
   private get longestGap(): Micros {
     return 2 * this.cycle + 4 * this.context.timeLimit(0) + LONGEST_GAP;

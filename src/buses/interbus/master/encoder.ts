@@ -3,6 +3,7 @@ import { parseChoice } from "../../../base/parse.js";
 import type { Value } from "../../../base/value.js";
 import type { FoundDevice } from "../../../fieldbus/master/api.js";
 import { BusError } from "../../../fieldbus/master/error.js";
+import { parseOutput } from "../../../fieldbus/master/output-word.js";
 import { RemoteEncoder, type Reading } from "../../../fieldbus/master/remote-encoder.js";
 import type { Scale } from "../../../fieldbus/master/speedometer.js";
 import type { Micros } from "../../../time/clock.js";
@@ -12,6 +13,7 @@ import { Handshake, POLL_INTERVAL, tellWord } from "./handshake.js";
 import type { Commands, RemoteProfile } from "./profile.js";
 
 const POSITION = "position";
+const OUT = { name: "OUT", size: 4 };
 
 export interface Connection {
   readonly coupler: RemoteCoupler;
@@ -22,9 +24,11 @@ export interface Connection {
   readonly connected: Set<RingEncoder>;
 }
 
-/** The ring runs without us, so a connection changes nothing, and OUT is at rest between two operations. */
+/** The ring runs without us, so a connection changes nothing, and OUT is at rest unless it is set by hand. */
 export class RingEncoder extends RemoteEncoder<number> {
   private due: Micros = 0;
+  /** The OUT word that a user has set by hand. */
+  private manual: number | undefined;
 
   constructor(
     identity: FoundDevice<number>,
@@ -43,7 +47,7 @@ export class RingEncoder extends RemoteEncoder<number> {
   /** It waits for the operation that is under way. */
   *disconnect(): Task {
     this.connection.connected.delete(this);
-    yield* this.connection.coupler.mutex.idle();
+    yield* this.connection.coupler.mutex.run(this.clearManual());
   }
 
   protected get scale(): Scale | undefined {
@@ -73,6 +77,10 @@ export class RingEncoder extends RemoteEncoder<number> {
     return yield* this.command((commands, handshake) => commands.write(handshake, key, value));
   }
 
+  protected override sendOutput(name: string, value: unknown): Task {
+    return this.inTurn(this.sendByHand(name, value));
+  }
+
   private get commands(): Commands {
     const { profile, slot } = this.connection;
     if (profile.commands) return profile.commands;
@@ -80,10 +88,48 @@ export class RingEncoder extends RemoteEncoder<number> {
   }
 
   private *command<T>(steps: (commands: Commands, handshake: Handshake) => Task<T>): Task<T> {
-    const [{ coupler, slot }, { commands }] = [this.connection, this];
-    return yield* this.inTurn(
-      Handshake.run(coupler, slot, commands, (handshake) => steps(commands, handshake)),
-    );
+    return yield* this.inTurn(this.shakeHands(this.commands, steps));
+  }
+
+  private *shakeHands<T>(
+    commands: Commands,
+    steps: (commands: Commands, handshake: Handshake) => Task<T>,
+  ): Task<T> {
+    const [{ coupler, slot }, { manual }] = [this.connection, this];
+    const run = (handshake: Handshake): Task<T> =>
+      this.afterTakingBack(handshake, steps(commands, handshake));
+    return yield* Handshake.run(coupler, slot, commands, run, manual);
+  }
+
+  /** Words that were set by hand may have changed the coding or the scaling. */
+  private *afterTakingBack<T>(handshake: Handshake, task: Task<T>): Task<T> {
+    if (this.manual !== undefined) yield* this.commands.learn(handshake);
+    this.manual = undefined;
+    return yield* task;
+  }
+
+  private *sendByHand(name: string, value: unknown): Task {
+    const { coupler, slot, profile } = this.connection;
+    const { bits } = parseOutput(profile.commands ? [OUT] : [], name, value);
+    yield* coupler.checkLayout(slot);
+    this.manual = Number(bits);
+    yield* coupler.exchange(slot, this.manual);
+    yield* sleep(this.context.clock, POLL_INTERVAL);
+    yield* coupler.checkRunning();
+  }
+
+  /** The coupler would go on sending the word, and the next master would take that for a rival's handshake. */
+  private *clearManual(): Task {
+    const [{ coupler, slot }, { manual }] = [this.connection, this];
+    this.manual = undefined;
+    if (!manual) return;
+    try {
+      yield* coupler.checkLayout(slot);
+      if ((yield* coupler.outputs(slot)) === manual) yield* coupler.exchange(slot, 0);
+    } catch (error) {
+      if (!(error instanceof BusError)) throw error;
+      this.context.log.warn("the OUT word that was set by hand could not be cleared", { place: slot.place });
+    }
   }
 
   private *inTurn<T>(task: Task<T>): Task<T> {
@@ -103,10 +149,15 @@ export class RingEncoder extends RemoteEncoder<number> {
       if (reading?.errors.length === 0) return reading;
       // In K3 a parameter that is read back looks like a malfunction, and only OUT tells them apart.
       const outputs = yield* coupler.outputs(slot);
-      const isBusy = profile.commands?.isCommand(outputs);
+      const isManual = outputs === this.manual;
+      const isBusy = isManual
+        ? profile.commands?.asksForParameter(outputs)
+        : profile.commands?.isCommand(outputs);
       if (reading && !isBusy) return reading;
       if (!isLast) continue;
       const words = `OUT is ${tellWord(outputs)}, and IN ${tellWord(inputs)}`;
+      if (isManual)
+        throw new BusError("refused", `the word that was set by hand keeps the position away; ${words}`);
       throw isBusy
         ? new BusError("busy", `another master is at work, and keeps the position away; ${words}`)
         : new BusError("nonsense", `the encoder sends no position; ${words}`);

@@ -27,21 +27,24 @@ export class Handshake {
     this.ours = [found];
   }
 
+  /** @param manual An OUT word that our own user has left standing. It is no sign of another master, and is not put back. */
   static *run<T>(
     coupler: RemoteCoupler,
     slot: Slot,
     profile: { isCommand(outputs: number): boolean },
     steps: (handshake: Handshake) => Task<T>,
+    manual?: number,
   ): Task<T> {
     const { listensFirst, log } = coupler.context;
     yield* coupler.checkLayout(slot);
     const found = yield* coupler.outputs(slot);
-    if (profile.isCommand(found)) {
+    if (found !== manual && profile.isCommand(found)) {
       if (listensFirst) throw anotherMaster(`OUT stands at ${tellWord(found)}, in the middle of a handshake`);
       log.warn("another master's handshake is broken off", { cause: `OUT stood at ${tellWord(found)}` });
     }
     // A command that was put back would be carried out again.
-    const [handshake, rest] = [new Handshake(coupler, slot, found), profile.isCommand(found) ? 0 : found];
+    const rest = found === manual || profile.isCommand(found) ? 0 : found;
+    const handshake = new Handshake(coupler, slot, found);
     let result: T;
     try {
       result = yield* steps(handshake);

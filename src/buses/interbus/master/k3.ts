@@ -54,6 +54,10 @@ export class RemoteK3 implements RemoteProfile, Commands<K3Key> {
     return numberIn(outputs) > 0 || has(outputs, Control.enable | Control.zeroShift);
   }
 
+  asksForParameter(outputs: number): boolean {
+    return numberIn(outputs) > 0;
+  }
+
   decode(inputs: number): Reading | undefined {
     if (has(inputs, Status.parameters)) return undefined;
     const word = inputs & VALUE_BITS;

@@ -5,7 +5,7 @@ import type { ConnectOptions, FoundDevice } from "../../../fieldbus/master/api.j
 import { BusError } from "../../../fieldbus/master/error.js";
 import { anotherMaster, type Master } from "../../../fieldbus/master/master.js";
 import { fromMilliseconds, MILLISECOND } from "../../../time/clock.js";
-import { sleep, type Task } from "../../../time/task.js";
+import { all, sleep, type Task } from "../../../time/task.js";
 import { profileOf, type EncoderDescription } from "../description/profiles.js";
 import { Register } from "../description/registers.js";
 import { MOST_DEVICES } from "../stack/image.js";
@@ -57,7 +57,7 @@ export class InterbusMaster implements Master<number, EncoderDescription> {
   }
 
   *close(): Task {
-    this.connected.clear();
+    yield* all([...this.connected].map((encoder) => encoder.disconnect()));
     yield* this.coupler.mutex.idle();
     this.coupler.detach();
   }

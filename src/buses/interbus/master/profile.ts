@@ -8,6 +8,8 @@ export interface Commands<Key extends string = string> {
   readonly keys: readonly Key[];
   /** Whether an OUT word asks something of the device. */
   isCommand(outputs: number): boolean;
+  /** Whether the answer to an OUT word is a parameter, however much it looks like a position or an error. */
+  asksForParameter(outputs: number): boolean;
   /** Reads the parameters that say what a position means. */
   learn(handshake: Handshake): Task;
   read(handshake: Handshake, key: Key): Task<number>;

@@ -43,6 +43,10 @@ export class RemoteTr implements RemoteProfile, Commands<TrKey> {
     return has(outputs, Bit.service);
   }
 
+  asksForParameter(outputs: number): boolean {
+    return this.isCommand(outputs);
+  }
+
   decode(inputs: number): Reading | undefined {
     if (has(inputs, Bit.service)) return undefined;
     const word = inputs & DATA_BITS;

@@ -28,6 +28,8 @@ export interface Exchange {
 
 export class Connection {
   readonly watchdog: Micros;
+  /** While a user has set them by hand, these go out in each cycle. */
+  manualOutputs: Uint8Array | undefined;
   /** Each cycle runs in it, and so does whatever a cycle must not come between. */
   private readonly turn = new Mutex();
   private readonly ticker: Ticker;
@@ -64,8 +66,8 @@ export class Connection {
   }
 
   /** The outputs between presets. */
-  get idleOutputs(): Uint8Array {
-    return new Uint8Array(this.configuration.sizes.outputs);
+  get outputs(): Uint8Array {
+    return this.manualOutputs?.slice() ?? new Uint8Array(this.configuration.sizes.outputs);
   }
 
   *open(): Task {
@@ -87,6 +89,8 @@ export class Connection {
   /** Starts the slave anew. If that fails, it gets its former parameters back. The caller must have the turn. */
   *restart(configuration: Configuration): Task {
     const { station, watchdog, context } = this;
+    // After a start-up, a preset bit that still stood would act again.
+    this.manualOutputs = undefined;
     try {
       yield* startUp(station, configuration, watchdog, context);
       this.configuration = configuration;
@@ -97,7 +101,7 @@ export class Connection {
   }
 
   /** One Data_Exchange, and the diagnosis if that is due. The caller must have the turn. */
-  *exchange(outputs = this.idleOutputs): Task<Exchange> {
+  *exchange(outputs = this.outputs): Task<Exchange> {
     const { station, configuration } = this;
     this.requests++;
     const answer = yield* station.dataExchange(outputs);

@@ -1,7 +1,9 @@
+import { writeBigEndian } from "../../../base/bytes.js";
 import { parseChoice } from "../../../base/parse.js";
 import type { Value } from "../../../base/value.js";
 import type { FoundDevice } from "../../../fieldbus/master/api.js";
 import type { MasterContext } from "../../../fieldbus/master/master.js";
+import { parseOutput } from "../../../fieldbus/master/output-word.js";
 import { RemoteEncoder, type Reading } from "../../../fieldbus/master/remote-encoder.js";
 import type { Scale } from "../../../fieldbus/master/speedometer.js";
 import { MILLISECOND, type Micros } from "../../../time/clock.js";
@@ -73,6 +75,24 @@ export class DpEncoder extends RemoteEncoder<number> {
     return this.connection.run(this.restartWith(name, value));
   }
 
+  protected override sendOutput(name: string, value: unknown): Task {
+    return this.connection.run(this.sendByHand(name, value));
+  }
+
+  private *sendByHand(name: string, value: unknown): Task {
+    const { connection } = this;
+    const [{ outputs }, size] = [connection, connection.configuration.width];
+    const words = Array.from({ length: outputs.length / size }, (_, i) => ({
+      name: i === 0 ? "preset" : `preset${i + 1}`,
+      size,
+      offset: i * size,
+    }));
+    const { word, bits } = parseOutput(words, name, value);
+    writeBigEndian(outputs, word.offset, size, bits);
+    connection.manualOutputs = outputs;
+    yield* connection.exchange();
+  }
+
   private *restartWith(name: string, value: Value): Task<Value> {
     const { connection } = this;
     yield* connection.restart(connection.configuration.with({ [name]: value }));
@@ -90,7 +110,7 @@ export class DpEncoder extends RemoteEncoder<number> {
       watchdog: connection.watchdog / MILLISECOND,
       "min-tsdr": MIN_TSDR,
       groups: 0,
-      outputs: connection.idleOutputs,
+      outputs: connection.outputs,
     };
     const key = parseChoice(name, [
       ...configuration.parameters.keys(),

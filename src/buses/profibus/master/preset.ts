@@ -36,6 +36,7 @@ export function* preset(connection: Connection, value: unknown, context: MasterC
   // The far end of a rod is a position, whereas a shaft is back at 0 there.
   const highest = range > 0 ? range - Number(kind !== "linear") : Infinity;
   const { target, outputs } = presetOutputs(value, configuration.width, highest);
+  connection.manualOutputs = undefined;
   // This also makes sure of an edge, as the last outputs may have been those of another preset.
   const before = yield* connection.exchange();
   if ((yield* station.slaveDiag()).status & Diagnosis.Stat_Diag)

@@ -91,6 +91,10 @@ export class CyclicData {
     return this.outputs.find((each) => samePlace(each.place, place))?.bytes;
   }
 
+  afterNextOutputs(action: () => void): void {
+    this.provider.afterNextFrame(action);
+  }
+
   stop(): void {
     this.callee.context.link.realTime.delete(this.callee.station.mac);
     for (const part of [this.provider, this.consumer, ...this.responders]) part.stop();

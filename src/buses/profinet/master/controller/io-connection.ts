@@ -18,6 +18,8 @@ import type { Step } from "./step.js";
 const READY_TIME = 10 * SECOND;
 const MOST_KEPT_ALARMS = 256;
 
+type Progress = "inputs" | "outputs" | "ready";
+
 export interface StartUpRecord extends Place {
   readonly index: number;
   readonly data: Uint8Array;
@@ -36,7 +38,7 @@ export class IoConnection {
   readonly alarms: Alarm[] = [];
   private readonly relation: Relation;
   private readonly iocrs: Iocrs;
-  private readonly events: Signal<"inputs" | "ready" | "end">;
+  private readonly events: Signal<Progress | "end">;
   private cyclic: CyclicData | undefined;
   private readyBlocks: readonly Block[] | undefined;
   /** It counts what makes the diagnoses out of date. */
@@ -88,6 +90,12 @@ export class IoConnection {
     if (yield* this.next("inputs", limit)) return this.data;
     const cause = `no inputs came for ${limit / MILLISECOND} ms${this.data.flaw}`;
     throw this.callee.step("data exchange").error("silent", cause);
+  }
+
+  /** Ends when a frame has gone out. Only the end of the connection can keep that from happening. */
+  *nextOutputs(): Task {
+    this.data.afterNextOutputs(() => this.events.emit("outputs"));
+    for (let isSent = false; !isSent;) isSent = yield* this.next("outputs", this.configuration.cycle);
   }
 
   /** Waits until the inputs meet a condition, and returns whether they did in time. */
@@ -153,7 +161,7 @@ export class IoConnection {
     this.events.emit("end");
   }
 
-  private *next(wanted: "inputs" | "ready", limit: Micros): Task<boolean> {
+  private *next(wanted: Progress, limit: Micros): Task<boolean> {
     this.requireAlive();
     const event = yield* this.events.first(limit, (each) =>
       each === wanted || each === "end" ? each : undefined,

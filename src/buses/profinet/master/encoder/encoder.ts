@@ -3,6 +3,7 @@ import { expected, parseText } from "../../../../base/parse.js";
 import { alternatives } from "../../../../base/text.js";
 import type { Value } from "../../../../base/value.js";
 import type { FoundDevice } from "../../../../fieldbus/master/api.js";
+import { parseOutput } from "../../../../fieldbus/master/output-word.js";
 import { RemoteEncoder, type Reading } from "../../../../fieldbus/master/remote-encoder.js";
 import { parseParameters } from "../../../../fieldbus/master/settings.js";
 import type { Scale } from "../../../../fieldbus/master/speedometer.js";
@@ -15,6 +16,7 @@ import type { IoConnection } from "../controller/io-connection.js";
 import { asBytes } from "../controller/records.js";
 import type { Session } from "../controller/session.js";
 import { EncoderProfile } from "./encoder-profile.js";
+import { ManualOutputs, outputWordsOf } from "./manual-outputs.js";
 import { readStatus } from "./operating-status.js";
 import { choosePlugging, type Plugging } from "./plugging.js";
 import { PnuClient } from "./pnu-client.js";
@@ -32,6 +34,7 @@ import { TrProfile } from "./tr-profile.js";
 interface Running {
   readonly connection: IoConnection;
   readonly profile: Profile;
+  readonly manual: ManualOutputs;
 }
 
 export function* connectEncoder(
@@ -99,6 +102,10 @@ export class ProfinetEncoder extends RemoteEncoder<string> {
     return this.inTurn(this.writeAndRefresh(name, value));
   }
 
+  protected override sendOutput(name: string, value: unknown): Task {
+    return this.inTurn(this.sendByHand(name, value));
+  }
+
   private *inTurn<T>(task: Task<T>): Task<T> {
     this.session.requireOpen();
     this.running?.connection.requireAlive();
@@ -106,9 +113,15 @@ export class ProfinetEncoder extends RemoteEncoder<string> {
   }
 
   private *handshake(run: (profile: Profile) => Task): Task {
-    const { profile } = yield* this.started();
+    const { profile, manual } = yield* this.started();
+    if (yield* manual.takeBack()) yield* profile.refresh();
     yield* run(profile);
     yield* profile.refresh();
+  }
+
+  private *sendByHand(name: string, value: unknown): Task {
+    const { word, bits } = parseOutput(outputWordsOf(this.plugging.submodules), name, value);
+    yield* (yield* this.started()).manual.send(word, bits);
   }
 
   private *started(): Task<Running> {
@@ -130,7 +143,7 @@ export class ProfinetEncoder extends RemoteEncoder<string> {
             )
           : new TrProfile(session, connection, submodules);
       yield* profile.refresh();
-      return (this.running = { connection, profile });
+      return (this.running = { connection, profile, manual: new ManualOutputs(connection) });
     } catch (error) {
       yield* session.release(connection);
       throw error;
@@ -154,6 +167,7 @@ export class ProfinetEncoder extends RemoteEncoder<string> {
   private *writeAndRefresh(given: string, input: Value): Task<Value> {
     const name = parseText(given).toLowerCase();
     const pnu = toPnuName(name);
+    if (this.running) yield* this.running.manual.takeBack();
     const taken = yield* pnu
       ? this.withPnus((pnus) => writePnu(pnus, pnu, input))
       : this.writeNamed(name, input);
