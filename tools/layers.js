@@ -52,7 +52,15 @@ const MAY_IMPORT = {
   panel: [...CORE, "net", "os", "simulation"],
   scripts: [...CORE, "simulation", "buses/canopen"],
   app: [...GROUND, ...CORE, ...CATALOGUE, "modbus", "simulation", "panel"],
-  "app/files": ["base", "capture", "device/model.ts", "simulation/motion-file", "buses/canopen/wire/logs"],
+  "app/files": [
+    "base",
+    "time",
+    "capture",
+    "buses/index.ts",
+    "device/model.ts",
+    "simulation/motion-file",
+    "buses/canopen/wire/logs",
+  ],
   "app/trace-motion.ts": [...CORE, "capture", "simulation", "app/files", "buses/canopen"],
 };
 

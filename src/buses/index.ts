@@ -1,4 +1,5 @@
 /** The catalogue. A bus is named here and in `all.ts`, and nowhere else outside its folder. */
+import type { FrameFinder, FrameSink } from "../capture/finder.js";
 import type { Bus } from "../fieldbus/bus.js";
 import type { BusKind } from "../fieldbus/kind.js";
 import type { CanopenTypes, DriveTypes } from "./canopen/api.js";
@@ -24,9 +25,21 @@ export const DEFAULT_BUS: CatalogueEntry = { ...canopen, load: () => import("./c
 /** @internal */
 export const CATALOGUE: readonly CatalogueEntry[] = [
   DEFAULT_BUS,
-  { ...profibus, load: () => import("./profibus/bus.js") },
-  { ...profinet, load: () => import("./profinet/bus.js") },
-  { ...interbus, load: () => import("./interbus/bus.js") },
+  {
+    ...profibus,
+    load: () => import("./profibus/bus.js"),
+    loadFinder: () => import("./profibus/wire/packets.js"),
+  },
+  {
+    ...profinet,
+    load: () => import("./profinet/bus.js"),
+    loadFinder: () => import("./profinet/wire/packets.js"),
+  },
+  {
+    ...interbus,
+    load: () => import("./interbus/bus.js"),
+    loadFinder: () => import("./interbus/wire/packets.js"),
+  },
 ];
 
 export type BusName = keyof Buses;
@@ -56,4 +69,6 @@ export type BusWireOptions = Merged<Buses[BusName]["wireSettings"]> & {
 export interface CatalogueEntry extends BusKind {
   /** The command loads a bus only when a node needs it. */
   load(): Promise<{ readonly bus: Bus }>;
+  /** How its frames are found in pcap and pcapng. It is apart from the bus, which only a capture that has some needs. */
+  readonly loadFinder?: () => Promise<{ frameFinder(sink: FrameSink): FrameFinder }>;
 }

@@ -23,7 +23,8 @@ class PcapReader implements RecordReader {
       const time =
         wordAt(bytes, at, isLittle) * SECOND +
         Math.round(wordAt(bytes, at + 4, isLittle) / this.ticksInAMicrosecond);
-      sink({ linkType, source: "", time, bytes, start, end: start + size, isLittle });
+      const missing = Math.max(0, wordAt(bytes, at + 12, isLittle) - size);
+      sink({ linkType, source: "", time, bytes, start, end: start + size, missing, isLittle });
       at = start + size;
     }
     return at;

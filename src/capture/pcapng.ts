@@ -87,6 +87,8 @@ class PcapngReader implements RecordReader {
       bytes,
       start,
       end,
+      // In both kinds of block, the length on the wire comes just before the data.
+      missing: Math.max(0, wordAt(bytes, start - 4, this.isLittle) - (end - start)),
       isLittle: this.isLittle,
     });
   }

@@ -3,21 +3,27 @@ import { plural, printable, quote } from "../../base/text.js";
 import type { LogEntry } from "../../buses/canopen/wire/logs/format.js";
 import { LogReader } from "../../buses/canopen/wire/logs/reader.js";
 import type { TextSink } from "../../buses/canopen/wire/logs/text-log.js";
+import type { FrameFinder } from "../../capture/finder.js";
 import { unzipped } from "../../capture/gzip.js";
 import { piecesOf, sizeOfFile } from "./input.js";
+import { finderForAllBuses, type CapturedFrame, type CaptureGap } from "./packets.js";
 import { Progress } from "./progress.js";
 
 const MOST_REPORTED_LINES = 5;
 
 export interface LogUser {
   entry(entry: LogEntry): void;
+  /** Is given the frames of the buses other than CAN. Without this they are skipped. */
+  packet?(captured: CapturedFrame): void;
+  /** Is told where some of those are missing or cut short. */
+  gap?(gap: CaptureGap): void;
   /** Is told of a damaged line, which may have been a frame. */
   damage?(): void;
   /** With this the entries are wanted at once, as by a pipe's reader. It is called after each piece of the file. */
   flush?(): Promise<void>;
 }
 
-/** A recording of a CAN bus, in any format. What is no frame is counted, and the first unreadable lines are named. */
+/** A recording, in any format. What is no frame is counted, and the first unreadable lines are named. */
 export class LogFile {
   readonly name: string;
   private readonly size: number | undefined;
@@ -26,6 +32,8 @@ export class LogFile {
   private frames = 0;
   private events = 0;
   private unreadable = 0;
+  /** Of the buses other than CAN: the packets that were offered, the frames found in them, and the packets that were cut. */
+  private readonly others = { packets: 0, frames: 0, cut: 0 };
 
   /** @param say Takes what is worth saying, in place of stderr. */
   constructor(
@@ -42,7 +50,11 @@ export class LogFile {
   }
 
   async read(user: LogUser): Promise<void> {
-    const reader = (this.reader = new LogReader(this.sinkFor(user), !user.flush || this.size !== undefined));
+    const finder = user.packet && (await this.finderFor(user));
+    const reader = (this.reader = new LogReader(
+      this.sinkFor(user, finder),
+      !user.flush || this.size !== undefined,
+    ));
     const showsProgress = !(user.flush && process.stdout.isTTY);
     let [bytes, wasCut] = [0, false];
     async function* counted(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
@@ -59,6 +71,7 @@ export class LogFile {
         if (showsProgress) this.progress.show(bytes, this.frames);
       }
       wasCut = !reader.finish(wasCut);
+      finder?.finish();
     } catch (error) {
       if (!(error instanceof UsageError) || bytes === 0) throw error;
       throw new UsageError(`${this.name}${reader.place}: ${error.message}`);
@@ -74,8 +87,24 @@ export class LogFile {
     this.say(`${this.name}${place}: ${text}`);
   }
 
-  private sinkFor(user: LogUser): TextSink {
+  private finderFor(user: LogUser): Promise<Required<FrameFinder>> {
+    const found = (captured: CapturedFrame): void => {
+      this.frames++;
+      this.others.frames++;
+      user.packet?.(captured);
+    };
+    return finderForAllBuses(found, (gap) => user.gap?.(gap));
+  }
+
+  private sinkFor(user: LogUser, finder: FrameFinder | undefined): TextSink {
     return {
+      packet: (packet) => {
+        if (!finder) return false;
+        const isTaken = finder.take(packet);
+        this.others.packets++;
+        if (isTaken && packet.missing > 0) this.others.cut++;
+        return isTaken;
+      },
       entry: (entry) => {
         if (!("dropped" in entry)) this.frames++;
         user.entry(entry);
@@ -91,13 +120,20 @@ export class LogFile {
 
   /** A file with nothing else in it is the wrong file. */
   private report(wasCut: boolean): void {
-    const { events, frames, unreadable } = this;
+    const { events, frames, unreadable, others } = this;
     const lost = `${plural(unreadable, "line")} could not be read`;
     if (frames === 0 && unreadable > 0)
       throw new UsageError(`${this.name}: ${lost}, and none holds a frame of ${this.format}`);
     if (unreadable > 0) this.remark(lost);
+    const wanted = others.frames > 0 || (others.packets > 0 && frames === 0) ? "fieldbus" : "CAN";
     if (events > 0)
-      this.remark(`skipped ${plural(events, "event")} that ${events === 1 ? "is" : "are"} no CAN frame`);
+      this.remark(
+        `skipped ${plural(events, "event")} that ${events === 1 ? "is" : "are"} no ${wanted} frame`,
+      );
+    if (others.cut > 0)
+      this.remark(
+        `the snap length cut ${plural(others.cut, "packet")} short; capture whole ones, as with tcpdump -s 0`,
+      );
     if (wasCut)
       this.remark(
         `it is cut off; its ${plural(frames, "whole frame")} ${frames === 1 ? "was" : "were"} read`,

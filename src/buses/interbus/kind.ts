@@ -2,6 +2,7 @@ import type { CommonSettings } from "../../device/api.js";
 import type { BusKind } from "../../fieldbus/kind.js";
 import { choice, whole, type TableOf } from "../../base/setting.js";
 import type { InterbusProfile, InterbusSettings } from "./api.js";
+import { DEFAULT_PORT } from "./wire/settings.js";
 
 const PROFILES: readonly InterbusProfile[] = ["k1", "k2", "k3", "tr"];
 
@@ -17,7 +18,7 @@ export const interbus: BusKind = {
   nameplate,
   start: {},
   wire: {},
-  ports: { modbus: { port: 29540, about: "serves the ring's process image over Modbus TCP" } },
+  ports: { modbus: { port: DEFAULT_PORT, about: "serves the ring's process image over Modbus TCP" } },
   master: { unitId: whole("the coupler's Modbus unit ID (default: 1)", 0, 255) },
   connection: {},
   bitRates: [],

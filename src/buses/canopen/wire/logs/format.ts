@@ -1,4 +1,5 @@
 /** What a recording of a CAN bus holds, and what a format must offer to be read. */
+import type { Packet } from "../../../../capture/packet.js";
 import type { RecordFormat } from "../../../../capture/records.js";
 import type { Micros } from "../../../../time/clock.js";
 import type { Frame } from "../frame.js";
@@ -48,6 +49,8 @@ export interface TextFormat {
 export interface EntrySink {
   entry(entry: LogEntry): void;
   event(): void;
+  /** Is offered a captured packet that is no CAN frame. One that it does not take is an event. */
+  packet?(packet: Packet): boolean;
 }
 
 export type BinaryFormat = RecordFormat<EntrySink>;

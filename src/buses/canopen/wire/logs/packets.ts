@@ -12,13 +12,13 @@ const HEADER_SIZE = 8;
 const [IS_FD, IS_XL] = [0x04, 0x80];
 const DISSECTOR_TAG = 12;
 
-/** Makes a format of CAN logs from one of packets. What is no CAN frame counts as an event. */
+/** Makes a format of CAN logs from one of packets. */
 export function ofCanPackets(format: RecordFormat<PacketSink>): BinaryFormat {
   const reader: BinaryFormat["reader"] = (sink) =>
     format.reader((packet) => {
       const frame = frameIn(packet);
       if (frame) sink.entry({ time: packet.time, channel: channelOf(packet), frame });
-      else sink.event();
+      else if (!sink.packet?.(packet)) sink.event();
     });
   return { ...format, reader };
 }

@@ -1,0 +1,37 @@
+import { CATALOGUE } from "../../buses/index.js";
+import type { FrameFinder, Origin } from "../../capture/finder.js";
+import type { Packet } from "../../capture/packet.js";
+import type { Micros } from "../../time/clock.js";
+
+export interface BusOrigin extends Origin {
+  /** The name of the bus's kind. */
+  readonly bus: string;
+}
+
+/** The frame is as that bus's wire carries it. */
+export type CapturedFrame = BusOrigin & { readonly frame: Uint8Array };
+/** The capture lacks something of that channel, or has only a part of it. */
+export type CaptureGap = BusOrigin & { readonly problem: string };
+
+/** Asks each bus of the catalogue whether a packet is its own. */
+export async function finderForAllBuses(
+  found: (frame: CapturedFrame) => void,
+  lacks: (gap: CaptureGap) => void,
+): Promise<Required<FrameFinder>> {
+  let time: Micros | undefined;
+  const finders: FrameFinder[] = [];
+  for (const { name: bus, loadFinder } of CATALOGUE) {
+    const finder = (await loadFinder?.())?.frameFinder({
+      frame: (channel, frame) => found({ bus, channel, time, frame }),
+      gap: (channel, problem) => lacks({ bus, channel, time, problem }),
+    });
+    if (finder) finders.push(finder);
+  }
+  return {
+    take(packet: Packet) {
+      time = packet.time;
+      return finders.some((finder) => finder.take(packet));
+    },
+    finish: () => finders.forEach((finder) => finder.finish?.()),
+  };
+}

@@ -1,0 +1,30 @@
+/** How a bus says which captured packets are its own. */
+import type { Micros } from "../time/clock.js";
+import type { Packet } from "./packet.js";
+
+export interface Origin {
+  readonly channel: string;
+  readonly time: Micros | undefined;
+}
+
+export interface FrameSink {
+  /** The frame is as its bus's wire carries it. */
+  frame(channel: string, frame: Uint8Array): void;
+  /** The capture lacks something here, which `problem` names. */
+  gap(channel: string, problem: string): void;
+}
+
+export interface FrameFinder {
+  /** Returns whether the packet belongs to its bus. */
+  take(packet: Packet): boolean;
+  /** The capture has ended. */
+  finish?(): void;
+}
+
+/** Hands on a packet that is one frame. A cut one is a gap, as a decoder would take its end for the frame's. */
+export function passWhole({ source, bytes, start, end, missing }: Packet, sink: FrameSink): true {
+  const size = end - start;
+  if (missing > 0) sink.gap(source, `the snap length cut a frame of ${size + missing} bytes to ${size}`);
+  else sink.frame(source, new Uint8Array(bytes.buffer, bytes.byteOffset + start, size));
+  return true;
+}

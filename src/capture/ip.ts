@@ -1,0 +1,97 @@
+/** Finds what lies behind the link layer's header of a packet, and behind that of IP. */
+import { byteAt, readBigEndian } from "../base/bytes.js";
+import { LinkType, type Packet } from "./packet.js";
+
+export const IpProtocol = { tcp: 6, udp: 17 };
+const EtherType = { ipv4: 0x0800, ipv6: 0x86dd };
+/** IEEE 802.1Q, and 802.1ad for an outer tag. */
+const VLAN_TAGS = [0x8100, 0x88a8];
+/** Hop-by-hop options, routing and destination options: RFC 8200, 4. */
+const IPV6_EXTENSIONS = [0, 43, 60];
+const HeaderSize = { ipv4: 20, ipv6: 40 };
+const Fragment = { more: 0x2000, offset: 0x1fff };
+
+/** Its places are within the packet's `bytes`. */
+export interface Datagram {
+  readonly protocol: number;
+  readonly source: Uint8Array;
+  readonly destination: Uint8Array;
+  readonly fragment?: "first" | "later";
+  readonly start: number;
+  /** By its header, so that it is before an Ethernet's padding, and beyond the end of a packet that was cut. */
+  readonly end: number;
+}
+
+/** The EtherType of a packet's payload, and where that begins. */
+export function payloadOf({ linkType, bytes, start, end }: Packet): { type: number; at: number } | undefined {
+  const typed = (typeAt: number, size: number): ReturnType<typeof payloadOf> => {
+    let [type, at] = [readBigEndian(bytes, start + typeAt, 2), start + size];
+    for (; at < end && VLAN_TAGS.includes(type); at += 4) type = readBigEndian(bytes, at + 2, 2);
+    return at <= end ? { type, at } : undefined;
+  };
+  // Each system numbers the address families of a loopback header in its own way, so IP's version decides.
+  const bare = (at: number): ReturnType<typeof payloadOf> => ({
+    type: byteAt(bytes, at) >> 4 === 6 ? EtherType.ipv6 : EtherType.ipv4,
+    at,
+  });
+  switch (linkType) {
+    case LinkType.ethernet:
+      return typed(12, 14);
+    case LinkType.cooked:
+      return typed(14, 16);
+    case LinkType.cooked2:
+      return typed(0, 20);
+    case LinkType.null:
+    case LinkType.loop:
+      return bare(start + 4);
+    case LinkType.raw:
+    case LinkType.ipv4:
+    case LinkType.ipv6:
+      return bare(start);
+    default:
+      return undefined;
+  }
+}
+
+export function datagramIn(packet: Packet): Datagram | undefined {
+  const { type, at = 0 } = payloadOf(packet) ?? {};
+  const version = byteAt(packet.bytes, at) >> 4;
+  if (type === EtherType.ipv4 && version === 4) return ipv4At(packet, at);
+  return type === EtherType.ipv6 && version === 6 ? ipv6At(packet, at) : undefined;
+}
+
+function ipv4At({ bytes, end, missing }: Packet, at: number): Datagram | undefined {
+  const start = at + 4 * (byteAt(bytes, at) & 0x0f);
+  if (start < at + HeaderSize.ipv4 || start > end) return undefined;
+  const [length, fragment] = [bytes.readUInt16BE(at + 2), bytes.readUInt16BE(at + 6)];
+  return {
+    protocol: byteAt(bytes, at + 9),
+    source: bytes.subarray(at + 12, at + 16),
+    destination: bytes.subarray(at + 16, at + 20),
+    fragment: fragment & Fragment.offset ? "later" : fragment & Fragment.more ? "first" : undefined,
+    start,
+    // Where the card cuts the segments, the sender's capture may have a length of 0.
+    end: Math.min(length === 0 ? Infinity : at + length, end + missing),
+  };
+}
+
+function ipv6At({ bytes, end, missing }: Packet, at: number): Datagram | undefined {
+  let [protocol, start] = [byteAt(bytes, at + 6), at + HeaderSize.ipv6];
+  while (start < end && IPV6_EXTENSIONS.includes(protocol))
+    [protocol, start] = [byteAt(bytes, start), start + 8 * (1 + byteAt(bytes, start + 1))];
+  if (start > end) return undefined;
+  return {
+    protocol,
+    source: bytes.subarray(at + 8, at + 24),
+    destination: bytes.subarray(at + 24, at + 40),
+    start,
+    end: Math.min(at + HeaderSize.ipv6 + bytes.readUInt16BE(at + 4), end + missing),
+  };
+}
+
+/** As a URL has it, so an address of IPv6 is in brackets and in its shortest form. */
+export function formatHost(address: Uint8Array): string {
+  if (address.length === 4) return address.join(".");
+  const groups = Array.from({ length: 8 }, (_, i) => readBigEndian(address, 2 * i, 2).toString(16));
+  return new URL(`tcp://[${groups.join(":")}]`).host;
+}
