@@ -222,8 +222,6 @@ export class Host {
   }
 
   private capture(path: string, wires: readonly OpenWiring[]): void {
-    if (!wires.some(({ wiring }) => wiring.wire.capture))
-      throw new UsageError("capture: none of these buses has a form in pcapng; use --trace");
     let file;
     try {
       file = new CaptureFile(path, this.log);
@@ -234,8 +232,8 @@ export class Host {
     this.backlogs.push([file]);
     for (const { wiring, channel } of wires) {
       const { capture } = wiring.wire;
-      const write = capture && file.addInterface(channel, capture.linkType);
-      capture?.watch((frame) => write?.(this.unixTime(), frame));
+      const write = file.addInterface(channel, capture.linkType);
+      capture.watch((packet) => write(this.unixTime(), packet));
     }
   }
 

@@ -84,7 +84,7 @@ export const HOST_OPTIONS = {
   realtime: toggle("ask Linux for real-time scheduling and locked memory"),
   seed: setting("n", "for noise (default: 0)", Quantity.seed),
   trace: toggle("print all traffic: CAN as candump -L does, other buses in words"),
-  capture: path("file", "write the traffic of CAN and PROFINET as pcapng, for Wireshark"),
+  capture: path("file", "write the traffic of every bus as pcapng, for Wireshark"),
   busHost: text(
     "address",
     `where the buses' ports listen; anyone who reaches them is on the bus (default: ${LOOPBACK})`,

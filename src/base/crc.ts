@@ -22,3 +22,11 @@ export function crc16(bytes: Uint8Array): number {
   }
   return crc;
 }
+
+/** Computes the checksum of RFC 1071. It is 0 over bytes that include a correct checksum. */
+export function checksum(bytes: Uint8Array, sumBefore = 0): number {
+  let sum = sumBefore;
+  for (let i = 0; i < bytes.length; i += 2) sum += ((bytes[i] ?? 0) << 8) | (bytes[i + 1] ?? 0);
+  while (sum > 0xffff) sum = (sum % 0x10000) + Math.floor(sum / 0x10000);
+  return sum ^ 0xffff;
+}

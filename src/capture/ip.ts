@@ -8,7 +8,8 @@ const EtherType = { ipv4: 0x0800, ipv6: 0x86dd };
 const VLAN_TAGS = [0x8100, 0x88a8];
 /** Hop-by-hop options, routing and destination options: RFC 8200, 4. */
 const IPV6_EXTENSIONS = [0, 43, 60];
-const HeaderSize = { ipv4: 20, ipv6: 40 };
+export const IPV4_HEADER_SIZE = 20;
+const IPV6_HEADER_SIZE = 40;
 const Fragment = { more: 0x2000, offset: 0x1fff };
 
 /** Its places are within the packet's `bytes`. */
@@ -62,7 +63,7 @@ export function datagramIn(packet: Packet): Datagram | undefined {
 
 function ipv4At({ bytes, end, missing }: Packet, at: number): Datagram | undefined {
   const start = at + 4 * (byteAt(bytes, at) & 0x0f);
-  if (start < at + HeaderSize.ipv4 || start > end) return undefined;
+  if (start < at + IPV4_HEADER_SIZE || start > end) return undefined;
   const [length, fragment] = [bytes.readUInt16BE(at + 2), bytes.readUInt16BE(at + 6)];
   return {
     protocol: byteAt(bytes, at + 9),
@@ -76,7 +77,7 @@ function ipv4At({ bytes, end, missing }: Packet, at: number): Datagram | undefin
 }
 
 function ipv6At({ bytes, end, missing }: Packet, at: number): Datagram | undefined {
-  let [protocol, start] = [byteAt(bytes, at + 6), at + HeaderSize.ipv6];
+  let [protocol, start] = [byteAt(bytes, at + 6), at + IPV6_HEADER_SIZE];
   while (start < end && IPV6_EXTENSIONS.includes(protocol))
     [protocol, start] = [byteAt(bytes, start), start + 8 * (1 + byteAt(bytes, start + 1))];
   if (start > end) return undefined;
@@ -85,7 +86,7 @@ function ipv6At({ bytes, end, missing }: Packet, at: number): Datagram | undefin
     source: bytes.subarray(at + 8, at + 24),
     destination: bytes.subarray(at + 24, at + 40),
     start,
-    end: Math.min(at + HeaderSize.ipv6 + bytes.readUInt16BE(at + 4), end + missing),
+    end: Math.min(at + IPV6_HEADER_SIZE + bytes.readUInt16BE(at + 4), end + missing),
   };
 }
 

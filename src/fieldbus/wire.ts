@@ -26,8 +26,8 @@ export interface Wire<Frame = unknown> {
   enableTiming?(): void;
   /** For `--trace`, on a bus whose users have a notation of their own for it. */
   watchInNotation?(hear: (line: (unixTime: Micros, channel: string) => string) => void): void;
-  /** For `--capture`, on a bus that Wireshark knows. The link type is pcap's. */
-  readonly capture?: { readonly linkType: number; watch(hear: (frame: Uint8Array) => void): void };
+  /** For `--capture`. The link type is pcap's, and a frame is given as a packet of that type. */
+  readonly capture: { readonly linkType: number; watch(hear: (packet: Uint8Array) => void): void };
   /** Gives a live script's commands a place among the frames. It is served as `POST /api/nodes/N/barrier`. */
   readonly barriers?: {
     serve(

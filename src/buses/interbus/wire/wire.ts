@@ -2,8 +2,11 @@ import { UsageError } from "../../../base/errors.js";
 import type { Log } from "../../../base/log.js";
 import { expected } from "../../../base/parse.js";
 import { quote } from "../../../base/text.js";
+import { Conversation } from "../../../capture/conversation.js";
+import { LinkType } from "../../../capture/packet.js";
 import { EMBEDDED, type OpenedWire, type Port, type Wire, type WireHost } from "../../../fieldbus/wire.js";
 import { modbusConnection } from "../../../modbus/connection.js";
+import { MODBUS_PORT } from "../../../modbus/protocol.js";
 import type { ModbusServer } from "../../../modbus/server.js";
 import { endpointOf } from "../../../net/client.js";
 import { joinStream, streamServer, type StreamEnd, type StreamPeer } from "../../../net/stream.js";
@@ -21,6 +24,16 @@ export class ModbusWire implements Wire<Uint8Array> {
   private readonly monitors = new Set<StreamPeer>();
   private answer: (request: Uint8Array, reply: Reply) => void = () => {};
   private remoteUrl: string | undefined;
+  private newConversation: (() => Conversation) | undefined;
+
+  /** Each client has a connection of its own there, to the port on which Wireshark expects Modbus. */
+  readonly capture = {
+    linkType: LinkType.raw,
+    watch: (hear: (packet: Uint8Array) => void): void => {
+      let count = 0;
+      this.newConversation = () => new Conversation(count++, MODBUS_PORT, hear);
+    },
+  };
 
   constructor(
     clock: Clock,
@@ -85,14 +98,17 @@ export class ModbusWire implements Wire<Uint8Array> {
   }
 
   private connect(client: StreamPeer): StreamEnd {
+    let captured: Conversation | undefined;
     const show = (frame: Uint8Array): void => {
       for (const monitor of this.monitors) if (monitor !== client) monitor.write(Uint8Array.from(frame));
     };
     const reply: Reply = (response) => {
+      captured?.response(response);
       show(response);
       client.write(response);
     };
     return modbusConnection(client, this.queue, (request) => {
+      (captured ??= this.newConversation?.())?.request(request);
       show(request);
       this.answer(request, reply);
     });

@@ -1,6 +1,7 @@
 import type { Log } from "../../../base/log.js";
 import { expected } from "../../../base/parse.js";
 import { printable } from "../../../base/text.js";
+import { LinkType } from "../../../capture/packet.js";
 import { EMBEDDED, type OpenedWire, type Port, type Wire, type WireHost } from "../../../fieldbus/wire.js";
 import { endpointOf } from "../../../net/client.js";
 import { joinStream, streamServer, type StreamEnd, type StreamPeer } from "../../../net/stream.js";
@@ -20,6 +21,12 @@ export class DpWire implements Wire<Uint8Array> {
   bitRate: number | undefined;
   /** It stays so unless it is opened on a serial device or a server. */
   isEmbedded = true;
+
+  readonly capture = {
+    linkType: LinkType.profibus,
+    watch: (hear: (frame: Uint8Array) => void): void =>
+      void this.line.watchers.add((bytes) => hear(bytes.slice())),
+  };
 
   constructor(
     clock: Clock,

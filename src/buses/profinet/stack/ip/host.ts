@@ -1,11 +1,12 @@
 import { ByteWriter } from "../../../../base/byte-writer.js";
 import { writeBigEndian } from "../../../../base/bytes.js";
+import { checksum } from "../../../../base/crc.js";
 import { formatIp, formatMac } from "../../wire/addresses.js";
 import { BROADCAST, EtherType, type Frame, type Mac } from "../../wire/ethernet.js";
 import type { Addressing } from "../addressing.js";
 import { sendFrame, type Context } from "../link.js";
 import { Arp, decodeArp, encodeArp } from "./arp.js";
-import { checksum, decodeIp, decodeUdp, encodeIp, encodeUdp, Protocol } from "./packet.js";
+import { decodeIp, decodeUdp, encodeIp, encodeUdp, Protocol } from "./packet.js";
 import { Reassembly } from "./reassembly.js";
 
 /** Where a datagram came from. An answer takes the same way back, so the host needs neither routes nor an ARP cache. */

@@ -1,6 +1,7 @@
 /** IPv4, by RFC 791. */
 import { ByteWriter, joined } from "../../../../base/byte-writer.js";
 import { byteAt, pieces, readBigEndian, writeBigEndian } from "../../../../base/bytes.js";
+import { checksum } from "../../../../base/crc.js";
 
 export const Protocol = { icmp: 1, udp: 17 };
 const HEADER_SIZE = 20;
@@ -58,14 +59,6 @@ export function encodeIp({ source, destination, protocol, id, payload }: Datagra
     writeBigEndian(header, 10, 2, checksum(header));
     return joined([header, piece]);
   });
-}
-
-/** Computes the checksum of RFC 1071. It is 0 over bytes that include a correct checksum. */
-export function checksum(bytes: Uint8Array, sumBefore = 0): number {
-  let sum = sumBefore;
-  for (let i = 0; i < bytes.length; i += 2) sum += ((bytes[i] ?? 0) << 8) | (bytes[i + 1] ?? 0);
-  while (sum > 0xffff) sum = (sum % 0x10000) + Math.floor(sum / 0x10000);
-  return sum ^ 0xffff;
 }
 
 export interface Udp {
