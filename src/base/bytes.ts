@@ -98,3 +98,6 @@ function scratch(size: number): Uint8Array {
   const { buffer, byteOffset } = Buffer.allocUnsafe(size);
   return new Uint8Array(buffer, byteOffset, size);
 }
+
+/** A sentence for each of a word's named bits, so that none can be declared without one. */
+export type Meanings<Bits> = Readonly<Record<keyof Bits, string>>;

@@ -8,7 +8,7 @@ export const VALUE_BITS = 0x1ff_ffff;
 export const numberIn = (word: number): number => (word >>> NUMBER_SHIFT) & 0x0f;
 
 export const Malfunction = { none: 0, value: 1, number: 2, memory: 3 };
-const MALFUNCTIONS = [
+export const MALFUNCTIONS = [
   "none",
   "a parameter is out of range",
   "unknown parameter number",

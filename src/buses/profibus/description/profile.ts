@@ -1,10 +1,16 @@
 /** The PNO's profile for encoders, version 1.1, as the LA/LP's manual (7.2 to 7.5, 8.2.2) and TR's rotary GSD show it. */
-import { byteAt, namesOf, readBigEndian } from "../../../base/bytes.js";
+import { namesOf, readBigEndian } from "../../../base/bytes.js";
 import { toByteString } from "../../../base/text.js";
 import type { Module, UserParameter } from "./declaration.js";
 
 /** Byte 9 of the diagnosis. The first three are in the same places in byte 9 of Set_Prm. */
-export const OperatingStatus = { decreasing: 0x01, class2: 0x02, scaling: 0x08, trConfiguration: 0x80 };
+export const OperatingStatus = {
+  decreasing: 0x01,
+  class2: 0x02,
+  diagnosis: 0x04,
+  scaling: 0x08,
+  trConfiguration: 0x80,
+};
 /** Byte 10 of the diagnosis. */
 export const LINEAR_ABSOLUTE = 0x07;
 const LAST_ROTARY_ABSOLUTE = 0x03;
@@ -18,7 +24,7 @@ export const Alarm = {
   "memory error": 0x10,
 };
 /** The manual, 8.2.2.8. */
-const Warning = {
+export const Warning = {
   "frequency exceeded": 0x01,
   "temperature exceeded": 0x02,
   "light control reserve reached": 0x04,
@@ -26,7 +32,36 @@ const Warning = {
   "operating time limit reached": 0x10,
   "battery low": 0x20,
 };
-const Length = { standard: 6, class1: 16, class2: 57 };
+export const DiagnosisLength = { standard: 6, class1: 16, class2: 57 };
+
+/** The manual, 8.2.2: the first byte of each field, counted from 1, and its size. */
+export const DIAGNOSIS_FIELDS = {
+  length: [7, 1],
+  alarms: [8, 1],
+  operatingStatus: [9, 1],
+  type: [10, 1],
+  resolution: [11, 4],
+  revolutions: [15, 2],
+  furtherAlarms: [17, 1],
+  supportedAlarms: [18, 2],
+  warnings: [20, 2],
+  supportedWarnings: [22, 2],
+  profileVersion: [24, 2],
+  softwareVersion: [26, 2],
+  operatingTime: [28, 4],
+  offset: [32, 4],
+  makersOffset: [36, 4],
+  unitsPerRevolution: [40, 4],
+  range: [44, 4],
+  serial: [48, 10],
+} as const;
+export type DiagnosisField = keyof typeof DIAGNOSIS_FIELDS;
+
+/** The bytes of a field, as a view of the whole diagnosis. */
+export function fieldIn(diagnosis: Uint8Array, field: DiagnosisField): Uint8Array {
+  const [byte, size] = DIAGNOSIS_FIELDS[field];
+  return diagnosis.subarray(byte - 1, byte - 1 + size);
+}
 
 /** What only the diagnosis of class 2 has. */
 interface Class2Diagnosis {
@@ -49,27 +84,26 @@ export interface EncoderDiagnosis extends Partial<Class2Diagnosis> {
 
 /** Takes the whole diagnosis, and gives `undefined` unless the profile's block follows the standard bytes. */
 export function readEncoderDiagnosis(data: Uint8Array): EncoderDiagnosis | undefined {
-  // The manual counts from 1.
-  const at = (byte: number, size = 1): number => readBigEndian(data, byte - 1, size);
+  const at = (field: DiagnosisField): number => readBigEndian(fieldIn(data, field));
   // A header with one of the top two bits set begins a block about modules or channels.
-  const header = byteAt(data, Length.standard);
-  const length = header & 0xc0 ? 0 : Math.min(Length.standard + header, data.length);
-  if (length < Length.class1) return undefined;
-  const isClass2 = length >= Length.class2;
-  const [type, serial] = [at(10), toByteString(data.subarray(47, 57)).trim()];
+  const header = at("length");
+  const length = header & 0xc0 ? 0 : Math.min(DiagnosisLength.standard + header, data.length);
+  if (length < DiagnosisLength.class1) return undefined;
+  const isClass2 = length >= DiagnosisLength.class2;
+  const [type, serial] = [at("type"), toByteString(fieldIn(data, "serial")).trim()];
   return {
     errors: [
-      ...namesOf(Alarm, at(8)),
-      ...namesOf(Warning, isClass2 ? at(20, 2) : 0).map((warning) => `warning: ${warning}`),
+      ...namesOf(Alarm, at("alarms")),
+      ...namesOf(Warning, isClass2 ? at("warnings") : 0).map((warning) => `warning: ${warning}`),
     ],
-    operatingStatus: at(9),
+    operatingStatus: at("operatingStatus"),
     kind: type === LINEAR_ABSOLUTE ? "linear" : type <= LAST_ROTARY_ABSOLUTE ? "rotary" : "other",
-    resolution: at(11, 4),
-    revolutions: at(15, 2),
+    resolution: at("resolution"),
+    revolutions: at("revolutions"),
     ...(isClass2 && {
-      offset: at(32, 4) | 0,
-      unitsPerRevolution: at(40, 4),
-      range: at(44, 4),
+      offset: at("offset") | 0,
+      unitsPerRevolution: at("unitsPerRevolution"),
+      range: at("range"),
       serial: /^\d+$/.test(serial) ? Number(serial) : null,
     }),
   };

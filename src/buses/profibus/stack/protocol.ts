@@ -26,15 +26,20 @@ export const ControlCommand = { clear: 0x02, unfreeze: 0x04, freeze: 0x08, unsyn
 
 /** The first two bytes of a diagnosis, as one word: the manual, 8.2.1.1 and 8.2.1.2. */
 export const Diagnosis = {
+  Station_Non_Existent: 0x0100,
   Station_Not_Ready: 0x0200,
   Cfg_Fault: 0x0400,
   Ext_Diag: 0x0800,
+  Not_Supported: 0x1000,
+  Invalid_Slave_Response: 0x2000,
   Prm_Fault: 0x4000,
+  Master_Lock: 0x8000,
   Prm_Req: 0x0001,
   Stat_Diag: 0x0002,
   WD_On: 0x0008,
   Freeze_Mode: 0x0010,
   Sync_Mode: 0x0020,
+  Deactivated: 0x0080,
 };
 export const IS_SLAVE = 0x0004;
 export const NO_MASTER = 0xff;

@@ -8,6 +8,7 @@ export const Status = {
   memory: 0x02,
   parameter: 0x04,
   preset: 0x08,
+  fatal: 0x10,
   well: 0x40,
   anyError: 0x80,
 };

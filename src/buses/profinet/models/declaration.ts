@@ -37,6 +37,7 @@ export interface ModuleKind {
   alarmsFor?(error: ErrorName): readonly AlarmForm[];
   /** The generated reference lists these. */
   readonly pnus?: readonly object[];
+  readonly errors?: Readonly<Partial<Record<ErrorName, object>>>;
   create(parts: Parts): Module;
 }
 

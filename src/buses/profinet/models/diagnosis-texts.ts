@@ -7,7 +7,7 @@ import type { ModuleKind } from "./declaration.js";
 import type { AlarmForm, ErrorName } from "./errors.js";
 import { ENDAT_ERRORS } from "./heidenhain/endat.js";
 
-const ERROR_TEXTS: Readonly<Record<ErrorName, readonly [name: string, help: string]>> = {
+export const ERROR_TEXTS: Readonly<Record<ErrorName, readonly [name: string, help: string]>> = {
   position: ["Position error", "The encoder cannot measure its position."],
   memory: ["Memory error", "The encoder's non-volatile memory has failed."],
   parameter: ["Parameter error", "A parameter of the project is not valid, so the defaults apply."],
@@ -20,7 +20,7 @@ const ERROR_TEXTS: Readonly<Record<ErrorName, readonly [name: string, help: stri
 };
 
 /** Heidenhain's manual, table 41. */
-const ENDAT_TEXTS: Readonly<Record<EndatError, string>> = {
+export const ENDAT_TEXTS: Readonly<Record<EndatError, string>> = {
   checksum: "Wrong checksum",
   "no-encoder": "No encoder answers",
   "light-source": "Light source failure",

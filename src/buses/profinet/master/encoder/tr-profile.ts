@@ -26,6 +26,7 @@ const ERRORS = {
   memory: Status.memory,
   parameter: Status.parameter,
   preset: Status.preset,
+  fatal: Status.fatal,
 };
 /** No bit confirms an acknowledgement (8.4.6), so it is held for so many frames. */
 const HELD_FRAMES = 3;

@@ -49,6 +49,7 @@ export function encoderProfile(ident: number, dialect: Dialect): ModuleKind {
     submodules: [access, ...telegrams],
     alarmsFor: (error) => [dialect.errors[error]?.alarm ?? []].flat(),
     pnus,
+    errors: dialect.errors,
     create: (parts) => new Profile(parts, dialect, pnus),
   };
 }
