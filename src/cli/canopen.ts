@@ -1,4 +1,4 @@
-/** For the commands that know only CANopen: `eds`, `test` and `decode`. */
+/** For the commands that know only CANopen: `eds` and `test`. */
 import { UsageError } from "../base/errors.js";
 import type { NodeSettings } from "../buses/canopen/api.js";
 import { bus } from "../buses/canopen/bus.js";

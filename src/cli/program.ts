@@ -186,16 +186,18 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
   });
   define(
     "decode [file]",
-    "tell a CAN trace in words: candump, .trc, .asc, .blf, pcap, CSV and more, also gzipped",
+    "tell a trace in words: pcap of any bus; for CAN also candump, .trc, .asc, .blf and more",
     {
       Options: {
         json: toggle("print JSON lines"),
+        all: toggle("print the cyclic frames that say nothing new too"),
         summary: toggle("print only what is on the bus, and what went wrong"),
-        bitRate: choice("kbit/s", "the bus's, for the summary's load", canopen.bitRates),
+        bitRate: choice("kbit/s", "the CAN bus's, for the summary's load", canopen.bitRates),
         nodeEds: pairs("n=file", "that node's EDS or DCF, of any profile", parseNodeEds),
         config: text("file", "the configuration of `run`, which tells each node's model and settings"),
       },
-      "The device that encoders are taken to be": CANOPEN_DEVICE,
+      "The device that encoders on its bus are taken to be": asOptions(DEVICE_SETTINGS),
+      ...byBus(({ nameplate }) => nameplate),
     },
   ).action(async (path: string | undefined, flags: Flags) =>
     (await import("./commands/decode.js")).decode(path ?? "-", flags),

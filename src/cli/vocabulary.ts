@@ -1,4 +1,4 @@
-/** What the decoder is told about the nodes on a bus. */
+/** What the decoders are told about the nodes on each bus. */
 import { at, UsageError } from "../base/errors.js";
 import { printable } from "../base/text.js";
 import type { CanopenDevice } from "../buses/canopen/device.js";
@@ -12,34 +12,66 @@ import type { Vocabulary } from "../buses/canopen/trace/vocabulary.js";
 import { readUpTo } from "../app/files/access.js";
 import { checkOutputs, fileUse, STDOUT } from "../app/files/overlap.js";
 import { parseNodeEds } from "../app/options.js";
-import { inputsOf, planFrom, printRemarks, type Flags } from "../app/plan.js";
+import { inputsOf, planFrom, planOne, printRemarks, type Flags, type PlannedNode } from "../app/plan.js";
 import { mount, switchOn } from "../app/start.js";
+import type { KnownDevices, NodeAddress } from "../fieldbus/trace.js";
 import { Simulation } from "../simulation/simulation.js";
 import { isCanopen, planCanopenNode, type PlannedCanopenNode } from "./canopen.js";
 
 export type DecoderFlags = Flags & { readonly nodeId?: undefined; readonly nodeEds?: readonly string[] };
 type Introduction = Parameters<Decoder["introduce"]>;
 
-/** Gives a maker of decoders, since each bus needs its own. */
-export async function decodersFor({ nodeEds = [], ...flags }: DecoderFlags): Promise<() => Decoder> {
+export interface Knowledge {
+  /** Each channel needs its own. It knows more than descriptions can say: `--node-eds`, and the mappings of `set`. */
+  canDecoder(): Decoder;
+  /** For any other bus, by the name of its kind. */
+  devicesOn(bus: string): KnownDevices;
+}
+
+export async function knowledgeFrom({ nodeEds = [], ...flags }: DecoderFlags): Promise<Knowledge> {
   const { config, ...device } = flags;
   const configured = config === undefined ? [] : (await planFrom(flags)).nodes;
   const known = configured.filter(isCanopen);
   const isNamed = (device.model ?? device.eds) !== undefined;
   // Beside a file, flags that name no device only amend the file's nodes.
-  const other = await planCanopenNode(config === undefined || isNamed ? device : {});
+  const named = await planOne(config === undefined || isNamed ? device : {});
+  const other = isCanopen(named) ? named : await planCanopenNode({});
   const sheets = nodeEds.flatMap((pair) => fileUse("--node-eds", parseNodeEds(pair).file));
-  checkOutputs([...inputsOf([...configured, other]), ...sheets], [STDOUT]);
-  printRemarks([...known, other]);
+  checkOutputs([...inputsOf([...configured, named]), ...sheets], [STDOUT]);
+  printRemarks([...configured, named]);
   const [candidates, introductions] = [
-    candidatesFor(other.model, isNamed),
+    candidatesFor(other.model, isNamed && other === named),
     [...introduce(known), ...described(nodeEds)],
   ];
-  return () => {
-    const decoder = new Decoder(candidates);
-    for (const introduction of introductions) decoder.introduce(...introduction);
-    return decoder;
+  const addressed = known.length < configured.length ? byAddress(configured) : [];
+  return {
+    canDecoder() {
+      const decoder = new Decoder(candidates);
+      for (const introduction of introductions) decoder.introduce(...introduction);
+      return decoder;
+    },
+    devicesOn(name) {
+      const isOn = ({ bus }: PlannedNode): boolean => bus.kind.name === name;
+      const describe = ({ bus, model }: PlannedNode): unknown => bus.describe(model);
+      return {
+        nodes: new Map(
+          addressed.flatMap(([address, node]) => (isOn(node) ? [[address, describe(node)]] : [])),
+        ),
+        others: isOn(named) ? describe(named) : undefined,
+      };
+    },
   };
+}
+
+/** All are mounted, as `run` would, since a default address may follow from a node's place among them. */
+function byAddress(nodes: readonly PlannedNode[]): [NodeAddress, PlannedNode][] {
+  const simulation = new Simulation({});
+  return nodes.flatMap((planned) => {
+    const wiring = simulation.wirings.of(planned.bus, planned.wire);
+    const { device } = mount(simulation, planned, wiring);
+    const addresses = [wiring.network.addressOf(device), wiring.network.nameOf?.(device) ?? []].flat();
+    return addresses.map((address): [NodeAddress, PlannedNode] => [address, planned]);
+  });
 }
 
 /** Any device's file, also one that could not be simulated. */

@@ -50,6 +50,8 @@ export interface Network<D extends Device = Device> {
   unmount(device: D): void;
   /** The address under which a master finds it now. */
   addressOf(device: D): number | string;
+  /** On a bus where a master may be given a name instead. */
+  nameOf?(device: D): string | undefined;
   /** Hears each frame, and returns how to stop. Words cost time, so they are asked for later, in order. */
   watch(hear: (words: () => TraceEntry[]) => void): () => void;
 }

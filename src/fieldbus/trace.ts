@@ -66,6 +66,8 @@ export interface Decoder<Frame = unknown> {
 /** What is on a bus, and what went wrong. Its memory does not grow with the trace. */
 export interface Summary<Frame = unknown> {
   add(frame: Frame, time: Micros | undefined): void;
+  /** As for a decoder. */
+  skipGap?(): void;
   /** Ends the trace, and returns plain data for `--json`. */
   report(): object;
   /** Ends the trace, and returns lines for a terminal. */

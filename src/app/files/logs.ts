@@ -7,6 +7,7 @@ import type { FrameFinder } from "../../capture/finder.js";
 import { unzipped } from "../../capture/gzip.js";
 import { piecesOf, sizeOfFile } from "./input.js";
 import { finderForAllBuses, type CapturedFrame, type CaptureGap } from "./packets.js";
+import { Handover } from "./handover.js";
 import { Progress } from "./progress.js";
 
 const MOST_REPORTED_LINES = 5;
@@ -15,6 +16,8 @@ export interface LogUser {
   entry(entry: LogEntry): void;
   /** Is given the frames of the buses other than CAN. Without this they are skipped. */
   packet?(captured: CapturedFrame): void;
+  /** Is awaited before the first `packet` or `gap` of each bus, so that only the buses that occur need be loaded. */
+  prepare?(bus: string): Promise<void>;
   /** Is told where some of those are missing or cut short. */
   gap?(gap: CaptureGap): void;
   /** Is told of a damaged line, which may have been a frame. */
@@ -50,9 +53,10 @@ export class LogFile {
   }
 
   async read(user: LogUser): Promise<void> {
-    const finder = user.packet && (await this.finderFor(user));
+    const handover = new Handover(user);
+    const finder = user.packet && (await this.finderFor(user, handover));
     const reader = (this.reader = new LogReader(
-      this.sinkFor(user, finder),
+      this.sinkFor(user, finder, handover),
       !user.flush || this.size !== undefined,
     ));
     const showsProgress = !(user.flush && process.stdout.isTTY);
@@ -67,6 +71,7 @@ export class LogFile {
       for await (const piece of unzipped(counted(piecesOf(this.path)))) {
         if (piece === "cut") wasCut = true;
         else reader.push(piece);
+        await handover.catchUp();
         await user.flush?.();
         if (showsProgress) this.progress.show(bytes, this.frames);
       }
@@ -77,6 +82,7 @@ export class LogFile {
       throw new UsageError(`${this.name}${reader.place}: ${error.message}`);
     } finally {
       this.progress.clear();
+      await handover.catchUp();
       await user.flush?.();
     }
     this.report(wasCut);
@@ -87,16 +93,16 @@ export class LogFile {
     this.say(`${this.name}${place}: ${text}`);
   }
 
-  private finderFor(user: LogUser): Promise<Required<FrameFinder>> {
+  private finderFor(user: LogUser, handover: Handover): Promise<Required<FrameFinder>> {
     const found = (captured: CapturedFrame): void => {
       this.frames++;
       this.others.frames++;
-      user.packet?.(captured);
+      handover.pass(() => user.packet?.(captured), captured.bus);
     };
-    return finderForAllBuses(found, (gap) => user.gap?.(gap));
+    return finderForAllBuses(found, (gap) => handover.pass(() => user.gap?.(gap), gap.bus));
   }
 
-  private sinkFor(user: LogUser, finder: FrameFinder | undefined): TextSink {
+  private sinkFor(user: LogUser, finder: FrameFinder | undefined, handover: Handover): TextSink {
     return {
       packet: (packet) => {
         if (!finder) return false;
@@ -107,7 +113,8 @@ export class LogFile {
       },
       entry: (entry) => {
         if (!("dropped" in entry)) this.frames++;
-        user.entry(entry);
+        if (handover.isBehind) handover.pass(() => user.entry(entry));
+        else user.entry(entry);
       },
       event: () => this.events++,
       unreadable: (line, format) => {

@@ -43,6 +43,10 @@ export class ProfinetNetwork implements Network<ProfinetDevice> {
     return formatMac(delivery.mac);
   }
 
+  nameOf({ delivery }: ProfinetDevice): string | undefined {
+    return delivery.name || undefined;
+  }
+
   watch(hear: (words: () => TraceEntry[]) => void): () => void {
     const nameOf = (mac: Mac): string | undefined => this.devices.get(mac)?.addressing.name || undefined;
     const watcher: Receiver = (bytes) => {
