@@ -100,11 +100,11 @@ describe("on PROFIBUS", () => {
     await expect(encoder.setOutput("preset2", 0)).rejects.toMatchObject(usage("preset (32 bits)"));
   });
 
-  test("the start-up of a write does not repeat the preset", async () => {
+  test("the start-up of a write takes the word back, and keeps the offset", async () => {
     const { node, encoder } = await held();
     await encoder.write("code-sequence", 1);
     await encoder.position();
-    expect(node.read("offset")).toBe(100 - 25_000);
+    expect([node.read("offset"), node.read("outputs")]).toEqual([100 - 25_000, new Uint8Array(4)]);
   });
 });
 
