@@ -42,7 +42,10 @@ const MAY_IMPORT = {
       [`${bus}/stack`, ["base", "time", "storage", `${bus}/wire`]],
       [`${bus}/description`, protocolOf(bus)],
       [`${bus}/master`, [...protocolOf(bus), ...carrierOf(bus), "fieldbus/wire.ts", "fieldbus/master"]],
-      [`${bus}/trace`, [...protocolOf(bus), "fieldbus/view.ts", "fieldbus/trace.ts"]],
+      [
+        `${bus}/trace`,
+        [...protocolOf(bus), ...carrierOf(bus), "fieldbus/view.ts", "fieldbus/trace.ts", "fieldbus/tracing"],
+      ],
       [`${bus}/models`, [...FOR_MODELS, bus]],
     ]),
   ),

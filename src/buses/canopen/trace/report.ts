@@ -1,20 +1,15 @@
 /** A summary as plain data, and in words that fit one screen. */
 import { plural, printable, quote } from "../../../base/text.js";
+import {
+  describePeriod,
+  listOf,
+  MOST_SHOWN,
+  rounded,
+  row,
+  type Counted,
+  type Period,
+} from "../../../fieldbus/tracing/tallies.js";
 import { code } from "./vocabulary.js";
-
-export interface Period {
-  readonly count: number;
-  /** Where there were two, with times. The deviation is the standard one. */
-  readonly periodMs?: number;
-  readonly deviationMs?: number;
-  readonly shortestMs?: number;
-  readonly longestMs?: number;
-}
-
-export interface Counted {
-  readonly text: string;
-  readonly count: number;
-}
 
 export interface NodeReport {
   readonly node: number;
@@ -52,7 +47,6 @@ const PROFILES = new Map([
   [410, "inclinometer"],
 ]);
 const USUAL_BIT_RATES = [125, 250, 500, 1000];
-const MOST_SHOWN = 3;
 
 /** `bitRate` is in kbit/s. Without it the load is given for the usual ones. */
 export function describeReport(channel: string, report: BusReport, bitRate: number | undefined): string {
@@ -115,25 +109,9 @@ function describeLoad(
   return `${rounded(meanKbit)} kbit/s, ${rounded(peakKbit)} in the busiest second${shares.length > 0 ? `: ${shares.join(", ")}` : ""}`;
 }
 
-function describePeriod({ count, periodMs, deviationMs = 0, shortestMs = 0, longestMs = 0 }: Period): string {
-  if (periodMs === undefined) return `${count} x`;
-  return `${count} x, every ${rounded(periodMs)} ms +/- ${rounded(deviationMs)} (${rounded(shortestMs)} to ${rounded(longestMs)})`;
-}
-
-function listOf(label: string, items: readonly Counted[]): string[] {
-  const more = items.slice(MOST_SHOWN).reduce((sum, { count }) => sum + count, 0);
-  return [
-    ...items.slice(0, MOST_SHOWN).map(({ text, count }) => `${count} x ${text}`),
-    ...(more > 0 ? [`and ${more} more; --json lists them`] : []),
-  ].map((text) => row(label, text));
-}
-
 /** Gives a text such as `1-4, 9`. */
 function spansOf(numbers: readonly number[]): string {
   const firsts = numbers.filter((number) => !numbers.includes(number - 1));
   const lasts = numbers.filter((number) => !numbers.includes(number + 1));
   return firsts.map((first, i) => (first === lasts[i] ? first : `${first}-${lasts[i]}`)).join(", ");
 }
-
-const row = (label: string, text: string): string => `  ${label.padEnd(11)}${text}`;
-const rounded = (value: number): number => Number(value.toFixed(value < 10 ? 2 : 1));

@@ -1,4 +1,5 @@
 /** What is on one bus, and what went wrong. */
+import { PeriodStatistics, Tally } from "../../../fieldbus/tracing/tallies.js";
 import { SECOND, type Micros } from "../../../time/clock.js";
 import { addressOf } from "../stack/dictionary/address.js";
 import { TPDO } from "../stack/pdo/kinds.js";
@@ -12,7 +13,7 @@ import type { Meaning } from "./meaning.js";
 import { MISSED_HEARTBEAT } from "./node-watch.js";
 import { PdoWatch } from "./pdo-watch.js";
 import type { BusReport, NodeReport } from "./report.js";
-import { History, Load, PeriodStatistics, Tally } from "./tallies.js";
+import { History, Load } from "./tallies.js";
 
 const NAMEPLATE = new Map([
   [0x1008_00, "name"],

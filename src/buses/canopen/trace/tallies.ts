@@ -1,65 +1,8 @@
-/** What a summary counts, each in constant memory. */
-import { MILLISECOND, SECOND, type Micros } from "../../../time/clock.js";
-import type { BusReport, Counted, Period } from "./report.js";
+/** What only a summary of CAN counts, each in constant memory. */
+import { SECOND, type Micros } from "../../../time/clock.js";
+import type { BusReport } from "./report.js";
 
-const MOST_KINDS = 64;
 const MOST_STATES = 8;
-
-/** How often something comes, and how evenly. */
-export class PeriodStatistics {
-  count = 0;
-  private latest: Micros | undefined;
-  private intervals = 0;
-  private mean = 0;
-  private squares = 0;
-  private shortest = Infinity;
-  private longest = 0;
-
-  beat(time: Micros | undefined): void {
-    const interval = time === undefined || this.latest === undefined ? -1 : time - this.latest;
-    this.count++;
-    this.latest = time;
-    if (interval < 0) return;
-    const deviation = interval - this.mean;
-    this.mean += deviation / ++this.intervals;
-    this.squares += deviation * (interval - this.mean);
-    this.shortest = Math.min(this.shortest, interval);
-    this.longest = Math.max(this.longest, interval);
-  }
-
-  /** Marks a break, so that the time until the next frame counts as no period. */
-  interrupt(): void {
-    this.latest = undefined;
-  }
-
-  report(): Period {
-    const { count, intervals, mean, squares, shortest, longest } = this;
-    const inMs = (time: Micros): number => Math.round(time) / MILLISECOND;
-    if (intervals === 0) return { count };
-    return {
-      count,
-      periodMs: inMs(mean),
-      deviationMs: inMs(Math.sqrt(squares / intervals)),
-      shortestMs: inMs(shortest),
-      longestMs: inMs(longest),
-    };
-  }
-}
-
-/** How often each of some texts came. Kinds beyond the limit are counted together. */
-export class Tally {
-  private readonly counts = new Map<string, number>();
-
-  add(text: string): void {
-    const key = this.counts.has(text) || this.counts.size < MOST_KINDS ? text : "of other kinds";
-    this.counts.set(key, (this.counts.get(key) ?? 0) + 1);
-  }
-
-  /** The most frequent comes first. */
-  report(): Counted[] {
-    return [...this.counts].map(([text, count]) => ({ text, count })).sort((a, b) => b.count - a.count);
-  }
-}
 
 /** The first states of a node, and its latest. */
 export class History {
