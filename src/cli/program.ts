@@ -186,7 +186,7 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
   });
   define(
     "decode [file]",
-    "tell a trace in words: pcap of any bus; for CAN also candump, .trc, .asc, .blf and more",
+    "tell a trace in words: pcap of any bus; for CAN also candump, .trc, .asc, .blf, .mf4, CSV",
     {
       Options: {
         json: toggle("print JSON lines"),

@@ -2,6 +2,7 @@ import { closeSync, mkdirSync, openSync, readSync, statSync, writeFileSync } fro
 import { dirname } from "node:path";
 import { ByteSink } from "../../base/bytes.js";
 import { codeOf, messageOf, UsageError } from "../../base/errors.js";
+import type { SeekableFile } from "../../buses/canopen/wire/logs/format.js";
 import type { Source } from "../../simulation/motion-file/source.js";
 
 const KEPT_PIECE = 1024 * 1024;
@@ -52,7 +53,7 @@ export function openSource(path: string): Source {
 }
 
 /** What a logger appends meanwhile is left out. */
-function fileSource(path: string, size: number): Source {
+export function fileSource(path: string, size: number): SeekableFile {
   const read = (start: number, length: number): Uint8Array => {
     const piece = new Uint8Array(Math.max(0, Math.min(length, size - start)));
     const descriptor = openSync(path, "r");

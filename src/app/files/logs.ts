@@ -5,6 +5,7 @@ import { LogReader } from "../../buses/canopen/wire/logs/reader.js";
 import type { TextSink } from "../../buses/canopen/wire/logs/text-log.js";
 import type { FrameFinder } from "../../capture/finder.js";
 import { unzipped } from "../../capture/gzip.js";
+import { fileSource } from "./access.js";
 import { piecesOf, sizeOfFile } from "./input.js";
 import { finderForAllBuses, type CapturedFrame, type CaptureGap } from "./packets.js";
 import { Handover } from "./handover.js";
@@ -68,12 +69,19 @@ export class LogFile {
       }
     }
     try {
-      for await (const piece of unzipped(counted(piecesOf(this.path)))) {
-        if (piece === "cut") wasCut = true;
-        else reader.push(piece);
-        await handover.catchUp();
+      const file = this.path !== "-" && this.size ? fileSource(this.path, this.size) : undefined;
+      if (file && reader.open(file)) bytes = file.size;
+      else
+        for await (const piece of unzipped(counted(piecesOf(this.path)))) {
+          if (piece === "cut") wasCut = true;
+          else reader.push(piece);
+          await handover.catchUp();
+          await user.flush?.();
+          if (showsProgress) this.progress.show(bytes, this.frames);
+        }
+      for (const steps = reader.followLinks(); !steps.next().done;) {
         await user.flush?.();
-        if (showsProgress) this.progress.show(bytes, this.frames);
+        if (showsProgress) this.progress.show(undefined, this.frames);
       }
       wasCut = !reader.finish(wasCut);
       finder?.finish();
@@ -117,6 +125,7 @@ export class LogFile {
         else user.entry(entry);
       },
       event: () => this.events++,
+      remark: (text) => this.remark(text),
       unreadable: (line, format) => {
         if (++this.unreadable <= MOST_REPORTED_LINES)
           this.remark(`not a line of ${format.name}: ${quote(line)}`, this.reader?.place);

@@ -13,11 +13,13 @@ export class Progress {
     private readonly size: number | undefined,
   ) {}
 
-  show(bytes: number, frames: number): void {
+  /** @param bytes `undefined` for a file that is not read from front to back. */
+  show(bytes: number | undefined, frames: number): void {
     if (!process.stderr.isTTY || performance.now() < this.dueAt) return;
     this.dueAt = performance.now() + EVERY_MS;
     this.isShown = true;
-    const share = this.size ? `${Math.min(100, Math.floor((100 * bytes) / this.size))} %, ` : "";
+    const share =
+      this.size && bytes !== undefined ? `${Math.min(100, Math.floor((100 * bytes) / this.size))} %, ` : "";
     process.stderr.write(`\rreading ${this.name}: ${share}${plural(frames, "frame")}\x1b[K`);
   }
 

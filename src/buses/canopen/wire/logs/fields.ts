@@ -90,6 +90,11 @@ export function localTime([
   return year >= 1970 && time > 0 ? time : 0;
 }
 
+/** The same for a wall clock that is counted from 1970. */
+export function fromWallClock(wall: Micros): Micros {
+  return wall + new Date(wall / MILLISECOND).getTimezoneOffset() * 60 * SECOND;
+}
+
 export function logged(time: Micros, channel: string, frame: Frame | undefined): LoggedFrame | "unreadable" {
   return frame && time >= 0 ? { time, channel, frame } : "unreadable";
 }

@@ -47,6 +47,8 @@ export interface TextFormat {
 }
 
 export interface EntrySink {
+  /** Is told what was left out, or taken for granted where the file does not say. */
+  remark?(text: string): void;
   entry(entry: LogEntry): void;
   event(): void;
   /** Is offered a captured packet that is no CAN frame. One that it does not take is an event. */
@@ -54,3 +56,17 @@ export interface EntrySink {
 }
 
 export type BinaryFormat = RecordFormat<EntrySink>;
+
+export interface SeekableFile {
+  readonly size: number;
+  read(start: number, length: number): Uint8Array;
+}
+
+/** One whose blocks link to each other, so that it cannot be read as a stream. */
+export interface LinkedFormat {
+  readonly name: string;
+  /** What such a file begins with. */
+  readonly signatures: readonly string[];
+  /** Pauses now and then, so that its entries can be dealt with. Returns whether the file was whole. */
+  read(file: SeekableFile, sink: EntrySink): Generator<void, boolean>;
+}

@@ -4,7 +4,8 @@ import { blf } from "./blf.js";
 import { busmaster } from "./busmaster.js";
 import { candump } from "./candump.js";
 import { pythonCanCsv, savvyCanCsv } from "./csv.js";
-import type { BinaryFormat, TextFormat } from "./format.js";
+import type { BinaryFormat, LinkedFormat, TextFormat } from "./format.js";
+import { mdf } from "./mdf/mdf.js";
 import { pcap } from "../../../../capture/pcap.js";
 import { pcapng } from "../../../../capture/pcapng.js";
 import { ofCanPackets } from "./packets.js";
@@ -12,6 +13,7 @@ import { pythonCanText } from "./printed.js";
 import { trc } from "./trc.js";
 
 export const BINARY_FORMATS: readonly BinaryFormat[] = [blf, ofCanPackets(pcap), ofCanPackets(pcapng)];
+export const LINKED_FORMATS: readonly LinkedFormat[] = [mdf];
 export const TEXT_FORMATS: readonly TextFormat[] = [
   candump,
   trc,
@@ -22,4 +24,6 @@ export const TEXT_FORMATS: readonly TextFormat[] = [
   busmaster,
 ];
 
-export const KNOWN_FORMATS = alternatives([...TEXT_FORMATS, ...BINARY_FORMATS].map(({ name }) => name));
+export const KNOWN_FORMATS = alternatives(
+  [...TEXT_FORMATS, ...LINKED_FORMATS, ...BINARY_FORMATS].map(({ name }) => name),
+);

@@ -6,6 +6,7 @@ import {
   BUS_ERROR,
   bytesIn,
   frameFrom,
+  fromWallClock,
   lengthOfCode,
   localTime,
   logged,
@@ -83,9 +84,7 @@ function placesIn(columns: string): Record<"O" | "T" | "B" | "I" | "l" | "L" | "
 /** The days count from 30 December 1899, in local time. */
 function fromDays(days: number): Micros {
   const wall = Math.round((days - DAYS_BEFORE_1970) * DAY);
-  return wall > 0 && wall < 2 ** 52
-    ? wall + new Date(wall / MILLISECOND).getTimezoneOffset() * 60 * SECOND
-    : 0;
+  return wall > 0 && wall < 2 ** 52 ? fromWallClock(wall) : 0;
 }
 
 export const trc: TextFormat = {

@@ -2,13 +2,14 @@ import { LogReader } from "../../../../../src/buses/canopen/wire/logs/reader.js"
 import { formatFrame } from "../../../../../src/index.js";
 
 /** Each frame as "seconds since the first, channel, frame", and what else the reader found. */
-export function read(content: string | Uint8Array, pieceSize = Infinity) {
+export function read(content: string | Uint8Array, pieceSize = Infinity, remarks: string[] = []) {
   const [entries, unreadable, bytes] = [[], [], Buffer.from(content)];
   let events = 0;
   const reader = new LogReader(
     {
       entry: (entry) => entries.push(entry),
       event: () => events++,
+      remark: (text) => remarks.push(text),
       unreadable: (line) => unreadable.push(line),
     },
     true,
