@@ -1,7 +1,6 @@
 /** A Modbus TCP client for holding registers. It has one request under way at a time, as many servers take no more. */
 import { ByteWriter } from "../base/byte-writer.js";
 import { byteAt, pieces, readBigEndian, sameBytes } from "../base/bytes.js";
-import { kebabCase } from "../base/text.js";
 import { formatValue } from "../base/value.js";
 import type { StreamEnd } from "../net/stream.js";
 import { MILLISECOND, type Clock, type Micros } from "../time/clock.js";
@@ -15,6 +14,7 @@ import {
   FunctionCode,
   HEADER_SIZE,
   MOST_REGISTERS,
+  tellException,
   transactionOf,
 } from "./protocol.js";
 
@@ -139,10 +139,5 @@ function wordsIn(data: Uint8Array, count: number): number[] | undefined {
 }
 
 function refusal(request: string, code: number): ModbusError {
-  const [name = "unknown"] = Object.entries(ExceptionCode).find(([, each]) => each === code) ?? [];
-  return new ModbusError(
-    "refused",
-    `the Modbus server refuses ${request} with exception ${code}, ${kebabCase(name)}`,
-    code,
-  );
+  return new ModbusError("refused", `the Modbus server refuses ${request} with ${tellException(code)}`, code);
 }

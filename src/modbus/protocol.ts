@@ -1,6 +1,7 @@
 /** The numbers of Modbus, and the header that TCP puts before each request and response. */
 import { readBigEndian, writeBigEndian } from "../base/bytes.js";
 import { hex } from "../base/hex.js";
+import { kebabCase } from "../base/text.js";
 
 export const MODBUS_PORT = 502;
 export const FunctionCode = { readHolding: 3, readInput: 4, writeOne: 6, writeMany: 16, writeAndRead: 23 };
@@ -38,4 +39,9 @@ export function sizeOfAdu(bytes: Uint8Array): number | string | undefined {
   if (bytes.length < LENGTH_END) return undefined;
   if (length < 2 || length > LONGEST) return `the length is ${length}, expected 2 to ${LONGEST}`;
   return bytes.length >= LENGTH_END + length ? LENGTH_END + length : undefined;
+}
+
+export function tellException(code: number): string {
+  const [name = "unknown"] = Object.entries(ExceptionCode).find(([, each]) => each === code) ?? [];
+  return `exception ${code}, ${kebabCase(name)}`;
 }

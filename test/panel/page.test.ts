@@ -175,7 +175,7 @@ describe.runIf(chromium())("the panel in Chromium", () => {
     await page.fill("#adjust-value", "7");
     await page.press("#adjust-value", "Enter");
     await text("#facts").toMatch(/DATA_EXCH.*locked by master 1.*7, 10007/);
-    await text("#trace-lines").toContain("1 > 3 Chk_Cfg F1D1");
+    await text("#trace-lines").toContain("slave 3 Chk_Cfg from master 1: F1D1");
     await text("#entries").toContain("Offset of the presetssigned32 stored-24993");
     await text("#fault-name").toMatch(/bad-checksum(?!.*pdo)/);
     await page.dblclick(".magnet >> nth=1");
@@ -210,7 +210,7 @@ describe.runIf(chromium())("the panel in Chromium", () => {
     await text("#facts").toMatch(/operation.*K3, ID word 0237h.*place 1.*00002800 position/);
     await page.press("#handshake-words", "Enter");
     await text("#master-result").toBe("IN C2000E10 00002328 00002328");
-    await text("#trace-lines").toContain("node 2 OUT 02000E10 write steps = 3600");
+    await text("#trace-lines").toContain("place 1 OUT 02000E10 write steps = 3600");
     await text("#entries").toMatch(/Steps per revolution.*3600/);
   });
 

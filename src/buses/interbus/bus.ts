@@ -8,6 +8,7 @@ import { buttons, MASTER_ROWS } from "./buttons.js";
 import { InterbusMaster } from "./master/master.js";
 import { trZe } from "./models/tr-ze.js";
 import { InterbusNetwork } from "./network.js";
+import { tracing } from "./trace/tracing.js";
 import { ModbusWire } from "./wire/wire.js";
 
 export const bus: Bus<InterbusDevice, ModbusWire, InterbusMaster, EncoderDescription> = {
@@ -15,7 +16,7 @@ export const bus: Bus<InterbusDevice, ModbusWire, InterbusMaster, EncoderDescrip
   wire: (clock, log) => new ModbusWire(clock, log),
   parseFrame: parseBytes,
   model: trZe,
-  network: (wire, _clock, log) => new InterbusNetwork(wire, log),
+  network: (wire, clock, log) => new InterbusNetwork(wire, clock, log),
   describe: ({ profile, resolution: { stepsPerUnit, revolutions = 1 } }) => ({
     profile,
     stepsPerRevolution: stepsPerUnit,
@@ -24,6 +25,7 @@ export const bus: Bus<InterbusDevice, ModbusWire, InterbusMaster, EncoderDescrip
   master: (wire, context) => new InterbusMaster(wire, context),
   // Both profiles keep every parameter in the EEPROM.
   writeLasts: () => true,
+  tracing,
   faults: FAULTS,
   panel: {
     leds: { device: "Supply", network: "Bus" },

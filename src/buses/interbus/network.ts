@@ -1,10 +1,12 @@
 import { UsageError } from "../../base/errors.js";
-import { hex } from "../../base/hex.js";
+import { bytesToHex } from "../../base/hex.js";
 import type { Log } from "../../base/log.js";
 import type { Network } from "../../fieldbus/bus.js";
 import type { DeviceContext } from "../../device/device.js";
+import { entriesOf } from "../../fieldbus/tracing/entries.js";
 import type { TraceEntry } from "../../fieldbus/view.js";
 import { ModbusServer } from "../../modbus/server.js";
+import type { Clock } from "../../time/clock.js";
 import type { InterbusSettings } from "./api.js";
 import { registerMapOf } from "./description/register-map.js";
 import { couplerOf } from "./coupler.js";
@@ -13,7 +15,7 @@ import type { ZeModel } from "./models/tr-ze.js";
 import { MOST_DEVICES } from "./stack/image.js";
 import { RingMaster } from "./stack/master.js";
 import { Ring } from "./stack/ring.js";
-import { RingNarrator } from "./trace/words.js";
+import { RingDecoder } from "./trace/decoder.js";
 import type { ModbusWire } from "./wire/wire.js";
 
 /** One ring, its master, and the Modbus server in front of that. */
@@ -21,22 +23,19 @@ export class InterbusNetwork implements Network<InterbusDevice> {
   private readonly master: RingMaster;
   /** In ring order. */
   private devices: InterbusDevice[] = [];
-  private readonly watchers = new Set<(words: () => TraceEntry[]) => void>();
-  private narrator = new RingNarrator([]);
+  private readonly decoders = new Set<RingDecoder>();
 
   constructor(
     private readonly wire: ModbusWire,
+    private readonly clock: Clock,
     log: Log,
   ) {
     this.master = new RingMaster(log);
     wire.serveWith(
-      new ModbusServer(couplerOf(this.master), ({ code, message }) => {
-        log.warn("a Modbus request was refused", { exception: code, cause: message });
-        this.tell([{ text: `Modbus exception ${code}: ${message}`, tone: "bad" }]);
-      }),
+      new ModbusServer(couplerOf(this.master), ({ code, message }) =>
+        log.warn("a Modbus request was refused", { exception: code, cause: message }),
+      ),
     );
-    this.master.onCycle = (isGood) =>
-      this.watchers.size > 0 && this.tell(this.narrator.cycle(this.master, isGood));
   }
 
   mount(_settings: InterbusSettings, model: ZeModel, context: DeviceContext): InterbusDevice {
@@ -63,34 +62,35 @@ export class InterbusNetwork implements Network<InterbusDevice> {
     return this.devices.indexOf(device) + 1;
   }
 
+  /** Clients poll, so repeats are left out. The decoder is told the ID words, which a client need not read. */
   watch(hear: (words: () => TraceEntry[]) => void): () => void {
-    this.watchers.add(hear);
-    return () => this.watchers.delete(hear);
+    const decoder = new RingDecoder({});
+    decoder.ring.adopt(this.idWords);
+    this.decoders.add(decoder);
+    const port = this.wire.attach((adu) => {
+      const meaning = decoder.decode(adu, this.clock.now());
+      const problems = decoder.takeProblems();
+      if (!meaning.isRepeat || problems.length > 0)
+        hear(() => entriesOf("place", bytesToHex(adu), meaning, problems));
+    });
+    return () => {
+      this.decoders.delete(decoder);
+      port.detach();
+    };
+  }
+
+  private get idWords(): number[] {
+    return this.devices.map(({ idWord }) => idWord);
   }
 
   private lay(devices: InterbusDevice[]): void {
     this.devices = devices;
-    this.narrator = new RingNarrator(devices);
+    for (const { ring } of this.decoders) ring.adopt(this.idWords);
     this.master.join(new Ring(devices));
   }
 
   /** A ring whose devices are still being switched on for the first time is not broken. */
   private survey(): void {
-    const wasBroken = this.master.brokenAt > 0;
     if (this.devices.every(({ profile }) => profile)) this.master.survey();
-    const { brokenAt } = this.master;
-    if (brokenAt > 0) this.tell([{ text: `the ring is broken at place ${brokenAt}`, tone: "bad" }]);
-    else if (wasBroken)
-      this.tell([
-        {
-          frame: "ID",
-          text: `ID cycle: ${this.devices.map(({ idWord }) => hex(idWord, 4)).join(" ")}`,
-          tone: "service",
-        },
-      ]);
-  }
-
-  private tell(entries: TraceEntry[]): void {
-    if (entries.length > 0) for (const hear of this.watchers) hear(() => entries);
   }
 }

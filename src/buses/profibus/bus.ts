@@ -9,6 +9,7 @@ import { DpMaster } from "./master/master.js";
 import { descriptionOf } from "./models/description.js";
 import { trLa } from "./models/tr-la.js";
 import { ProfibusNetwork } from "./network.js";
+import { tracing } from "./tracing.js";
 import { DpWire } from "./wire/wire.js";
 
 export const bus: Bus<ProfibusDevice, DpWire, DpMaster, SlaveDescription> = {
@@ -16,11 +17,12 @@ export const bus: Bus<ProfibusDevice, DpWire, DpMaster, SlaveDescription> = {
   wire: (clock, log) => new DpWire(clock, log),
   parseFrame: parseBytes,
   model: trLa,
-  network: (wire, _clock, log) => new ProfibusNetwork(wire.line, log),
+  network: (wire, clock, log) => new ProfibusNetwork(wire.line, clock, log),
   describe: descriptionOf,
   master: (wire, context) => new DpMaster(wire, context, () => [descriptionOf(trLa({}))]),
   // Parameters end with the connection, but an encoder may drop its stored offset when its counting changes.
   writeLasts: (name) => name.toLowerCase() !== "preset",
+  tracing,
   faults: FAULTS,
   panel: {
     leds: { device: "Bus Run", network: "Bus Fail" },

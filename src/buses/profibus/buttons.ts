@@ -36,7 +36,7 @@ export const buttons = buttonRoute<DpMaster, SlaveDescription>(
     const station = yield* master.reach(Number(address), action === "diagnose");
     if (action === "unlock") yield* station.unlock(configuration);
     if (action === "unlock" || action === "diagnose")
-      return tellDiagnosis((yield* station.slaveDiag()).data).text;
+      return `diagnosis: ${tellDiagnosis((yield* station.slaveDiag()).data)}`;
     if (action === "preset") yield* station.dataExchange(presetOutputs(fields.value, width).outputs);
     if (action === "quick-start") {
       yield* station.lock(configuration, NO_WATCHDOG);

@@ -5,24 +5,29 @@ import { alternatives } from "../../base/text.js";
 import type { DeviceContext } from "../../device/device.js";
 import { FIRST_SERIAL } from "../../device/nameplate.js";
 import type { Network } from "../../fieldbus/bus.js";
+import { entriesOf } from "../../fieldbus/tracing/entries.js";
 import type { TraceEntry } from "../../fieldbus/view.js";
+import type { Clock } from "../../time/clock.js";
 import type { ProfibusSettings } from "./api.js";
 import { ProfibusDevice } from "./device.js";
 import { ADDRESSES } from "./kind.js";
-import { widthOf } from "./description/declaration.js";
+import type { SlaveDescription } from "./description/declaration.js";
+import { descriptionOf } from "./models/description.js";
 import type { RodModel } from "./models/tr-la.js";
 import { Sap } from "./stack/protocol.js";
-import { tell } from "./trace/words.js";
+import { tracing } from "./tracing.js";
 import type { Telegram } from "./wire/frame.js";
 import type { Line, Watcher } from "./wire/line.js";
 
 /** The slaves on one PROFIBUS segment. */
 export class ProfibusNetwork implements Network<ProfibusDevice> {
   private readonly devices = new Map<number, ProfibusDevice>();
+  private readonly descriptions = new Map<number, SlaveDescription>();
   private readonly strays = new Set<number>();
 
   constructor(
     private readonly line: Line,
+    private readonly clock: Clock,
     private readonly log: Log,
   ) {
     line.onStray = (request) => this.noteStray(request);
@@ -44,12 +49,14 @@ export class ProfibusNetwork implements Network<ProfibusDevice> {
       throw new UsageError(`all addresses from ${ADDRESSES.first} to ${ADDRESSES.last} are taken`);
     const device = new ProfibusDevice(model, context, address, settings.serial ?? FIRST_SERIAL + address);
     this.devices.set(address, device);
+    this.descriptions.set(address, descriptionOf(model));
     this.line.responders.set(address, (request, requester) => device.respond(request, requester));
     return device;
   }
 
   unmount({ address }: ProfibusDevice): void {
     this.devices.delete(address);
+    this.descriptions.delete(address);
     this.line.responders.delete(address);
   }
 
@@ -58,11 +65,13 @@ export class ProfibusNetwork implements Network<ProfibusDevice> {
   }
 
   watch(hear: (words: () => TraceEntry[]) => void): () => void {
-    const widthAt = (address: number): number | undefined => {
-      const main = this.devices.get(address)?.rod.modules[0];
-      return main && widthOf(main);
+    const decoder = tracing.decoder({ nodes: this.descriptions });
+    const watcher: Watcher = (bytes) => {
+      const time = this.clock.now();
+      hear(() =>
+        entriesOf("slave", tracing.format(bytes), decoder.decode(bytes, time), decoder.takeProblems()),
+      );
     };
-    const watcher: Watcher = (bytes, flaw) => hear(() => [tell(bytes, flaw, widthAt)]);
     this.line.watchers.add(watcher);
     return () => this.line.watchers.delete(watcher);
   }

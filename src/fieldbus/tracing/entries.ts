@@ -8,9 +8,11 @@ export function entriesOf(
   { node, service, text, tone }: Meaning,
   problems: readonly Problem[],
 ): TraceEntry[] {
+  // A refusal is a problem too, but needs no second line.
+  const news = problems.filter(({ problem }) => text === "" || !problem.endsWith(text));
   return [
     { frame, text: `${node === undefined ? "" : `${noun} ${node} `}${service} ${text}`.trimEnd(), tone },
-    ...problems.map(({ node: about, problem }) => ({
+    ...news.map(({ node: about, problem }) => ({
       text: about === undefined ? problem : `${noun} ${about}: ${problem}`,
     })),
   ];

@@ -62,9 +62,15 @@ class DeviceTally {
       this.isConnected = true;
     } else if (observation.kind === "disconnected") {
       this.endings.add(observation.cause);
-      this.cycles.interrupt();
-      [this.isConnected, this.run] = [false, undefined];
+      this.isConnected = false;
+      this.interrupt();
     }
+  }
+
+  /** The time until the next cycle is neither a period nor a gap. */
+  interrupt(): void {
+    this.cycles.interrupt();
+    this.run = undefined;
   }
 
   report(node: NodeAddress, identity: string): DeviceReport {
@@ -120,6 +126,11 @@ export class CyclicSummary<Frame> implements Summary<Frame> {
     this.now = time;
     this.decoder.decode(frame, time);
     this.countProblems();
+  }
+
+  skipGap(): void {
+    this.decoder.skipGap();
+    for (const tally of this.tallies.values()) tally.interrupt();
   }
 
   report(): CyclicReport {

@@ -72,15 +72,15 @@ describe.runIf(mbpoll())("mbpoll", () => {
     ]);
     const { stdout, stderr } = await stop();
     const lines = stdout.replace(/^\S+ ib0 /gm, "").split("\n");
-    expect(lines.slice(0, 6)).toEqual([
-      "node 1 OUT 0207A120 write steps = 500000",
-      "node 1 IN C207A120 parameters: steps = 500000",
-      "node 1 OUT 04000001 write revolutions = 1",
-      "node 1 IN C4000001 parameters: revolutions = 1",
-      "node 1 OUT 80000000 enable operation",
-      "node 1 IN 82002800 malfunction 1: a parameter is out of range",
+    expect(lines.filter((line) => line.startsWith("place 1")).slice(0, 6)).toEqual([
+      "place 1 OUT 0207A120 write steps = 500000",
+      "place 1 IN C207A120 parameters: steps = 500000",
+      "place 1 OUT 04000001 write revolutions = 1",
+      "place 1 IN C4000001 parameters: revolutions = 1",
+      "place 1 OUT 80000000 enable operation",
+      "place 1 IN 82002800 malfunction 1: a parameter is out of range",
     ]);
-    expect(lines).toContain("node 2 IN 88000000 data check: no failure");
+    expect(lines).toContain("place 2 IN 88000000 data check: no failure");
     expect(stderr).toMatch(/the number of steps is 500000, expected 1 to 8192/);
     expect(stderr).not.toContain("the ring is broken");
   });

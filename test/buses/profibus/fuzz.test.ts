@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Splitter } from "../../../src/buses/profibus/wire/splitter.js";
-import { tell } from "../../../src/buses/profibus/trace/words.js";
 import { rig } from "./rig.js";
 import { frame, hex, LOCK, request, SAP, USER_DATA } from "../../support/profibus.js";
 import { runs } from "../../support/fuzz-runs.js";
@@ -17,7 +16,6 @@ function split(chunks: string[]) {
   const found = [];
   const note = (kind: string) => (what, raw) => {
     const piece = kind === "frame" ? raw : what;
-    expect(tell(piece, kind === "frame" ? undefined : "noise", () => 4).text).toMatch(/^[ -~]+$/);
     found.push([kind, hex(piece)]);
   };
   const splitter = new Splitter({ frame: note("frame"), noise: note("noise") });

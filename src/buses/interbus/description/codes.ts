@@ -14,3 +14,7 @@ export function fromGray(code: number): number {
   for (let rest = code; rest > 0; rest >>>= 1) value ^= rest;
   return value;
 }
+
+/** The high word comes first. */
+export const joinWords = (words: readonly number[]): number =>
+  words.reduce((value, word) => value * 0x10000 + word, 0);

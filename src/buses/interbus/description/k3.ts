@@ -1,4 +1,6 @@
 /** The words and the parameters of profile K3. The manual, 2.4.3 and 3. */
+import { fromGray, fromSignedWord } from "./codes.js";
+
 export const Control = { enable: 0x8000_0000, zeroShift: 0x4000_0000 };
 export const Status = { invalid: 0x8000_0000, parameters: 0x4000_0000 };
 export const NUMBER_SHIFT = 25;
@@ -52,3 +54,8 @@ export const isReversed = ({ coding }: Coded): boolean => coding % 2 === 0;
 /** The manual, 3.1.5 to 3.1.7. */
 export const hasSign = (set: Coded, key: K3Key): boolean =>
   key === "shift" || key === "offset" || (key === "preset" && isSigned(set));
+
+export function positionIn(inputs: number, format: Coded): number {
+  const word = inputs & VALUE_BITS;
+  return isSigned(format) ? fromSignedWord(word) : isGray(format) ? fromGray(word) : word;
+}

@@ -22,6 +22,8 @@ export const TR_PARAMETERS = {
 
 /** The flags in the parameter `code`. The manual, 4.2.1. */
 export const Code = { reversed: 0x0001, gray: 0x0100 };
+/** Any value but 0 in that byte means Gray code. */
+export const GRAY_BYTE = 0xff * Code.gray;
 
 export type TrKey = keyof typeof TR_PARAMETERS;
 export type TrSet = Readonly<Record<TrKey, number>>;

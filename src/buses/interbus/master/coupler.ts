@@ -7,14 +7,12 @@ import type { Port, Wire } from "../../../fieldbus/wire.js";
 import { ModbusClient, ModbusError } from "../../../modbus/client.js";
 import { Mutex } from "../../../time/mutex.js";
 import type { Task } from "../../../time/task.js";
-import { has } from "../description/codes.js";
+import { has, joinWords } from "../description/codes.js";
 import { ID_BITS } from "../description/profiles.js";
 import { Register, RingStatus } from "../description/registers.js";
-import { layOut, MOST_DEVICES, type Place } from "../stack/image.js";
+import { layOut, MOST_DEVICES, MOST_WORDS, type Place } from "../stack/image.js";
 
 const DEFAULT_UNIT = 1;
-/** A greater length in an ID word is a code, and no number of words. */
-const MOST_WORDS = 5;
 
 export type RingContext = MasterContext<{ readonly unitId?: number }>;
 
@@ -129,6 +127,3 @@ function outputRegisterOf({ outputAt, place }: Slot): number {
   if (outputAt === undefined) throw new UsageError(`the device at place ${place} only sends`);
   return Register.outputs + outputAt;
 }
-
-const joinWords = (words: readonly number[]): number =>
-  words.reduce((value, word) => value * 0x10000 + word, 0);

@@ -6,18 +6,17 @@ import { BusError } from "../../../fieldbus/master/error.js";
 import type { Reading } from "../../../fieldbus/master/remote-encoder.js";
 import type { Scale } from "../../../fieldbus/master/speedometer.js";
 import { uninterrupted, type Task } from "../../../time/task.js";
-import { fromGray, fromSignedWord, has, SIGN, signedWord } from "../description/codes.js";
+import { fromSignedWord, has, SIGN, signedWord } from "../description/codes.js";
 import {
   CODINGS,
   Control,
   hasSign,
-  isGray,
-  isSigned,
   K3_KEYS,
   K3_PARAMETERS,
   Malfunction,
   NUMBER_SHIFT,
   numberIn,
+  positionIn,
   rangeOf,
   Status,
   tellMalfunction,
@@ -60,13 +59,7 @@ export class RemoteK3 implements RemoteProfile, Commands<K3Key> {
 
   decode(inputs: number): Reading | undefined {
     if (has(inputs, Status.parameters)) return undefined;
-    const word = inputs & VALUE_BITS;
-    const position = isSigned(this.format)
-      ? fromSignedWord(word)
-      : isGray(this.format)
-        ? fromGray(word)
-        : word;
-    return { position, errors: errorsIn(inputs) };
+    return { position: positionIn(inputs, this.format), errors: errorsIn(inputs) };
   }
 
   *learn(handshake: Handshake): Task {

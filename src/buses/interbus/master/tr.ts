@@ -10,8 +10,8 @@ import { uninterrupted, type Task } from "../../../time/task.js";
 import { fromGray, has } from "../description/codes.js";
 import {
   Bit,
-  Code,
   DATA_BITS,
+  GRAY_BYTE,
   labelsOf,
   Service,
   SERVICE_SHIFT,
@@ -25,8 +25,6 @@ import type { Handshake } from "./handshake.js";
 import type { Commands, RemoteProfile } from "./profile.js";
 
 const ERROR = "the error bit stands";
-/** 4.2.1: any value but 0 in that byte means Gray code. */
-const GRAY_BYTE = 0xff * Code.gray;
 /** With these the data check has kept the old set. */
 const UNSOUND = TrFailure.numerator | TrFailure.range;
 

@@ -2,9 +2,11 @@
 import { lengthOf } from "./ring.js";
 
 export const MOST_DEVICES = 63;
+/** A greater length in an ID word is a code, and no number of words. */
+export const MOST_WORDS = 5;
 /** The low bits of an ID code tell which ways a device has data. */
 const HAS_OUTPUTS = 0x01;
-const HAS_INPUTS = 0x02;
+export const HAS_INPUTS = 0x02;
 
 export interface Place {
   readonly idWord: number;

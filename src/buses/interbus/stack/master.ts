@@ -15,7 +15,6 @@ export class RingMaster {
   /** These hold what the latest cycle sent, and what came back. */
   out: Stream = { words: new Uint16Array(1), crc: 0 };
   back: Stream = { words: new Uint16Array(1), crc: 0 };
-  onCycle: (isGood: boolean) => void = () => {};
   private ring = new Ring([]);
   private cycles = 0;
 
@@ -53,7 +52,6 @@ export class RingMaster {
     const isGood = back.words.at(-1) === loopback && crcOf(back.words) === back.crc && ring.confirm();
     if (isGood) this.copy("in");
     else this.log.warn("a cycle of the ring had a wrong CRC, and was dropped");
-    this.onCycle(isGood);
   }
 
   private adopt(idWords: readonly number[]): void {

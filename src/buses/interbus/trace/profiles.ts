@@ -8,7 +8,7 @@ import { Bit, DATA_BITS, labelsOf, nameOfService, Service, serviceIn } from "../
 export interface Wording {
   outputs(word: number): string;
   /** `undefined` for a word that is no more than a position. `outputs` is what it answers. */
-  answer(word: number, outputs: number): TraceEntry | undefined;
+  answer(word: number, outputs: number | undefined): TraceEntry | undefined;
 }
 
 const nameOf = (number: number): string => keyOfNumber(number) ?? `unknown parameter ${number}`;
@@ -30,6 +30,8 @@ const K3: Wording = {
       };
     if (number === 0) return { text: "the position is invalid", tone: "bad" };
     // A value that is read back looks like a malfunction.
+    if (outputs === undefined)
+      return { text: `either ${nameOf(number)} = ${value}, or ${tellMalfunction(number)}`, tone: "service" };
     if (numberIn(outputs) > 0) return { text: `${nameOf(number)} = ${value}`, tone: "service" };
     return { text: tellMalfunction(number), tone: "bad" };
   },

@@ -63,6 +63,12 @@ export function fieldIn(diagnosis: Uint8Array, field: DiagnosisField): Uint8Arra
   return diagnosis.subarray(byte - 1, byte - 1 + size);
 }
 
+/** By the words of `EncoderDiagnosis.errors`: an alarm's bit, or a warning's in the byte above. */
+export const ERROR_CODES: ReadonlyMap<string, number> = new Map([
+  ...Object.entries(Alarm),
+  ...Object.entries(Warning).map(([warning, bit]) => [`warning: ${warning}`, bit << 8] as const),
+]);
+
 /** What only the diagnosis of class 2 has. */
 interface Class2Diagnosis {
   readonly offset: number;

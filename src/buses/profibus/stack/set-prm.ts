@@ -18,6 +18,19 @@ export interface BusParameters {
 
 export const NO_PARAMETERS: BusParameters = { watchdogMs: 0, maySync: false, mayFreeze: false, groups: 0 };
 
+export function watchdogMsOf([
+  stationStatus = 0,
+  factor1 = 0,
+  factor2 = 0,
+  ,
+  ,
+  ,
+  ,
+  chip = 0,
+]: Uint8Array): number {
+  return stationStatus & StationStatus.watchdog ? factor1 * factor2 * (chip & CHIP_MILLISECONDS ? 1 : 10) : 0;
+}
+
 export function readBusParameters(data: Uint8Array, ident: number): BusParameters {
   const [stationStatus = 0, factor1 = 0, factor2 = 0, , , , groups = 0, chip = 0] = data;
   const theirs = readBigEndian(data, 4, 2);
@@ -35,7 +48,7 @@ export function readBusParameters(data: Uint8Array, ident: number): BusParameter
       `the watchdog is on with the factors ${factor1} and ${factor2}, expected 1 to 255 for both`,
     );
   return {
-    watchdogMs: hasWatchdog ? factor1 * factor2 * (chip & CHIP_MILLISECONDS ? 1 : 10) : 0,
+    watchdogMs: watchdogMsOf(data),
     maySync: (stationStatus & StationStatus.sync) !== 0,
     mayFreeze: (stationStatus & StationStatus.freeze) !== 0,
     groups,

@@ -1,96 +1,93 @@
-/** The traffic in words. */
+/** The data of DP's services in words. */
 import { byteAt, namesOf, readBigEndian } from "../../../base/bytes.js";
 import { bytesToHex, hex } from "../../../base/hex.js";
 import { plural } from "../../../base/text.js";
 import type { TraceEntry } from "../../../fieldbus/view.js";
-import { positionsIn } from "../description/profile.js";
+import { valueOf, type SlaveDescription } from "../description/declaration.js";
 import {
-  ResponseFunction,
-  RequestFunction,
-  FrameControl,
-  Diagnosis,
-  NO_MASTER,
-  ControlCommand,
-  Sap,
-  serviceName,
-  StationStatus,
-} from "../stack/protocol.js";
-import { STANDARD_BYTES } from "../stack/set-prm.js";
-import { BROADCAST, frameAt, IS_REQUEST, type Telegram } from "../wire/frame.js";
+  DiagnosisLength,
+  OperatingStatus,
+  readEncoderDiagnosis,
+  type EncoderDiagnosis,
+} from "../description/profile.js";
+import { ControlCommand, Diagnosis, NO_MASTER, sizesOf, StationStatus } from "../stack/protocol.js";
+import { STANDARD_BYTES, watchdogMsOf } from "../stack/set-prm.js";
+import { identIn, parametersIn } from "./parameters.js";
 
-/** `widthOf` gives the bytes of one position of a slave that is here. */
-export function tell(
-  bytes: Uint8Array,
-  flaw: string | undefined,
-  widthOf: (address: number) => number | undefined,
-): TraceEntry {
-  const found = frameAt(bytes);
-  const notation = bytesToHex(bytes);
-  if (flaw !== undefined || !found.frame)
-    return {
-      frame: notation,
-      text: `${plural(bytes.length, "byte")} of no frame: ${flaw ?? (found.frame ? "" : found.flaw)}`,
-      tone: "bad",
-    };
-  const { frame } = found;
-  if (frame.kind === "acknowledgement") return { frame: notation, text: "acknowledged", tone: "service" };
-  const route = `${frame.source} > ${frame.destination === BROADCAST ? "all" : frame.destination}`;
-  const { text, tone } =
-    frame.kind === "token"
-      ? ({ text: "token", tone: "background" } as const)
-      : frame.control & IS_REQUEST
-        ? tellRequest(frame)
-        : tellAnswer(frame, widthOf(frame.source));
-  return { frame: notation, text: `${route} ${text}`, tone };
+const FAULTS = Diagnosis.Prm_Fault | Diagnosis.Cfg_Fault | Diagnosis.Ext_Diag;
+/** An identifier with neither of these bits is in the special format, and further bytes belong to it. */
+const HAS_DATA = 0x30;
+
+const isCompact = (identifiers: Uint8Array): boolean =>
+  identifiers.every((identifier) => identifier === 0 || identifier & HAS_DATA);
+
+export function tellGlobalControl(data: Uint8Array): string {
+  const groups = byteAt(data, 1) ? `groups ${hex(byteAt(data, 1), 2)}h` : "all groups";
+  return `${namesOf(ControlCommand, byteAt(data, 0)).join(", ") || "operate"}, ${groups}`;
 }
 
-function tellRequest({ control, destinationSap: sap, data }: Telegram): TraceEntry {
-  if ((control & FrameControl.function) === RequestFunction.fdlStatus)
-    return { text: "status?", tone: "background" };
-  const name = serviceName(sap);
-  if (sap === undefined) return { text: data.length > 0 ? `${name}, outputs ${bytesToHex(data)}` : name };
-  const details =
-    sap === Sap.Set_Prm && data.length >= STANDARD_BYTES
-      ? tellParameters(data)
-      : sap === Sap.Global_Control
-        ? [
-            ...namesOf(ControlCommand, byteAt(data, 0)),
-            byteAt(data, 1) ? `groups ${hex(byteAt(data, 1), 2)}h` : "all groups",
-          ]
-        : [bytesToHex(data)];
-  return { text: `${name} ${details.join(", ")}`.trim(), tone: "service" };
-}
-
-function tellParameters(data: Uint8Array): string[] {
-  const [stationStatus = 0, factor1 = 0, factor2 = 0] = data;
+export function tellSetPrm(data: Uint8Array, description: SlaveDescription | undefined): string {
+  if (data.length < STANDARD_BYTES) return `${bytesToHex(data) || "no data"}, which is too short`;
+  const parameters = parametersIn(data, description).map(([key, parameter]) => {
+    const value = valueOf(parameter, data);
+    return `${key} = ${parameter.bit === undefined ? value : parameter.choices[value]}`;
+  });
   return [
-    ...namesOf(StationStatus, stationStatus).map((request) =>
-      request === "watchdog" ? `watchdog ${factor1} x ${factor2}` : request,
+    ...namesOf(StationStatus, byteAt(data, 0)).map((request) =>
+      request === "watchdog" ? `watchdog ${watchdogMsOf(data)} ms` : request,
     ),
-    `ident ${hex(readBigEndian(data, 4, 2), 4)}h`,
-    `user data ${bytesToHex(data.subarray(STANDARD_BYTES)) || "none"}`,
-  ];
+    `ident ${hex(identIn(data), 4)}h`,
+    parameters.join(", ") || `user data ${bytesToHex(data.subarray(STANDARD_BYTES)) || "none"}`,
+  ].join(", ");
 }
 
-function tellAnswer({ control, sourceSap: sap, data }: Telegram, width: number | undefined): TraceEntry {
-  const answer = control & FrameControl.function;
-  if (answer === ResponseFunction.ok) return { text: "is there", tone: "background" };
-  if (answer !== ResponseFunction.dataLow && answer !== ResponseFunction.dataHigh)
-    return { text: "refused", tone: "bad" };
-  if (sap === Sap.Slave_Diag) return tellDiagnosis(data);
-  if (sap !== undefined) return { text: `${serviceName(sap)} gives ${bytesToHex(data)}`, tone: "service" };
-  const contents = width ? `positions ${positionsIn(data, width).join(", ")}` : `inputs ${bytesToHex(data)}`;
-  return { text: contents + (answer === ResponseFunction.dataHigh ? "; diagnosis waits" : "") };
+export function tellIdentifiers(identifiers: Uint8Array): string {
+  if (identifiers.length === 0) return "no modules";
+  if (!isCompact(identifiers)) return bytesToHex(identifiers);
+  const { inputs, outputs } = sizesOf(identifiers);
+  return `${bytesToHex(identifiers)}, ${plural(inputs, "byte")} in and ${outputs} out`;
 }
 
-export function tellDiagnosis(data: Uint8Array): TraceEntry {
+/** The panel's button shows only the state and the errors. */
+export function tellDiagnosis(data: Uint8Array, profile = readEncoderDiagnosis(data)): string {
   const [status, master] = [readBigEndian(data, 0, 2), byteAt(data, 3)];
-  const words = [
+  return [
     ...(status & Diagnosis.Station_Not_Ready ? [] : ["ready"]),
     ...namesOf(Diagnosis, status),
     master === NO_MASTER ? "no master" : `master ${master}`,
-    ...(status & Diagnosis.Ext_Diag && byteAt(data, 7) & 1 ? ["position error"] : []),
+    ...(profile?.errors ?? []),
+  ].join(", ");
+}
+
+export function tellWholeDiagnosis(data: Uint8Array, profile: EncoderDiagnosis | undefined): TraceEntry {
+  if (data.length < DiagnosisLength.standard)
+    return { text: `${bytesToHex(data) || "no data"}, which is too short`, tone: "bad" };
+  const [standard, extended] = [
+    data.subarray(0, DiagnosisLength.standard),
+    data.subarray(DiagnosisLength.standard),
   ];
-  const isBad = status & (Diagnosis.Prm_Fault | Diagnosis.Cfg_Fault | Diagnosis.Ext_Diag);
-  return { text: `diagnosis: ${words.join(", ")}`, tone: isBad ? "bad" : "service" };
+  const details = profile
+    ? tellProfile(profile)
+    : extended.length > 0
+      ? [`extended ${bytesToHex(extended)}`]
+      : [];
+  return {
+    text: `${tellDiagnosis(standard, profile)}; ${[`ident ${hex(readBigEndian(data, 4, 2), 4)}h`, ...details].join(", ")}`,
+    tone: readBigEndian(data, 0, 2) & FAULTS ? "bad" : "service",
+  };
+}
+
+/** The manual, 8.2.2. */
+function tellProfile(profile: EncoderDiagnosis): string[] {
+  const { kind, operatingStatus, resolution, revolutions, range, offset, serial } = profile;
+  const isOn = (bit: number): boolean => (operatingStatus & bit) !== 0;
+  return [
+    kind === "linear" ? `linear, steps of ${resolution} nm` : `${kind}, ${resolution} steps x ${revolutions}`,
+    isOn(OperatingStatus.class2) ? "class 2" : "class 1",
+    isOn(OperatingStatus.decreasing) ? "decreasing" : "increasing",
+    ...(isOn(OperatingStatus.scaling) ? ["scaled"] : []),
+    ...(kind === "rotary" && profile.unitsPerRevolution ? [`units ${profile.unitsPerRevolution}`] : []),
+    ...(range === undefined ? [] : [`range ${range}`, `offset ${offset}`]),
+    ...(typeof serial === "number" ? [`serial ${serial}`] : []),
+  ];
 }

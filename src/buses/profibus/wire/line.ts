@@ -18,8 +18,8 @@ export interface Requester {
 }
 
 export type Responder = (request: Telegram, requester: Requester) => void;
-/** `flaw` is set for bytes that are no frame. */
-export type Watcher = (bytes: Uint8Array, flaw?: string) => void;
+/** It also hears bytes that are no frame. */
+export type Watcher = (bytes: Uint8Array) => void;
 
 /** A port is sent every frame but its own, or only the answers to its requests. */
 export type ReceiveMode = "all" | "answers";
@@ -90,8 +90,8 @@ export class Line {
     };
   }
 
-  private spread(bytes: Uint8Array, sender: Reply, flaw?: string): void {
-    for (const watcher of this.watchers) watcher(bytes, flaw);
+  private spread(bytes: Uint8Array, sender: Reply): void {
+    for (const watcher of this.watchers) watcher(bytes);
     for (const listener of this.listeners) if (listener !== sender) listener(bytes);
   }
 
@@ -116,7 +116,7 @@ export class Line {
     sender: Reply,
     flaw = "expected 10h, 68h, A2h, DCh or E5h to begin one; are bit rate and parity right?",
   ): void {
-    this.spread(bytes, sender, flaw);
+    this.spread(bytes, sender);
     const sent = bytesToHex(bytes.subarray(0, LONGEST_SHOWN));
     this.log.warn("bytes that are no PROFIBUS frame were skipped", {
       sent,
