@@ -11,6 +11,7 @@ import type { ProfinetModel } from "./models/declaration.js";
 import { descriptionOf } from "./models/description.js";
 import { ProfinetNetwork } from "./network.js";
 import { buttons, TOOL_ROWS } from "./buttons.js";
+import { tracingWith } from "./trace/tracing.js";
 import { EthernetWire } from "./wire/wire.js";
 
 const descriptions = new WeakMap<ProfinetModel, Description>();
@@ -22,20 +23,19 @@ function describe(model: ProfinetModel): Description {
   return description;
 }
 
+const describeBuiltIn = (): readonly Description[] =>
+  (builtIn ??= Object.values(MODELS).map((model) => describe(model({}))));
+
 export const bus: Bus<ProfinetDevice, EthernetWire, ProfinetMaster, Description> = {
   kind: profinet,
   wire: (clock, log) => new EthernetWire(clock, log),
   parseFrame: parseBytes,
   model: modelOf,
-  network: (wire) => new ProfinetNetwork(wire.segment),
+  network: (wire) => new ProfinetNetwork(wire.segment, describe),
   describe,
-  master: (wire, context) =>
-    new ProfinetMaster(
-      wire,
-      context,
-      () => (builtIn ??= Object.values(MODELS).map((model) => describe(model({})))),
-    ),
+  master: (wire, context) => new ProfinetMaster(wire, context, describeBuiltIn),
   writeLasts,
+  tracing: tracingWith(describeBuiltIn),
   faults: FAULTS,
   panel: {
     leds: { device: "Device", network: "Net" },

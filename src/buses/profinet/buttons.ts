@@ -15,7 +15,7 @@ import {
 } from "./master/controller/dcp-client.js";
 import type { ProfinetMaster } from "./master/master.js";
 import { Item } from "./stack/dcp/message.js";
-import { tellDcp } from "./trace/words.js";
+import { tellDcp } from "./trace/discovery.js";
 import { parseMac, parseSuite } from "./wire/addresses.js";
 
 const FLASH_ONCE = 0x0100;

@@ -1,14 +1,16 @@
 import { UsageError } from "../../base/errors.js";
+import { bytesToHex } from "../../base/hex.js";
 import type { DeviceContext } from "../../device/device.js";
 import { FIRST_SERIAL } from "../../device/nameplate.js";
 import type { Network } from "../../fieldbus/bus.js";
 import type { TraceEntry } from "../../fieldbus/view.js";
 import type { ProfinetSettings } from "./api.js";
+import type { Description } from "./description/description.js";
 import { ProfinetDevice, type Delivery } from "./device.js";
 import type { ProfinetModel } from "./models/declaration.js";
-import { isChatter, tell } from "./trace/words.js";
+import { ProfinetDecoder } from "./trace/decoder.js";
 import { formatIp, formatMac, NO_IP, parseMac, parseSuite } from "./wire/addresses.js";
-import { destinationOf, type Mac } from "./wire/ethernet.js";
+import { decodeFrame, EtherType, isGroup, type Mac } from "./wire/ethernet.js";
 import type { Receiver, Segment } from "./wire/segment.js";
 
 /** It is locally administered, so it is no real device's. The node-ID is added. */
@@ -17,8 +19,13 @@ const FIRST_MAC = 0x0276_6500_0000;
 /** The devices on one Ethernet. */
 export class ProfinetNetwork implements Network<ProfinetDevice> {
   private readonly devices = new Map<Mac, ProfinetDevice>();
+  /** By MAC address, for the decoders of those who watch. */
+  private readonly descriptions = new Map<string, Description>();
 
-  constructor(private readonly segment: Segment) {}
+  constructor(
+    private readonly segment: Segment,
+    private readonly describe: (model: ProfinetModel) => Description,
+  ) {}
 
   mount(settings: ProfinetSettings, model: ProfinetModel, context: DeviceContext): ProfinetDevice {
     const delivery = {
@@ -30,12 +37,14 @@ export class ProfinetNetwork implements Network<ProfinetDevice> {
     for (const { delivery: other } of this.devices.values()) checkDistinct(delivery, other);
     const device = new ProfinetDevice(model, context, delivery, this.segment);
     this.devices.set(delivery.mac, device);
+    this.descriptions.set(formatMac(delivery.mac), this.describe(model));
     this.segment.devices.set(delivery.mac, (bytes) => device.receive(bytes));
     return device;
   }
 
   unmount({ delivery }: ProfinetDevice): void {
     this.devices.delete(delivery.mac);
+    this.descriptions.delete(formatMac(delivery.mac));
     this.segment.devices.delete(delivery.mac);
   }
 
@@ -48,14 +57,26 @@ export class ProfinetNetwork implements Network<ProfinetDevice> {
   }
 
   watch(hear: (words: () => TraceEntry[]) => void): () => void {
-    const nameOf = (mac: Mac): string | undefined => this.devices.get(mac)?.addressing.name || undefined;
-    const watcher: Receiver = (bytes) => {
-      const outputs = this.devices.get(destinationOf(bytes))?.station?.connections.relation?.io.output;
-      hear(() => (isChatter(bytes) ? [] : [tell(bytes, nameOf, outputs?.dataLength)]));
+    const decoder = new ProfinetDecoder({ known: { nodes: this.descriptions } });
+    for (const [mac, { addressing, station }] of this.devices)
+      decoder.introduce(mac, addressing.name, station?.connections.relation?.request);
+    // The decoder gets no times, so that it infers nothing from frames that a watcher leaves out.
+    const tell = (bytes: Uint8Array): TraceEntry => {
+      const { text, tone } = decoder.decode(bytes, undefined);
+      return { frame: bytesToHex(bytes), text, tone };
     };
+    const watcher: Receiver = (bytes) => hear(() => (isChatter(bytes) ? [] : [tell(bytes)]));
     this.segment.watchers.add(watcher);
     return () => this.segment.watchers.delete(watcher);
   }
+}
+
+/** What the hosts of any LAN send to all, and no device here reads. */
+function isChatter(bytes: Uint8Array): boolean {
+  const { destination = 0, type } = decodeFrame(bytes) ?? {};
+  return (
+    isGroup(destination) && ![EtherType.profinet, EtherType.lldp, EtherType.arp].some((own) => own === type)
+  );
 }
 
 function checkDistinct(own: Delivery, other: Delivery): void {

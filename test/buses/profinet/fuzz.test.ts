@@ -1,8 +1,8 @@
 // @module-tag slow
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { tell } from "../../../src/buses/profinet/trace/words.js";
 import { heidenhainRecord, MAP, rig, RUN, trRecord } from "./rig.js";
+import { replay } from "./trace/replay.js";
 import * as pn from "../../support/profinet.js";
 import { runs } from "../../support/fuzz-runs.js";
 
@@ -67,10 +67,8 @@ test("no frame of a stranger, however damaged, ends a connection or breaks the t
   const property = fc.property(fc.array(frame, { maxLength: 30, size: "max" }), (all) => {
     const { cycle, send, start } = rig();
     start(MODULES);
-    for (const each of all) {
-      send(each);
-      expect(tell(Buffer.from(each, "hex"), () => undefined).text).not.toMatch(/\p{Cc}/u);
-    }
+    for (const each of all) send(each);
+    for (const { text } of replay(all).meanings) expect(text).not.toMatch(/\p{Cc}/u);
     expect(cycle(RUN)).toBe(pn.join("0200 2000 00005000 00005000 00000000"));
   });
   fc.assert(property, runs(200));

@@ -12,6 +12,12 @@ export const Status = {
   well: 0x40,
   anyError: 0x80,
 };
+export const ERROR_BITS = {
+  position: Status.position,
+  memory: Status.memory,
+  parameter: Status.parameter,
+  preset: Status.preset,
+};
 /** One revolution a second reads as this in the first three velocity formats. */
 export const PER_REVOLUTION = [1, 60, 3600];
 /** The record that presets the position (8.4.4). */

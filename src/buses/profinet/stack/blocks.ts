@@ -66,6 +66,9 @@ export function readBlocks(reader: ByteReader): Block[] {
   return blocks;
 }
 
+export const bodiesOf = (blocks: readonly Block[], wanted: number): ByteReader[] =>
+  blocks.filter(({ type }) => type === wanted).map(({ body }) => body);
+
 /** `fill` gets a writer that holds the header already, so that padding counts from the block's start. */
 export function block(type: number, fill: (writer: ByteWriter) => unknown, minorVersion = 0): Uint8Array {
   const writer = new ByteWriter().u16(type, 0).u8(1, minorVersion);

@@ -3,7 +3,7 @@ import { ByteReader } from "../../../base/byte-reader.js";
 import { MILLISECOND, type Micros } from "../../../time/clock.js";
 import { isGroup, type Mac } from "../wire/ethernet.js";
 import { formatPlace, type PlacedSubmodule, type Place } from "./application.js";
-import { BlockType, NIL, readBlocks, readUuid, type Uuid } from "./blocks.js";
+import { BlockType, bodiesOf, NIL, readBlocks, readUuid, type Uuid } from "./blocks.js";
 import { Cause, faulty, Refusal } from "./status.js";
 
 export const ArType = { controller: 0x01, supervisor: 0x06, irt: 0x10, redundant: 0x20 };
@@ -52,6 +52,14 @@ export interface Iocr {
   readonly statuses: readonly Slot[];
 }
 
+/** A place in a cyclic frame, as an IOCRBlockReq states it. */
+export interface IoObject extends Place {
+  readonly offset: number;
+}
+
+/** Nothing in it has been checked, and its frame ID may be left to the device. */
+export type IocrBlock = Omit<Iocr, "data" | "statuses"> & Record<"data" | "statuses", readonly IoObject[]>;
+
 export interface AlarmCr {
   readonly timeout: Micros;
   readonly retries: number;
@@ -85,18 +93,11 @@ export interface ConnectRequest {
 
 export function readConnect(bytes: Uint8Array): ConnectRequest {
   const blocks = readBlocks(new ByteReader(bytes));
-  const bodies = (type: number): ByteReader[] =>
-    blocks.filter((each) => each.type === type).map(({ body }) => body);
+  const bodies = (type: number): ByteReader[] => bodiesOf(blocks, type);
   const [ar] = bodies(BlockType.ar);
   if (!ar) throw new Refusal(Cause.unknownBlocks, "it has no ARBlockReq");
-  const [type, uuid, sessionKey, mac, object] = [
-    ar.u16(),
-    readUuid(ar),
-    ar.u16(),
-    ar.integer(6),
-    readUuid(ar),
-  ];
-  const [properties, timeoutFactor, name] = [ar.u32(), ar.u16(), ar.text(ar.skip(2).u16())];
+  const stated = readAr(ar);
+  const { type, uuid, mac, properties } = stated;
   if (type === ArType.irt) throw new Refusal(faulty("ar", 4), NO_IRT);
   if (!Object.values(ArType).includes(type))
     throw new Refusal(faulty("ar", 4), `there is no connection of type ${type}`);
@@ -104,18 +105,7 @@ export function readConnect(bytes: Uint8Array): ConnectRequest {
   if (isGroup(mac)) throw new Refusal(faulty("ar", 7), "the controller's MAC address is a group's");
   const advanced = (properties & ArProperty.advancedStartUp) !== 0;
   const [port] = bodies(BlockType.rpc).map((body) => body.u16());
-  const request = {
-    type,
-    uuid,
-    sessionKey,
-    mac,
-    object,
-    name,
-    properties,
-    advanced,
-    asksForPort: port !== undefined,
-    timeout: Math.max(1, timeoutFactor) * TIMEOUT_UNIT,
-  };
+  const request = { ...stated, advanced, asksForPort: port !== undefined };
   const isForAccess =
     type === ArType.supervisor &&
     (properties & ArProperty.deviceAccess || bodies(BlockType.iocr).length === 0);
@@ -146,34 +136,10 @@ export function readConnect(bytes: Uint8Array): ConnectRequest {
 
 const keyOf = ({ api, slot, subslot }: Place): string => `${api} ${slot} ${subslot}`;
 
-function readExpected(body: ByteReader): Expected[] {
-  const readModule = (): Expected[] => {
-    const [api, slot, moduleIdent] = [body.u32(), body.u16(), body.u32()];
-    return body.skip(2).list(() => {
-      const [subslot, ident, properties] = [body.u16(), body.u32(), body.u16()];
-      const sizes = { inputSize: 0, outputSize: 0 };
-      const bothWays = (properties & 3) === 3;
-      for (let count = bothWays ? 2 : 1; count > 0; count--) {
-        sizes[body.u16() === Direction.output ? "outputSize" : "inputSize"] = body.u16();
-        body.skip(2);
-      }
-      return { api, slot, subslot, moduleIdent, ident, ...sizes, hasStatus: !(properties & DISCARD_IOXS) };
-    });
-  };
-  return body.list(readModule).flat();
-}
-
 function readIocr(body: ByteReader, expectedAt: ReadonlyMap<string, Expected>): Iocr {
-  const [direction, reference, rtClass, dataLength, askedId] = [
-    body.u16(),
-    body.u16(),
-    body.skip(2).u32() & 0x0f,
-    body.u16(),
-    body.u16(),
-  ];
-  const ticks = body.u16() * body.u16();
-  const [holdFactor, tag] = [body.skip(10).u16(), body.u16()];
-  const [firstId, cycle] = [FIRST_FRAME_ID.get(rtClass), Math.round(ticks * TICK)];
+  const iocr = readIocrBlock(body);
+  const { direction, rtClass, dataLength, frameId, cycle, watchdog } = iocr;
+  const firstId = FIRST_FRAME_ID.get(rtClass);
   const refuse = (field: number, cause: string): Refusal => new Refusal(faulty("iocr", field), cause);
   if (firstId === undefined)
     throw refuse(7, rtClass === 3 ? NO_IRT : `it asks for RT class ${rtClass}, expected 1 or 2`);
@@ -186,44 +152,31 @@ function readIocr(body: ByteReader, expectedAt: ReadonlyMap<string, Expected>): 
       11,
       `the update time is ${cycle / MILLISECOND} ms; set 1 to 512 ms for the device in the PLC's project`,
     );
-  if (holdFactor === 0) throw refuse(16, "the watchdog is 0 cycles; set 3 or more in the PLC's project");
+  if (watchdog === 0) throw refuse(16, "the watchdog is 0 cycles; set 3 or more in the PLC's project");
 
-  const readSlots = (api: number, sizeOf: (expected: Expected) => number, field: number): Slot[] =>
-    body
-      .list(() => {
-        const [place, offset] = [{ api, slot: body.u16(), subslot: body.u16() }, body.u16()];
-        const expected = expectedAt.get(keyOf(place));
+  const slotsOf = (
+    objects: readonly IoObject[],
+    sizeOf: (expected: Expected) => number,
+    field: number,
+  ): Slot[] =>
+    objects
+      .map((object) => {
+        const [expected, place] = [expectedAt.get(keyOf(object)), formatPlace(object)];
         if (!expected)
           throw refuse(
             field,
-            `its frame has a place for ${formatPlace(place)}, which is not among the expected submodules`,
+            `its frame has a place for ${place}, which is not among the expected submodules`,
           );
-        if (offset + sizeOf(expected) + Number(expected.hasStatus) > dataLength)
-          throw refuse(field + 1, `the place of ${formatPlace(place)} lies beyond its frame`);
-        return { expected, offset };
+        if (object.offset + sizeOf(expected) + Number(expected.hasStatus) > dataLength)
+          throw refuse(field + 1, `the place of ${place} lies beyond its frame`);
+        return { expected, offset: object.offset };
       })
       .filter(({ expected }) => expected.hasStatus || sizeOf(expected) > 0);
-  const apis = body.skip(6).list(() => {
-    const api = body.u32();
-    const data = readSlots(
-      api,
-      (each) => (direction === Direction.input ? each.inputSize : each.outputSize),
-      23,
-    );
-    return { data, statuses: readSlots(api, () => 0, 27) };
-  });
   return {
-    direction,
-    reference,
-    rtClass,
-    frameId: askedId === DEVICE_PICKS ? firstId + 0x10 * direction : askedId,
-    dataLength,
-    ticks,
-    cycle,
-    watchdog: holdFactor * cycle,
-    tag,
-    data: apis.flatMap(({ data }) => data),
-    statuses: apis.flatMap(({ statuses }) => statuses),
+    ...iocr,
+    frameId: frameId === DEVICE_PICKS ? firstId + 0x10 * direction : frameId,
+    data: slotsOf(iocr.data, (each) => sizeIn(direction, each), 23),
+    statuses: slotsOf(iocr.statuses, () => 0, 27),
   };
 }
 
@@ -241,4 +194,57 @@ function readAlarmCr(body: ByteReader): AlarmCr {
     reference,
     lowOnly: (properties & 1) !== 0,
   };
+}
+
+export const sizeIn = (direction: number, { inputSize, outputSize }: PlacedSubmodule): number =>
+  direction === Direction.input ? inputSize : outputSize;
+
+export function readAr(body: ByteReader): Omit<ConnectRequest, "advanced" | "asksForPort" | "io"> {
+  return {
+    type: body.u16(),
+    uuid: readUuid(body),
+    sessionKey: body.u16(),
+    mac: body.integer(6),
+    object: readUuid(body),
+    properties: body.u32(),
+    timeout: Math.max(1, body.u16()) * TIMEOUT_UNIT,
+    name: body.text(body.skip(2).u16()),
+  };
+}
+
+export function readExpected(body: ByteReader): Expected[] {
+  const readModule = (): Expected[] => {
+    const [api, slot, moduleIdent] = [body.u32(), body.u16(), body.u32()];
+    return body.skip(2).list(() => {
+      const [subslot, ident, properties] = [body.u16(), body.u32(), body.u16()];
+      const sizes = { inputSize: 0, outputSize: 0 };
+      const bothWays = (properties & 3) === 3;
+      for (let count = bothWays ? 2 : 1; count > 0; count--) {
+        sizes[body.u16() === Direction.output ? "outputSize" : "inputSize"] = body.u16();
+        body.skip(2);
+      }
+      return { api, slot, subslot, moduleIdent, ident, ...sizes, hasStatus: !(properties & DISCARD_IOXS) };
+    });
+  };
+  return body.list(readModule).flat();
+}
+
+export function readIocrBlock(body: ByteReader): IocrBlock {
+  const head = {
+    direction: body.u16(),
+    reference: body.u16(),
+    rtClass: body.skip(2).u32() & 0x0f,
+    dataLength: body.u16(),
+    frameId: body.u16(),
+    ticks: body.u16() * body.u16(),
+  };
+  const [cycle, holdFactor, tag] = [Math.round(head.ticks * TICK), body.skip(10).u16(), body.u16()];
+  const readObjects = (api: number): IoObject[] =>
+    body.list(() => ({ api, slot: body.u16(), subslot: body.u16(), offset: body.u16() }));
+  const apis = body.skip(6).list(() => {
+    const api = body.u32();
+    return { data: readObjects(api), statuses: readObjects(api) };
+  });
+  const [data, statuses] = [apis.flatMap((each) => each.data), apis.flatMap((each) => each.statuses)];
+  return { ...head, cycle, watchdog: holdFactor * cycle, tag, data, statuses };
 }

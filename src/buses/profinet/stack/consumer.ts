@@ -12,7 +12,7 @@ export const TRAILER_SIZE = 4;
 /** Some cards leave Ethernet's checksum on a frame. */
 const CHECKSUM_SIZE = 4;
 /** A cycle counter that is further ahead than this counts as old (p-net's pf_cpm.c). */
-const LONGEST_STEP = 0xf000;
+export const LONGEST_STEP = 0xf000;
 /** A watchdog that is served this late shows that the process was held up, and not the controller. */
 const OWN_DELAY = 2 * MILLISECOND;
 

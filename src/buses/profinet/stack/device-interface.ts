@@ -13,6 +13,7 @@ import {
   MULTIPLE_WRITE,
   readHeader,
   RECORD_HEADER_SIZE,
+  recordsIn,
   type RecordHeader,
 } from "./records/header.js";
 import type { Records } from "./records/records.js";
@@ -164,7 +165,7 @@ export class DeviceInterface {
 
   private writeSeveral(header: RecordHeader, blocks: ByteReader, answer: Call["answer"]): void {
     this.connections.heardOn(header.uuid);
-    const records = recordsIn(blocks);
+    const records = limitedRecordsIn(blocks);
     const outcomes: Uint8Array[] = [];
     let open = records.length + 1;
     const finishOne = (): void => {
@@ -217,14 +218,10 @@ export class DeviceInterface {
 }
 
 /** Each record but the last is padded to four bytes. One controller repeats the outer header, which is skipped. */
-function recordsIn(reader: ByteReader): [RecordHeader, Uint8Array][] {
+function limitedRecordsIn(reader: ByteReader): [RecordHeader, Uint8Array][] {
   const records: [RecordHeader, Uint8Array][] = [];
-  while (reader.left >= RECORD_HEADER_SIZE) {
-    const header = readHeader(reader, BlockType.write);
-    if (header.index === MULTIPLE_WRITE) continue;
-    if (records.push([header, reader.bytes(header.length)]) > MOST_RECORDS_IN_A_WRITE)
+  for (const record of recordsIn(reader))
+    if (records.push(record) > MOST_RECORDS_IN_A_WRITE)
       throw new Refusal(Cause.wrongLength, `it has more than ${MOST_RECORDS_IN_A_WRITE} records`);
-    reader.skip(Math.min(-header.length & 3, reader.left));
-  }
   return records;
 }

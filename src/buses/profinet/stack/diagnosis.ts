@@ -1,9 +1,16 @@
+import { ByteReader } from "../../../base/byte-reader.js";
 import { ByteWriter, joined } from "../../../base/byte-writer.js";
 import { groupBy } from "../../../base/collections.js";
 import { samePlace, type Place } from "./application.js";
 import { block, BlockType } from "./blocks.js";
 
-export const Usi = { channel: 0x8000, extendedChannel: 0x8002 };
+export const Usi = { channel: 0x8000, extendedChannel: 0x8002, qualifiedChannel: 0x8003 };
+/** By USI: what follows a channel's error type in an item of diagnosis. */
+const EXTENSION_SIZES = new Map([
+  [Usi.channel, 0],
+  [Usi.extendedChannel, 6],
+  [Usi.qualifiedChannel, 10],
+]);
 const USI_SIZE = 2;
 const WHOLE_SUBMODULE = 0x8000;
 const Specifier = { appears: 0x0800, disappears: 0x1000, othersRemain: 0x1800 };
@@ -19,6 +26,24 @@ export interface Finding extends Place {
 }
 
 export const isOfChannel = ({ usi }: Pick<Finding, "usi">): boolean => usi >= Usi.channel;
+
+export interface DiagnosisItem extends Pick<Finding, "usi" | "code" | "extendedType"> {
+  /** Only a channel's item can say that it has gone. */
+  readonly isGone: boolean;
+}
+
+/** What follows the USI in an alarm or a record. Of a maker's own, the code is the first four bytes. */
+export function readDiagnosisItems(usi: number, body: ByteReader): DiagnosisItem[] {
+  const extension = EXTENSION_SIZES.get(usi);
+  if (extension === undefined) return [{ usi, code: body.integer(Math.min(4, body.left)), isGone: false }];
+  const items: DiagnosisItem[] = [];
+  while (body.left > 0) {
+    const [properties, code, rest] = [body.skip(2).u16(), body.u16(), new ByteReader(body.bytes(extension))];
+    const isGone = (properties & Specifier.othersRemain) !== Specifier.appears;
+    items.push({ usi, code, extendedType: extension > 0 ? rest.u16() : undefined, isGone });
+  }
+  return items;
+}
 
 /** Holds the present diagnoses, and reports each change. */
 export class Diagnosis {

@@ -1,14 +1,18 @@
 /** The ModuleDiffBlock lists the submodules that differ or have a fault. The other submodules run all the same. */
+import type { ByteReader } from "../../../base/byte-reader.js";
 import type { ByteWriter } from "../../../base/byte-writer.js";
 import { groupBy } from "../../../base/collections.js";
-import { fits, type PlacedSubmodule } from "./application.js";
-import { block, BlockType, RESPONSE } from "./blocks.js";
+import { hex } from "../../../base/hex.js";
+import { fits, formatPlace, type PlacedSubmodule } from "./application.js";
+import { block, BlockType, bodiesOf, RESPONSE, type Block } from "./blocks.js";
 import type { Diagnosis } from "./diagnosis.js";
 
 const ModuleState = { missing: 0, wrong: 1, proper: 2 };
 const SubmoduleState = { proper: 0x8000, wrong: 0x9000, missing: 0x9800 };
 /** This bit of a submodule's state tells the controller to read a diagnosis. */
 const FAULT = 0x0040;
+/** In a submodule's state: the top bits of IdentInfo say wrong or missing, and those of ARInfo say locked. */
+const StateMask = { misfit: 0x7000, locked: 0x0700 };
 
 export function misfitsAmong(
   expected: readonly PlacedSubmodule[],
@@ -62,5 +66,30 @@ function writeTree(
           fill(inSlot);
         },
       ),
+  );
+}
+
+/** What a ModuleDiffBlock says that keeps a submodule from running. A diagnosis does not. */
+export function misfitsIn(blocks: readonly Block[]): string[] {
+  const inSlot = (body: ByteReader, api: number): string[] => {
+    const [slot, moduleIdent, state] = [body.u16(), body.u32(), body.u16()];
+    const submodules = body.list(() => {
+      const [place, ident, substate] = [
+        formatPlace({ api, slot, subslot: body.u16() }),
+        body.u32(),
+        body.u16(),
+      ];
+      if (substate & StateMask.locked) return `${place} belongs to another controller`;
+      if (!(substate & StateMask.misfit)) return [];
+      return `${place} does not take the submodule or telegram that was asked for, and has submodule ${hex(ident, 1)}h`;
+    });
+    if (state === ModuleState.missing) return [`slot ${slot} is empty`];
+    return state === ModuleState.wrong
+      ? [`slot ${slot} has another module, ${hex(moduleIdent, 1)}h`]
+      : submodules.flat();
+  };
+  const inApi = (body: ByteReader, api: number): string[] => body.list(() => inSlot(body, api)).flat();
+  return bodiesOf(blocks, BlockType.expected | RESPONSE).flatMap((body) =>
+    body.list(() => inApi(body, body.u32())).flat(),
   );
 }

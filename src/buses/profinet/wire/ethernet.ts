@@ -25,13 +25,12 @@ export interface Frame {
 }
 
 export function decodeFrame(bytes: Uint8Array): Frame | undefined {
-  const isTagged = readBigEndian(bytes, 2 * MAC_SIZE, 2) === EtherType.vlan;
-  const start = HEADER_SIZE + (isTagged ? TAG_SIZE : 0);
+  const start = payloadStartOf(bytes);
   if (bytes.length < start) return undefined;
   return {
     destination: readBigEndian(bytes, 0, MAC_SIZE),
     source: readBigEndian(bytes, MAC_SIZE, MAC_SIZE),
-    tag: isTagged ? readBigEndian(bytes, HEADER_SIZE, 2) : undefined,
+    tag: start > HEADER_SIZE ? readBigEndian(bytes, HEADER_SIZE, 2) : undefined,
     type: readBigEndian(bytes, start - 2, 2),
     payload: bytes.slice(start),
   };
@@ -44,6 +43,8 @@ export function encodeFrame({ destination, source, tag, type, payload }: Frame):
   return frame.zeros(SHORTEST_FRAME - frame.length).finish();
 }
 
+export const payloadStartOf = (bytes: Uint8Array): number =>
+  HEADER_SIZE + (readBigEndian(bytes, 2 * MAC_SIZE, 2) === EtherType.vlan ? TAG_SIZE : 0);
 export const destinationOf = (bytes: Uint8Array): Mac => readBigEndian(bytes, 0, MAC_SIZE);
 export const sourceOf = (bytes: Uint8Array): Mac => readBigEndian(bytes, MAC_SIZE, MAC_SIZE);
 export const isGroup = (mac: Mac): boolean => Math.floor(mac / 2 ** 40) % 2 === 1;

@@ -1,9 +1,9 @@
 // Where a controller errs, the device does as p-net v0.2.0 does, and the log names the mistake.
 import { describe, expect, onTestFinished, test } from "vitest";
-import { tell } from "../../../../src/buses/profinet/trace/words.js";
 import { createSimulation } from "../../../../src/index.js";
 import * as pn from "../../../support/profinet.js";
 import { MAP, rig, RUN, trRecord } from "../rig.js";
+import { replay } from "../trace/replay.js";
 
 const { block, connectBlocks, cut, join, outputFrame, submodule } = pn;
 const OK = "00000000";
@@ -192,8 +192,14 @@ describe("an output frame", () => {
   ])(
     "with the status %s and the tail '%s', of the agreed length %s, is traced as %s",
     (status, tail, length, mode) => {
-      const { text } = tell(Buffer.from(frame({ status }) + tail, "hex"), () => undefined, length);
-      expect(text).toMatch(new RegExp(`cyclic 8002h ${mode} ${cut(frame(), 20, 32)}$`));
+      const { connect, wire } = rig();
+      if (length) connect(MODULES);
+      const words = replay([...wire, frame({ status }) + tail]).words("cyclic");
+      expect(words.at(-1)).toBe(
+        length
+          ? `outputs ${mode}: STW2_ENC 0400h (by plc), G1_STW 2000h (absolute)`
+          : `cyclic 8002h ${mode} ${cut(frame(), 20, 32)}`,
+      );
     },
   );
 });

@@ -1,12 +1,11 @@
 import { expect, test } from "vitest";
-import { tell } from "../../../../src/buses/profinet/trace/words.js";
 import * as pn from "../../../support/profinet.js";
 import { MAP, rig } from "../rig.js";
+import { replay } from "./replay.js";
 
 /** The tone and the words, without the two stations. */
-function wordsFor(frame: string) {
-  const { tone, text } = tell(Buffer.from(frame, "hex"), () => undefined);
-  return `${tone}: ${text.replace(/^\S+ > \S+ /, "")}`;
+function wordsFor(frames: string[]) {
+  return replay(frames).meanings.map(({ tone, text }) => `${tone}: ${text.replace(/^\S+ > \S+ /, "")}`);
 }
 
 function callsDuring(action: (bench: ReturnType<typeof rig>) => unknown, { connected = true } = {}) {
@@ -14,15 +13,14 @@ function callsDuring(action: (bench: ReturnType<typeof rig>) => unknown, { conne
   if (connected) bench.run(81);
   const before = bench.wire.length;
   action(bench);
-  return bench.wire
-    .slice(before)
-    .filter((frame) => pn.dissect(frame).rpc)
-    .map(wordsFor);
+  return wordsFor(bench.wire).filter((_, i) => i >= before && pn.dissect(bench.wire[i]).rpc);
 }
 
 test("the calls of a start-up are told in their order", () => {
   expect(callsDuring(({ run }) => run(81), { connected: false })).toEqual([
-    "service: connect",
+    expect.stringMatching(
+      /^service: connect from "plc": inputs every 8 ms \(RT class 2, watchdog 24 ms\), outputs every 8 ms .*; 0\/1 .*, 1\/2 .*81 \(12 in, 4 out\)$/,
+    ),
     "service: connect answer",
     "service: control: prm end",
     "service: control answer: prm end",
@@ -33,7 +31,7 @@ test("the calls of a start-up are told in their order", () => {
 
 test("the answer to a Connect tells of a module difference", () => {
   const [, answer] = callsDuring(({ connect }) => connect(pn.withTelegram(81, 0x777)), { connected: false });
-  expect(answer).toBe("service: connect answer, with a module difference");
+  expect(answer).toBe("bad: connect answer, with a module difference: slot 1 has another module, 100h");
 });
 
 test("a record is told with its index, its place and its data, and a refusal with its cause", () => {
@@ -50,8 +48,8 @@ test("a record is told with its index, its place and its data, and a refusal wit
     "service: read implicit AFF2h at 1/1",
     `service: read implicit answer AFF2h at 1/1 ${date}`,
     "service: read 1234h at 1/1",
-    "bad: read answer: refused with DE80B000h (invalid index)",
-    "service: write of several records",
+    "bad: read answer 1234h at 1/1: refused with DE80B000h (invalid index)",
+    `service: write of several records: AFF2h at 1/1 ${date}`,
     "service: write answer of several records",
   ]);
 });
@@ -61,4 +59,6 @@ test.each([
   ["its answer", pn.ip(1, "0000FFFF00000000"), "ping answer"],
   ["UDP without RPC", pn.ip(17, pn.udp("0102")), "IP"],
   ["TCP with the bytes of a call", pn.ip(6, pn.udp(pn.rpc(0, pn.withArguments("")))), "IP"],
-])("%s is in the background", (_what, frame, words) => expect(wordsFor(frame)).toBe(`background: ${words}`));
+])("%s is in the background", (_what, frame, words) =>
+  expect(wordsFor([frame])).toEqual([`background: ${words}`]),
+);

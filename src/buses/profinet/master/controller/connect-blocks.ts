@@ -1,14 +1,20 @@
 /** Lays out the cyclic frames, writes the blocks of a Connect, and reads those of its answer. */
-import type { ByteReader } from "../../../../base/byte-reader.js";
 import type { ByteWriter } from "../../../../base/byte-writer.js";
 import { groupBy } from "../../../../base/collections.js";
 import { UsageError } from "../../../../base/errors.js";
-import { hex } from "../../../../base/hex.js";
 import { clamp } from "../../../../base/math.js";
 import { MILLISECOND, type Micros } from "../../../../time/clock.js";
 import { OWN_REFERENCE, Priority } from "../../stack/alarm-channel.js";
-import { formatPlace, type PlacedSubmodule } from "../../stack/application.js";
-import { block, BlockType, RESPONSE, writeUuid, type Block, type Uuid } from "../../stack/blocks.js";
+import type { PlacedSubmodule } from "../../stack/application.js";
+import {
+  block,
+  BlockType,
+  bodiesOf,
+  RESPONSE,
+  writeUuid,
+  type Block,
+  type Uuid,
+} from "../../stack/blocks.js";
 import {
   ArProperty,
   ArType,
@@ -37,9 +43,6 @@ const PRIORITY_6 = 0xc000;
 const WATCHDOG = 1536 * MILLISECOND;
 const BEST_EFFORT = 0xffff_ffff;
 export const Rta = { timeout: 500 * MILLISECOND, retries: 3, largestAlarm: 200 };
-const ModuleState = { missing: 0, wrong: 1 };
-/** In a submodule's state: the top bits of IdentInfo say wrong or missing, and those of ARInfo say locked. */
-const SubmoduleState = { misfit: 0x7000, locked: 0x0700 };
 
 export interface Iocrs {
   readonly input: Iocr;
@@ -167,41 +170,14 @@ function expectedBlock(inSlot: readonly [PlacedSubmodule, ...PlacedSubmodule[]])
   );
 }
 
-const bodiesOf = (blocks: readonly Block[], request: number): ByteReader[] =>
-  blocks.filter(({ type }) => type === (request | RESPONSE)).map(({ body }) => body);
-
 /** The frame IDs and the alarm reference that the device has chosen, or `undefined` if it leaves one out. */
 export function acceptanceIn(
   blocks: readonly Block[],
 ): { input: number; output: number; alarmReference: number } | undefined {
-  const frameIds = new Map(bodiesOf(blocks, BlockType.iocr).map((body) => [body.u16(), body.skip(2).u16()]));
+  const frameIds = new Map(
+    bodiesOf(blocks, BlockType.iocr | RESPONSE).map((body) => [body.u16(), body.skip(2).u16()]),
+  );
   const [input, output] = [frameIds.get(Direction.input), frameIds.get(Direction.output)];
-  const [alarmReference] = bodiesOf(blocks, BlockType.alarmCr).map((body) => body.skip(2).u16());
+  const [alarmReference] = bodiesOf(blocks, BlockType.alarmCr | RESPONSE).map((body) => body.skip(2).u16());
   return input && output && alarmReference !== undefined ? { input, output, alarmReference } : undefined;
-}
-
-/** The first thing in a ModuleDiffBlock that keeps a submodule from running. A diagnosis does not. */
-export function misfitIn(blocks: readonly Block[]): string | undefined {
-  const inSlot = (body: ByteReader, api: number): (string | undefined)[] => {
-    const [slot, moduleIdent, state] = [body.u16(), body.u32(), body.u16()];
-    const submodules = body.list(() => {
-      const [place, ident, substate] = [
-        formatPlace({ api, slot, subslot: body.u16() }),
-        body.u32(),
-        body.u16(),
-      ];
-      if (substate & SubmoduleState.locked) return `${place} belongs to another controller`;
-      if (!(substate & SubmoduleState.misfit)) return undefined;
-      return `${place} does not take the submodule or telegram that was asked for, and has submodule ${hex(ident, 1)}h`;
-    });
-    if (state === ModuleState.missing) return [`slot ${slot} is empty`];
-    return state === ModuleState.wrong
-      ? [`slot ${slot} has another module, ${hex(moduleIdent, 1)}h`]
-      : submodules;
-  };
-  const inApi = (body: ByteReader, api: number): (string | undefined)[] =>
-    body.list(() => inSlot(body, api)).flat();
-  return bodiesOf(blocks, BlockType.expected)
-    .flatMap((body) => body.list(() => inApi(body, body.u32())).flat())
-    .find(Boolean);
 }

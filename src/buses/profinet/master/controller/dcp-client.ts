@@ -12,6 +12,7 @@ import {
   DcpType,
   decodeDcp,
   encodeDcp,
+  IO_DEVICE,
   Item,
   itemName,
   type DcpBlock,
@@ -29,7 +30,6 @@ const TRIES = 3;
 const RETRY_TIME = 500 * MILLISECOND;
 /** After the first answer to a name, a second device of that name has so long to show itself. */
 const NAMESAKE_TIME = 50 * MILLISECOND;
-const IO_DEVICE = 0x01;
 const NO_DATA = new Uint8Array();
 const REFUSALS: Readonly<Record<number, string>> = {
   [DcpError.option]: "it has no such option",

@@ -5,10 +5,11 @@ import { Signal } from "../../../../time/signal.js";
 import type { Task } from "../../../../time/task.js";
 import { ACCESS_POINT, type PlacedSubmodule, type Place } from "../../stack/application.js";
 import type { Block } from "../../stack/blocks.js";
+import { misfitsIn } from "../../stack/module-difference.js";
 import { isCyclic } from "../../stack/provider.js";
 import { Index } from "../../stack/records/header.js";
 import type { Alarm } from "./alarm-responder.js";
-import { acceptanceIn, ioBlocks, layOut, misfitIn, type Iocrs } from "./connect-blocks.js";
+import { acceptanceIn, ioBlocks, layOut, type Iocrs } from "./connect-blocks.js";
 import { CyclicData } from "./cyclic-data.js";
 import { diagnosesIn, type Diagnosis, type RecordAccess } from "./records.js";
 import { Relation } from "./relation.js";
@@ -172,6 +173,6 @@ export class IoConnection {
 }
 
 function requireFit(step: Step, blocks: readonly Block[]): void {
-  const misfit = step.decode(() => misfitIn(blocks));
+  const misfit = step.decode(() => misfitsIn(blocks)[0]);
   if (misfit) throw step.error("refused", misfit);
 }

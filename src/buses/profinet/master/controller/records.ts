@@ -6,19 +6,13 @@ import { hex } from "../../../../base/hex.js";
 import type { Task } from "../../../../time/task.js";
 import { formatPlace, type PlacedSubmodule, type Place } from "../../stack/application.js";
 import { BLOCK_HEADER_SIZE, BlockType, NIL, readBlock, RESPONSE, type Uuid } from "../../stack/blocks.js";
-import { Usi, type Finding } from "../../stack/diagnosis.js";
+import { readDiagnosisItems, type Finding } from "../../stack/diagnosis.js";
 import { encodeHeader, readHeader, RECORD_HEADER_SIZE } from "../../stack/records/header.js";
 import { Operation } from "../../stack/rpc/packet.js";
 import { Refusal } from "../../stack/status.js";
 import { LARGEST_ANSWER, type Callee, type RpcCaller } from "./rpc-caller.js";
 
 export const LARGEST_RECORD = LARGEST_ANSWER - RECORD_HEADER_SIZE;
-/** By USI: what follows a channel's error type in an item of diagnosis. */
-const EXTENSION_SIZES = new Map([
-  [Usi.channel, 0],
-  [Usi.extendedChannel, 6],
-  [0x8003, 10],
-]);
 
 export type RealSubmodule = Omit<PlacedSubmodule, "inputSize" | "outputSize">;
 export type Diagnosis = Omit<Finding, "priority">;
@@ -106,23 +100,11 @@ export function controllerIn(data: Uint8Array): string | undefined {
   );
 }
 
-/** DiagnosisData. Of a maker's own, the code is the first four bytes. */
+/** DiagnosisData. */
 export function diagnosesIn(data: Uint8Array): Diagnosis[] {
   return blocksIn(data, BlockType.diagnosis).flatMap(({ body, namesApi }) => {
-    const source = {
-      api: namesApi ? body.u32() : 0,
-      slot: body.u16(),
-      subslot: body.u16(),
-      usi: body.skip(4).u16(),
-    };
-    const extension = EXTENSION_SIZES.get(source.usi);
-    if (extension === undefined) return { ...source, code: body.integer(Math.min(4, body.left)) };
-    const items: Diagnosis[] = [];
-    while (body.left > 0) {
-      const [code, rest] = [body.skip(4).u16(), new ByteReader(body.bytes(extension))];
-      items.push({ ...source, code, extendedType: extension > 0 ? rest.u16() : undefined });
-    }
-    return items;
+    const source = { api: namesApi ? body.u32() : 0, slot: body.u16(), subslot: body.u16() };
+    return readDiagnosisItems(body.skip(4).u16(), body).map((item) => ({ ...source, ...item }));
   });
 }
 

@@ -11,6 +11,8 @@ import type { Micros } from "../../../../time/clock.js";
 import { uninterrupted, type Task } from "../../../../time/task.js";
 import type { ProfinetConnectOptions } from "../api.js";
 import type { Description } from "../../description/description.js";
+import { diagnosisInWords } from "../../description/diagnosis.js";
+import { toPnuName } from "../../description/pnu-message.js";
 import { decodeRecord, type Values } from "../../description/record.js";
 import type { IoConnection } from "../controller/io-connection.js";
 import { asBytes } from "../controller/records.js";
@@ -20,8 +22,8 @@ import { ManualOutputs, outputWordsOf } from "./manual-outputs.js";
 import { readStatus } from "./operating-status.js";
 import { choosePlugging, type Plugging } from "./plugging.js";
 import { PnuClient } from "./pnu-client.js";
-import { isRestart, readField, readPnu, toPnuName, writeField, writePnu } from "./pnu-values.js";
-import { diagnosisInWords, type Profile } from "./profile.js";
+import { isRestart, readField, readPnu, writeField, writePnu } from "./pnu-values.js";
+import type { Profile } from "./profile.js";
 import {
   fieldsByName,
   parseField,

@@ -4,15 +4,8 @@ import { hex } from "../../../../base/hex.js";
 import { sequence } from "../../../../base/math.js";
 import { MILLISECOND, SECOND } from "../../../../time/clock.js";
 import { sleep, type Task } from "../../../../time/task.js";
-import {
-  Asks,
-  FAILED,
-  Format,
-  FORMAT_SIZES,
-  PARAMETER_ACCESS,
-  PnuError,
-  VALUE,
-} from "../../description/profidrive.js";
+import { describePnuError, type PnuValues } from "../../description/pnu-message.js";
+import { Asks, FAILED, Format, FORMAT_SIZES, PARAMETER_ACCESS, VALUE } from "../../description/profidrive.js";
 import type { Place } from "../../stack/application.js";
 import { Cause } from "../../stack/status.js";
 import { asBytes, type RecordAccess } from "../controller/records.js";
@@ -24,24 +17,6 @@ import type { Step } from "../controller/step.js";
 const RESPONSE_TIME = 10 * SECOND;
 const POLL_TIME = 20 * MILLISECOND;
 const AXIS = 1;
-const REFUSALS: Readonly<Record<number, string>> = {
-  [PnuError.noSuchParameter]: "no such parameter",
-  [PnuError.readOnly]: "it is read-only or protected",
-  [PnuError.limits]: "the value is beyond its limits",
-  [PnuError.subIndex]: "no such element",
-  [PnuError.noArray]: "it is no array",
-  [PnuError.type]: "wrong data type",
-  [PnuError.notNow]: "not in the present state",
-  [PnuError.notListed]: "the value is not allowed",
-};
-
-/** Values as their bits, without a sign. */
-export interface PnuValues {
-  readonly format: number;
-  readonly size: number;
-  readonly values: readonly bigint[];
-}
-
 /** PROFIdrive's base mode parameter access. The device holds one response, so its callers take turns. */
 export class PnuClient {
   private reference = 0;
@@ -91,11 +66,7 @@ export class PnuClient {
       if (!(outcome & FAILED)) return response;
       if (response.u8() !== Format.error) throw step.error("nonsense", "its refusal has no error number");
       const code = response.skip(1).u16();
-      throw step.error(
-        "refused",
-        `refused with error ${hex(code, 2)}h${REFUSALS[code] ? ` (${REFUSALS[code]})` : ""}`,
-        code,
-      );
+      throw step.error("refused", `refused with ${describePnuError(code)}`, code);
     });
   }
 

@@ -1,44 +1,24 @@
 /** PNUs, and the parameters that they hold, as a user reads and writes them. */
 import { at } from "../../../../base/errors.js";
 import { parseInteger, parseNumber } from "../../../../base/parse.js";
-import { toByteString } from "../../../../base/text.js";
 import type { Value } from "../../../../base/value.js";
 import { BusError, isRefusal } from "../../../../fieldbus/master/error.js";
 import type { Task } from "../../../../time/task.js";
+import { Pnu, PNUS_OF_FIELDS, Reset, WIDE_PNUS_OF_FIELDS } from "../../description/encoder-profile.js";
 import {
-  Pnu,
-  PNUS_OF_FIELDS,
-  Reset,
-  TYPES_OF_PNUS,
-  WIDE_PNUS_OF_FIELDS,
-} from "../../description/encoder-profile.js";
+  formatOf,
+  SIGNED_FORMATS,
+  valueOf,
+  type PnuName,
+  type PnuValues,
+} from "../../description/pnu-message.js";
 import { PNU_TYPES, PnuError, LARGEST_FLOAT } from "../../description/profidrive.js";
-import { bitsOfFloat, floatOf } from "../../description/record.js";
+import { bitsOfFloat } from "../../description/record.js";
 import { Cause } from "../../stack/status.js";
 import { hasCause } from "../controller/relation.js";
 import { attempt } from "../controller/step.js";
-import type { PnuClient, PnuValues } from "./pnu-client.js";
+import type { PnuClient } from "./pnu-client.js";
 import type { PlacedField } from "./start-up-records.js";
-
-/** Integer8, Integer16, Integer32 and Integer64. */
-const SIGNED_FORMATS = [0x02, 0x03, PNU_TYPES.i32.format, PNU_TYPES.i64.format];
-const VISIBLE_STRING = 0x09;
-const FIRST_SIZE_FORMAT = 0x41;
-
-export interface PnuName {
-  readonly number: number;
-  readonly subIndex: number | undefined;
-}
-
-/** Such as 65000, or 65001:8. */
-export function toPnuName(name: string): PnuName | undefined {
-  const [, number, subIndex] = /^(\d+)(?::(\d+))?$/.exec(name) ?? [];
-  if (number === undefined) return undefined;
-  return at(`PNU ${name}`, () => ({
-    number: parseInteger(number, 1, 0xffff),
-    subIndex: subIndex === undefined ? undefined : parseInteger(subIndex, 0, 0xffff),
-  }));
-}
 
 export function* readPnu(pnus: PnuClient, name: PnuName): Task<Value> {
   return valueOf(name.number, yield* readBits(pnus, name));
@@ -110,24 +90,6 @@ function* holderOf(
 
 function readBits(pnus: PnuClient, { number, subIndex }: PnuName): Task<PnuValues> {
   return pnus.read(number, subIndex, subIndex === undefined ? 0 : 1);
-}
-
-function formatOf(number: number, { format, size }: PnuValues): number {
-  const known = TYPES_OF_PNUS[number];
-  return format >= FIRST_SIZE_FORMAT && known && PNU_TYPES[known].size === size
-    ? PNU_TYPES[known].format
-    : format;
-}
-
-function valueOf(number: number, read: PnuValues): Value {
-  const [format, [bits = 0n]] = [formatOf(number, read), read.values];
-  if (format === PNU_TYPES.octets.format || format === VISIBLE_STRING || read.values.length !== 1) {
-    const bytes = Uint8Array.from(read.values, Number);
-    return format === VISIBLE_STRING || number === Pnu.stationName ? toByteString(bytes) : bytes;
-  }
-  if (format === PNU_TYPES.f32.format) return floatOf(Number(bits));
-  const value = SIGNED_FORMATS.includes(format) ? BigInt.asIntN(8 * read.size, bits) : bits;
-  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
 }
 
 /** A signed PNU takes its bits as an unsigned number too, as an absolute preset value is one. */

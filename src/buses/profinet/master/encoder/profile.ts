@@ -1,14 +1,10 @@
 /** What the two profiles share. */
-import { hex } from "../../../../base/hex.js";
 import type { Reading } from "../../../../fieldbus/master/remote-encoder.js";
 import type { Scale } from "../../../../fieldbus/master/speedometer.js";
 import { SECOND } from "../../../../time/clock.js";
 import type { Task } from "../../../../time/task.js";
-import type { Description } from "../../description/description.js";
-import { isOfChannel } from "../../stack/diagnosis.js";
 import type { CyclicData } from "../controller/cyclic-data.js";
 import type { IoConnection } from "../controller/io-connection.js";
-import type { Diagnosis } from "../controller/records.js";
 import type { Step } from "../controller/step.js";
 
 /** For each edge of a handshake. It covers the write of an offset to the device's memory. */
@@ -52,17 +48,4 @@ export function* shakeHands(connection: IoConnection, handshake: Handshake): Tas
     handshake.request(false);
   }
   if (!(yield* untilIdle())) throw step.error("nonsense", "it does not take its confirmation back");
-}
-
-export function diagnosisInWords(
-  { usi, code, extendedType }: Diagnosis,
-  description: Description | undefined,
-): string {
-  if (!isOfChannel({ usi })) {
-    const text = description?.unitDiagnoses.find((each) => each.usi === usi)?.codes[code];
-    return `${text?.toLowerCase() ?? "vendor's diagnosis"} (${hex(usi, 4)}h: ${hex(code, 2)}h)`;
-  }
-  const known = description?.channelDiagnoses.find(({ errorType }) => errorType === code);
-  const detail = known?.extended.find(({ errorType }) => errorType === extendedType)?.name;
-  return `${[known?.name ?? "diagnosis", detail ?? []].flat().join(": ").toLowerCase()} (${hex(code, 4)}h)`;
 }

@@ -9,10 +9,10 @@ import { decodeRecord, defaultValues, type Values } from "../../description/reco
 import {
   ADJUSTMENT_INDEX,
   Control,
+  ERROR_BITS,
   PER_REVOLUTION,
   PresetControl,
   PresetStatus,
-  Status,
 } from "../../description/tr-profile.js";
 import type { CyclicData } from "../controller/cyclic-data.js";
 import type { IoConnection } from "../controller/io-connection.js";
@@ -21,13 +21,6 @@ import { samePlace } from "../../stack/application.js";
 import type { Plugged } from "./plugging.js";
 import { BAD_INPUTS, shakeHands, type Profile } from "./profile.js";
 
-const ERRORS = {
-  position: Status.position,
-  memory: Status.memory,
-  parameter: Status.parameter,
-  preset: Status.preset,
-  fatal: Status.fatal,
-};
 /** No bit confirms an acknowledgement (8.4.6), so it is held for so many frames. */
 const HELD_FRAMES = 3;
 
@@ -64,7 +57,7 @@ export class TrProfile implements Profile {
     );
     const { format = 0, factor = 0 } = this.parameters;
     const perRevolution = (PER_REVOLUTION[format] ?? 0) * factor;
-    const shown = namesOf(ERRORS, status?.value ?? 0).map((name) => `${name} error`);
+    const shown = namesOf(ERROR_BITS, status?.value ?? 0).map((name) => `${name} error`);
     const errors = shown.length > 0 ? shown : diagnoses;
     return {
       position: position?.value ?? 0,

@@ -16,14 +16,13 @@ import {
 } from "../../description/profidrive.js";
 import { bitsOfFloat, floatOf } from "../../description/record.js";
 import { Cause, Refusal } from "../../stack/status.js";
+import { encodePnuResponse, type Outcome } from "./pnu-response.js";
 import {
   decodePnuRequest,
-  encodePnuResponse,
-  type GivenValues,
-  type Outcome,
   type PnuAddress,
   type PnuRequest,
-} from "./pnu-message.js";
+  type PnuValues,
+} from "../../description/pnu-message.js";
 import { PnuRefusal, presentPnus, type Pnu, type PnuParts, type PnuValue } from "./pnu.js";
 import { checkWritable } from "./protection.js";
 
@@ -121,7 +120,7 @@ export class ParameterAccess {
 
   private writeValue(
     address: PnuAddress,
-    { format, values }: GivenValues,
+    { format, values }: PnuValues,
     done: (refusal?: PnuRefusal) => void,
   ): "later" | void {
     const { declared } = this.find(address);

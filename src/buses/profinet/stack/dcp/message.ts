@@ -27,6 +27,8 @@ export const Item = {
   reset: 0x0506,
   all: 0xffff,
 };
+/** This bit is set in the role of a device. */
+export const IO_DEVICE = 0x01;
 export const DcpError = { none: 0, option: 1, suboption: 2, notSet: 3, resources: 4, inOperation: 6 };
 
 export interface DcpBlock {

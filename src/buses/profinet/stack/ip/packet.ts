@@ -25,6 +25,12 @@ export interface IpPacket extends Datagram {
 }
 
 export function decodeIp(bytes: Uint8Array): IpPacket | undefined {
+  const header = bytes.subarray(0, 4 * (byteAt(bytes, 0) & 0x0f));
+  return checksum(header) === 0 ? decodeUncheckedIp(bytes) : undefined;
+}
+
+/** A capture on the sending host has the packet before the card fills in its checksum. */
+export function decodeUncheckedIp(bytes: Uint8Array): IpPacket | undefined {
   const [first, length, fragment] = [
     byteAt(bytes, 0),
     readBigEndian(bytes, 2, 2),
@@ -33,7 +39,6 @@ export function decodeIp(bytes: Uint8Array): IpPacket | undefined {
   const headerSize = 4 * (first & 0x0f);
   if (first >> 4 !== 4 || headerSize < HEADER_SIZE || length < headerSize || length > bytes.length)
     return undefined;
-  if (checksum(bytes.subarray(0, headerSize)) !== 0) return undefined;
   return {
     id: readBigEndian(bytes, 4, 2),
     offset: FRAGMENT_UNIT * (fragment & 0x1fff),

@@ -19,7 +19,14 @@ interface PartialDatagram {
 export class Reassembly {
   private readonly unfinished = new Map<string, PartialDatagram>();
 
-  constructor(private readonly clock: Clock) {}
+  constructor(
+    private readonly clock: Pick<Clock, "now">,
+    private readonly mostDatagrams = MOST_DATAGRAMS,
+  ) {}
+
+  get isWaiting(): boolean {
+    return this.unfinished.size > 0;
+  }
 
   /** Returns the datagram's payload once it is whole. */
   add({ source, protocol, id, offset, more, payload }: IpPacket): Uint8Array | undefined {
@@ -34,7 +41,7 @@ export class Reassembly {
       datagram.fragments.size >= MOST_FRAGMENTS
     )
       return undefined;
-    remember(this.unfinished, key, datagram, MOST_DATAGRAMS);
+    remember(this.unfinished, key, datagram, this.mostDatagrams);
     datagram.fragments.set(offset, payload);
     if (!more) datagram.size = offset + payload.length;
     const parts: Uint8Array[] = [];

@@ -1,7 +1,7 @@
 import type { ByteReader } from "../../../../base/byte-reader.js";
 import { hex } from "../../../../base/hex.js";
 import type { Place } from "../application.js";
-import { block, NIL, readBlock, readUuid, RESPONSE, writeUuid, type Uuid } from "../blocks.js";
+import { block, BlockType, NIL, readBlock, readUuid, RESPONSE, writeUuid, type Uuid } from "../blocks.js";
 import { faulty, Refusal } from "../status.js";
 
 export const RECORD_HEADER_SIZE = 64;
@@ -80,4 +80,14 @@ export function encodeHeader(type: number, header: Omit<RecordHeader, "target">,
       .u16(header.slot, header.subslot, 0, header.index);
     writer.u32(header.length, 0, status).zeros(RECORD_HEADER_SIZE - writer.length);
   });
+}
+
+/** The records that follow the header of a MultipleWrite. Some controllers repeat that header. */
+export function* recordsIn(reader: ByteReader): Generator<[RecordHeader, Uint8Array]> {
+  while (reader.left >= RECORD_HEADER_SIZE) {
+    const header = readHeader(reader, BlockType.write);
+    if (header.index === MULTIPLE_WRITE) continue;
+    yield [header, reader.bytes(header.length)];
+    reader.skip(Math.min(-header.length & 3, reader.left));
+  }
 }

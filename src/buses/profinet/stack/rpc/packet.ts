@@ -29,6 +29,7 @@ export const Operation = { connect: 0, release: 1, read: 2, write: 3, control: 4
 export const LARGEST_BODY = 1384;
 /** A fragment acknowledgement gives its version, our window in kilobytes, and our largest packet. */
 const Fack = { version: 1, window: 64, largestPacket: 1464 };
+const OBJECT_PREFIX = "DEA000006C9711D18271";
 const VERSION = 4;
 const LITTLE_ENDIAN = 0x10;
 const NO_HINT = 0xffff;
@@ -54,7 +55,13 @@ export function objectOf(
   { vendorId, deviceId }: Pick<Identity, "vendorId" | "deviceId">,
   instance = INSTANCE,
 ): Uuid {
-  return `DEA000006C9711D18271${[instance, deviceId, vendorId].map((part) => hex(part, 4)).join("")}`;
+  return `${OBJECT_PREFIX}${[instance, deviceId, vendorId].map((part) => hex(part, 4)).join("")}`;
+}
+
+/** The reverse of `objectOf`. */
+export function identityOf(object: Uuid): Pick<Identity, "vendorId" | "deviceId"> | undefined {
+  const [deviceId, vendorId] = [parseInt(object.slice(24, 28), 16), parseInt(object.slice(28), 16)];
+  return object.startsWith(OBJECT_PREFIX) && vendorId !== 0 ? { vendorId, deviceId } : undefined;
 }
 
 export function decodeRpc(bytes: Uint8Array): RpcPacket | undefined {

@@ -1,0 +1,10 @@
+import type { Connections } from "./connections.js";
+import type { Findings } from "./findings.js";
+import type { Stations } from "./stations.js";
+
+/** What the reader of each protocol works on. */
+export interface Context {
+  readonly stations: Stations;
+  readonly connections: Connections;
+  readonly findings: Findings;
+}

@@ -1,0 +1,167 @@
+import { Truncated } from "../../../base/byte-reader.js";
+import { readBigEndian } from "../../../base/bytes.js";
+import { hex } from "../../../base/hex.js";
+import { printable } from "../../../base/text.js";
+import type { Decoder, KnownDevices, Meaning, Observation, Problem } from "../../../fieldbus/trace.js";
+import type { Micros } from "../../../time/clock.js";
+import type { Description } from "../description/description.js";
+import { Priority } from "../stack/alarm-channel.js";
+import type { ConnectRequest } from "../stack/connect-request.js";
+import { FRAME_ID_SIZE } from "../stack/consumer.js";
+import { DcpFrameId } from "../stack/dcp/message.js";
+import { Operation } from "../stack/rpc/packet.js";
+import { Refusal } from "../stack/status.js";
+import { formatMac } from "../wire/addresses.js";
+import {
+  decodeFrame,
+  destinationOf,
+  EtherType,
+  isGroup,
+  payloadStartOf,
+  sourceOf,
+  type Frame,
+  type Mac,
+} from "../wire/ethernet.js";
+import { Alarms } from "./alarms.js";
+import { Calls, type Message } from "./calls.js";
+import { Connections } from "./connections.js";
+import type { Context } from "./context.js";
+import { CyclicFrames } from "./cyclic.js";
+import { Discovery, tellArp } from "./discovery.js";
+import { Findings } from "./findings.js";
+import { Most } from "./limits.js";
+import { tellRead, tellWrite } from "./records.js";
+import { tellConnect, tellControl, tellRelease } from "./start-up.js";
+import type { Station } from "./station.js";
+import { Stations } from "./stations.js";
+import { cyclicIdOf } from "./streams.js";
+import type { Told } from "./words.js";
+
+const DCP_HELLO = 0xfefc;
+const DCP_IDS = [...Object.values(DcpFrameId), DCP_HELLO];
+const OPERATIONS = new Map([
+  [Operation.connect, tellConnect],
+  [Operation.release, tellRelease],
+  [Operation.control, tellControl],
+  [Operation.read, tellRead],
+  [Operation.readImplicit, tellRead],
+  [Operation.write, tellWrite],
+]);
+
+export interface DecoderOptions {
+  readonly known?: KnownDevices<Description>;
+  /** Gives the descriptions by which a device is recognised. */
+  readonly builtIn?: () => readonly Description[];
+  readonly observe?: (observation: Observation) => void;
+  /** Hears each alarm once, in words. */
+  readonly onAlarm?: (device: Station, text: string) => void;
+}
+
+/** Puts Ethernet frames in words, and hands each to the reader of its protocol. */
+export class ProfinetDecoder implements Decoder<Uint8Array>, Context {
+  readonly findings: Findings;
+  readonly stations: Stations;
+  readonly connections: Connections;
+  private readonly cyclic = new CyclicFrames(this);
+  private readonly discovery = new Discovery(this);
+  private readonly calls = new Calls(this, (message) => this.tellCall(message));
+  private readonly alarms: Alarms;
+
+  constructor({ known = {}, builtIn = () => [], observe, onAlarm }: DecoderOptions = {}) {
+    this.findings = new Findings(observe);
+    this.stations = new Stations(known, builtIn, () =>
+      this.findings.report(undefined, `only ${Most.stations} stations are followed`),
+    );
+    this.connections = new Connections(this.stations, this.findings);
+    this.alarms = new Alarms(this, onAlarm);
+  }
+
+  /** On a live wire, the decoder is told what the frames before its first have settled. */
+  introduce(mac: Mac, name: string, request: ConnectRequest | undefined): void {
+    const device = this.connections.device(mac);
+    this.stations.rename(device, name);
+    if (!request?.io) return;
+    this.stations.rename(this.stations.at(request.mac), request.name);
+    this.connections.assume(device, request.mac, { ...request, ...request.io });
+  }
+
+  decode(bytes: Uint8Array, time: Micros | undefined): Meaning {
+    this.connections.advanceTo(time);
+    const frameId = cyclicIdOf(bytes);
+    const { device, text, ...rest } = frameId ? this.cyclic.tell(bytes, frameId) : this.tellAcyclic(bytes);
+    const hasHeader = bytes.length >= payloadStartOf(bytes);
+    const route = hasHeader ? `${this.label(sourceOf(bytes))} > ${this.label(destinationOf(bytes))} ` : "";
+    return { ...rest, ...(device && { node: device.node }), text: printable(route + text) };
+  }
+
+  /** Follows a frame for a summary, which needs no words of a cyclic one. */
+  count(bytes: Uint8Array, time: Micros | undefined): void {
+    this.connections.advanceTo(time);
+    const frameId = cyclicIdOf(bytes);
+    if (frameId) this.connections.count(bytes, frameId);
+    else this.tellAcyclic(bytes);
+  }
+
+  takeProblems(): readonly Problem[] {
+    return this.findings.takeProblems();
+  }
+
+  skipGap(): void {
+    this.connections.skipGap();
+    this.calls.skipGap();
+  }
+
+  finish(): void {
+    this.calls.finish();
+    for (const device of this.stations.devices)
+      if (device.connections.some(({ phase, ending }) => phase === "start-up" && !ending))
+        this.findings.report(device, "the trace ends before the start-up does");
+  }
+
+  nodeNamed(name: string): string | undefined {
+    return this.stations.nodeNamed(name);
+  }
+
+  private label(mac: Mac): string {
+    const station = this.stations.find(mac);
+    return station?.name || station?.node || (isGroup(mac) ? "all" : formatMac(mac));
+  }
+
+  private tellAcyclic(bytes: Uint8Array): Told {
+    try {
+      // What is kept of a frame must be a copy, and a Buffer's `slice` makes none.
+      const frame = decodeFrame(new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length));
+      if (!frame) throw new Truncated();
+      return this.tellFrame(frame);
+    } catch (error) {
+      if (!(error instanceof Truncated || error instanceof Refusal)) throw error;
+      const flaw = error instanceof Truncated ? "cut off" : "malformed";
+      this.findings.report(undefined, `there are frames that are ${flaw}, and what they say is not known`);
+      const cause = error instanceof Refusal ? `: ${error.message}` : "";
+      return { service: "damaged", text: `a frame that is ${flaw}${cause}`, tone: "bad" };
+    }
+  }
+
+  private tellFrame(frame: Frame): Told {
+    const { type, payload } = frame;
+    if (type === EtherType.ip) return this.calls.tell(frame);
+    if (type === EtherType.lldp) return this.discovery.lldp(frame);
+    if (type === EtherType.arp) return tellArp(frame);
+    if (type !== EtherType.profinet)
+      return { service: "other", text: `a frame of type ${hex(type, 4)}h`, tone: "background" };
+    const frameId = readBigEndian(payload, 0, FRAME_ID_SIZE);
+    if (DCP_IDS.includes(frameId)) return this.discovery.dcp(frame);
+    if (frameId === Priority.high.frameId || frameId === Priority.low.frameId) return this.alarms.tell(frame);
+    return { service: "other", text: `frame ${hex(frameId, 4)}h`, tone: "background" };
+  }
+
+  private tellCall(message: Message): Told {
+    return (
+      OPERATIONS.get(message.operation)?.(this, message) ?? {
+        service: "rpc",
+        text: `call ${message.name}`,
+        tone: "service",
+      }
+    );
+  }
+}

@@ -1,0 +1,14 @@
+/** A decoder's memory does not grow with the trace. docs/profinet-traces.md states these numbers. */
+export const Most = {
+  stations: 4096,
+  /** One direction of cyclic data is a stream. */
+  streams: 8192,
+  /** These are for each device. */
+  connections: 16,
+  alarms: 32,
+  calls: 1024,
+  datagrams: 64,
+  fragments: 256,
+  bytesOfCall: 128 * 1024,
+  problems: 1000,
+};
