@@ -44,7 +44,14 @@ const MAY_IMPORT = {
       [`${bus}/master`, [...protocolOf(bus), ...carrierOf(bus), "fieldbus/wire.ts", "fieldbus/master"]],
       [
         `${bus}/trace`,
-        [...protocolOf(bus), ...carrierOf(bus), "fieldbus/view.ts", "fieldbus/trace.ts", "fieldbus/tracing"],
+        [
+          ...protocolOf(bus),
+          ...carrierOf(bus),
+          "fieldbus/view.ts",
+          "fieldbus/trace.ts",
+          "fieldbus/travel.ts",
+          "fieldbus/tracing",
+        ],
       ],
       [`${bus}/models`, [...FOR_MODELS, bus]],
     ]),
@@ -64,7 +71,7 @@ const MAY_IMPORT = {
     "simulation/motion-file",
     "buses/canopen/wire/logs",
   ],
-  "app/trace-motion.ts": [...CORE, "capture", "simulation", "app/files", "buses/canopen"],
+  "app/trace-motion.ts": [...CORE, "capture", "simulation", "app", "buses/canopen"],
 };
 
 const within = (path, part) => path === part || path.startsWith(`${part}/`);

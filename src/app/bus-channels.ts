@@ -7,7 +7,7 @@ import type { BusOrigin } from "./files/packets.js";
 /** As for CAN. Those beyond the limit share one, which has no name. */
 const MOST_CHANNELS = 64;
 
-export type TracedBus = Pick<Bus, "kind"> & { readonly tracing: Tracing };
+export type TracedBus = Bus & { readonly tracing: Tracing };
 
 /** Keeps something for each channel of each bus that a capture turns out to hold. */
 export class BusChannels<T> {
@@ -19,10 +19,10 @@ export class BusChannels<T> {
 
   /** For `LogUser.prepare`. */
   async load(name: string): Promise<void> {
-    const { kind, tracing } = (await CATALOGUE.find((each) => each.name === name)?.load())?.bus ?? {};
-    if (!kind || !tracing)
-      throw new UsageError(`it holds ${kind?.title ?? name}, for which there is no decoder`);
-    this.buses.set(name, { bus: { kind, tracing }, channels: new Map() });
+    const { bus } = (await CATALOGUE.find((kind) => kind.name === name)?.load()) ?? {};
+    if (!bus?.tracing)
+      throw new UsageError(`it holds ${bus?.kind.title ?? name}, for which there is no decoder`);
+    this.buses.set(name, { bus: { ...bus, tracing: bus.tracing }, channels: new Map() });
   }
 
   get(origin: BusOrigin): T {

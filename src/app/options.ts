@@ -1,7 +1,7 @@
 /** The settings as the command line and the configuration file have them. */
 import { at } from "../base/errors.js";
 import { sequence } from "../base/math.js";
-import { expected, parseInteger, parseText } from "../base/parse.js";
+import { expected, parseInteger, parseText, toInteger } from "../base/parse.js";
 import { Words } from "../base/words.js";
 import { alternatives } from "../base/text.js";
 import { CATALOGUE, type AnyNodeSettings, type BusWireOptions } from "../buses/index.js";
@@ -14,7 +14,6 @@ import {
   setting,
   text,
   toggle,
-  whole,
   type Setting,
   type Table,
   type TableOf,
@@ -50,8 +49,15 @@ export const DRIVE_OPTIONS = {
       return coupling;
     },
   ),
-  motion: path("file", "play a CSV of time and position, or a CAN trace with --motion-node"),
-  motionNode: whole("the encoder in that trace whose positions are played", 1, HIGHEST_NODE_ID),
+  motion: path("file", "play a CSV of time and position, or a trace with --motion-node"),
+  motionNode: setting(
+    "address",
+    "the encoder in that trace: a node-ID, a station name or MAC, a DP address, or a place in the ring",
+    (value) =>
+      typeof value === "string" && toInteger(value.trim()) === undefined
+        ? parseText(value)
+        : parseInteger(value, 1, HIGHEST_NODE_ID),
+  ),
   motionChannel: text("name", "the trace's channel (default: the only one with those positions)"),
   motionLoop: toggle("play it again and again"),
   motionTimeColumn: text("column", "by name, or by number from 1"),

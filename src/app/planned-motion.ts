@@ -61,7 +61,7 @@ async function fromTable(file: string, options: NodeOptions, files: FileCache): 
     const format = (await import("./trace-motion.js")).traceFormatOf(source);
     if (format === undefined) throw error;
     throw new UsageError(
-      `${file}: it is ${format}, and no table of positions; for a CAN trace, name the encoder with --motion-node`,
+      `${file}: it is ${format}, and no table of positions; for a trace, name the encoder with --motion-node`,
     );
   }
 }

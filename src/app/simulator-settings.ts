@@ -16,7 +16,8 @@ export type NodeConfiguration = {
   /** A node-ID, or with a gear "NODE RATIO OFFSET". */
   readonly follow?: number | string;
   readonly motion?: string;
-  readonly motionNode?: number;
+  /** A node-ID, a DP address, a place in the ring, a station name or a MAC address. */
+  readonly motionNode?: number | string;
   readonly motionChannel?: string;
   readonly motionLoop?: boolean;
   readonly motionTimeColumn?: string | number;

@@ -1,60 +1,68 @@
-/** Makes a motion of the positions that an encoder sent in a CAN trace. */
+/** Makes a motion of the positions that an encoder sent in a trace. */
 
 import { at, UsageError } from "../base/errors.js";
-import { alternatives, quote } from "../base/text.js";
+import { alternatives, printable, quote } from "../base/text.js";
 import { canopen } from "../buses/canopen/kind.js";
 import { modelOf } from "../buses/canopen/models/catalogue.js";
 import type { Model } from "../buses/canopen/models/model.js";
 import { candidatesFor } from "../buses/canopen/vocabularies.js";
 import { Decoder } from "../buses/canopen/trace/decoder.js";
-import { PositionTrack } from "../buses/canopen/trace/positions.js";
+import { PositionWatch } from "../buses/canopen/trace/positions.js";
 import { Channels } from "../buses/canopen/wire/logs/channels.js";
 import { LogReader } from "../buses/canopen/wire/logs/reader.js";
 import type { Bus } from "../fieldbus/bus.js";
+import type { BusKind } from "../fieldbus/kind.js";
+import type { NodeAddress } from "../fieldbus/trace.js";
+import type { PositionTrack } from "../fieldbus/travel.js";
 import type { EncoderModel } from "../device/model.js";
 import { isGzip } from "../capture/gzip.js";
+import { BusChannels } from "./bus-channels.js";
 import { LogFile } from "./files/logs.js";
+import { ObservedTrack } from "./observed-track.js";
 import type { MotionSource, Reading } from "../simulation/motion-file/read.js";
 import type { Source } from "../simulation/motion-file/source.js";
 
 const SNIFFED_BYTES = 16 * 1024;
 
+/** What one channel has of the node. */
+interface Candidate {
+  readonly bus: string;
+  readonly channel: string;
+  readonly track: PositionTrack | undefined;
+  readonly unread?: number;
+}
+
 export async function motionFromTrace(
   file: string,
-  node: number,
+  node: NodeAddress,
   wanted: string | undefined,
   player: { readonly bus: Bus; readonly model: EncoderModel },
 ): Promise<MotionSource> {
-  const candidates = candidatesFor(
-    player.bus.kind.name === canopen.name ? (player.model as Model) : modelOf({}),
-    false,
-  );
-  const tracks = new Channels(() => {
-    const decoder = new Decoder(candidates);
-    decoder.introduce(node, candidates.encoder, []);
-    return new PositionTrack(decoder, node);
-  });
   const remarks: string[] = [];
   const log = new LogFile(file, (line) => remarks.push(line));
-  await log.read({
-    entry: (entry) => "frame" in entry && tracks.get(entry.channel).add(entry.frame, entry.time),
-  });
-  const track = at(log.name, () => chosen(tracks.all, node, wanted));
+  const candidates = await candidatesIn(log, node, player);
+  const track = at(log.name, () => chosen(candidates, node, wanted, player.bus.kind.name));
+  const { geometry } = player.model;
   const readings = new Map<string, Reading>();
   return ({ outputStepsPerUnit: steps, range, reversed, resolution }) => {
     const isRotary = resolution.revolutions !== undefined;
     const fallback = { steps, range: isRotary ? Number(range) : undefined, reversed };
     const key = JSON.stringify([fallback, resolution]);
     const make = (): Reading => {
-      const { times, values, scale, shown } = track.travel(fallback, resolution.stepsPerUnit);
-      if ((times.at(-1) ?? 0) === 0) throw new UsageError(`node ${node} sent all its positions at one time`);
+      const { times, values, scale, shown } = track.travel({
+        scale: fallback,
+        physical: resolution.stepsPerUnit,
+        extent: geometry.kind === "linear" ? geometry.length : (resolution.revolutions ?? 1),
+      });
+      if ((times.at(-1) ?? 0) === 0)
+        throw new UsageError(`${nameOf(node)} sent all its positions at one time`);
       const scaling = `${scale.steps} steps a ${isRotary ? `revolution in a range of ${scale.range}` : "millimetre"}${scale.reversed ? ", counting down" : ""}`;
       const scalingFrom = shown.length > 0 ? `the trace's ${shown.join(", ")}; else the model` : "the model";
       return {
         recording: { times, values, unit: undefined },
         taken: {
           format: log.format,
-          of: `node ${node}`,
+          of: nameOf(node),
           scaling,
           scalingFrom,
           ...(remarks.length > 0 && { remarks }),
@@ -64,6 +72,36 @@ export async function motionFromTrace(
     readings.set(key, readings.get(key) ?? make());
     return readings.get(key) as Reading;
   };
+}
+
+const nameOf = (node: NodeAddress): string => `node ${printable(String(node))}`;
+
+async function candidatesIn(
+  log: LogFile,
+  node: NodeAddress,
+  player: { readonly bus: Bus; readonly model: EncoderModel },
+): Promise<Candidate[]> {
+  const isPlayers = (kind: BusKind): boolean => kind.name === player.bus.kind.name;
+  const vocabularies = candidatesFor(isPlayers(canopen) ? (player.model as Model) : modelOf({}), false);
+  const can = new Channels(() => {
+    const decoder = new Decoder(vocabularies);
+    decoder.introduce(Number(node), vocabularies.encoder, []);
+    return new PositionWatch(decoder, Number(node));
+  });
+  const others = new BusChannels((bus, channel) => {
+    const known = isPlayers(bus.kind) ? { others: bus.describe(player.model) } : {};
+    return { bus: bus.kind.name, channel, observed: new ObservedTrack(bus, known, node) };
+  });
+  await log.read({
+    entry: (entry) =>
+      "frame" in entry && typeof node === "number" && can.get(entry.channel).add(entry.frame, entry.time),
+    prepare: (bus) => others.load(bus),
+    packet: (captured) => others.get(captured).observed.add(captured.frame, captured.time),
+  });
+  return [
+    ...can.all.map(([channel, { track, unread }]) => ({ bus: canopen.name, channel, track, unread })),
+    ...others.all.map(({ bus, channel, observed: { track } }) => ({ bus, channel, track })),
+  ];
 }
 
 /** The name of the format, if that is how a trace begins. */
@@ -79,24 +117,28 @@ export function traceFormatOf(source: Source): string | undefined {
   return reader.format;
 }
 
+/** One number may be a node on several buses. Then that on the player's own is meant. */
 function chosen(
-  all: readonly [string, PositionTrack][],
-  node: number,
+  all: readonly Candidate[],
+  node: NodeAddress,
   wanted: string | undefined,
+  ownBus: string,
 ): PositionTrack {
-  const asked = all.filter(([name]) => name === (wanted ?? name));
-  const [first, ...others] = asked.filter(([, { count }]) => count > 1);
-  const namesOf = (tracks: typeof all): string => alternatives(tracks.map(([name]) => quote(name)));
+  const asked = all.filter(({ channel }) => channel === (wanted ?? channel));
+  const moving = asked.filter(({ track }) => track && track.count > 1);
+  const own = moving.filter(({ bus }) => bus === ownBus);
+  const [first, ...others] = own.length > 0 ? own : moving;
+  const namesOf = (some: typeof all): string => alternatives(some.map(({ channel }) => quote(channel)));
   if (wanted !== undefined && asked.length === 0)
     throw new UsageError(`it has no channel ${quote(wanted)}; for --motion-channel expected ${namesOf(all)}`);
   if (first && others.length > 0)
     throw new UsageError(
-      `node ${node} is on several channels; choose ${namesOf([first, ...others])} with --motion-channel`,
+      `${nameOf(node)} is on several channels; choose ${namesOf([first, ...others])} with --motion-channel`,
     );
-  if (first) return first[1];
+  if (first?.track) return first.track;
   throw new UsageError(
-    asked.some(([, { unread }]) => unread > 0)
+    asked.some(({ unread = 0 }) => unread > 0)
       ? `the PDOs of node ${node} do not fit the model's mapping; give that encoder's file with --eds`
-      : `it has fewer than two positions of node ${node}; vencoder decode --summary shows which nodes there are`,
+      : `it has fewer than two positions of ${nameOf(node)}; vencoder decode --summary shows which nodes there are`,
   );
 }

@@ -1,18 +1,77 @@
-import { gzipSync } from "node:zlib";
-import { expect, test } from "vitest";
-import { traceFormatOf } from "../../src/app/trace-motion.js";
-import { ASC, TRC } from "../buses/canopen/wire/logs/samples.js";
-import { pcap } from "../buses/canopen/wire/logs/support.js";
+import { expect, onTestFinished, test } from "vitest";
+import { startSimulator } from "../../src/index.js";
+import { scratchFile } from "../support/scratch.js";
+
+const PORTS = {
+  "tr-c582-profinet": { ethernetPort: 0 },
+  "heidenhain-profinet": { ethernetPort: 0 },
+  "tr-la-profibus": { serialPort: 0 },
+  "tr-ze-interbus": { modbusPort: 0 },
+};
+
+async function rig(settings) {
+  const running = await startSimulator({ time: "virtual", httpPort: 0, ...PORTS[settings.model], ...settings });
+  onTestFinished(() => running.close());
+  return { running, node: running.nodes[0] };
+}
+
+/** The shaft goes from 1 to 7 in small steps, and is preset half way. Gives the capture. */
+async function recorded(settings, options, preset: number, unit = 1) {
+  const capture = scratchFile("a.pcapng", "");
+  const { running, node } = await rig({ ...settings, capture, shaft: unit });
+  const encoder = await node.connect(options);
+  for (let quarter = 4; quarter <= 28; quarter++) {
+    node.shaft.set((unit * quarter) / 4);
+    await running.advance(60);
+    if (quarter === 16) await encoder.preset(preset);
+    await running.advance(60);
+  }
+  await running.close();
+  return capture;
+}
+
+async function endsOf(settings) {
+  const { running, node } = await rig(settings);
+  const first = node.shaft.position;
+  await running.advance(10_000);
+  return [first, node.shaft.position];
+}
 
 test.each([
-  ["candump", "(1.000000) can0 181#00280000\nnot a frame\n"],
-  ["PEAK .trc", TRC],
-  ["Vector .asc", ASC],
-  ["pcap", pcap(227, ["00000181 04000000 00280000 00000000"])],
-  ["gzip", gzipSync("anything")],
-  [undefined, "time,position\n0,0\n1,1\n"],
-])("a file that was given as a table of positions is known as the trace format %s", (format, content) => {
-  const bytes = Buffer.from(content);
-  const source = { size: bytes.length, read: (at: number, size: number) => bytes.subarray(at, at + size) };
-  expect(traceFormatOf(source)).toBe(format);
+  ["tr-c582-profinet", "Motor", { scaling: 1, units: 3600, range: 7200 }],
+  ["heidenhain-profinet", "02:76:65:00:00:01", { scaling: 1, units: 100, range: 400 }],
+])("%s is played as %s turned, through its scaling, wraps and preset", async (model, motionNode, parameters) => {
+  const motion = await recorded({ model, stationName: "motor" }, { parameters }, 77);
+  expect(await endsOf({ model, motion, motionNode })).toEqual([1, 7]);
+});
+
+test("TR's own module is played through its gear and its direction", async () => {
+  const parameters = { range: 9000, numerator: 5, denominator: 2, "counter-clockwise": 1 };
+  const model = "tr-c582-profinet";
+  const motion = await recorded({ model, stationName: "motor" }, { module: "tr", parameters }, 77);
+  const [first, last] = await endsOf({ model, motion, motionNode: "motor" });
+  expect(last - first).toBe(6);
+});
+
+test.each([{}, { scaling: 1, range: 4000 }, { scaling: 1, range: 4000, "code-sequence": 1 }])(
+  "a PROFIBUS rod with %j is played as its magnet moved",
+  async (parameters) => {
+    const model = "tr-la-profibus";
+    const motion = await recorded({ model, address: 9 }, { parameters }, 3000, 100);
+    expect(await endsOf({ model, motion, motionNode: 9 })).toEqual([100, 700]);
+  },
+);
+
+test("an INTERBUS encoder is named by its place in the ring", async () => {
+  const model = "tr-ze-interbus";
+  const motion = await recorded({ model }, {}, 77);
+  expect(await endsOf({ model, motion, motionNode: 1 })).toEqual([1, 7]);
+});
+
+test("a name that the trace does not show is refused", async () => {
+  const model = "tr-c582-profinet";
+  const motion = await recorded({ model, stationName: "motor" }, {}, 77);
+  await expect(rig({ model, motion, motionNode: "table" })).rejects.toThrow(
+    "it has fewer than two positions of node table",
+  );
 });

@@ -11,6 +11,7 @@ import { trLa } from "./models/tr-la.js";
 import { ProfibusNetwork } from "./network.js";
 import { tracing } from "./tracing.js";
 import { DpWire } from "./wire/wire.js";
+import { scaling } from "./trace/scaling.js";
 
 export const bus: Bus<ProfibusDevice, DpWire, DpMaster, SlaveDescription> = {
   kind: profibus,
@@ -24,6 +25,7 @@ export const bus: Bus<ProfibusDevice, DpWire, DpMaster, SlaveDescription> = {
   writeLasts: (name) => name.toLowerCase() !== "preset",
   tracing,
   faults: FAULTS,
+  scaling,
   panel: {
     leds: { device: "Bus Run", network: "Bus Fail" },
     table: { title: "Parameters", key: "Key", examples: "range, offset, changed" },

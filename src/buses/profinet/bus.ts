@@ -13,6 +13,7 @@ import { ProfinetNetwork } from "./network.js";
 import { buttons, TOOL_ROWS } from "./buttons.js";
 import { tracingWith } from "./trace/tracing.js";
 import { EthernetWire } from "./wire/wire.js";
+import { scaling } from "./trace/scaling.js";
 
 const descriptions = new WeakMap<ProfinetModel, Description>();
 let builtIn: readonly Description[] | undefined;
@@ -37,6 +38,7 @@ export const bus: Bus<ProfinetDevice, EthernetWire, ProfinetMaster, Description>
   writeLasts,
   tracing: tracingWith(describeBuiltIn),
   faults: FAULTS,
+  scaling,
   panel: {
     leds: { device: "Device", network: "Net" },
     table: { title: "Parameters", key: "Key or PNU", examples: "65001, preset, changed" },
