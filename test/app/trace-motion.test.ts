@@ -10,7 +10,12 @@ const PORTS = {
 };
 
 async function rig(settings) {
-  const running = await startSimulator({ time: "virtual", httpPort: 0, ...PORTS[settings.model], ...settings });
+  const running = await startSimulator({
+    time: "virtual",
+    httpPort: 0,
+    ...PORTS[settings.model],
+    ...settings,
+  });
   onTestFinished(() => running.close());
   return { running, node: running.nodes[0] };
 }
@@ -40,10 +45,13 @@ async function endsOf(settings) {
 test.each([
   ["tr-c582-profinet", "Motor", { scaling: 1, units: 3600, range: 7200 }],
   ["heidenhain-profinet", "02:76:65:00:00:01", { scaling: 1, units: 100, range: 400 }],
-])("%s is played as %s turned, through its scaling, wraps and preset", async (model, motionNode, parameters) => {
-  const motion = await recorded({ model, stationName: "motor" }, { parameters }, 77);
-  expect(await endsOf({ model, motion, motionNode })).toEqual([1, 7]);
-});
+])(
+  "%s is played as %s turned, through its scaling, wraps and preset",
+  async (model, motionNode, parameters) => {
+    const motion = await recorded({ model, stationName: "motor" }, { parameters }, 77);
+    expect(await endsOf({ model, motion, motionNode })).toEqual([1, 7]);
+  },
+);
 
 test("TR's own module is played through its gear and its direction", async () => {
   const parameters = { range: 9000, numerator: 5, denominator: 2, "counter-clockwise": 1 };
