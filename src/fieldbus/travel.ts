@@ -109,18 +109,18 @@ export class PositionTrack {
   }
 }
 
-/** A preset is no travel. Of the steps around it, the one least like the step before them is taken to be like that. */
+/** A preset is no travel. Of the steps around it, the one least like the step before them is its jump, and is made like the one before it. */
 function removeJumps(counts: Float64Array, presets: readonly number[]): void {
   const jumps = new Map<number, number>();
   const stepTo = (i: number): number =>
     (counts[i] ?? NaN) - (counts[i - 1] ?? NaN) - (jumps.get(i) ?? 0) || 0;
   for (const preset of presets) {
     const usual = stepTo(preset - PRESET_REACH - 1);
-    let [at, jump] = [0, 0];
+    const oddness = (i: number): number => Math.abs(stepTo(i) - usual);
+    let at = Math.max(1, preset - PRESET_REACH);
     const last = Math.min(preset + PRESET_REACH, counts.length - 1);
-    for (let i = Math.max(1, preset - PRESET_REACH); i <= last; i++)
-      if (Math.abs(stepTo(i) - usual) > Math.abs(jump)) [at, jump] = [i, stepTo(i) - usual];
-    jumps.set(at, (jumps.get(at) ?? 0) + jump);
+    for (let i = at + 1; i <= last; i++) if (oddness(i) > oddness(at)) at = i;
+    if (oddness(at) > 0) jumps.set(at, (jumps.get(at) ?? 0) + stepTo(at) - stepTo(at - 1));
   }
   for (let [i, shift] = [0, 0]; jumps.size > 0 && i < counts.length; i++)
     counts[i] = (counts[i] ?? 0) - (shift += jumps.get(i) ?? 0);

@@ -25,11 +25,14 @@ async function recorded(settings, options, preset: number, unit = 1) {
   const capture = scratchFile("a.pcapng", "");
   const { running, node } = await rig({ ...settings, capture, shaft: unit });
   const encoder = await node.connect(options);
+  // The INTERBUS master polls only when it is asked.
+  const rest = async () => {
+    for (let i = 0; i < 4; i++) await running.advance(10).then(() => encoder.position());
+  };
   for (let quarter = 4; quarter <= 28; quarter++) {
     node.shaft.set((unit * quarter) / 4);
-    await running.advance(60);
-    if (quarter === 16) await encoder.preset(preset);
-    await running.advance(60);
+    await rest();
+    if (quarter === 16) await encoder.preset(preset).then(rest);
   }
   await running.close();
   return capture;
