@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { pcapOf } from "../capture/support.js";
 import { execute, start, vencoder } from "../support/command.js";
-import { AFTER_THREE_REVOLUTIONS, MACHINE, STEPPED, turnThriceAndRead } from "../support/five.js";
+import { AFTER_THREE_REVOLUTIONS, MACHINE, post, STEPPED, turnThriceAndRead } from "../support/five.js";
 import { tshark } from "../support/prerequisites.js";
 
 const folder = mkdtempSync(join(tmpdir(), "vencoder-"));
@@ -13,7 +13,12 @@ const file = join(folder, "machine.pcapng");
 
 beforeAll(async () => {
   const running = await start(["--config", MACHINE, ...STEPPED, "--capture", file]);
-  await turnThriceAndRead(running.ports).finally(() => running.stop());
+  try {
+    await turnThriceAndRead(running.ports);
+    for (const command of ["node 1 spin 0", "advance 80ms"]) await post(running.ports.http, command);
+  } finally {
+    await running.stop();
+  }
 }, 60_000);
 afterAll(() => rmSync(folder, { recursive: true }));
 
@@ -64,7 +69,7 @@ test("decode tells each bus in words, and keeps repeats for --all", async () => 
 test("--json has the frames whole, in the order of their times", async () => {
   const lines = (await json()).filter(({ frame }) => frame);
   expect(lines.map(({ time }) => time)).toEqual(lines.map(({ time }) => time).sort((a, b) => a - b));
-  expect(lines.at(-1)).toMatchObject({ bus: "interbus", frame: expect.stringMatching(/040400003000$/) });
+  expect(lines.findLast(({ bus }) => bus === "interbus").frame).toMatch(/040400003000$/);
 }, 60_000);
 
 test("--summary has a report for each channel", async () => {
