@@ -2,11 +2,13 @@ import { byteAt } from "../../../base/bytes.js";
 import { bytesToHex } from "../../../base/hex.js";
 import { plural } from "../../../base/text.js";
 import type * as contract from "../../../fieldbus/trace.js";
-import type { Micros } from "../../../time/clock.js";
+import { MILLISECOND, type Micros } from "../../../time/clock.js";
 import { addressOf, indexOf, subIndexOf, type Address } from "../stack/dictionary/address.js";
 import { RPDO, TPDO } from "../stack/pdo/kinds.js";
 import { activeId, CAN_ID_MASK, CobId, MAX_NODE_ID } from "../stack/protocol.js";
 import { isClassic, type Frame } from "../wire/frame.js";
+import { Prompts } from "./faults/cadence.js";
+import type { Broadcasts } from "./faults/node-faults.js";
 import type { Candidates, NodeIdentity } from "./identity.js";
 import type { Meaning, Problem } from "./meaning.js";
 import { NodeWatch } from "./node-watch.js";
@@ -14,6 +16,7 @@ import type { Observe } from "./observer.js";
 import { PdoWatch } from "./pdo-watch.js";
 import {
   lssExpectsAnswer,
+  NMT_NAMES,
   readErrorFrame,
   readLssRequest,
   readLssResponse,
@@ -23,7 +26,10 @@ import type { Vocabulary } from "./vocabulary.js";
 
 export type { Problem };
 
-type Reader = (frame: Frame) => Meaning;
+/** PDOs are too many for each to set a deadline, so they are looked at this often. */
+const CHECK_PERIOD: Micros = 100 * MILLISECOND;
+
+type Reader = (frame: Frame, time: Micros | undefined) => Meaning;
 
 /** Reads the traffic of one bus, frame by frame, in constant memory. */
 export class Decoder implements contract.Decoder<Frame> {
@@ -33,7 +39,8 @@ export class Decoder implements contract.Decoder<Frame> {
   /** By identifier, so that a PDO costs one look. */
   private pdos: (PdoWatch | null | undefined)[] = [];
   private problems: Problem[] = [];
-  private nextCheck: Micros = Infinity;
+  private readonly broadcasts: Broadcasts = { syncs: new Prompts(), resets: 0 };
+  private nextCheck: Micros = -Infinity;
   private openLssRequest: string | undefined;
 
   constructor(
@@ -52,7 +59,8 @@ export class Decoder implements contract.Decoder<Frame> {
     if (frame.error) return readErrorFrame(frame);
     if (!isClassic(frame)) return { service: "other", text: frame.fd ? "CAN FD frame" : "29-bit frame" };
     const read = this.pdoOn(frame.id) ?? this.moved.get(frame.id)?.read;
-    if (!(read instanceof PdoWatch)) return read?.(frame) ?? this.predefined(frame, time);
+    if (!(read instanceof PdoWatch)) return read?.(frame, time) ?? this.predefined(frame, time);
+    read.follow(frame, time ?? NaN);
     const meaning = read.read(frame);
     if (!frame.remote) read.source.observer?.pdo(read.kind, meaning.values);
     return meaning;
@@ -63,7 +71,7 @@ export class Decoder implements contract.Decoder<Frame> {
     const pdo = isClassic(frame) && !frame.remote ? this.pdoOn(frame.id) : undefined;
     if (!pdo) return this.decode(frame, time);
     if (time !== undefined && time > this.nextCheck) this.checkAt(time);
-    pdo.check(frame.data);
+    pdo.follow(frame, time ?? NaN);
     return pdo;
   }
 
@@ -101,17 +109,15 @@ export class Decoder implements contract.Decoder<Frame> {
       );
     }
     if (remote) return { service: "other", text: "remote frame" };
-    if (id === CobId.nmt) return this.nmt(data);
-    if (id === CobId.sync) return readSync(frame);
+    if (id === CobId.nmt) return this.nmt(data, time);
+    if (id === CobId.sync) return this.sync(frame, time);
     if (id === CobId.time) return { service: "TIME", text: bytesToHex(data) };
     if (node > 0 && base === CobId.emcy) return this.watch(node).emergency(data);
     if (node > 0 && (base === CobId.sdoRequest || base === CobId.sdoResponse)) {
       if (data.length < 8)
         this.problems.push({ node, problem: `an SDO frame has ${plural(data.length, "byte")}, not 8` });
       return this.watching(node, (watch) =>
-        base === CobId.sdoRequest
-          ? watch.sdoRequest(data, time)
-          : { service: "SDO", ...watch.sdo.response(data) },
+        base === CobId.sdoRequest ? watch.sdoRequest(data, time) : watch.sdoResponse(data, time),
       );
     }
     return { service: "other", text: "not a predefined identifier" };
@@ -128,12 +134,18 @@ export class Decoder implements contract.Decoder<Frame> {
     return (this.pdos[id] = pdo instanceof PdoWatch ? pdo : null) ?? undefined;
   }
 
-  private nmt(data: Uint8Array): Meaning {
+  private sync({ data }: Frame, time: Micros | undefined): Meaning {
+    this.broadcasts.syncs.add(time ?? NaN);
+    return { service: "SYNC", text: data.length > 0 ? `counter ${data[0]}` : "" };
+  }
+
+  private nmt(data: Uint8Array, time: Micros | undefined): Meaning {
     if (data.length !== 2)
       this.problems.push({ problem: `an NMT command has ${plural(data.length, "byte")}, not 2` });
     const [command, node] = [byteAt(data, 0), data[1] ?? Infinity];
-    if (node === 0) for (const watch of this.nodes.values()) watch.nmt(command, true);
-    else if (node <= MAX_NODE_ID) this.watch(node).nmt(command, false);
+    if (node === 0) for (const watch of this.nodes.values()) watch.nmt(command, true, time);
+    else if (node <= MAX_NODE_ID) this.watch(node).nmt(command, false, time);
+    if (node === 0 && NMT_NAMES.get(command)?.startsWith("reset")) this.broadcasts.resets++;
     return readNmt(data);
   }
 
@@ -141,6 +153,8 @@ export class Decoder implements contract.Decoder<Frame> {
     const isRequest = id === CobId.lssRequest;
     const text = isRequest ? readLssRequest(data) : readLssResponse(data);
     if (isRequest) this.giveUpLss();
+    // A node may get another ID or bit rate.
+    if (isRequest) for (const { faults } of this.nodes.values()) faults.excuseStops();
     this.openLssRequest = isRequest && lssExpectsAnswer(byteAt(data, 0)) ? text : undefined;
     return { service: "LSS", text };
   }
@@ -159,7 +173,7 @@ export class Decoder implements contract.Decoder<Frame> {
   }
 
   private checkAt(time: Micros): void {
-    this.nextCheck = Infinity;
+    this.nextCheck = time + CHECK_PERIOD;
     for (const watch of this.nodes.values()) {
       watch.checkAt(time);
       this.nextCheck = Math.min(this.nextCheck, watch.deadline);
@@ -176,6 +190,7 @@ export class Decoder implements contract.Decoder<Frame> {
         (problem) => this.problems.push({ node, problem }),
         () => this.findMovedIds(node),
         this.observe,
+        this.broadcasts,
       );
       this.nodes.set(node, watch);
     }
@@ -190,7 +205,7 @@ export class Decoder implements contract.Decoder<Frame> {
       id && this.moved.set(id, { node, read });
     for (const address of watch.configured) {
       const [index, cobId] = [indexOf(address), watch.valueOf(address) ?? 0];
-      if (address === addressOf(0x1005)) move(cobId & CAN_ID_MASK, readSync);
+      if (address === addressOf(0x1005)) move(cobId & CAN_ID_MASK, (frame, time) => this.sync(frame, time));
       if (address === addressOf(0x1014)) move(activeId(cobId), ({ data }) => watch.emergency(data));
       const kind = [RPDO, TPDO].find(
         ({ firstParameter, firstMapping }) => index >= firstParameter && index < firstMapping,
@@ -204,10 +219,6 @@ export class Decoder implements contract.Decoder<Frame> {
       if (kind && id && !isOthers) move(id, watch.pdo(kind, index - kind.firstParameter + 1));
     }
   }
-}
-
-function readSync({ data }: Frame): Meaning {
-  return { service: "SYNC", text: data.length > 0 ? `counter ${data[0]}` : "" };
 }
 
 /** Gives a text such as `node 1 SDO read 6004h Position value`. */

@@ -1,10 +1,12 @@
 import { byteAt, readUint } from "../../../base/bytes.js";
 import { plural } from "../../../base/text.js";
 import { MILLISECOND, SECOND, type Micros } from "../../../time/clock.js";
+import { POSITIONS } from "../description/profile.js";
 import { indexOf, type Address } from "../stack/dictionary/address.js";
 import { GUARD_TOGGLE } from "../stack/guarding.js";
 import { MOST_PDOS, RPDO, TPDO, type PdoKind } from "../stack/pdo/kinds.js";
 import { STATE_CODES } from "../stack/protocol.js";
+import { NodeFaults, type Broadcasts } from "./faults/node-faults.js";
 import { NodeIdentity, type Candidates } from "./identity.js";
 import type { ReportProblem, Meaning } from "./meaning.js";
 import { NodeObserver, type Observe } from "./observer.js";
@@ -20,6 +22,8 @@ const LATE_FACTOR = 1.5;
 const STAMP_SLACK: Micros = 5 * MILLISECOND;
 export const MISSED_HEARTBEAT = "missed heartbeat";
 const HEARTBEAT_TIME: Address = 0x1017_00;
+/** The high byte of their EMCY codes. */
+const COMMUNICATION_ERRORS = 0x81;
 const STATES = new Map(
   (["stopped", "operational", "pre-operational"] as const).map((state) => [STATE_CODES[state], state]),
 );
@@ -30,6 +34,7 @@ type PartialMeaning = Omit<Meaning, "node">;
 export class NodeWatch {
   readonly sdo: SdoWatch;
   readonly identity: NodeIdentity;
+  readonly faults: NodeFaults;
   readonly observer: NodeObserver | undefined;
   /** It stays false for a node that others only sent frames to, as a scan does. */
   private isPresent: boolean;
@@ -38,6 +43,7 @@ export class NodeWatch {
   /** The key is the index of the PDO's mapping. */
   private readonly pdos = new Map<number, PdoWatch>();
   private sdoAskedAt = Infinity;
+  private sdoAnsweredAt = NaN;
   private guard: { asked: boolean; toggle: number | undefined } = { asked: false, toggle: undefined };
   private guardAskedAt = Infinity;
   private beat: { last?: Micros; interval?: Micros; period?: Micros; missed?: boolean } = {};
@@ -50,10 +56,17 @@ export class NodeWatch {
     private readonly reportProblem: ReportProblem,
     private readonly reconfigured: () => void,
     observe: Observe | undefined,
+    broadcasts: Broadcasts,
   ) {
     this.isPresent = given !== undefined;
     this.identity = new NodeIdentity(candidates, given, () => this.changed());
     this.sdo = new SdoWatch(this.identity, reportProblem, (outcome) => this.learn(outcome));
+    this.faults = new NodeFaults({
+      broadcasts,
+      reportProblem,
+      seen: (address) => this.working.get(address),
+      defaultOf: (address) => this.identity.vocabulary.defaultOf(address, id),
+    });
     this.observer = observe && new NodeObserver(id, this.identity, observe);
   }
 
@@ -83,9 +96,11 @@ export class NodeWatch {
   }
 
   presume(values: Iterable<readonly [Address, number]>): void {
-    this.working = new Map(
-      [...values].filter(([address]) => shapesTraffic(address) && address !== HEARTBEAT_TIME),
-    );
+    this.working = new Map();
+    for (const [address, value] of values) {
+      if (shapesTraffic(address) && address !== HEARTBEAT_TIME) this.working.set(address, value);
+      this.faults.learn(address, value);
+    }
     this.saved = new Map(this.working);
     this.changed();
   }
@@ -93,20 +108,23 @@ export class NodeWatch {
   checkAt(time: Micros): void {
     if (time > this.sdoAskedAt + ANSWER_WITHIN) this.sdo.giveUp();
     if (time > this.guardAskedAt + ANSWER_WITHIN) this.giveUpGuard();
-    if (time <= this.heartbeatDeadline) return;
+    if (time <= this.heartbeatDeadline) return this.faults.checkAt(time);
     this.reportProblem(
       `${MISSED_HEARTBEAT}: one was due every ${Math.round((this.beat.period ?? 0) / MILLISECOND)} ms`,
     );
     this.beat.missed = true;
+    this.faults.excuseStops();
     this.observer?.disconnect(MISSED_HEARTBEAT, false);
   }
 
   finish(): void {
+    this.faults.finish();
     this.sdo.giveUp();
     this.giveUpGuard();
   }
 
   skipGap(): void {
+    this.faults.skipGap();
     this.sdo.open = undefined;
     this.sdo.forget();
     this.guard = { asked: false, toggle: undefined };
@@ -114,8 +132,9 @@ export class NodeWatch {
     this.beat = { period: this.beat.period };
   }
 
-  nmt(command: number, isForAll: boolean): void {
+  nmt(command: number, isForAll: boolean, time: Micros | undefined): void {
     const name = NMT_NAMES.get(command);
+    if (name) this.faults.nmt(name, time ?? NaN);
     // It was told to reset, so its heartbeat may end.
     if (name?.startsWith("reset")) this.beat = {};
     if (name === "start" && (this.isPresent || !isForAll)) this.observer?.connect();
@@ -124,17 +143,27 @@ export class NodeWatch {
 
   emergency(data: Uint8Array): Meaning {
     this.isPresent = true;
+    // After a communication error, 1029h may take the node out of OPERATIONAL.
+    if (byteAt(data, 1) === COMMUNICATION_ERRORS) this.faults.excuseStops();
     this.observer?.emergency(readUint(data, 0, 2), byteAt(data, 2));
     return readEmcy(this.id, data);
   }
 
   sdoRequest(data: Uint8Array, time: Micros | undefined): PartialMeaning {
     this.sdoAskedAt = time ?? Infinity;
+    this.faults.sdoRequest(data, time ?? NaN);
     return { service: "SDO", ...this.sdo.request(data) };
+  }
+
+  sdoResponse(data: Uint8Array, time: Micros | undefined): PartialMeaning {
+    this.sdoAnsweredAt = time ?? NaN;
+    this.faults.sdoResponse(data);
+    return { service: "SDO", ...this.sdo.response(data) };
   }
 
   guardRequest(time: Micros | undefined): PartialMeaning {
     this.giveUpGuard();
+    this.faults.guardRequest(time ?? NaN);
     this.guard.asked = true;
     this.guardAskedAt = time ?? Infinity;
     return { service: "guard", text: "request" };
@@ -145,8 +174,9 @@ export class NodeWatch {
     if (data.length !== 1)
       this.reportProblem(`an error control frame has ${plural(data.length, "byte")}, not 1`);
     this.isPresent = true;
-    if (byte === 0) return this.bootUp();
+    if (byte === 0) return this.bootUp(time);
     const state = STATES.get(byte & ~GUARD_TOGGLE) ?? `unknown state ${code(byte, 2)}`;
+    this.faults.state(state, time ?? NaN);
     if (state === "operational") this.observer?.connect();
     else this.observer?.disconnect(`it is ${state}`, true);
     if (byte & GUARD_TOGGLE || (this.guard.asked && !this.beat.period))
@@ -156,12 +186,12 @@ export class NodeWatch {
   }
 
   pdo(kind: PdoKind, number: number): PdoWatch {
-    const { id: nodeId, identity, reportProblem, observer, pdos } = this;
+    const { id: nodeId, identity, reportProblem, faults, observer, pdos } = this;
     const index = kind.firstMapping + number - 1;
     const watch =
       pdos.get(index) ??
       new PdoWatch(
-        { nodeId, identity, reportProblem, observer, seen: (address) => this.working.get(address) },
+        { nodeId, identity, reportProblem, faults, observer, seen: (address) => this.working.get(address) },
         kind,
         number,
       );
@@ -169,7 +199,8 @@ export class NodeWatch {
     return watch;
   }
 
-  private bootUp(): PartialMeaning {
+  private bootUp(time: Micros | undefined): PartialMeaning {
+    this.faults.bootUp(time ?? NaN);
     this.sdo.forget();
     this.giveUpGuard();
     this.guard.toggle = GUARD_TOGGLE;
@@ -210,7 +241,11 @@ export class NodeWatch {
     const { address, value, verb, refusal } = outcome;
     this.isPresent = true;
     this.observer?.transfer(outcome);
+    if (verb === "write") this.faults.excuse(this.sdoAnsweredAt);
     if (refusal !== undefined || typeof value !== "number") return;
+    this.faults.learn(address, value);
+    if (verb === "read" && POSITIONS.includes(address) && this.identity.vocabulary.isEncoder)
+      this.faults.polledPosition(value, this.sdoAnsweredAt);
     if (verb === "write" && (address === 0x1010_01 || address === 0x1010_02))
       this.saved = new Map([...this.working].filter(([key]) => key !== HEARTBEAT_TIME));
     if (verb === "write" && (address === 0x1011_01 || address === 0x1011_02)) this.saved = new Map();

@@ -1,27 +1,32 @@
-import { readUint } from "../../../base/bytes.js";
+import { byteAt, readUint } from "../../../base/bytes.js";
 import { bytesToHex } from "../../../base/hex.js";
 import { sequence } from "../../../base/math.js";
 import { plural } from "../../../base/text.js";
 import { formatValue } from "../../../base/value.js";
+import type { Micros } from "../../../time/clock.js";
+import { POSITIONS } from "../description/profile.js";
 import { addressOf, formatAddress, type Address } from "../stack/dictionary/address.js";
 import { RPDO, type PdoKind } from "../stack/pdo/kinds.js";
 import { mappedAddress, mappedBits } from "../stack/pdo/mapping.js";
 import type { Frame } from "../wire/frame.js";
+import type { NodeFaults, TpdoHistory } from "./faults/node-faults.js";
 import type { NodeIdentity } from "./identity.js";
 import type { ReportProblem, Meaning } from "./meaning.js";
 import type { NodeObserver } from "./observer.js";
-import { plainValue } from "./vocabulary.js";
+import { plainValue, type Vocabulary } from "./vocabulary.js";
 
 interface Mapping {
   readonly entries: readonly number[];
   readonly length: number;
   /** The trace has shown it, so it is no guess. */
   readonly isSeen: boolean;
+  readonly positionIn: ((data: Uint8Array) => number) | undefined;
 }
 
 export interface PdoSource {
   readonly identity: NodeIdentity;
   readonly reportProblem: ReportProblem;
+  readonly faults: NodeFaults;
   readonly observer: NodeObserver | undefined;
   /** What the trace, or the user, has said of an entry. */
   seen(address: Address): number | undefined;
@@ -34,6 +39,7 @@ export class PdoWatch {
   private mapping: Mapping | undefined | "stale" = "stale";
   private latestLength = -1;
   private hasFitted = false;
+  private readonly history: TpdoHistory | undefined;
 
   constructor(
     readonly source: PdoSource,
@@ -41,6 +47,7 @@ export class PdoWatch {
     private readonly number: number,
   ) {
     this.name = `${kind.name}${number}`;
+    this.history = kind === RPDO ? undefined : source.faults.follow(this.name, number);
   }
 
   reconfigured(): void {
@@ -53,6 +60,19 @@ export class PdoWatch {
     if (length !== this.latestLength) this.judge(length);
     const mapping = this.current();
     return mapping && this.fits(mapping, length) ? mapping.entries : undefined;
+  }
+
+  /** Holds the frame against those before it. */
+  follow({ data, remote }: Frame, time: Micros): void {
+    const { history, source } = this;
+    if (remote) {
+      // A PDO that is asked for comes as often as it is asked for.
+      history?.stops.excuse();
+      return history?.answers.excuse();
+    }
+    const fits = this.check(data) !== undefined;
+    if (!history) return source.faults.rpdo(time);
+    source.faults.tpdo(history, data, fits ? this.current()?.positionIn?.(data) : undefined, time);
   }
 
   read({ data, remote }: Frame): Meaning {
@@ -118,12 +138,30 @@ export class PdoWatch {
       entries,
       length: Math.ceil(entries.reduce((bits, entry) => bits + mappedBits(entry), 0) / 8),
       isSeen: [countAddress, ...addresses].every((address) => source.seen(address) !== undefined),
+      positionIn: positionReader(entries, source.identity.vocabulary),
     };
   }
 }
 
 /** A lower index is a data type, which stands for a gap. */
 const FIRST_OBJECT = 0x1000_00;
+
+/** It makes no objects, as a summary calls it for most frames of a bus. */
+function positionReader(entries: readonly number[], vocabulary: Vocabulary): Mapping["positionIn"] {
+  const place = entries.findIndex((entry) => POSITIONS.includes(mappedAddress(entry)));
+  const entry = entries[place];
+  if (entry === undefined || !vocabulary.isEncoder) return undefined;
+  const offset = entries.slice(0, place).reduce((bits, each) => bits + mappedBits(each), 0) / 8;
+  const size = mappedBits(entry) / 8;
+  if (!Number.isInteger(offset) || !Number.isInteger(size)) return undefined;
+  const isSigned = vocabulary.type(mappedAddress(entry))?.name.startsWith("INTEGER");
+  return (data) => {
+    const last = byteAt(data, offset + size - 1);
+    let position = isSigned && last > 0x7f ? last - 0x100 : last;
+    for (let i = offset + size - 2; i >= offset; i--) position = 0x100 * position + byteAt(data, i);
+    return position;
+  };
+}
 
 function bitsAt(data: Uint8Array, offset: number, count: number): Uint8Array {
   if (offset % 8 === 0 && count % 8 === 0) return data.subarray(offset / 8, (offset + count) / 8);

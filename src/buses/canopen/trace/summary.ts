@@ -8,6 +8,7 @@ import { bitsOf } from "../wire/bit-count.js";
 import type { Frame } from "../wire/frame.js";
 import type { LogEntry } from "../wire/logs/format.js";
 import type { Decoder } from "./decoder.js";
+import { POSITION_JUMPS } from "./faults/node-faults.js";
 import type { NodeIdentity } from "./identity.js";
 import type { Meaning } from "./meaning.js";
 import { MISSED_HEARTBEAT } from "./node-watch.js";
@@ -144,7 +145,7 @@ export class BusSummary {
     for (const { node: id, problem } of this.decoder.takeProblems()) {
       if (id === undefined) this.problems.add(problem);
       else if (problem.startsWith(MISSED_HEARTBEAT)) this.node(id).missedHeartbeats++;
-      else this.node(id).problems.add(problem);
+      else this.node(id).problems.add(problem.startsWith(POSITION_JUMPS) ? POSITION_JUMPS : problem);
     }
   }
 
