@@ -1,5 +1,4 @@
 import { UsageError } from "../../base/errors.js";
-import { bytesToHex } from "../../base/hex.js";
 import type { DeviceContext } from "../../device/device.js";
 import { FIRST_SERIAL } from "../../device/nameplate.js";
 import type { Network } from "../../fieldbus/bus.js";
@@ -60,12 +59,7 @@ export class ProfinetNetwork implements Network<ProfinetDevice> {
     const decoder = new ProfinetDecoder({ known: { nodes: this.descriptions } });
     for (const [mac, { addressing, station }] of this.devices)
       decoder.introduce(mac, addressing.name, station?.connections.relation?.request);
-    // The decoder gets no times, so that it infers nothing from frames that a watcher leaves out.
-    const tell = (bytes: Uint8Array): TraceEntry => {
-      const { text, tone } = decoder.decode(bytes, undefined);
-      return { frame: bytesToHex(bytes), text, tone };
-    };
-    const watcher: Receiver = (bytes) => hear(() => (isChatter(bytes) ? [] : [tell(bytes)]));
+    const watcher: Receiver = (bytes) => hear(() => (isChatter(bytes) ? [] : [decoder.entryFor(bytes)]));
     this.segment.watchers.add(watcher);
     return () => this.segment.watchers.delete(watcher);
   }

@@ -63,7 +63,6 @@ export class Alarms {
     if (pdu.type === Pdu.error) return this.abort(frame, device, readBigEndian(pdu.content, 0, 4));
     if (pdu.type !== Pdu.data)
       return {
-        service: "alarm",
         device,
         text: `alarm transport ${nameIn(Pdu, pdu.type)}`,
         tone: "background",
@@ -75,9 +74,8 @@ export class Alarms {
       return this.notification(frame, pdu, type, what, body.skip(IDENTS_AND_SPECIFIER));
     const status = body.left >= 6 ? body.skip(2).u32() : 0;
     return status === 0
-      ? { service: "alarm", device, text: `alarm acknowledged: ${what}`, tone: "service" }
+      ? { device, text: `alarm acknowledged: ${what}`, tone: "service" }
       : {
-          service: "alarm",
           device,
           text: `alarm refused with ${describeStatus(status)}: ${what}`,
           tone: "bad",
@@ -118,7 +116,7 @@ export class Alarms {
       for (const item of items) findings.observe(device, { kind: "alarm", ...item });
       this.onAlarm?.(device, text);
     }
-    return { service: "alarm", device, text: `alarm${isAgain ? " again" : ""}: ${text}`, tone: "bad" };
+    return { device, text: `alarm${isAgain ? " again" : ""}: ${text}`, tone: "bad" };
   }
 
   private abort({ source, destination }: Frame, device: Station | undefined, status: number): Told {
@@ -135,7 +133,6 @@ export class Alarms {
     const isExpected = isRelease || (!connection && device?.connections.at(-1)?.ending !== undefined);
     if (!isExpected) findings.report(device, `a connection ended: ${cause}`);
     return {
-      service: "abort",
       device,
       text: `abort with ${describeStatus(status)}`,
       tone: isRelease ? "service" : "bad",

@@ -24,8 +24,9 @@ import { Most } from "./limits.js";
 import type { Station } from "./station.js";
 import { nameIn, type Told } from "./words.js";
 
+const READS = [Operation.read, Operation.readImplicit];
 const NO_BLOCKS = new Uint8Array();
-const OTHER_IP: Told = { service: "ip", text: "IP", tone: "background" };
+const OTHER_IP: Told = { text: "IP", tone: "background" };
 /** A header of IP and one of UDP end here, if that of IP has no options. */
 const Port = { source: 20, destination: 22 };
 
@@ -51,7 +52,6 @@ interface Fragments {
   count?: number;
 }
 
-/** The latest call of an activity. */
 interface Call {
   readonly sequence: number;
   readonly operation: number;
@@ -59,16 +59,19 @@ interface Call {
   readonly peer: Mac;
   request?: Uint8Array;
   isAnswered: boolean;
+  /** A tap that has a port for each direction may record an answer before its request. */
+  earlyAnswer?: Message;
   readonly fragments: Partial<Record<"request" | "answer", Fragments>>;
 }
 
 export class Calls {
-  private readonly calls = new Map<string, Call>();
+  /** By activity: its latest calls, oldest first. */
+  private readonly calls = new Map<string, Call[]>();
   private reassembly: Reassembly;
 
   constructor(
     private readonly context: Context,
-    private readonly tellMessage: (message: Message) => Pick<Told, "service" | "text" | "tone">,
+    private readonly tellMessage: (message: Message) => Told,
   ) {
     this.reassembly = this.newReassembly();
   }
@@ -86,7 +89,7 @@ export class Calls {
       return { ...OTHER_IP, text: packet.payload[0] === 0 ? "ping answer" : "ICMP" };
     if (packet.protocol !== Protocol.udp) return OTHER_IP;
     const datagram = this.reassembly.add(packet);
-    if (!datagram) return { service: "ip", text: "a fragment of IP", tone: "service" };
+    if (!datagram) return { text: "IP fragment", tone: "service" };
     const udp = decodeUdp(datagram);
     const rpc = udp && unlessTruncated(() => decodeRpc(udp.data));
     return rpc ? this.tellRpc(frame, packet, rpc) : OTHER_IP;
@@ -98,7 +101,7 @@ export class Calls {
   }
 
   finish(): void {
-    for (const call of this.calls.values()) this.close(call);
+    for (const call of [...this.calls.values()].flat()) this.close(call);
     if (this.reassembly.isWaiting) this.context.findings.report(undefined, "the trace lacks fragments of IP");
     this.skipGap();
   }
@@ -114,8 +117,8 @@ export class Calls {
       ? [frame.source, frame.destination]
       : [frame.destination, frame.source];
     const key = `${client} ${server} ${packet.activity}`;
-    const latest = this.calls.get(key);
-    const known = latest?.sequence === packet.sequence ? latest : undefined;
+    const latest = this.calls.get(key) ?? [];
+    const known = latest.findLast(({ sequence }) => sequence === packet.sequence);
     const isAnswer = type === PacketType.response;
     const isLookup = packet.interface === Interface.endpointMapper;
     if (!known && !isLookup && !packet.interface.endsWith(Interface.device.slice(8))) return OTHER_IP;
@@ -123,7 +126,6 @@ export class Calls {
       if (known) known.isAnswered = true;
       const code = unlessTruncated(() => new ByteReader(packet.body, packet.littleEndian).u32()) ?? 0;
       return {
-        service: "rpc",
         device: known?.device,
         text: `RPC ${nameIn(PacketType, type)} with ${hex(code, 8)}h`,
         tone: "bad",
@@ -131,24 +133,22 @@ export class Calls {
     }
     if (type !== PacketType.request && !isAnswer)
       return {
-        service: "rpc",
         device: known?.device,
         text: `RPC ${nameIn(PacketType, type)}`,
         tone: "service",
       };
-    if (isLookup)
-      return { service: "rpc", text: `endpoint lookup${isAnswer ? " answer" : ""}`, tone: "service" };
+    if (isLookup) return { text: `RPC endpoint lookup${isAnswer ? " answer" : ""}`, tone: "service" };
 
     const isNew = !known || (!isAnswer && known.operation !== packet.operation);
     const call = isNew ? this.open(packet, client, server) : known;
-    if (isNew && latest) this.close(latest);
-    remember(this.calls, key, call, Most.calls);
+    if (isNew && latest.push(call) > Most.callsOfActivity)
+      latest.splice(0, 1).forEach((old) => this.close(old));
+    remember(this.calls, key, latest, Most.activities);
     const { operation, device, peer } = call;
     device.ip = frame.source === device.mac ? ip.source : ip.destination;
     const name = nameIn(Operation, operation) + (isAnswer ? " answer" : "");
     const body = packet.flags & Flag.fragment ? this.collect(call, isAnswer, packet) : packet.body;
-    if (!body)
-      return { service: "rpc", device, text: `${name}, fragment ${packet.fragment}`, tone: "service" };
+    if (!body) return { device, text: `${name}, fragment ${packet.fragment}`, tone: "service" };
     const message = {
       operation,
       name,
@@ -158,6 +158,12 @@ export class Calls {
       ...this.take(call, isAnswer, { ...packet, body }),
     };
     const told = this.tellMessage(message);
+    // The answer to a read has said all by itself.
+    if (isAnswer && !call.request && !READS.includes(operation)) call.earlyAnswer ??= message;
+    else if (!isAnswer && call.earlyAnswer) {
+      this.tellMessage({ ...call.earlyAnswer, asked: call.request });
+      call.earlyAnswer = undefined;
+    }
     return { ...told, device, text: told.text + (message.isAgain ? " (again)" : "") };
   }
 
@@ -184,13 +190,12 @@ export class Calls {
     if (!isAnswer) {
       const { blocks } = decodeArguments(packet);
       const isAgain = call.request !== undefined && sameBytes(call.request, blocks);
-      if (!isAgain) [call.request, call.isAnswered] = [blocks, false];
+      if (call.request && !isAgain) call.isAnswered = false;
+      call.request = blocks;
       return { isAgain, status: 0, blocks, asked: blocks };
     }
     const isAgain = call.isAnswered;
     call.isAnswered = true;
-    if (!call.request)
-      this.context.findings.report(call.device, "the trace has answers whose requests it lacks");
     // A refusal may end after its status.
     const status = new ByteReader(packet.body, packet.littleEndian).u32();
     const { blocks = NO_BLOCKS } =
@@ -221,6 +226,7 @@ export class Calls {
 
   private close({ device, operation, request, isAnswered, fragments }: Call): void {
     const { findings } = this.context;
+    if (isAnswered && !request) findings.report(device, "the trace has answers whose requests it lacks");
     if (isAnswered) return;
     if (!request || fragments.answer)
       findings.report(device, `the trace lacks fragments of a ${nameIn(Operation, operation)}`);

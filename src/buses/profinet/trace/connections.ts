@@ -77,6 +77,18 @@ export class Connections {
     for (const each of device.connections)
       if (each.controller === controller && each.phase === "asked")
         this.end(each, "the Connect got no answer");
+    const latest = device.connections.at(-1);
+    // Only the answer of this very Connect had been seen so far.
+    if (
+      configuration &&
+      latest?.phase === "start-up" &&
+      latest.controller === controller &&
+      !latest.configuration
+    ) {
+      this.dropStreams(latest);
+      device.connections.pop();
+      device.connectionCount--;
+    }
     const description = this.stations.descriptionOf(device);
     const doubt = (text: string): void => this.findings.report(device, text);
     const connection: Connection = {

@@ -28,7 +28,7 @@ export class CyclicFrames {
     const kind = stream?.source === device?.mac ? "inputs" : "outputs";
     const title = iocr ? kind : `cyclic ${hex(frameId, 4)}h`;
     const trailer = trailerIn(bytes, iocr?.dataLength);
-    if (trailer < 0) return { service: "cyclic", device, text: `${title}, cut off`, tone: "bad" };
+    if (trailer < 0) return { device, text: `${title}, cut off`, tone: "bad" };
 
     const [data, status] = [bytes.subarray(dataStartOf(bytes), trailer), dataStatusAt(bytes, trailer)];
     const before = stream && this.latest.get(stream);
@@ -45,7 +45,7 @@ export class CyclicFrames {
     const changes = before && !isRepeat ? changedBits(before.telegram, telegram) : [];
     const isEvent = changes.length > 0 || (before !== undefined && before.telegram.state !== telegram.state);
     const text = `${title} ${telegram.text}${changes.length > 0 ? `; ${changes.join(", ")}` : ""}`;
-    return { service: "cyclic", device, text, tone: isEvent ? "service" : "background", isRepeat };
+    return { device, text, tone: isEvent ? "service" : "background", isRepeat };
   }
 
   private observe(

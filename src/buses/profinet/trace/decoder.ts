@@ -1,8 +1,9 @@
 import { Truncated } from "../../../base/byte-reader.js";
 import { readBigEndian } from "../../../base/bytes.js";
-import { hex } from "../../../base/hex.js";
+import { bytesToHex, hex } from "../../../base/hex.js";
 import { printable } from "../../../base/text.js";
 import type { Decoder, KnownDevices, Meaning, Observation, Problem } from "../../../fieldbus/trace.js";
+import type { TraceEntry } from "../../../fieldbus/view.js";
 import type { Micros } from "../../../time/clock.js";
 import type { Description } from "../description/description.js";
 import { Priority } from "../stack/alarm-channel.js";
@@ -48,6 +49,12 @@ const OPERATIONS = new Map([
   [Operation.write, tellWrite],
 ]);
 
+/** The two stations go by their names, where the frames have shown them. */
+export interface ProfinetMeaning extends Meaning {
+  readonly from: string | undefined;
+  readonly to: string | undefined;
+}
+
 export interface DecoderOptions {
   readonly known?: KnownDevices<Description>;
   /** Gives the descriptions by which a device is recognised. */
@@ -85,13 +92,20 @@ export class ProfinetDecoder implements Decoder<Uint8Array>, Context {
     this.connections.assume(device, request.mac, { ...request, ...request.io });
   }
 
-  decode(bytes: Uint8Array, time: Micros | undefined): Meaning {
-    this.connections.advanceTo(time);
-    const frameId = cyclicIdOf(bytes);
-    const { device, text, ...rest } = frameId ? this.cyclic.tell(bytes, frameId) : this.tellAcyclic(bytes);
-    const hasHeader = bytes.length >= payloadStartOf(bytes);
-    const route = hasHeader ? `${this.label(sourceOf(bytes))} > ${this.label(destinationOf(bytes))} ` : "";
-    return { ...rest, ...(device && { node: device.node }), text: printable(route + text) };
+  decode(bytes: Uint8Array, time: Micros | undefined): ProfinetMeaning {
+    const { device, text, ...rest } = this.tell(bytes, time);
+    const [first = "", service = ""] = /^([^\s:,]*)[:,]? ?/.exec(text) ?? [];
+    const [from, to] = this.routeOf(bytes) ?? [];
+    const route = from && !device ? ` (${from} > ${to})` : "";
+    const words = printable(text.slice(first.length) + route).trimStart();
+    return { service, ...(device && { node: device.node }), text: words, from, to, ...rest };
+  }
+
+  /** A line of a live trace. It takes no time, so that nothing is inferred from frames that a watcher leaves out. */
+  entryFor(bytes: Uint8Array): TraceEntry {
+    const { text, tone } = this.tell(bytes, undefined);
+    const route = this.routeOf(bytes)?.join(" > ");
+    return { frame: bytesToHex(bytes), text: printable(route ? `${route} ${text}` : text), tone };
   }
 
   /** Follows a frame for a summary, which needs no words of a cyclic one. */
@@ -122,6 +136,17 @@ export class ProfinetDecoder implements Decoder<Uint8Array>, Context {
     return this.stations.nodeNamed(name);
   }
 
+  private tell(bytes: Uint8Array, time: Micros | undefined): Told {
+    this.connections.advanceTo(time);
+    const frameId = cyclicIdOf(bytes);
+    return frameId ? this.cyclic.tell(bytes, frameId) : this.tellAcyclic(bytes);
+  }
+
+  private routeOf(bytes: Uint8Array): [string, string] | undefined {
+    if (bytes.length < payloadStartOf(bytes)) return undefined;
+    return [this.label(sourceOf(bytes)), this.label(destinationOf(bytes))];
+  }
+
   private label(mac: Mac): string {
     const station = this.stations.find(mac);
     return station?.name || station?.node || (isGroup(mac) ? "all" : formatMac(mac));
@@ -138,7 +163,7 @@ export class ProfinetDecoder implements Decoder<Uint8Array>, Context {
       const flaw = error instanceof Truncated ? "cut off" : "malformed";
       this.findings.report(undefined, `there are frames that are ${flaw}, and what they say is not known`);
       const cause = error instanceof Refusal ? `: ${error.message}` : "";
-      return { service: "damaged", text: `a frame that is ${flaw}${cause}`, tone: "bad" };
+      return { text: `damaged frame that is ${flaw}${cause}`, tone: "bad" };
     }
   }
 
@@ -148,18 +173,17 @@ export class ProfinetDecoder implements Decoder<Uint8Array>, Context {
     if (type === EtherType.lldp) return this.discovery.lldp(frame);
     if (type === EtherType.arp) return tellArp(frame);
     if (type !== EtherType.profinet)
-      return { service: "other", text: `a frame of type ${hex(type, 4)}h`, tone: "background" };
+      return { text: `other frame of type ${hex(type, 4)}h`, tone: "background" };
     const frameId = readBigEndian(payload, 0, FRAME_ID_SIZE);
     if (DCP_IDS.includes(frameId)) return this.discovery.dcp(frame);
     if (frameId === Priority.high.frameId || frameId === Priority.low.frameId) return this.alarms.tell(frame);
-    return { service: "other", text: `frame ${hex(frameId, 4)}h`, tone: "background" };
+    return { text: `other frame ${hex(frameId, 4)}h`, tone: "background" };
   }
 
   private tellCall(message: Message): Told {
     return (
       OPERATIONS.get(message.operation)?.(this, message) ?? {
-        service: "rpc",
-        text: `call ${message.name}`,
+        text: `RPC call ${message.name}`,
         tone: "service",
       }
     );

@@ -45,7 +45,7 @@ export class Discovery {
       if (role && byteAt(role.data, QUALIFIER_SIZE) & IO_DEVICE) connections.device(source);
     }
     const station = stations.find(type === DcpType.request ? destination : source);
-    return { service: "dcp", device: station, ...tellDcp(message) };
+    return { device: station, ...tellDcp(message) };
   }
 
   /** The port's name ends with the station's. In the form of PROFINET 2.2, the chassis ID is that name. */
@@ -57,8 +57,7 @@ export class Discovery {
     if (isOfProfinet && name && !/^[\dA-F]{2}(-?[\dA-F]{2}){5}$/i.test(name))
       stations.rename(stations.at(frame.source), name);
     return {
-      service: "lldp",
-      device: stations.find(frame.source),
+      device: stations.deviceAt(frame.source),
       text: `LLDP from ${port}`,
       tone: "background",
     };
@@ -89,7 +88,7 @@ export function tellArp({ payload }: Frame): Told {
     : isQuestion
       ? `ARP: who has ${formatIp(arp.target)}?`
       : `ARP: I have ${formatIp(arp.sender)}`;
-  return { service: "arp", text, tone: "background" };
+  return { text, tone: "background" };
 }
 
 export function tellDcp({ service, type, blocks }: DcpMessage): Pick<Told, "text" | "tone"> {

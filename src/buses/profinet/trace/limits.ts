@@ -6,7 +6,8 @@ export const Most = {
   /** These are for each device. */
   connections: 16,
   alarms: 32,
-  calls: 1024,
+  activities: 1024,
+  callsOfActivity: 2,
   datagrams: 64,
   fragments: 256,
   bytesOfCall: 128 * 1024,

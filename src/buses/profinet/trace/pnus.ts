@@ -46,7 +46,7 @@ export function tellPnuRequest(data: Uint8Array): Told | undefined {
   const request = requestIn(data);
   if (!request) return undefined;
   const parts = request.addresses.map((address, i) => tellParameter(address, request.given[i]));
-  return { service: "pnu", text: `PNU ${verbOf(request)} ${parts.join("; ")}`, tone: "service" };
+  return { text: `PNU ${verbOf(request)} ${parts.join("; ")}`, tone: "service" };
 }
 
 export function awaitPnuResponse(device: Station, header: RecordHeader, data: Uint8Array): void {
@@ -84,7 +84,6 @@ export function tellPnuResponse(
     return tellParameter(address, values) + outcome;
   });
   return {
-    service: "pnu",
     text: `PNU ${kind} answer ${parts.join("; ")}`,
     tone: hasFailed ? "bad" : "service",
   };

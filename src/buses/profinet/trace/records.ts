@@ -39,13 +39,12 @@ const isOfPnus = ({ api, index }: RecordHeader): boolean =>
 export function tellRead(context: Context, message: Message): Told {
   const { name, device, status, asked } = message;
   const request = asked && readHeader(new ByteReader(asked), BlockType.read);
-  if (request && !message.isAnswer)
-    return { service: "record", text: `${name} ${titleOf(request)}`, tone: "service" };
+  if (request && !message.isAnswer) return { text: `${name} ${titleOf(request)}`, tone: "service" };
   if (status !== 0) {
-    if (!request) return refused("record", message);
+    if (!request) return refused(message);
     if (isOfPnus(request) && (status & 0xffffff) === Cause.stateConflict)
-      return { service: "pnu", text: `${name}: the PNU response is not ready`, tone: "service" };
-    return refused("record", { ...message, name: `${name} ${titleOf(request)}` });
+      return { text: `${name}: the PNU response is not ready`, tone: "service" };
+    return refused({ ...message, name: `${name} ${titleOf(request)}` });
   }
   const reader = new ByteReader(message.blocks);
   const header = readHeader(reader, BlockType.read | RESPONSE);
@@ -56,7 +55,6 @@ export function tellRead(context: Context, message: Message): Told {
   const values = fieldsIn(context, device, [header, data]);
   if (values && !message.isAgain) observeFields(context, device, "read", values);
   return {
-    service: "record",
     text: `${name} ${tellRecord(context, device, [header, data])}`,
     tone: "service",
   };
@@ -75,7 +73,6 @@ export function tellWrite(context: Context, message: Message): Told {
     const texts = records.map((record) => tellRecord(context, device, record)).join("; ");
     return (
       pnus ?? {
-        service: "record",
         text: `${name} ${isSeveral ? "of several records: " : ""}${texts}`,
         tone: "service",
       }
@@ -92,12 +89,12 @@ export function tellWrite(context: Context, message: Message): Told {
     for (const refusal of refusals) context.findings.report(device, `the start-up's record ${refusal}`);
   const title = isSeveral ? `${name} of several records` : name;
   if (refusals.length > 0)
-    return { service: "record", text: `${title}${isSeveral ? ":" : ""} ${refusals.join("; ")}`, tone: "bad" };
-  if (message.status !== 0) return refused("record", message);
+    return { text: `${title}${isSeveral ? ":" : ""} ${refusals.join("; ")}`, tone: "bad" };
+  if (message.status !== 0) return refused(message);
   const header = isSeveral
     ? undefined
     : (first?.[0] ?? readHeader(new ByteReader(blocks), BlockType.write | RESPONSE));
-  return { service: "record", text: header ? `${title} ${titleOf(header)}` : title, tone: "service" };
+  return { text: header ? `${title} ${titleOf(header)}` : title, tone: "service" };
 }
 
 function writtenIn(blocks: Uint8Array): Written[] {

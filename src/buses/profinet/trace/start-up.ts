@@ -37,20 +37,19 @@ export function tellConnect(context: Context, message: Message): Told {
   const configuration = configurationIn(blocksOf(message.asked));
   const own = configuration && connectionNamed(message, configuration.uuid);
   if (!isAnswer) {
-    if (!configuration) return { service: "connect", text: `${name} without an ARBlockReq`, tone: "bad" };
+    if (!configuration) return { text: `${name} without an ARBlockReq`, tone: "bad" };
     stations.rename(stations.at(configuration.mac), configuration.name);
     const from = `${name} from ${quote(configuration.name)}`;
-    if (configuration.iocrs.length === 0)
-      return { service: "connect", text: `${from} for device access`, tone: "service" };
+    if (configuration.iocrs.length === 0) return { text: `${from} for device access`, tone: "service" };
     const { submodules } = isAgain && own ? own : connections.ask(device, configuration.mac, configuration);
     const parts = [configuration.iocrs.map(tellIocr).join(", "), submodules.map(tellSubmodule).join(", ")];
-    return { service: "connect", text: `${from}: ${parts.join("; ")}`, tone: "service" };
+    return { text: `${from}: ${parts.join("; ")}`, tone: "service" };
   }
   if (status !== 0) {
     const cause = `the device refused the Connect with ${describeStatus(status)}`;
     if (own?.phase === "asked") connections.end(own, cause);
     findings.report(device, cause);
-    return refused("connect", message);
+    return refused(message);
   }
   const blocks = blocksOf(message.blocks);
   const frameIds = new Map(
@@ -66,7 +65,7 @@ export function tellConnect(context: Context, message: Message): Told {
     connection.configuration = { ...connection.configuration, iocrs };
   }
   if (connection) connections.accept(connection);
-  return withDifference(context, message, "connect", name, blocks);
+  return withDifference(context, message, name, blocks);
 }
 
 export function tellControl(context: Context, message: Message): Told {
@@ -77,12 +76,12 @@ export function tellControl(context: Context, message: Message): Told {
   const step = nameIn(BlockType, type);
   if (status !== 0) {
     findings.report(device, `${step} was refused with ${describeStatus(status)}`);
-    return refused("control", message);
+    return refused(message);
   }
   if (isAnswer && type === BlockType.applicationReady)
     if (connection) connections.establish(connection);
     else if (!message.isAgain) connections.assume(device, peer);
-  return withDifference(context, message, "control", `${name}: ${step}`, blocksOf(message.blocks));
+  return withDifference(context, message, `${name}: ${step}`, blocksOf(message.blocks));
 }
 
 export function tellRelease({ connections }: Context, message: Message): Told {
@@ -92,13 +91,11 @@ export function tellRelease({ connections }: Context, message: Message): Told {
     connection.isReleasing = message.status === 0;
     if (message.isAnswer && message.status === 0) connections.end(connection, RELEASED);
   } else if (connection && message.status === 0) connection.isReleasing = true;
-  return message.status === 0
-    ? { service: "release", text: message.name, tone: "service" }
-    : refused("release", message);
+  return message.status === 0 ? { text: message.name, tone: "service" } : refused(message);
 }
 
-export function refused(service: string, { name, status }: Message): Told {
-  return { service, text: `${name}: refused with ${describeStatus(status)}`, tone: "bad" };
+export function refused({ name, status }: Message): Told {
+  return { text: `${name}: refused with ${describeStatus(status)}`, tone: "bad" };
 }
 
 export function tellSubmodule(submodule: Submodule): string {
@@ -117,16 +114,15 @@ function tellIocr({ direction, rtClass, cycle, watchdog }: Iocr): string {
 function withDifference(
   { findings }: Context,
   { device }: Message,
-  service: string,
   text: string,
   blocks: readonly Block[],
 ): Told {
   const misfits = misfitsIn(blocks);
   for (const misfit of misfits) findings.report(device, `it is not what the controller expects: ${misfit}`);
   if (misfits.length > 0)
-    return { service, text: `${text}, with a module difference: ${misfits.join("; ")}`, tone: "bad" };
+    return { text: `${text}, with a module difference: ${misfits.join("; ")}`, tone: "bad" };
   const hasDifference = bodiesOf(blocks, BlockType.expected | RESPONSE).length > 0;
-  return { service, text: text + (hasDifference ? ", with a module difference" : ""), tone: "service" };
+  return { text: text + (hasDifference ? ", with a module difference" : ""), tone: "service" };
 }
 
 /** A device refuses what it cannot do, but a trace takes all that it can read. */

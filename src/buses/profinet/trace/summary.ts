@@ -87,7 +87,7 @@ export class ProfinetSummary implements Summary<Uint8Array> {
     const section = (title: string, lines: readonly string[]): string[] =>
       lines.length > 0 ? ["", title, ...indented(lines)] : [];
     return [
-      `PROFINET: ${plural(this.frames, "frame")}, ${plural(devices.length, "device")}`,
+      `${plural(this.frames, "frame")}, ${plural(devices.length, "device")}`,
       ...devices.flatMap((device) => ["", tellDevice(device), ...indented(this.detailsOf(device))]),
       ...section(
         "Cyclic frames of stations whose roles are not known",
@@ -146,7 +146,7 @@ function tellConnection({ controller, configuration, begun, phase, ending, strea
       ...streams.map(tellStream),
       ending
         ? `ended${stage}${when(ending.time)}: ${ending.cause}`
-        : `the trace ends${stage || " while it lasts"}`,
+        : `still ${stage.trim() || "in data exchange"} when the trace ends`,
     ]),
   ];
 }

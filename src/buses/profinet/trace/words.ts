@@ -7,8 +7,8 @@ import type { Station } from "./station.js";
 /** A line shows at most so many bytes of a submodule or a record. */
 const LONGEST_SHOWN = 32;
 
-/** A frame's meaning without its two stations. `device` is the one that it concerns. */
-export type Told = Omit<Meaning, "node"> & { readonly device?: Station };
+/** A frame's meaning without its two stations. The first word of `text` is its service. */
+export type Told = Omit<Meaning, "node" | "service"> & { readonly device?: Station };
 
 export const spaced = (key: string): string => kebabCase(key).replaceAll("-", " ");
 

@@ -194,7 +194,7 @@ describe("an output frame", () => {
     (status, tail, length, mode) => {
       const { connect, wire } = rig();
       if (length) connect(MODULES);
-      const words = replay([...wire, frame({ status }) + tail]).words("cyclic");
+      const words = replay([...wire, frame({ status }) + tail]).words("cyclic", "outputs");
       expect(words.at(-1)).toBe(
         length
           ? `outputs ${mode}: STW2_ENC 0400h (by plc), G1_STW 2000h (absolute)`

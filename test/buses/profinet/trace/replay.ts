@@ -20,11 +20,11 @@ export function replay(frames: readonly Recorded[], known = {}) {
   return {
     decoder,
     meanings,
-    /** The words of those services, without the two stations. */
+    /** The words of those services, where they are news. */
     words: (...services: string[]) =>
       meanings
         .filter(({ service, isRepeat }) => services.includes(service) && !isRepeat)
-        .map(({ text }) => text.replace(/^\S+ > \S+ /, "")),
+        .map(({ service, text }) => `${service} ${text.replace(/ ?\(\S+ > \S+\)$/, "")}`.trim()),
     seen: (...kinds: string[]) => seen.filter(({ kind }) => kinds.includes(kind)),
     problems: decoder.takeProblems().map(({ problem }) => problem),
   };

@@ -1,11 +1,14 @@
 import { expect, test } from "vitest";
+import { ProfinetDecoder } from "../../../../src/buses/profinet/trace/decoder.js";
 import * as pn from "../../../support/profinet.js";
 import { MAP, rig } from "../rig.js";
-import { replay } from "./replay.js";
 
 /** The tone and the words, without the two stations. */
 function wordsFor(frames: string[]) {
-  return replay(frames).meanings.map(({ tone, text }) => `${tone}: ${text.replace(/^\S+ > \S+ /, "")}`);
+  const decoder = new ProfinetDecoder();
+  return frames
+    .map((frame) => decoder.entryFor(Buffer.from(frame, "hex")))
+    .map(({ tone, text }) => `${tone}: ${text.replace(/^\S+ > \S+ /, "")}`);
 }
 
 function callsDuring(action: (bench: ReturnType<typeof rig>) => unknown, { connected = true } = {}) {
