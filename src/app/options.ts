@@ -21,8 +21,8 @@ import {
 } from "../base/setting.js";
 import { Quantity } from "../simulation/quantity.js";
 import { COUPLING_USAGE, readCoupling } from "../simulation/coupling.js";
-import { DATE_ORDERS } from "../simulation/motion-file/dates.js";
-import { POSITION_UNITS, TIME_UNITS } from "../simulation/motion-file/units.js";
+import { DATE_ORDERS } from "../base/cells/dates.js";
+import { POSITION_UNITS, TIME_UNITS } from "../base/cells/units.js";
 import { NODE_SETTINGS } from "../simulation/settings.js";
 
 export const DEFAULT_HTTP_PORT = 8406;

@@ -1,10 +1,13 @@
 import { UsageError } from "../base/errors.js";
-import { kebabCase } from "../base/text.js";
+import { decodeText, kebabCase } from "../base/text.js";
 import type { Bus } from "../fieldbus/bus.js";
 import type { EncoderModel } from "../device/model.js";
-import type { MotionSource } from "../simulation/motion-file/read.js";
+import type { MotionSource, Reading } from "../simulation/motion-file/read.js";
+import type { Source } from "../simulation/motion-file/source.js";
 import type { NodeOptions } from "./options.js";
 import type { FileCache } from "./files/cache.js";
+
+const HEADER_BYTES = 4096;
 
 export interface PlannedMotion {
   readonly file: string;
@@ -47,8 +50,16 @@ export async function motionIn(
 
 async function fromTable(file: string, options: NodeOptions, files: FileCache): Promise<MotionSource> {
   const source = files.source(file);
+  const refuseTrace = async (): Promise<void> => {
+    const format = (await import("./trace-motion.js")).traceFormatOf(source);
+    if (format !== undefined)
+      throw new UsageError(
+        `${file}: it is ${format}, and no table of positions; for a trace, name the encoder with --motion-node`,
+      );
+  };
+  let reading: Reading;
   try {
-    const reading = files.motion(file, {
+    reading = files.motion(file, {
       timeColumn: options.motionTimeColumn,
       positionColumn: options.motionColumn,
       timeUnit: options.motionTimeUnit,
@@ -56,12 +67,16 @@ async function fromTable(file: string, options: NodeOptions, files: FileCache): 
       decimalMark: options.motionDecimal,
       dateOrder: options.motionDateOrder,
     });
-    return () => reading;
   } catch (error) {
-    const format = (await import("./trace-motion.js")).traceFormatOf(source);
-    if (format === undefined) throw error;
-    throw new UsageError(
-      `${file}: it is ${format}, and no table of positions; for a trace, name the encoder with --motion-node`,
-    );
+    await refuseTrace();
+    throw error;
   }
+  // A trace in CSV has columns of numbers too, and its identifiers would be played as positions.
+  if (options.motionColumn === undefined && namesIdentifier(source)) await refuseTrace();
+  return () => reading;
+}
+
+/** Spares most tables the loading of the decoders. */
+function namesIdentifier(source: Source): boolean {
+  return /id(\b|ent)|kennung/i.test(decodeText(source.read(0, HEADER_BYTES)));
 }

@@ -1,7 +1,7 @@
 /** Makes a motion of the positions that an encoder sent in a trace. */
 
 import { at, UsageError } from "../base/errors.js";
-import { alternatives, printable, quote } from "../base/text.js";
+import { alternatives, decodeText, printable, quote } from "../base/text.js";
 import { canopen } from "../buses/canopen/kind.js";
 import { modelOf } from "../buses/canopen/models/catalogue.js";
 import type { Model } from "../buses/canopen/models/model.js";
@@ -9,6 +9,7 @@ import { candidatesFor } from "../buses/canopen/vocabularies.js";
 import { Decoder } from "../buses/canopen/trace/decoder.js";
 import { PositionWatch } from "../buses/canopen/trace/positions.js";
 import { Channels } from "../buses/canopen/wire/logs/channels.js";
+import { anyCsv } from "../buses/canopen/wire/logs/csv/table.js";
 import { LogReader } from "../buses/canopen/wire/logs/reader.js";
 import type { Bus } from "../fieldbus/bus.js";
 import type { BusKind } from "../fieldbus/kind.js";
@@ -21,6 +22,7 @@ import { LogFile } from "./files/logs.js";
 import { ObservedTrack } from "./observed-track.js";
 import type { MotionSource, Reading } from "../simulation/motion-file/read.js";
 import type { Source } from "../simulation/motion-file/source.js";
+import { readTitle } from "../simulation/motion-file/titles.js";
 
 const SNIFFED_BYTES = 16 * 1024;
 
@@ -114,7 +116,12 @@ export function traceFormatOf(source: Source): string | undefined {
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
   }
-  return reader.format;
+  // A table of positions may well have columns "id" and "data" too.
+  const hasPositions = (): boolean =>
+    decodeText(start)
+      .split(/[,;\t\r\n]/)
+      .some((cell) => ["position", "speed"].includes(readTitle(cell).role ?? ""));
+  return reader.format === anyCsv.name && hasPositions() ? undefined : reader.format;
 }
 
 /** One number may be a node on several buses. Then that on the player's own is meant. */

@@ -9,7 +9,7 @@ import { recordedPositions, recordedVelocities } from "../mechanics/recording.js
 import { MECHANICS } from "./mechanics-settings.js";
 import { courseOf } from "./motion-file/course.js";
 import type { Recording } from "./motion-file/read.js";
-import { isSpeedUnit, type PositionUnit } from "./motion-file/units.js";
+import { isSpeedUnit, type PositionUnit } from "../base/cells/units.js";
 import { Quantity, STEEPEST_GEAR } from "./quantity.js";
 
 /**

@@ -180,6 +180,7 @@ describe("a trace as a motion", () => {
   });
 
   test.each([
+    [[], "Time (s),ID,Data\n0,181,00\n1,181,01\n", /it is CSV with time, .*--motion-node/],
     [[], logOf(RECORDING), /it is candump, and no table of positions; .*--motion-node/],
     [
       ["--motion-node", "4"],

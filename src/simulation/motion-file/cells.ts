@@ -1,7 +1,7 @@
 /** What kind of thing a cell holds, to tell rows of data from titles and columns of data from notes. */
-import { amountAndUnit, isNumber } from "./numbers.js";
-import { stampKind } from "./stamps.js";
-import { isUnit } from "./units.js";
+import { amountAndUnit, isNumber } from "../../base/cells/numbers.js";
+import { stampKind } from "../../base/cells/stamps.js";
+import { isUnit } from "../../base/cells/units.js";
 
 export type Kind = "number" | NonNullable<ReturnType<typeof stampKind>>;
 

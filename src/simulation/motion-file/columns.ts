@@ -3,12 +3,12 @@ import { UsageError } from "../../base/errors.js";
 import { sequence } from "../../base/math.js";
 import { alternatives, quote } from "../../base/text.js";
 import { isMissing, kindOf, type Kind } from "./cells.js";
-import { narrow } from "./numbers.js";
+import { narrow } from "../../base/cells/numbers.js";
 import type { Table } from "./table.js";
 import { readTitle, type Role, type Title } from "./titles.js";
-import { isSpeedUnit, unitSpelled, type PositionUnit } from "./units.js";
+import { isSpeedUnit, unitSpelled, type PositionUnit } from "../../base/cells/units.js";
 
-export { POSITION_UNITS, TIME_UNITS } from "./units.js";
+export { POSITION_UNITS, TIME_UNITS } from "../../base/cells/units.js";
 
 const MOST_COLUMNS = 20_000;
 const COUNTER = /^(|index|idx|nr\.?|no\.|row|record|sample|unnamed: 0)$/i;

@@ -1,6 +1,12 @@
 import { UsageError } from "../../base/errors.js";
 import { quote } from "../../base/text.js";
-import { amountAndUnit, DECIMAL_MARKS, numberIn, shortNumberIn, type DecimalMark } from "./numbers.js";
+import {
+  amountAndUnit,
+  DECIMAL_MARKS,
+  numberIn,
+  shortNumberIn,
+  type DecimalMark,
+} from "../../base/cells/numbers.js";
 import type { Table } from "./table.js";
 
 /** Reads the numbers of one file, which all have the same decimal mark. The first cell that shows it decides. */

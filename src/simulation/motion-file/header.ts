@@ -1,9 +1,9 @@
 /** Where titles and the header end, and the data begins. */
 import { holdsData, isMissing, kindOf } from "./cells.js";
-import { isNumber } from "./numbers.js";
+import { isNumber } from "../../base/cells/numbers.js";
 import { isComment, type Row } from "./rows.js";
 import { readTitle, unitInCell } from "./titles.js";
-import { isUnit } from "./units.js";
+import { isUnit } from "../../base/cells/units.js";
 
 /** Names and units are looked for in this many cells of a row. A flag can choose any column. */
 const MOST_NAMES = 2000;

@@ -4,9 +4,9 @@ import { alternatives, quote } from "../../base/text.js";
 import type { Column } from "./columns.js";
 import type { Decimals } from "./decimals.js";
 import type { Header } from "./header.js";
-import { amountAndUnit, isNumber, shortNumberIn } from "./numbers.js";
+import { amountAndUnit, isNumber, shortNumberIn } from "../../base/cells/numbers.js";
 import { readTitle, unitInCell } from "./titles.js";
-import { isSpeedUnit, isUnit, UNITS, unitSpelled, type Unit } from "./units.js";
+import { isSpeedUnit, isUnit, UNITS, unitSpelled, type Unit } from "../../base/cells/units.js";
 
 const LARGEST_VALUE = 1e19;
 

@@ -5,14 +5,20 @@ import { printable } from "../../base/text.js";
 import type { Channel } from "../../encoder/channel.js";
 import type { Samples } from "../../mechanics/recording.js";
 import { chooseColumns, labelOf, type Chosen, type ColumnChoice } from "./columns.js";
-import { DATE_ORDERS, type DateOrder } from "./dates.js";
+import { DATE_ORDERS, type DateOrder } from "../../base/cells/dates.js";
 import { Decimals } from "./decimals.js";
-import { DECIMAL_MARKS, isNumber, type DecimalMark } from "./numbers.js";
+import { DECIMAL_MARKS, isNumber, type DecimalMark } from "../../base/cells/numbers.js";
 import { Quantities } from "./quantities.js";
 import { sourceOf, type Source } from "./source.js";
 import { findTable, type Table } from "./table.js";
 import { Timeline } from "./timeline.js";
-import { POSITION_UNITS, TIME_UNITS, UNITS, type PositionUnit, type TimeUnit } from "./units.js";
+import {
+  POSITION_UNITS,
+  TIME_UNITS,
+  UNITS,
+  type PositionUnit,
+  type TimeUnit,
+} from "../../base/cells/units.js";
 
 /** How to read a CSV of time and position. What is left out is taken from the file. */
 export interface MotionFormat {

@@ -2,7 +2,7 @@
 import { UsageError } from "../../base/errors.js";
 import { kindOf } from "./cells.js";
 import { findStart, isSound, namesBoth, type Header } from "./header.js";
-import { isNumber } from "./numbers.js";
+import { isNumber } from "../../base/cells/numbers.js";
 import { countRows, isComment, readRows, type Row, type Visitor } from "./rows.js";
 import { blocksOf, LONGEST_ROW, type Source } from "./source.js";
 

@@ -1,11 +1,11 @@
 import { UsageError } from "../../base/errors.js";
 import { quote } from "../../base/text.js";
 import type { Chosen, Column } from "./columns.js";
-import { DATE_ORDERS, daysIn, type DateOrder, type Days } from "./dates.js";
+import { DATE_ORDERS, daysIn, type DateOrder, type Days } from "../../base/cells/dates.js";
 import { emptyCell } from "./quantities.js";
-import { stampIn, type Clock, type Stamp } from "./stamps.js";
+import { stampIn, type Clock, type Stamp } from "../../base/cells/stamps.js";
 import type { Table } from "./table.js";
-import { unitSpelled, type TimeUnit } from "./units.js";
+import { unitSpelled, type TimeUnit } from "../../base/cells/units.js";
 
 const [HOUR, DAY] = [3600, 86_400];
 /** A clock that falls has started again, if that leaves a gap of no more than this part of its round. */

@@ -1,6 +1,6 @@
 /** What a cell of the header says of its column. */
-import { narrow } from "./numbers.js";
-import { isUnit } from "./units.js";
+import { narrow } from "../../base/cells/numbers.js";
+import { isUnit } from "../../base/cells/units.js";
 
 export type Role = "time" | "date" | "position" | "speed";
 

@@ -41,7 +41,8 @@ export interface TextFormat {
   readonly name: string;
   /** By one line. Its reader is then given all, from the first. */
   recognises(line: string): boolean;
-  reader(): LineReader;
+  /** @param remark Is told what was taken for granted where the file does not say. */
+  reader(remark?: (text: string) => void): LineReader;
   /** Tells a damaged line from a title or a remark (default: each may be damage). */
   mayHideFrames?(unreadable: string): boolean;
 }

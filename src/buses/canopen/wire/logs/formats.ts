@@ -3,7 +3,8 @@ import { asc } from "./asc.js";
 import { blf } from "./blf.js";
 import { busmaster } from "./busmaster.js";
 import { candump } from "./candump.js";
-import { pythonCanCsv, savvyCanCsv } from "./csv.js";
+import { anyCsv } from "./csv/table.js";
+import { pythonCanCsv, savvyCanCsv } from "./csv/tools.js";
 import type { BinaryFormat, LinkedFormat, TextFormat } from "./format.js";
 import { mdf } from "./mdf/mdf.js";
 import { pcap } from "../../../../capture/pcap.js";
@@ -22,6 +23,7 @@ export const TEXT_FORMATS: readonly TextFormat[] = [
   savvyCanCsv,
   pythonCanText,
   busmaster,
+  anyCsv,
 ];
 
 export const KNOWN_FORMATS = alternatives(

@@ -63,7 +63,7 @@ export class TextLog {
   private recognise(lines: readonly string[]): void {
     for (let i = 0; i < lines.length && !this.format; i++)
       this.format = TEXT_FORMATS.find((format) => format.recognises(lines[i] ?? ""));
-    this.reader ??= this.format?.reader();
+    this.reader ??= this.format?.reader((text) => this.sink.remark?.(text));
   }
 
   private read(line: string, hasNoEnd: boolean): boolean {

@@ -1,23 +1,16 @@
 /** The tables of python-can and of SavvyCAN, read by their headers, also after a spreadsheet has saved them its own way. */
-import { UsageError } from "../../../../base/errors.js";
-import { sequence } from "../../../../base/math.js";
-import { SECOND, type Micros } from "../../../../time/clock.js";
-import { MAX_FD_LENGTH } from "../frame.js";
-import { BUS_ERROR, bytesIn, frameFrom, logged, requested, timeIn, wholeIn } from "./fields.js";
-import type { LineContent, TextFormat } from "./format.js";
+import { UsageError } from "../../../../../base/errors.js";
+import { sequence } from "../../../../../base/math.js";
+import { SECOND, type Micros } from "../../../../../time/clock.js";
+import { MAX_FD_LENGTH } from "../../frame.js";
+import { BUS_ERROR, bytesIn, frameFrom, logged, requested, timeIn, wholeIn } from "../fields.js";
+import type { LineContent, TextFormat } from "../format.js";
+import { cellsOf, flagIn, isEmptyRow, lengthIn } from "./cells.js";
 
 const BASE64 = Uint8Array.from({ length: 128 }, (_, code) =>
   "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/".indexOf(String.fromCharCode(code)),
 );
 
-const FLAGS = new Map([
-  ["0", false],
-  ["1", true],
-  ["0.0", false],
-  ["1.0", true],
-  ["false", false],
-  ["true", true],
-]);
 /** Other spellings of a column's name, without their spaces. */
 const SYNONYMS = new Map([
   ["length", "len"],
@@ -38,7 +31,9 @@ interface Table<Column extends string> {
 function tableFormat<Column extends string>(table: Table<Column>): TextFormat {
   const recognises = (line: string): boolean => {
     const { names } = headerIn(line);
-    return table.marks.every((mark) => names.includes(mark));
+    // With more than one of its columns missing, it is some other tool's table.
+    const missing = table.columns.filter((column) => !names.includes(column));
+    return missing.length <= 1 && table.marks.every((mark) => names.includes(mark));
   };
   return {
     name: table.name,
@@ -47,9 +42,9 @@ function tableFormat<Column extends string>(table: Table<Column>): TextFormat {
       let [separator, read]: [string, RowReader | undefined] = [",", undefined];
       return {
         read(line) {
-          const content = read?.(cellsOf(line, separator)) ?? "unreadable";
+          const content = read?.(cellsOf(line.replaceAll(" ", ""), separator)) ?? "unreadable";
           if (content !== "unreadable") return content;
-          if (!recognises(line)) return /^[\s,;"]*$/.test(line) ? "blank" : content;
+          if (!recognises(line)) return isEmptyRow(line) ? "blank" : content;
           const header = headerIn(line);
           [separator, read] = [header.separator, table.rows(placesIn(header.names, table), header.names)];
           return "blank";
@@ -77,19 +72,6 @@ function placesIn<Column extends string>(
     );
   };
   return Object.fromEntries(columns.map((column) => [column, placeOf(column)])) as Record<Column, number>;
-}
-
-function cellsOf(line: string, separator: string): string[] {
-  return line.includes('"') || line.includes(" ") ? unquoted(line, separator) : line.split(separator);
-}
-
-/** A separator between quotes belongs to its cell. */
-function unquoted(line: string, separator: string): string[] {
-  const parts = line.replaceAll(" ", "").split('"');
-  return parts
-    .map((part, i) => (i % 2 ? part : part.replaceAll(separator, "\n")))
-    .join("")
-    .split("\n");
 }
 
 export const pythonCanCsv = tableFormat({
@@ -138,15 +120,6 @@ function bytePlacesIn(names: readonly string[], lengthPlace: number): number[] {
     const named = names.indexOf(`d${byte}`);
     return (place = named < 0 ? place + 1 : named);
   });
-}
-
-/** pandas writes whole numbers with a point, once their column has had a gap. */
-function lengthIn(cell = ""): number {
-  return wholeIn(cell.endsWith(".0") ? cell.slice(0, -2) : cell, 10);
-}
-
-function flagIn(cell = ""): boolean | undefined {
-  return FLAGS.get(cell) ?? FLAGS.get(cell.toLowerCase());
 }
 
 /** SavvyCAN writes whole microseconds, so a mark before three digits is a spreadsheet's grouping. */

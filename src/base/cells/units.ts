@@ -1,4 +1,4 @@
-/** The units that a motion can have, and how people spell them. */
+/** The units that a column of times or positions can have, and how people spell them. */
 import { narrow } from "./numbers.js";
 
 export const TIME_UNITS = ["s", "ms", "us", "ns", "min", "h"] as const;

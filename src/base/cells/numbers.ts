@@ -1,5 +1,5 @@
 /** Numbers as spreadsheets write them, in any locale. */
-import { toDecimal } from "../../base/parse.js";
+import { toDecimal } from "../parse.js";
 
 export const DECIMAL_MARKS = [".", ","] as const;
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
