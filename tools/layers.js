@@ -38,7 +38,7 @@ const MAY_IMPORT = {
   ...Object.fromEntries(
     BUSES.map((name) => `buses/${name}`).flatMap((bus) => [
       [bus, [...GROUND, ...CORE, ...carrierOf(bus)]],
-      [`${bus}/wire`, [...GROUND, ...carrierOf(bus), "fieldbus/wire.ts"]],
+      [`${bus}/wire`, [...GROUND, ...carrierOf(bus), "fieldbus/wire.ts", "fieldbus/script/row.ts"]],
       [`${bus}/stack`, ["base", "time", "storage", `${bus}/wire`]],
       [`${bus}/description`, protocolOf(bus)],
       [`${bus}/master`, [...protocolOf(bus), ...carrierOf(bus), "fieldbus/wire.ts", "fieldbus/master"]],
@@ -60,7 +60,7 @@ const MAY_IMPORT = {
   "buses/canopen/models": [...FOR_MODELS, "storage/store.ts", "buses/canopen"],
   simulation: [...CORE, ...CATALOGUE, "modbus"],
   panel: [...CORE, "net", "os", "simulation"],
-  scripts: [...CORE, "simulation", "buses/canopen"],
+  scripts: [...CORE, "simulation"],
   app: [...GROUND, ...CORE, ...CATALOGUE, "modbus", "simulation", "panel"],
   "app/files": [
     "base",

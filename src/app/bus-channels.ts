@@ -1,4 +1,3 @@
-import { UsageError } from "../base/errors.js";
 import { CATALOGUE } from "../buses/index.js";
 import type { Bus } from "../fieldbus/bus.js";
 import type { Tracing } from "../fieldbus/trace.js";
@@ -19,10 +18,8 @@ export class BusChannels<T> {
 
   /** For `LogUser.prepare`. */
   async load(name: string): Promise<void> {
-    const { bus } = (await CATALOGUE.find((kind) => kind.name === name)?.load()) ?? {};
-    if (!bus?.tracing)
-      throw new UsageError(`it holds ${bus?.kind.title ?? name}, for which there is no decoder`);
-    this.buses.set(name, { bus: { ...bus, tracing: bus.tracing }, channels: new Map() });
+    const loaded = await CATALOGUE.find((each) => each.name === name)?.load();
+    if (loaded) this.buses.set(name, { bus: loaded.bus, channels: new Map() });
   }
 
   get(origin: BusOrigin): T {

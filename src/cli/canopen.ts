@@ -1,4 +1,4 @@
-/** For the commands that know only CANopen: `eds` and `test`. */
+/** For `eds`, which knows only CANopen. */
 import { UsageError } from "../base/errors.js";
 import type { NodeSettings } from "../buses/canopen/api.js";
 import { bus } from "../buses/canopen/bus.js";

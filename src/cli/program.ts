@@ -42,16 +42,30 @@ const CANOPEN_DEVICE = asOptions({
   ...canopen.nameplate,
 });
 const TEST_OPTIONS = {
-  suite: choice("part", "run the shipped suite: generic, or tr-c582, which includes it", [
-    "generic",
-    "tr-c582",
-  ]),
-  bus: text("bus", "run against whatever is on this interface, or behind this socketcand:// or slcan:// URL"),
-  log: text("file", "run against a recording, in any format that decode reads; - is stdin"),
-  channel: text("name", "which interface of the recording (default: the only one with the node's frames)"),
-  junit: text("file", "also write a JUnit report"),
-  allowChanges: toggle("on a bus, also run the cases that store, preset, flash or change the node-ID"),
-  ...API_OPTIONS,
+  Options: {
+    suite: choice("name", "run a shipped suite: generic for any CiA 406 encoder, or that of a model", [
+      "generic",
+      ...CATALOGUE.flatMap(({ models }) => models),
+    ]),
+    case: { ...text("text", "run only the cases with that in their name; can be repeated"), addsUp: true },
+    junit: text("file", "also write a JUnit report"),
+    rulings: text("file", "write what the device says to our rulings there, and not to the terminal"),
+  },
+  "On a wire, or in a recording": {
+    bus: text("wire", `run against whatever is on it, such as ${WIRES}`),
+    log: text("file", "run against a recording, in any format that decode reads; - is stdin"),
+    node: text(
+      "address",
+      "a node-ID, a station name or MAC, a DP address, or a place in the ring (default: 1 on CAN, else the only device)",
+    ),
+    channel: text("name", "which interface of the recording (default: the only one with the node's frames)"),
+    allowChanges: toggle("on a wire, also run the cases that store, preset, flash or change an address"),
+    force: MASTER_SETTINGS.force,
+    bitRate: { ...WIRE_OPTIONS.bitRate, help: "that of a serial device or an SLCAN adapter" },
+    ...API_OPTIONS,
+  },
+  "The node": { ...ONE_NODE, ...asOptions(DEVICE_SETTINGS), ...DELAY_SETTINGS, ...MOTION_SETTINGS },
+  ...byBus((kind) => ({ ...nodeSettingsOf(kind), ...kind.master })),
 };
 const CTL_OPTIONS = {
   node: whole("the ID that the node was started with (default: all nodes)", 1, 0xffff),
@@ -178,12 +192,13 @@ export async function createProgram(args: readonly string[]): Promise<Command> {
     .action(async (words: string[], flags: Flags) =>
       (await import("./commands/master.js")).master(words, flags),
     );
-  define("test [script...]", "run *.cantest scripts, or folders of them", {
-    Options: TEST_OPTIONS,
-    "The node": { ...ONE_NODE, ...CANOPEN_DEVICE, ...DELAY_SETTINGS, ...MOTION_SETTINGS, ...canopen.start },
-  }).action(async (paths: string[], flags: Flags) => {
-    process.exitCode = (await (await import("./commands/test.js")).test(paths, flags)) ? 0 : 1;
-  });
+  define("test [script...]", "run *.cantest scripts, or folders of them", TEST_OPTIONS).action(
+    async (paths: string[], flags: Flags) => {
+      process.exitCode = (await (await import("./commands/test.js")).test(paths, flags, version ?? ""))
+        ? 0
+        : 1;
+    },
+  );
   define(
     "decode [file]",
     "tell a trace in words: pcap of any bus; for CAN also candump, .trc, .asc, .blf, .mf4, CSV",

@@ -8,6 +8,7 @@ import type { Command } from "./command.js";
 import type { BusKind } from "./kind.js";
 import type { Master, MasterContext } from "./master/master.js";
 import type { NodeRoute } from "./routes.js";
+import type { Dialect } from "./script/dialect.js";
 import type { Tracing } from "./trace.js";
 import type { ScalingRule } from "./travel.js";
 import type { PanelLayout, TraceEntry } from "./view.js";
@@ -33,9 +34,11 @@ export interface Bus<
   master(wire: W, context: MasterContext): M;
   /** Whether a master's `write` of that name may change a real device for good. In doubt it may. */
   writeLasts(name: string, description?: Description): boolean;
-  readonly tracing?: Tracing<unknown, Description>;
   /** For playing a recorded encoder's travel. Without it, that is taken to be scaled as the node that plays it. */
   readonly scaling?: ScalingRule;
+  readonly tracing: Tracing<unknown, Description>;
+  /** What it adds to the script language. */
+  dialect(model: D["model"]): Dialect;
   /** Those of the device come first, and then those of its cable. */
   readonly faults: Readonly<Record<string, FaultKind<D>>>;
   readonly commands?: Readonly<Record<string, Command<BusAction<D, W>>>>;

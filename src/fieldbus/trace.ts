@@ -16,6 +16,13 @@ export interface Meaning {
   readonly isRepeat?: boolean;
 }
 
+export function describeMeaning({ node, service, text }: Meaning): string {
+  // A PDO's text begins with its own name, such as TPDO1.
+  return [node === undefined ? "" : `node ${node}`, service === "PDO" ? "" : service, text]
+    .filter(Boolean)
+    .join(" ");
+}
+
 /** Something that is wrong, or that cannot be known. */
 export interface Problem {
   readonly node?: NodeAddress;

@@ -55,6 +55,8 @@ export interface WireHost<Settings extends object = object, Service extends stri
   /** Keeps virtual time from running ahead of it. */
   waitFor(backlog: Backlog): void;
   onClose(close: () => unknown): void;
+  /** A wire that has lost its way out goes on trying by itself. This hears of the loss, and of the return. */
+  readonly onOutage?: (isLost: boolean) => void;
 }
 
 export interface OpenedWire {
@@ -62,4 +64,12 @@ export interface OpenedWire {
   readonly channel: string;
   /** For the line that says that all is ready. */
   readonly details?: LogFields;
+  readonly stamps?: Stamps;
+}
+
+export interface Stamps {
+  /** While a frame is being heard: the Unix time at which this machine first had that frame, if it knows. */
+  stamp?(): Micros | undefined;
+  /** The stamp tells when the frame could first be read. Otherwise it is its sender's, and the way may add to it. */
+  readonly stampsOnArrival?: boolean;
 }

@@ -37,7 +37,12 @@ export function streamServer(protocol: string, begin: Begin, log: Log): TcpServe
 }
 
 /** Each reconnection begins a new stream. Returns a function that flushes what was written, and leaves. */
-export async function joinStream(endpoint: Endpoint, begin: Begin, log: Log): Promise<() => void> {
+export async function joinStream(
+  endpoint: Endpoint,
+  begin: Begin,
+  log: Log,
+  onOutage?: (isLost: boolean) => void,
+): Promise<() => void> {
   let current: Socket | undefined;
   const client = new TcpClient(endpoint, log, (socket, events) => {
     let fault: string | undefined;
@@ -48,6 +53,7 @@ export async function joinStream(endpoint: Endpoint, begin: Begin, log: Log): Pr
       events.opened();
     });
   });
+  client.onOutage = onOutage;
   await client.connect();
   return () => {
     client.stopReconnecting();

@@ -1,5 +1,6 @@
 import { plural, printable } from "../base/text.js";
-import type { Outcome } from "./runner/targets.js";
+import type { Outcome } from "./runner/outcome.js";
+import { placeOf } from "./syntax/lines.js";
 import type { Case } from "./syntax/script.js";
 
 export interface Result {
@@ -13,10 +14,10 @@ export type Paint = (status: Outcome["status"], text: string) => string;
 const LABELS = { passed: "ok", failed: "FAILED", "not-run": "not run" };
 
 export function describeResult({ testCase, outcome }: Result, paint: Paint): string {
-  const head = `  ${paint(outcome.status, LABELS[outcome.status].padEnd(7))} ${printable(testCase.name)}`;
+  const head = `  ${paint(outcome.status, LABELS[outcome.status].padEnd(7))} ${printable(testCase.name)}${testCase.ruling ? " (ruling)" : ""}`;
   if (outcome.status === "passed") return head;
-  if (outcome.status === "not-run") return `${head}: ${outcome.reason}`;
-  return [head, ...failureLines(testCase, outcome).map((line) => `          ${line}`)].join("\n");
+  if (outcome.status === "not-run") return `${head}: ${printable(outcome.reason)}`;
+  return [head, ...failureLines(outcome).map((line) => `          ${line}`)].join("\n");
 }
 
 /** A run succeeds if nothing failed and something was checked. */
@@ -48,8 +49,8 @@ export function junitReport(results: readonly Result[]): string {
   ].join("\n");
 }
 
-function failureLines({ file }: Case, { step, message, details }: Outcome & { status: "failed" }): string[] {
-  return [`${file}:${step.line}: ${step.text}`, message, ...details].map(printable);
+export function failureLines({ step, message, details }: Outcome & { status: "failed" }): string[] {
+  return [`${placeOf(step)}: ${step.text}`, message, ...details].map(printable);
 }
 
 function junitCase({ testCase, outcome, seconds }: Result): string {
@@ -59,7 +60,7 @@ function junitCase({ testCase, outcome, seconds }: Result): string {
   const body =
     outcome.status === "not-run"
       ? `<skipped message="${escaped(outcome.reason)}"/>`
-      : `<failure message="${escaped(outcome.message)}">${failureLines(testCase, outcome).map(escaped).join("\n")}</failure>`;
+      : `<failure message="${escaped(outcome.message)}">${failureLines(outcome).map(escaped).join("\n")}</failure>`;
   return `${open}>${body}</testcase>`;
 }
 

@@ -9,13 +9,13 @@ import { slcan } from "../../src/buses/canopen/wire/tcp/slcan.js";
 import { socketcand } from "../../src/buses/canopen/wire/tcp/socketcand.js";
 import { readConfig } from "../../src/app/config-file.js";
 import { createSimulation, readMotion, UsageError } from "../../src/index.js";
-import { simulated } from "../../src/scripts/runner/targets.js";
+import { simulated } from "../../src/scripts/targets/simulated.js";
+import { buildTestRig, planTestRig, subjectsOf } from "../../src/cli/test/rig.js";
+import { linesIn } from "../scripts/support.js";
 import { parseScript } from "../../src/scripts/syntax/script.js";
 import { modelOf } from "../../src/buses/canopen/models/catalogue.js";
 import { candidatesFor } from "../../src/buses/canopen/vocabularies.js";
 import { Decoder } from "../../src/buses/canopen/trace/decoder.js";
-import { Vocabulary } from "../../src/buses/canopen/trace/vocabulary.js";
-import { commonObjects } from "../../src/buses/canopen/data-sheet.js";
 import { decodeState } from "../../src/storage/state-file.js";
 import { Store } from "../../src/storage/store.js";
 import { runs } from "../support/fuzz-runs.js";
@@ -51,7 +51,6 @@ const TOKENS = [
   "constructor",
   "é",
 ];
-const vocabulary = new Vocabulary(commonObjects());
 
 /** A sound input with some of its words replaced, by odd ones or by others of its own. */
 function mutationsOf(sample: string, most = 6) {
@@ -106,12 +105,12 @@ function decodeLog(text: string) {
   }
 }
 
+const rig = await planTestRig({});
+const subjects = subjectsOf(rig, true);
+
 async function runScript(text: string) {
-  const venue = simulated({ nodeId: 1, vocabulary }, () => {
-    const simulation = createSimulation();
-    return { simulation, switchOn: () => simulation.addNode() };
-  });
-  for (const testCase of parseScript("a", text, vocabulary)) await venue(testCase);
+  const cases = parseScript("a", linesIn(text), subjects);
+  for (const testCase of cases) await simulated(subjects.tested, () => buildTestRig(rig))(testCase);
 }
 
 const STATE = readFileSync("test/fixtures/state-format-1/node-1.json", "utf8");

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
+import { planTestRig, subjectsOf } from "../../src/cli/test/rig.js";
 import { parseScript } from "../../src/scripts/syntax/script.js";
-import { Vocabulary } from "../../src/buses/canopen/trace/vocabulary.js";
-import { commonObjects } from "../../src/buses/canopen/data-sheet.js";
+import { linesIn } from "./support.js";
 
-const vocabulary = new Vocabulary(commonObjects());
-const parse = (line: string) => parseScript("a", `read 1000 as $A\n${line}`, vocabulary);
+const subjects = subjectsOf(await planTestRig({}), true);
+const parse = (line: string) => parseScript("a", linesIn(`read 1000 as $A\n${line}`), subjects);
 
 test.each([
   "< 181 #FFFFFFFF",

@@ -1,25 +1,23 @@
-// The shipped scripts hold the manual's examples. Here they run on the source, where the command's tests run the build.
-import { readdirSync, readFileSync } from "node:fs";
+// The shipped scripts hold the manuals' examples. Here they run on the source, where the command's tests run the build.
 import { expect, test } from "vitest";
-import { commonObjects } from "../../src/buses/canopen/data-sheet.js";
-import { Vocabulary } from "../../src/buses/canopen/trace/vocabulary.js";
-import { createSimulation } from "../../src/index.js";
-import { simulated } from "../../src/scripts/runner/targets.js";
-import { parseScript } from "../../src/scripts/syntax/script.js";
+import { readScripts } from "../../src/cli/test/files.js";
+import { prepare } from "../../src/cli/test/prepare.js";
 
-const scriptsOf = (part: string) =>
-  readdirSync(`test/scripts/${part}`).map((name) => `test/scripts/${part}/${name}`);
+/** Gives the names of the cases that did not pass, by their status. */
+async function shortfalls(suite: string, flags = {}) {
+  const { cases, target } = await prepare(readScripts([], suite).all, { suite, ...flags });
+  const found = { failed: [], "not-run": [] };
+  for (const testCase of cases) {
+    const outcome = await target.run(testCase);
+    found[outcome.status]?.push(`${testCase.name}: ${outcome.message ?? outcome.reason}`);
+  }
+  return found;
+}
 
 test.each([
-  ...scriptsOf("tr-c582").map((file) => [file, "tr-c582"]),
-  ...["tr-c582", "cia406", "linear"].flatMap((model) => scriptsOf("generic").map((file) => [file, model])),
-])("%s passes on %s", async (file, model) => {
-  const { objects } = createSimulation().addNode({ model }).device.node.dictionary;
-  const vocabulary = new Vocabulary(objects, commonObjects());
-  const venue = simulated({ nodeId: 1, vocabulary }, () => {
-    const simulation = createSimulation();
-    return { simulation, switchOn: () => simulation.addNode({ model }) };
-  });
-  for (const testCase of parseScript(file, readFileSync(file), vocabulary))
-    expect(await venue(testCase), testCase.title).toMatchObject({ status: "passed" });
+  ["tr-c582", {}],
+  ["generic", { model: "cia406" }],
+  ["generic", { model: "linear" }],
+])("the suite %s passes with %j", async (suite, flags) => {
+  expect(await shortfalls(suite, flags)).toEqual({ failed: [], "not-run": [] });
 });

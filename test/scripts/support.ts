@@ -1,7 +1,5 @@
-import { vocabularyFor } from "../../src/buses/canopen/vocabularies.js";
-import { planTestRig } from "../../src/cli/test-rig.js";
-import { openTarget } from "../../src/cli/test-target.js";
-import { parseScript } from "../../src/scripts/syntax/script.js";
+import { prepare } from "../../src/cli/test/prepare.js";
+import { linesOf } from "../../src/scripts/syntax/lines.js";
 import { vencoder } from "../support/command.js";
 import { scratchFile } from "../support/scratch.js";
 
@@ -12,17 +10,25 @@ export const inLog = (script: string, log: string, ...args: string[]) =>
 export const statuses = (stdout: string) =>
   [...stdout.matchAll(/^ {2}(ok|FAILED|not run)/gm)].map(([, status]) => status);
 
+/** Whatever the script includes is a short wait. */
+export const linesIn = (script: string, name = "a") =>
+  linesOf(name, { read: (file) => (file === name ? script : "wait 1ms"), beside: (_path, other) => other });
+
+/** Reads scripts that are given as text, each under the name a.cantest. */
+export const prepared = (scripts: string[], flags = {}) =>
+  prepare(
+    scripts.map((script) => ({ file: "a.cantest", lines: linesIn(script, "a.cantest") })),
+    flags,
+  );
+
 /** Runs each script as a case, in this process, and gives the outcome of each by its text. */
 export async function outcomes(scripts: string[], flags) {
-  const rig = await planTestRig(flags);
-  const vocabulary = vocabularyFor(rig.tested.model);
-  const { target, close } = await openTarget(flags, rig, vocabulary);
+  const { cases, target } = await prepared(scripts, flags);
   const found = {};
   try {
-    for (const script of scripts)
-      found[script] = await target(parseScript("a.cantest", Buffer.from(script), vocabulary)[0]);
+    for (const [i, script] of scripts.entries()) found[script] = await target.run(cases[i]);
   } finally {
-    await close?.();
+    await target.close?.();
   }
   return found;
 }

@@ -16,6 +16,7 @@ import { MASTER_ROWS, ROUTES } from "./buttons.js";
 import { NmtMaster } from "./master/master.js";
 import { modelOf } from "./models/catalogue.js";
 import { CanNetwork } from "./network.js";
+import { dialectOf } from "./script/dialect.js";
 import { tracing } from "./tracing.js";
 import { parseAddress } from "./stack/dictionary/address.js";
 import { checkedFrame } from "./wire/notation.js";
@@ -43,6 +44,7 @@ export const bus: Bus<CanopenDevice, CanWire, NmtMaster, DeviceDescription> = {
   master: (wire, context) => new NmtMaster(wire, context, () => builtInModels().map(describeModel)),
   tracing,
   writeLasts: (name) => isLastingObject(parseAddress(name)),
+  dialect: dialectOf,
   faults: FAULTS,
   commands: {
     "bit-rate": command("KBIT/S|any", "set the CAN bit rate; nodes at another are deaf and mute", (words) => {

@@ -1,5 +1,6 @@
 import { parseBytes } from "../../base/parse.js";
 import type { Bus } from "../../fieldbus/bus.js";
+import { hexNotation } from "../../fieldbus/script/dialect.js";
 import type { EncoderDescription } from "./description/profiles.js";
 import type { InterbusDevice } from "./device.js";
 import { FAULTS } from "./faults.js";
@@ -26,6 +27,13 @@ export const bus: Bus<InterbusDevice, ModbusWire, InterbusMaster, EncoderDescrip
   // Both profiles keep every parameter in the EEPROM.
   writeLasts: () => true,
   tracing,
+  dialect: () => ({
+    notation: hexNotation("????000000060104*"),
+    cyclicStep: "word",
+    hasConnections: false,
+    isPolled: true,
+    addressKeys: ["place"],
+  }),
   faults: FAULTS,
   panel: {
     leds: { device: "Supply", network: "Bus" },

@@ -1,5 +1,6 @@
 import { parseBytes } from "../../base/parse.js";
 import type { Bus } from "../../fieldbus/bus.js";
+import { hexNotation } from "../../fieldbus/script/dialect.js";
 import type { SlaveDescription } from "./description/declaration.js";
 import type { ProfibusDevice } from "./device.js";
 import { FAULTS } from "./faults.js";
@@ -24,6 +25,12 @@ export const bus: Bus<ProfibusDevice, DpWire, DpMaster, SlaveDescription> = {
   // Parameters end with the connection, but an encoder may drop its stored offset when its counting changes.
   writeLasts: (name) => name.toLowerCase() !== "preset",
   tracing,
+  dialect: () => ({
+    notation: hexNotation("100301494D16 or 68????68*"),
+    cyclicStep: "word",
+    hasConnections: true,
+    addressKeys: ["address"],
+  }),
   faults: FAULTS,
   scaling,
   panel: {

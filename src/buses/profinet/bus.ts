@@ -1,5 +1,6 @@
 import { parseBytes } from "../../base/parse.js";
 import type { Bus } from "../../fieldbus/bus.js";
+import { hexNotation } from "../../fieldbus/script/dialect.js";
 import type { Description } from "./description/description.js";
 import { writeLasts } from "./description/lasting.js";
 import type { ProfinetDevice } from "./device.js";
@@ -37,6 +38,12 @@ export const bus: Bus<ProfinetDevice, EthernetWire, ProfinetMaster, Description>
   master: (wire, context) => new ProfinetMaster(wire, context, describeBuiltIn),
   writeLasts,
   tracing: tracingWith(describeBuiltIn),
+  dialect: () => ({
+    notation: hexNotation("010ECF000000????????????8892FEFE*"),
+    cyclicStep: "word",
+    hasConnections: true,
+    addressKeys: ["stationName", "mac"],
+  }),
   faults: FAULTS,
   scaling,
   panel: {

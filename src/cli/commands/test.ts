@@ -1,53 +1,62 @@
-import { readdirSync, statSync } from "node:fs";
-import { join, relative } from "node:path";
-import { fileURLToPath } from "node:url";
-import { UsageError } from "../../base/errors.js";
-import { printable } from "../../base/text.js";
-import { vocabularyFor } from "../../buses/canopen/vocabularies.js";
-import { readUpTo, writeFile } from "../../app/files/access.js";
+import { writeFile } from "../../app/files/access.js";
 import { checkOutputs, fileUse, recordingUse, STDERR, STDOUT } from "../../app/files/overlap.js";
-import { printRemarks, type OneNodeFlags } from "../../app/plan.js";
+import { UsageError } from "../../base/errors.js";
+import { printable, quote } from "../../base/text.js";
 import { describeResult, junitReport, summarise, type Paint, type Result } from "../../scripts/report.js";
-import type { TestTarget } from "../../scripts/runner/targets.js";
-import { LARGEST_SCRIPT, parseScript, type Case } from "../../scripts/syntax/script.js";
+import { rulingsReport } from "../../scripts/rulings.js";
+import type { TestTarget } from "../../scripts/runner/outcome.js";
+import type { Case } from "../../scripts/syntax/script.js";
 import { deferringSignals } from "../signals.js";
-import { planTestRig } from "../test-rig.js";
-import { openTarget, type TargetFlags } from "../test-target.js";
+import { readScripts } from "../test/files.js";
+import { prepare, type TestFlags } from "../test/prepare.js";
 
 const COLOURS = { passed: 32, failed: 31, "not-run": 33 };
-const SHIPPED = fileURLToPath(new URL("../../../test/scripts", import.meta.url));
 
-type Flags = OneNodeFlags & TargetFlags & { readonly suite?: "generic" | "tr-c582"; readonly junit?: string };
+type Flags = TestFlags & {
+  readonly junit?: string;
+  readonly rulings?: string;
+  readonly case?: readonly string[];
+};
 
-/** Returns whether the run succeeded. Every script is read before the first frame is sent. */
-export async function test(paths: readonly string[], flags: Flags): Promise<boolean> {
-  const { suite, junit } = flags;
-  const shipped = suite ? [...new Set(["generic", suite])].map((part) => nearby(join(SHIPPED, part))) : [];
-  if (paths.length + shipped.length === 0)
-    throw new UsageError("name a script or a folder of them, or give --suite");
-  const rig = await planTestRig(flags);
-  printRemarks(rig.nodes);
-  const vocabulary = vocabularyFor(rig.tested.model);
-  const scripts = [...shipped, ...paths].flatMap(scriptsIn);
-  checkOutputs(
-    [
-      ...rig.tested.inputs,
-      ...scripts.flatMap((file) => fileUse("the script", file)),
-      ...recordingUse(flags.log),
-    ],
-    [...fileUse("--junit", junit), STDOUT, STDERR],
-  );
-  const cases = scripts.flatMap((file) => parseScript(file, readUpTo(file, LARGEST_SCRIPT), vocabulary));
-  // A report that cannot be written should show before a long run, and an old one must not outlive a broken run.
-  if (junit !== undefined) writeFile(junit, "");
-  const { target, close, steersSimulator } = await openTarget(flags, rig, vocabulary);
-  const run = (interruption?: AbortSignal): Promise<Result[]> =>
-    runAll(cases, target, interruption).finally(close);
-  const results = await (steersSimulator ? deferringSignals(run) : run());
+/** Returns whether the run succeeded. */
+export async function test(paths: readonly string[], flags: Flags, version: string): Promise<boolean> {
+  const { junit, rulings } = flags;
+  const scripts = readScripts(paths, flags.suite);
+  const { cases, target } = await prepare(scripts.all, flags, ({ tested }) => {
+    checkOutputs(
+      [
+        ...tested.inputs,
+        ...scripts.files.flatMap((file) => fileUse("the script", file)),
+        ...recordingUse(flags.log),
+      ],
+      [...fileUse("--junit", junit), ...fileUse("--rulings", rulings), STDOUT, STDERR],
+    );
+    // A report that cannot be written should show before a long run, and an old one must not outlive a broken run.
+    for (const report of [junit, rulings]) if (report !== undefined) writeFile(report, "");
+  });
+  const run = async (interruption?: AbortSignal): Promise<[Result[], string]> => {
+    try {
+      const results = await runAll(chosen(cases, flags.case), target.run, interruption);
+      const device = results.some(({ testCase }) => testCase.ruling) ? await target.identify?.() : undefined;
+      return [results, rulingsReport(results, { version, place: target.place, device })];
+    } finally {
+      await target.close?.();
+    }
+  };
+  const [results, ruled] = await (target.needsTidying ? deferringSignals(run) : run());
+  if (rulings !== undefined) writeFile(rulings, ruled);
+  else if (ruled !== "") process.stdout.write(`\n${ruled}`);
   const { text, success } = summarise(results);
   console.log(`\n${text}`);
   if (junit !== undefined) writeFile(junit, junitReport(results));
   return success;
+}
+
+function chosen(cases: readonly Case[], parts: readonly string[] | undefined): readonly Case[] {
+  const fits = ({ name }: Case, part: string): boolean => name.toLowerCase().includes(part.toLowerCase());
+  const unused = parts?.find((part) => !cases.some((each) => fits(each, part)));
+  if (unused !== undefined) throw new UsageError(`--case: no case has ${quote(unused)} in its name`);
+  return parts ? cases.filter((each) => parts.some((part) => fits(each, part))) : cases;
 }
 
 async function runAll(
@@ -68,18 +77,4 @@ async function runAll(
     results.push(result);
   }
   return results;
-}
-
-function scriptsIn(path: string): string[] {
-  if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) return [path];
-  const names = readdirSync(path, { recursive: true, encoding: "utf8" }).filter((name) =>
-    /\.cantest$/i.test(name),
-  );
-  if (names.length === 0) throw new UsageError(`${path} holds no *.cantest file`);
-  return names.sort().map((name) => join(path, name));
-}
-
-function nearby(path: string): string {
-  const shorter = relative(".", path);
-  return shorter.startsWith("..") ? path : shorter || ".";
 }

@@ -4,7 +4,7 @@ import type { Log } from "../../base/log.js";
 import { alternatives, printable } from "../../base/text.js";
 import { fromMilliseconds, SECOND, type Clock, type Micros } from "../../time/clock.js";
 import type { Task } from "../../time/task.js";
-import type { ConnectOptions, Encoder, FoundDevice, MasterOptions } from "./api.js";
+import type { ConnectOptions, Encoder, FoundDevice, MasterOptions, Sample } from "./api.js";
 import { BusError } from "./error.js";
 
 /** How long a master waits for an answer, where its bus has no rule for that. */
@@ -19,6 +19,8 @@ export type Passive<Api> = {
 
 /** The library's encoder, and what only test scripts need of it. */
 export interface ConnectedEncoder<Address = number | string> extends Passive<Encoder<Address>> {
+  /** Waits for the next cycle, and unlike `sample` for no speed. */
+  reading(): Task<Pick<Sample, "position" | "errors">>;
   /**
    * Sets an output word by hand, and ends when that has gone out once. It goes out in every further cycle, until a
    * handshake of the master needs the outputs. The other words stay as they are.

@@ -42,6 +42,10 @@ export abstract class RemoteEncoder<Address> implements ConnectedEncoder<Address
     }
   }
 
+  reading(): Task<Reading> {
+    return this.nextReading();
+  }
+
   *position(): Task<number> {
     return (yield* this.nextReading()).position;
   }

@@ -1,31 +1,10 @@
-import { isAdvance, type Refusal, type RowStep } from "../../buses/canopen/wire/barrier.js";
-import type { Frame } from "../../buses/canopen/wire/frame.js";
-import { formatFrame } from "../../buses/canopen/wire/notation.js";
-import { MILLISECOND, type Micros } from "../../time/clock.js";
-import type { Pattern } from "../syntax/pattern.js";
-import { Search } from "./search.js";
+import { isAdvance, type Refusal, type RowStep } from "../../fieldbus/script/row.js";
+import type { Micros } from "../../time/clock.js";
+import type { Task } from "../../time/task.js";
+import type { Subject } from "../subject.js";
+import { formatTime, STALLED, StepFailure } from "./failure.js";
+import { Search, type Sought } from "./search.js";
 import type { Gap, Heard, Placed, Session } from "./session.js";
-
-/** A step did not hold, or nothing shows that it did. */
-export class StepFailure extends Error {
-  constructor(
-    message: string,
-    readonly evidence: {
-      /** The frame that was waited for, and the place where the search ended. */
-      readonly wanted?: { readonly pattern: Pattern; readonly to: number };
-      /** The frame that is wrong, or that came nearest. */
-      readonly offendingFrame?: Placed;
-      /** No later start in a recording could do better. */
-      readonly final?: boolean;
-      /** The recording ends too soon. */
-      readonly cutShort?: boolean;
-    } = {},
-  ) {
-    super(message);
-  }
-}
-
-export const STALLED = "the test was held up, and this connection does not say when a frame came";
 
 /** Where and when a case begins. */
 export interface Start {
@@ -33,9 +12,8 @@ export interface Start {
   readonly time: Micros;
 }
 
-export function formatTime(time: Micros): string {
-  return `${Number((time / MILLISECOND).toFixed(3))} ms`;
-}
+/** Gives what the following steps may still match among the frames that pass now. */
+type ExpectedNext = () => Sought[];
 
 /** A script's place in the stream of frames. It moves only forward, and in the same way on every kind of bus. */
 export class Conversation {
@@ -50,6 +28,8 @@ export class Conversation {
   private unseen: Start;
   /** While the script sends several frames in a row, whose answers all count, this is the place after the latest. */
   private afterSent: number | undefined;
+  /** The cyclic data before this place may be from before the latest command. */
+  private settled = 0;
   /** The latest row was ended by an `advance`. */
   private advanced = false;
   /** The `<` steps after a wait, last first. They search while it lasts, so that its frames need not be kept. */
@@ -69,16 +49,26 @@ export class Conversation {
     return { place: Math.max(this.next, this.afterSent ?? 0), time: this.time };
   }
 
+  /** The moment that the script has reached. */
+  get now(): Micros {
+    return this.time;
+  }
+
+  /** That of the first frame which no step has looked at. */
+  get place(): number {
+    return this.unseen.place;
+  }
+
   /** In a recording the frame is sought instead, with no time limit unless `within` gives one. */
-  async send(frame: Frame, pattern: Pattern, within: Micros | undefined): Promise<void> {
+  async send(frame: Sought, subject: Subject, within: Micros | undefined): Promise<void> {
     const { live, frames } = this.session;
     if (this.afterSent === undefined) await live?.readWaiting?.();
     const { place, time } = live
       ? { place: frames.length, time: live.now() }
-      : await this.seek(new Search(pattern), this.afterSent ?? this.next, within ?? Infinity);
+      : await this.seek(new Search(frame), this.afterSent ?? this.next, within ?? Infinity);
     const outage = live && this.gapIn(time, Infinity);
     if (outage) throw new StepFailure(`the frame cannot be sent: ${outage.cause}`);
-    await live?.send(frame);
+    await live?.send(subject, frame.pattern?.example ?? "");
     if (this.afterSent === undefined) this.moveTo({ place: place + 1, time });
     this.afterSent = place + 1;
     this.time = live?.now() ?? time;
@@ -94,16 +84,17 @@ export class Conversation {
     const changes = !commands.every(isAdvance);
     // The frames of an `advance` are from before the next change, as those of a `wait` are.
     const cuts = this.afterSent === undefined || (this.advanced && changes);
-    const { begin, end, refusal } = await live.play({ steps, skipsWaiting: cuts && changes });
+    const { begin, end, refusal, settled = 0 } = await live.play({ steps, skipsWaiting: cuts && changes });
     if (cuts) this.moveTo(begin);
+    this.settled = settled;
     this.advanced = commands.some(isAdvance);
     this.afterSent = frames.length;
     this.time = end.time;
     return refusal;
   }
 
-  async expect(pattern: Pattern, within: Micros): Promise<Placed> {
-    const search = this.ahead?.untaken.pop() ?? new Search(pattern);
+  async expect(sought: Sought, within: Micros): Promise<Placed> {
+    const search = this.ahead?.untaken.pop() ?? new Search(sought);
     const found = await this.seek(search, this.unseen.place, within);
     if (this.ahead?.unfound.at(-1) === search) this.ahead.unfound.pop();
     this.next = found.place + 1;
@@ -114,23 +105,66 @@ export class Conversation {
   }
 
   /** Only what follows the frame that was just sent can answer it. */
-  expectAnswer(pattern: Pattern, within: Micros): Promise<Placed> {
+  expectAnswer(sought: Sought, within: Micros): Promise<Placed> {
     this.moveTo(this.end);
-    return this.expect(pattern, within);
+    return this.expect(sought, within);
   }
 
-  /** `expectedNext` gives the patterns of the `<` steps that may still match a frame of this time. */
-  async wait(duration: Micros, expectedNext: () => Pattern[]): Promise<void> {
-    if (!this.ahead) {
-      const searches = expectedNext()
-        .map((pattern) => new Search(pattern))
-        .reverse();
-      this.ahead = { untaken: searches, unfound: [...searches] };
+  /** In a recording, goes on to what another master did. One frame may show several things, so the script may stay at it. */
+  async find(sought: Sought, within: Micros | undefined, then: "stay" | "pass"): Promise<Placed> {
+    const found = await this.seek(new Search(sought), this.afterSent ?? this.next, within ?? Infinity);
+    this.moveTo({ place: found.place + (then === "pass" ? 1 : 0), time: found.time });
+    this.afterSent = undefined;
+    this.time = Math.max(this.time, found.time);
+    return (this.latest = found);
+  }
+
+  /** Lets our master act. As with a frame that is sent, what came before no longer counts. */
+  async act<T>(task: Task<T>, expectedNext: ExpectedNext): Promise<T> {
+    const { live, frames } = this.session;
+    await live?.readWaiting?.();
+    this.time = live?.now() ?? this.time;
+    this.moveTo({ place: frames.length, time: this.time });
+    return this.during(task, expectedNext);
+  }
+
+  /** Lets our master work. The frames of that time pass as those of a wait do. */
+  async during<T>(task: Task<T>, expectedNext: ExpectedNext): Promise<T> {
+    const { live, frames } = this.session;
+    if (!live) throw new Error("a recording has no master");
+    this.latest = undefined;
+    try {
+      return await live.complete(task);
+    } finally {
+      const see = this.lookingAhead(expectedNext);
+      for (let { place } = this.unseen; place < frames.length; place++) {
+        const heard = frames.at(place);
+        if (heard && !heard.own) see(heard, place);
+      }
+      frames.passed?.(frames.length);
+      this.reach({ place: frames.length, time: live.now() });
     }
-    const { unfound } = this.ahead;
-    await this.pass(duration, (heard, place) => {
-      if (unfound.at(-1)?.endsWith(heard, place)) unfound.pop();
+  }
+
+  /** Waits for the next such frame, if it comes in time. The others pass as those of a wait do. */
+  async watch(sought: Sought, within: Micros, expectedNext: ExpectedNext): Promise<Placed | undefined> {
+    this.requireRecorded("the wait before this step");
+    const [see, deadline] = [this.lookingAhead(expectedNext), this.time + within];
+    let found: Placed | undefined;
+    const end = await this.scan(this.unseen.place, deadline, (heard, place) => {
+      see(heard, place);
+      if (place >= this.settled && sought.matches(heard)) found = { ...heard, place };
+      return found !== undefined;
     });
+    const time = found ? Math.max(this.time, found.time) : Math.min(deadline, this.session.end);
+    this.reach({ place: found ? end + 1 : end, time });
+    if (found) this.next = found.place + 1;
+    if (found) this.afterFirstFound ??= this.next;
+    return (this.latest = found);
+  }
+
+  async wait(duration: Micros, expectedNext: ExpectedNext): Promise<void> {
+    await this.pass(duration, this.lookingAhead(expectedNext));
   }
 
   /** Shows `see` every frame that is or may be of that time, or fails. `see` may end it early with a failure of its own. */
@@ -188,9 +222,25 @@ export class Conversation {
   private async pass(duration: Micros, see: (heard: Heard, place: number) => void): Promise<void> {
     const time = this.time + duration;
     const place = await this.scan(this.unseen.place, time, (heard, at) => (see(heard, at), false));
-    this.unseen = { place, time };
+    this.reach({ place, time });
+  }
+
+  private reach(unseen: Start): void {
+    this.unseen = unseen;
     this.afterSent = undefined;
-    this.time = time;
+    this.time = unseen.time;
+  }
+
+  /** Returns what shows each passing frame to the steps that may still match it. */
+  private lookingAhead(expectedNext: ExpectedNext): (heard: Heard, place: number) => void {
+    if (!this.ahead?.untaken.length) {
+      const searches = expectedNext()
+        .map((sought) => new Search(sought))
+        .reverse();
+      this.ahead = { untaken: searches, unfound: [...searches] };
+    }
+    const { unfound } = this.ahead;
+    return (heard, place) => void (unfound.at(-1)?.endsWith(heard, place) && unfound.pop());
   }
 
   private async seek(search: Search, from: number, within: Micros): Promise<Placed> {
@@ -198,13 +248,13 @@ export class Conversation {
     const deadline = this.time + within;
     const to =
       search.found?.place ?? (await this.scan(from, deadline, (heard, at) => search.endsWith(heard, at)));
-    const { found, nearest, pattern } = search;
-    const doubtful = !found && this.doubtfulFrom(to).find(({ text }) => pattern.matches(text));
+    const { found, nearest, sought } = search;
+    const doubtful = !found && this.doubtfulFrom(to).find((heard) => sought.matches(heard));
     if (doubtful)
       throw new StepFailure(`the frame may have come late: ${STALLED}`, { offendingFrame: doubtful });
     if (!found)
-      throw new StepFailure(this.whyMissing(within), {
-        wanted: { pattern, to },
+      throw new StepFailure(this.whyMissing(sought, within), {
+        wanted: { sought, to },
         offendingFrame: nearest,
         final: within === Infinity,
       });
@@ -217,13 +267,13 @@ export class Conversation {
     return found;
   }
 
-  private whyMissing(within: Micros): string {
+  private whyMissing({ text }: Sought, within: Micros): string {
     const deadline = this.time + within;
     const gap = this.gapIn(this.time, deadline);
     const gapNote = gap ? `; ${gap.cause} in that time` : "";
-    if (within === Infinity) return `the recording has no such frame${gapNote}`;
+    if (within === Infinity) return `the recording has no ${text}${gapNote}`;
     const ending = deadline > this.session.end ? "; the recording ends before that" : "";
-    return `no such frame within ${formatTime(within)}${gapNote || ending}`;
+    return `no ${text} within ${formatTime(within)}${gapNote || ending}`;
   }
 
   /** Returns the place where it stopped, or the first one after the deadline. */
@@ -246,9 +296,4 @@ export class Conversation {
       else listening = (await live?.listen(deadline)) ?? false;
     }
   }
-}
-
-/** Makes a pattern with a matcher of its own, because the notation cannot tell the frames of an SDO transfer apart. */
-export function patternLike(example: Frame, text: string, matches: (frame: string) => boolean): Pattern {
-  return { example, text, exact: text === formatFrame(example), matches };
 }

@@ -1,8 +1,8 @@
-import { phaseOf, type Row } from "../../buses/canopen/wire/barrier.js";
-import type { Frame } from "../../buses/canopen/wire/frame.js";
-import { formatFrame } from "../../buses/canopen/wire/notation.js";
+import type { Row } from "../../fieldbus/script/row.js";
 import type { Micros } from "../../time/clock.js";
-import { RecentFrames, type Span } from "./session.js";
+import { MAIN_WIRE, type Subject } from "../subject.js";
+import { Decoding } from "./decoding.js";
+import { RecentFrames, type Heard, type Span } from "./session.js";
 
 interface AwaitedRow {
   readonly token: string;
@@ -12,25 +12,33 @@ interface AwaitedRow {
   end?: Span["end"];
 }
 
-/** Keeps the frames of a bus, and finds among them the place of a row of steps. */
+/** Keeps the frames of a case's wires, and finds among them the place of a row of steps. A subject stands for its wire. */
 export class Hearing {
   readonly frames = new RecentFrames();
+  private readonly decodings = new Map<string, Decoding>();
   private row: AwaitedRow | undefined;
 
-  sent(frame: Frame, time: Micros): void {
-    this.frames.push({ time, text: formatFrame(frame), own: true });
+  constructor(subjects: readonly Subject[], isDecoded: (subject: Subject) => boolean) {
+    for (const first of subjects) {
+      const others = subjects.filter((other) => other !== first && other.wire === first.wire);
+      if (!this.decodings.has(first.wire) && isDecoded(first))
+        this.decodings.set(first.wire, new Decoding([first, ...others]));
+    }
   }
 
-  hear(frame: Frame, time: Micros, maybeEarlier = false): void {
-    const { row, frames } = this;
-    const phase = row && phaseOf(frame, row.token);
-    if (row && phase === "begin") row.begin = { place: frames.length, time };
+  sent(subject: Subject, frame: unknown, time: Micros): void {
+    this.frames.push(this.heard(subject, frame, time, true, false));
+  }
+
+  hear(subject: Subject, frame: unknown, time: Micros, maybeEarlier = false): void {
+    const row = subject.wire === MAIN_WIRE ? this.row : undefined;
+    const phase = row && subject.dialect.barrier?.phaseOf(frame, row.token);
+    if (row && phase === "begin") row.begin = { place: this.frames.length, time };
     if (row && (phase === "end" || phase === "refused")) row.end = { time, refused: phase === "refused" };
     if (phase) return;
-    const text = formatFrame(frame);
-    const own = row?.begin !== undefined && !row.end && row.echoes[0] === text;
+    const own = row?.begin !== undefined && !row.end && row.echoes[0] === subject.bus.tracing.format(frame);
     if (own) row.echoes.shift();
-    frames.push({ time, text, own, maybeEarlier });
+    this.frames.push(this.heard(subject, frame, time, own, maybeEarlier));
   }
 
   /** Returns a function that gives the row's span, once both its marks have come. */
@@ -38,5 +46,16 @@ export class Hearing {
     const row: AwaitedRow = { token, echoes: steps.flatMap((step) => ("frame" in step ? step.frame : [])) };
     this.row = row;
     return () => row.begin && row.end && { begin: row.begin, end: row.end };
+  }
+
+  private heard(
+    { wire, bus }: Subject,
+    frame: unknown,
+    time: Micros,
+    own: boolean,
+    maybeEarlier: boolean,
+  ): Heard {
+    const decoded = this.decodings.get(wire)?.decode(frame, time);
+    return { time, text: bus.tracing.format(frame), wire, own, maybeEarlier, decoded };
   }
 }

@@ -1,7 +1,9 @@
 /** Which steps act at one moment. */
-import { isAdvance } from "../../buses/canopen/wire/barrier.js";
-import type { Step } from "../syntax/script.js";
-import type { Action } from "../syntax/steps.js";
+import { UsageError } from "../../base/errors.js";
+import { isAdvance, type Perform, type Refusal, type Row } from "../../fieldbus/script/row.js";
+import type { Step } from "../steps/step.js";
+import { MAIN_WIRE, type Subject } from "../subject.js";
+import type { Frames, Live, Played } from "./session.js";
 
 /** A row of this many characters fits into one request. */
 const LARGEST_ROW = 50_000;
@@ -17,13 +19,12 @@ const WRAPPING = '{"command":""},'.length;
 export function rowAt(steps: readonly Step[], index: number): Step[] {
   let end = index;
   for (let [i, size] = [index, 0]; ; i++) {
-    const action = steps[i]?.action;
-    if (action?.kind !== "send" && action?.kind !== "steer") break;
-    size += sizeOf(action);
-    if (size > LARGEST_ROW) break;
-    if (action.kind !== "steer") continue;
+    const step = steps[i];
+    if (!step || !fitsRow(step) || (size += sizeOf(step)) > LARGEST_ROW) break;
+    const { command } = step.action;
+    if (command === undefined) continue;
     end = i + 1;
-    if (isAdvance(action.command)) break;
+    if (isAdvance(command)) break;
   }
   return steps.slice(index, end);
 }
@@ -31,21 +32,52 @@ export function rowAt(steps: readonly Step[], index: number): Step[] {
 /** An overlong row is played in parts. Where time runs on between them, its frames would count after a later command. */
 export function hasOverlongRow(steps: readonly Step[]): boolean {
   let size = 0;
-  return steps.some(({ action }) => {
-    size = action.kind === "send" || action.kind === "steer" ? size + sizeOf(action) : 0;
-    return action.kind === "steer" && size > LARGEST_ROW;
+  return steps.some((step) => {
+    size = fitsRow(step) ? size + sizeOf(step) : 0;
+    return step.action.command !== undefined && size > LARGEST_ROW;
   });
 }
 
-function sizeOf(action: Action): number {
-  return action.kind === "steer" ? action.command.length + WRAPPING : LARGEST_ROW / SENDS_THAT_FILL_A_ROW;
+function fitsRow({ action, subject }: Step): boolean {
+  return action.command !== undefined || (action.rowStep !== undefined && subject.wire === MAIN_WIRE);
+}
+
+function sizeOf({ action: { command } }: Step): number {
+  return command === undefined ? LARGEST_ROW / SENDS_THAT_FILL_A_ROW : command.length + WRAPPING;
+}
+
+/**
+ * Plays a row on a bus without a barrier. A simulator has written its earlier frames before it answers a command, so
+ * those have come once all that waits is read.
+ */
+export async function playInTurn(
+  { steps }: Row,
+  { live, frames }: { readonly live: Live; readonly frames: Frames },
+  tested: Subject,
+  perform: Perform,
+): Promise<Played> {
+  await live.readWaiting?.();
+  const begin = { place: frames.length, time: live.now() };
+  let refusal: Refusal | undefined;
+  for (const [index, step] of steps.entries()) {
+    try {
+      await ("frame" in step ? live.send(tested, step.frame) : perform(step.command));
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      refusal = { step: index, message: error.message };
+      break;
+    }
+  }
+  const end = { time: live.now(), refused: refusal !== undefined };
+  await live.readWaiting?.();
+  return { begin, end, refusal, settled: frames.length };
 }
 
 /** The commands that take back the faults and the loss of power which these steps may have left. */
 export function undoing(steps: readonly Step[]): string[] {
   const commands = steps.flatMap(({ action }) => {
-    if (action.kind !== "steer") return [];
-    const [, node = "", fault, off] = /^(node \S+ )?(?:fault (\S+)|(power off))/i.exec(action.command) ?? [];
+    const [, node = "", fault, off] =
+      /^(node \S+ )?(?:fault (\S+)|(power off))/i.exec(action.command ?? "") ?? [];
     return fault ? `${node}clear ${fault}` : off ? `${node}power on` : [];
   });
   return [...new Set(commands)];

@@ -1,11 +1,17 @@
-import type { Refusal, Row } from "../../buses/canopen/wire/barrier.js";
-import type { Frame } from "../../buses/canopen/wire/frame.js";
-import type { Micros } from "../../time/clock.js";
+import type { Master } from "../../fieldbus/master/master.js";
+import type { Refusal, Row } from "../../fieldbus/script/row.js";
+import type { Clock, Micros } from "../../time/clock.js";
+import type { Task } from "../../time/task.js";
+import type { Subject } from "../subject.js";
+import type { Decoded } from "./decoding.js";
 
-/** A frame of the conversation, in `cansend` notation. */
+/** A frame of the conversation, in its bus's notation. */
 export interface Heard {
   readonly time: Micros;
   readonly text: string;
+  /** By default that of the tested node. */
+  readonly wire?: string;
+  readonly decoded?: Decoded;
   /** The script sent it. */
   readonly own?: boolean;
   /** It lay unread when a deadline passed, and has no stamp. `time` is when it was read. */
@@ -45,8 +51,12 @@ export interface Session {
 }
 
 export interface Live {
+  readonly clock: Clock;
   now(): Micros;
-  send(frame: Frame): Promise<void> | void;
+  master(subject: Subject): Master;
+  /** Lets a master work, for as long as that takes. */
+  complete<T>(task: Task<T>): Promise<T> | T;
+  send(subject: Subject, frame: string): Promise<void> | void;
   /** Waits for something to happen. False means that the deadline has passed, and that all before it was read. */
   listen(deadline: Micros): Promise<boolean> | boolean;
   /** Reads the frames that have come, where they can lie unread. */
@@ -61,7 +71,11 @@ export interface Span {
   readonly end: { readonly time: Micros; readonly refused: boolean };
 }
 
-export type Played = Span & { readonly refusal: Refusal | undefined };
+export type Played = Span & {
+  readonly refusal: Refusal | undefined;
+  /** Without a barrier, the cyclic data before this place may still be from before the row. */
+  readonly settled?: number;
+};
 
 /** A failure's report looks back on this many frames, so that the decoder knows the open transfer and the mapping. */
 export const CONTEXT = 500;
@@ -89,11 +103,4 @@ export class RecentFrames implements Frames {
     this.kept = this.kept.slice(surplus);
     this.forgotten += surplus;
   }
-}
-
-/** A live session on a bus outside the process. */
-export interface OutsideSession extends Session, Live {
-  /** Returns the place after all frames that have come. */
-  present(): Promise<Span["begin"]>;
-  close(): void;
 }

@@ -1,117 +1,112 @@
+/** From the lines of a script to its cases. */
 import { at, UsageError } from "../../base/errors.js";
-import { parseChoice } from "../../base/parse.js";
-import { decodeText, splitLines } from "../../base/text.js";
+import { expected, parseInteger } from "../../base/parse.js";
 import { Words } from "../../base/words.js";
-import type { Vocabulary } from "../../buses/canopen/trace/vocabulary.js";
+import { unquoted } from "../../fieldbus/script/expression.js";
+import { parseTime } from "../../fieldbus/script/step.js";
+import type { Variables } from "../../fieldbus/script/variables.js";
 import { SECOND, type Micros } from "../../time/clock.js";
+import type { Step } from "../steps/step.js";
+import type { Subject, Subjects } from "../subject.js";
+import { placeOf, type Line } from "./lines.js";
 import { refuseSlip } from "./slips.js";
-import { parseAction, parseTime, type Action, type Scope } from "./steps.js";
+import { readStep } from "./step-line.js";
+import { tokensIn } from "./tokens.js";
 
-export const LARGEST_SCRIPT = 4 * 1024 * 1024;
-const LONGEST_STEP = 20_000;
 const DEFAULT_TIMEOUT: Micros = SECOND;
-const KEYWORDS = ["case", "setup", "needs", "timeout"];
-
-export interface Step {
-  readonly line: number;
-  readonly text: string;
-  readonly action: Action;
-  /** How long it waits for a frame, unless it says so itself. */
-  readonly timeout: Micros;
-}
+const KEYWORDS = ["case", "setup", "needs", "ruling", "timeout", "repeat", "for", "include"];
 
 export interface Case {
   readonly file: string;
   readonly name: string;
   readonly line: number;
-  /** The file's set-up, which comes first. */
-  readonly setUp: readonly Step[];
+  /** Those of the file's set-up come first. */
   readonly steps: Step[];
   /** The case declares that it changes the device permanently. */
   declaresChanges: boolean;
+  /** What it takes the device to do, where the manual is silent or contradicts itself. */
+  ruling?: string;
+}
+
+/** What holds from a line on. Each case begins with what holds above the first. */
+interface State {
+  readonly steps: Step[];
+  readonly known: Variables;
+  timeout: Micros;
+  subject: Subject;
 }
 
 /** Throws a `UsageError` that names the file and the line. */
-export function parseScript(file: string, content: Uint8Array | string, vocabulary: Vocabulary): Case[] {
-  if (content.length > LARGEST_SCRIPT)
-    throw new UsageError(
-      `${file}: it is larger than ${LARGEST_SCRIPT / 2 ** 20} MiB, the limit for a script`,
-    );
-  const reader = new ScriptReader(file, vocabulary);
-  splitLines(decodeText(content)).forEach((text, i) =>
-    at(`${file}:${i + 1}`, () => reader.read(text, i + 1)),
-  );
+export function parseScript(file: string, lines: readonly Line[], subjects: Subjects): Case[] {
+  const reader = new ScriptReader(file, subjects);
+  for (const line of lines) at(placeOf(line), () => reader.read(line));
   return reader.cases;
 }
 
 class ScriptReader {
   readonly cases: Case[] = [];
-  private readonly setUp: Step[] = [];
-  private readonly setUpScope: Scope;
-  private scope: Scope;
+  private readonly above: State;
+  private state: State;
   private inSetUp = false;
-  /** What stands above the first case holds for the whole file. */
-  private readonly fileWide = { timeout: DEFAULT_TIMEOUT, changes: false };
-  private timeout = DEFAULT_TIMEOUT;
+  private allChange = false;
 
   constructor(
     private readonly file: string,
-    vocabulary: Vocabulary,
+    private readonly subjects: Subjects,
   ) {
-    this.scope = this.setUpScope = { vocabulary, variables: new Map([["$NODEID", Uint8Array.of(1)]]) };
+    this.state = this.above = {
+      steps: [],
+      known: new Map(),
+      timeout: DEFAULT_TIMEOUT,
+      subject: subjects.tested,
+    };
   }
 
-  read(raw: string, line: number): void {
-    if (raw.length > LONGEST_STEP) throw new UsageError(`the line is longer than ${LONGEST_STEP} characters`);
-    const title = /^\s*case(?=[\s:]|$)(.*)$/is.exec(raw)?.[1];
-    if (title !== undefined) return void this.begin(title.trim() || `case at line ${line}`, line);
-    const { tokens, comment } = tokensIn(raw);
+  read(line: Line): void {
+    const title = /^\s*case(?=[\s:]|$)(.*)$/is.exec(line.text)?.[1];
+    if (title !== undefined) return void this.begin(title.trim() || `case at line ${line.line}`, line);
+    const { tokens, comment } = tokensIn(line.text);
     const words = new Words(tokens);
-    const current = this.inSetUp ? undefined : this.cases.at(-1);
+    const current = this.cases.at(-1);
     if (words.skip("setup")) {
-      if (this.cases.length > 0 || this.inSetUp)
+      if (current || this.inSetUp)
         throw new UsageError("a file has one setup, above its first case and step");
       this.inSetUp = true;
-    } else if (words.skip("timeout")) {
-      this.timeout = parseTime(words.next());
-      if (!current) this.fileWide.timeout = this.timeout;
-    } else if (words.skip("needs")) {
-      parseChoice(words.next(), ["changes"]);
+    } else if (words.skip("timeout")) this.state.timeout = parseTime(words.next(), this.state.known);
+    else if (words.skip("ruling")) {
+      if (!current || current.ruling)
+        throw new UsageError("a ruling stands in a case, and each case may have one");
+      current.ruling = quotedIn(words.next());
+    } else if (/^needs changes$/i.test(tokens.slice(0, 2).join(" "))) {
+      words.named("needs", String);
       if (current) current.declaresChanges = true;
-      else this.fileWide.changes = true;
-    } else if (!words.done) {
-      const steps = this.inSetUp
-        ? this.setUp
-        : (current ?? this.begin(this.file.replace(/^.*[\\/]/, ""), line)).steps;
-      const action = parseAction(words, this.scope, KEYWORDS);
-      if (comment !== undefined) refuseSlip(action, tokens.at(-1) ?? "", comment);
-      steps.push({ line, text: tokens.join(" "), action, timeout: this.timeout });
-    }
+      else this.allChange = true;
+    } else if (tokens.length === 2 && words.skip("node"))
+      this.state.subject = this.subjects.node(words.take("node", (word) => parseInteger(word, 1, 0xffff)));
+    else if (!words.done) this.addStep(words, line, tokens, comment);
     words.end();
   }
 
-  private begin(name: string, line: number): Case {
-    const begun = {
-      file: this.file,
-      name,
-      line,
-      setUp: this.setUp,
-      steps: [],
-      declaresChanges: this.fileWide.changes,
-    };
-    this.cases.push(begun);
-    this.inSetUp = false;
-    this.timeout = this.fileWide.timeout;
-    this.scope = { ...this.setUpScope, variables: new Map(this.setUpScope.variables) };
-    return begun;
+  private addStep(words: Words, line: Line, tokens: readonly string[], comment: string | undefined): void {
+    // A constant above the first case holds for all of them.
+    if (this.state === this.above && !this.inSetUp && words.peek()?.toLowerCase() !== "let")
+      this.begin(this.file.replace(/^.*[\\/]/, ""), line);
+    const { steps, known, timeout } = this.state;
+    const need = words.skip("needs") ? { reason: words.named("because", quotedIn) } : undefined;
+    const { action, subject } = readStep(words, known, this.state.subject, this.subjects, KEYWORDS);
+    if (need && action.checks) throw expected('"changes", or a step that checks something', tokens[1]);
+    if (comment !== undefined) refuseSlip(action, tokens.at(-1) ?? "", comment);
+    steps.push({ ...line, text: tokens.join(" "), action, subject, timeout, need });
+  }
+
+  private begin(name: string, { line }: Line): void {
+    const { above, file } = this;
+    this.state = { ...above, steps: [...above.steps], known: new Map(above.known) };
+    this.cases.push({ file, name, line, steps: this.state.steps, declaresChanges: this.allChange });
   }
 }
 
-/** A word that begins with `#` begins a comment. Word processors' quotation marks count as plain ones. */
-function tokensIn(line: string): { tokens: string[]; comment: string | undefined } {
-  const tokens = line.replace(/[“”„]/g, '"').match(/"[^"]*"|^\s*[<>]|=|#.*|[^\s=]+/gs) ?? [];
-  const words = tokens.filter((token) => !token.startsWith("#")).map((token) => token.trim());
-  if (words.some((word) => word.startsWith('"') && !/^".*"$/s.test(word)))
-    throw new UsageError("a quotation mark is never closed");
-  return { tokens: words, comment: tokens.find((token) => token.startsWith("#"))?.trimEnd() };
+function quotedIn(word: string | undefined): string {
+  if (word && /^".+"$/s.test(word)) return unquoted(word);
+  throw expected("a sentence in quotation marks", word);
 }

@@ -1,7 +1,7 @@
 /** One stray space or `#` can turn the end of a step into a comment, and leave a step that asks for less. */
 import { UsageError } from "../../base/errors.js";
 import { quote } from "../../base/text.js";
-import type { Action } from "./steps.js";
+import type { ScriptAction as Action } from "../steps/step.js";
 
 const DATA = /^(R\d?|(#(?=.)|0x)?[0-9a-f?*._]*(\$[\w?*.$]+)?)$/i;
 /** Matches words such as "a", "add" and "bad", which are no whole bytes and are followed by more words. */
@@ -11,7 +11,7 @@ const OBJECT_INDEX = /^[1-9][0-9a-f]{3}$/i;
 const IDENTIFIER = /^#(([\da-f?]{3}|[\da-f?]{8})(#\S*)?|\S*\$NODEID\S*)(\s+#.*)?$/i;
 const VALUE = String.raw`([-+]?\d[\d.]*|0x[0-9a-f]+|\d[0-9a-f]*h|\$\w+|"[^"]*")`;
 const EXPECTATION = new RegExp(
-  String.raw`^#(=(?!=)|${VALUE}(\s|$)|\s+=\s*${VALUE}$|in\s+\S+\.\.|mask\s+\w+\s*=|aborts\s+(any\b|\d))`,
+  String.raw`^#(!?=(?!=)|${VALUE}(\s|$)|\s+=\s*${VALUE}$|in\s+\S+\.\.|mask\s+\w+\s*=|aborts\s+(any\b|\d))`,
   "i",
 );
 
@@ -25,11 +25,10 @@ export function refuseSlip(action: Action, lastWord: string, comment: string): v
 }
 
 function mistakenFor(action: Action, lastWord: string, comment: string): string | undefined {
-  if (action.kind === "read" && !action.gives && !action.aborts && EXPECTATION.test(comment))
+  if (action.lacks === "value" && EXPECTATION.test(comment))
     return 'to check the value leave out the "#", as in: read 6004 = 5';
-  if (action.kind === "silence" && action.pattern === undefined && IDENTIFIER.test(comment))
-    return 'for an identifier leave out the "#"';
-  const endsWithIdentifier = "pattern" in action && action.pattern === lastWord && /^[^#]*#?$/.test(lastWord);
+  if (action.lacks === "pattern" && IDENTIFIER.test(comment)) return 'for an identifier leave out the "#"';
+  const endsWithIdentifier = action.pattern?.source === lastWord && /^[^#]*#?$/.test(lastWord);
   if (endsWithIdentifier && looksLikeData(comment))
     return 'for data leave out the spaces around the "#", as in: 181#00280000';
   return undefined;

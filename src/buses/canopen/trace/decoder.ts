@@ -222,13 +222,6 @@ export class Decoder implements contract.Decoder<Frame> {
 }
 
 /** Gives a text such as `node 1 SDO read 6004h Position value`. */
-export function describeMeaning({ node, service, text }: contract.Meaning): string {
-  // A PDO's text begins with its own name, such as TPDO1.
-  return [node === undefined ? "" : `node ${node}`, service === "PDO" ? "" : service, text]
-    .filter(Boolean)
-    .join(" ");
-}
-
 export function describeProblem({ node, problem }: contract.Problem): string {
   return `${node === undefined ? "" : `node ${node}: `}${problem}`;
 }

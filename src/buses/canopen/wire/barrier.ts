@@ -12,37 +12,26 @@
 import { at, UsageError } from "../../../base/errors.js";
 import { bytesToHex, hexToBytes } from "../../../base/hex.js";
 import { expected, parseBoolean, parseText } from "../../../base/parse.js";
+import {
+  isAdvance,
+  MARK_PATIENCE_MS,
+  PHASES,
+  TOKEN_SIZE,
+  type Perform,
+  type Phase,
+  type Refusal,
+  type Row,
+  type RowStep,
+} from "../../../fieldbus/script/row.js";
 import type { CanBus, MonitorPort } from "./bus.js";
 import { isClassic, type Frame } from "./frame.js";
 import { parseFrame } from "./notation.js";
 
 /** CANopen nodes pass over 29 bits. It is the lowest priority whose first seven bits are not all recessive. */
 const MARK_ID = 0x1fbfffff;
-const PHASES = ["ready", "begin", "end", "refused"] as const;
 const MOST_OPEN_BARRIERS = 64;
-export const TOKEN_SIZE = 7;
-/** A mark that has not come back within this time is taken to be lost. */
-export const MARK_PATIENCE_MS = 10_000;
 export const MARK_LOST =
   "a mark did not pass between the test and the simulator; are --bus and --http-port the same simulator's, and do 29-bit frames pass?";
-
-export type Phase = (typeof PHASES)[number];
-export type RowStep = { readonly frame: string } | { readonly command: string };
-/** It throws what can be refused at once, and gives a promise where the command has to wait. */
-export type Perform = (command: string) => Promise<unknown> | string;
-
-/** Steps of a script that act at one moment, so that no timer's frame comes between them. */
-export interface Row {
-  readonly steps: readonly RowStep[];
-  /** The frames that wait for a timed wire are from before the row, and the script is not to hear them. */
-  readonly skipsWaiting: boolean;
-}
-
-export interface Refusal {
-  /** The index of the step. Those behind it were not played. A store that fails has the index behind the last. */
-  readonly step: number;
-  readonly message: string;
-}
 
 export function markOf(token: string, phase: Phase): Frame {
   return { id: MARK_ID, extended: true, data: Uint8Array.of(...hexToBytes(token), PHASES.indexOf(phase)) };
@@ -51,10 +40,6 @@ export function markOf(token: string, phase: Phase): Frame {
 export function phaseOf({ id, data }: Frame, token: string): Phase | undefined {
   const isMark = id === MARK_ID && bytesToHex(data.subarray(0, TOKEN_SIZE)) === token;
   return isMark ? PHASES[data[TOKEN_SIZE] ?? -1] : undefined;
-}
-
-export function isAdvance(command: string): boolean {
-  return /^(node\s+\S+\s+)?advance\b/i.test(command);
 }
 
 /** Plays a row for the script behind `port`, which is told the marks and the row's own frames in their places. */

@@ -3,7 +3,14 @@ import type { Log } from "../../../base/log.js";
 import { parseChoice } from "../../../base/parse.js";
 import { printable } from "../../../base/text.js";
 import { LinkType } from "../../../capture/packet.js";
-import { EMBEDDED, type OpenedWire, type Port, type Wire, type WireHost } from "../../../fieldbus/wire.js";
+import {
+  EMBEDDED,
+  type OpenedWire,
+  type Port,
+  type Stamps,
+  type Wire,
+  type WireHost,
+} from "../../../fieldbus/wire.js";
 import type { Clock, Micros } from "../../../time/clock.js";
 import { Barriers } from "./barrier.js";
 import { BIT_RATES, DEFAULT_BIT_RATE } from "./bit-rates.js";
@@ -82,6 +89,7 @@ export class CanWire implements Wire<Frame> {
       throw new UsageError(
         `wire-timing is for the embedded bus, and the nodes are on ${printable(name)}; give --bus embedded`,
       );
+    let stamps: Stamps | undefined;
     if (name !== EMBEDDED) {
       // It may be a real bus, of any rate.
       if (bitRate === undefined) bus.overloadWatch = undefined;
@@ -89,9 +97,11 @@ export class CanWire implements Wire<Frame> {
       const transport = await joinOutsideBus(name, bus, host.realClock(), log, { bitRate, driver });
       host.onClose(() => transport.close());
       host.waitFor(transport);
+      transport.onOutage = host.onOutage;
+      stamps = transport;
     }
     for (const protocol of [socketcand, slcan])
       await host.serve(protocol.name, busServer(protocol, bus, clock, log));
-    return { channel: channelOf(name) };
+    return { channel: channelOf(name), stamps };
   }
 }

@@ -61,7 +61,7 @@ export class ModbusWire implements Wire<Uint8Array> {
   }
 
   async open(host: WireHost<object, "modbus">): Promise<OpenedWire> {
-    if (host.name !== EMBEDDED) host.onClose(await this.join(host.name));
+    if (host.name !== EMBEDDED) host.onClose(await this.join(host));
     await host.serve(
       "modbus",
       streamServer("modbus", (client) => this.connect(client), this.log),
@@ -69,14 +69,14 @@ export class ModbusWire implements Wire<Uint8Array> {
     return { channel: "ib0" };
   }
 
-  private join(url: string): Promise<() => void> {
+  private join({ name: url, onOutage }: WireHost<object, "modbus">): Promise<() => void> {
     if (!url.startsWith("modbus:")) throw notEmbedded("no INTERBUS master can attach to", url);
     const endpoint = endpointOf(url, "modbus");
     if (endpoint?.path !== "") throw expected("a bus URL such as modbus://127.0.0.1:29540", url);
     const gateway = new Gateway(this.queue);
     this.remoteUrl = url;
     this.answer = (request, reply) => gateway.forward(request, reply);
-    return joinStream(endpoint, (server) => gateway.connect(server), this.log);
+    return joinStream(endpoint, (server) => gateway.connect(server), this.log, onOutage);
   }
 
   private port(receive: (frame: Uint8Array) => void, hearsAll: boolean): Port<Uint8Array> {

@@ -53,7 +53,7 @@ export class DpWire implements Wire<Uint8Array> {
     if (isUrl) {
       const endpoint = endpointOf(name, "serial");
       if (endpoint?.path !== "") throw expected("a bus URL such as serial://127.0.0.1:29538", name);
-      host.onClose(await joinStream(endpoint, begin, log));
+      host.onClose(await joinStream(endpoint, begin, log, host.onOutage));
     } else if (name !== EMBEDDED) {
       this.bitRate = host.bitRate ?? DEFAULT_BIT_RATE;
       const device = new SerialDevice(name, this.bitRate, line, host.realClock(), log);

@@ -41,7 +41,7 @@ export class EthernetWire implements Wire<Uint8Array> {
     if (isUrl) {
       const endpoint = endpointOf(name, "ethernet");
       if (endpoint?.path !== "") throw expected("a bus URL such as ethernet://127.0.0.1:29539", name);
-      host.onClose(await joinStream(endpoint, begin, log));
+      host.onClose(await joinStream(endpoint, begin, log, host.onOutage));
     } else if (name !== EMBEDDED) {
       const outside = new EthernetInterface(name, segment, host.realClock(), log);
       host.onClose(() => outside.close());

@@ -1,15 +1,14 @@
-import type { Frames, Heard } from "./session.js";
+import type { Frames, Heard } from "../runner/session.js";
 
-/** With this many frames in a page, offsets into its text still fit 16 bits. */
 const PAGE = 256;
 
 interface Page {
   readonly times: Float64Array;
-  readonly ends: Uint16Array;
+  readonly ends: Uint32Array;
   readonly text: string;
 }
 
-/** Holds a frame in ten bytes and its text, a third of what an object with a string of its own takes. */
+/** Holds a frame in twelve bytes and its text, a third of what an object with a string of its own takes. */
 export class PackedFrames implements Frames {
   private readonly pages: Page[] = [];
   private loose: Heard[] = [];
@@ -29,7 +28,7 @@ export class PackedFrames implements Frames {
     let end = 0;
     this.pages.push({
       times: Float64Array.from(this.loose, ({ time }) => time),
-      ends: Uint16Array.from(this.loose, ({ text }) => (end += text.length)),
+      ends: Uint32Array.from(this.loose, ({ text }) => (end += text.length)),
       text: this.loose.map(({ text }) => text).join(""),
     });
     this.loose = [];

@@ -1,33 +1,39 @@
 import { UsageError } from "../../base/errors.js";
 import { alternatives, quote } from "../../base/text.js";
-import { isClassic, type Frame } from "../../buses/canopen/wire/frame.js";
-import { MOST_CHANNELS, type LogEntry } from "../../buses/canopen/wire/logs/format.js";
-import { formatFrame } from "../../buses/canopen/wire/notation.js";
 import { MILLISECOND, type Micros } from "../../time/clock.js";
-import { isLastingFrame } from "./needs.js";
-import { concerns } from "./node-frames.js";
+import type { Frames, Gap, Session } from "../runner/session.js";
 import { PackedFrames } from "./packed-frames.js";
-import type { Gap, Session } from "./session.js";
 
+/** candump listens to at most 16 interfaces by name. */
+const MOST_CHANNELS = 64;
 const MOST_FRAMES = 5_000_000;
-/** A long FD frame takes the room of several classic ones. */
+/** A long frame takes the room of several classic ones. */
 const LONGEST_CLASSIC_TEXT = "12345678#0011223344556677".length;
 /** Beyond this many gaps, the last one is extended instead. */
 const MOST_GAPS = 1000;
 /** A stamp that falls by less is jitter. One that falls by more shows a step of the clock, or another log. */
 const SLIGHT_FALL: Micros = 100 * MILLISECOND;
 
-/** What a recording knows of one bus. Its times never fall. */
+export interface Origin {
+  /** The name of the bus's kind. */
+  readonly bus: string;
+  readonly channel: string;
+}
+
+/** What a recording knows of one channel. Its times never fall. */
 export interface RecordedChannel extends Session {
   readonly name: string;
   readonly start: Micros;
   readonly hasTimes: boolean;
-  /** Some frame changes a device permanently. */
-  readonly hasChanges: boolean;
   readonly dropped: number;
   readonly droppedElsewhere: number;
   /** The recording has other channels, but none of them has a frame of the node. */
   readonly chosenByNode: boolean;
+}
+
+export function someFrame(frames: Frames, test: (text: string) => boolean): boolean {
+  for (let place = 0; place < frames.length; place++) if (test(frames.at(place)?.text ?? "")) return true;
+  return false;
 }
 
 /** The time that some frames reach, and the gaps between them. */
@@ -51,9 +57,11 @@ class Timeline {
 
 class Channel extends Timeline {
   readonly frames = new PackedFrames();
-  hasNode = false;
-  hasChanges = false;
   dropped = 0;
+
+  constructor(readonly origin: Origin) {
+    super();
+  }
 }
 
 /** Gathers a log, and keeps its channels apart. Any channel's frame shows that the log was still running. */
@@ -68,22 +76,29 @@ export class Recording {
   private size = 0;
 
   /** With a `wanted` channel, the frames of the others are not kept. */
-  constructor(
-    private readonly nodeId: number,
-    private readonly wanted: string | undefined,
-  ) {}
+  constructor(private readonly wanted: string | undefined) {}
 
-  add(entry: LogEntry): void {
-    const channel = this.channels.get(entry.channel) ?? this.open(entry.channel);
-    if ("dropped" in entry) {
-      channel.dropped += entry.dropped;
-      return channel.interrupt("candump dropped frames");
-    }
-    this.hasTimes &&= entry.time !== undefined;
-    const time = entry.time === undefined ? Math.max(this.whole.latest, 0) : this.timeOf(entry.time, channel);
+  /** The kinds of bus that have frames on a channel which may be meant. */
+  get buses(): string[] {
+    const used = [...this.channels.values()].filter(({ frames }) => frames.length > 0);
+    return [...new Set(used.map(({ origin }) => origin.bus))];
+  }
+
+  /** A frame without `text` only shows that the log was running. */
+  add(origin: Origin, stamp: Micros | undefined, text: string | undefined): void {
+    const channel = this.channelOf(origin);
+    this.hasTimes &&= stamp !== undefined;
+    const time = stamp === undefined ? Math.max(this.whole.latest, 0) : this.timeOf(stamp, channel);
     this.start = Math.min(this.start, time);
     for (const timeline of [channel, this.whole, this.clock]) timeline.reach(time);
-    if ("frame" in entry && (this.wanted ?? entry.channel) === entry.channel) this.keep(entry.frame, channel);
+    if (text !== undefined && (this.wanted ?? origin.channel) === origin.channel) this.keep(text, channel);
+  }
+
+  /** `cause` reads like "candump dropped frames". */
+  addGap(origin: Origin, cause: string, dropped = 0): void {
+    const channel = this.channelOf(origin);
+    channel.dropped += dropped;
+    channel.interrupt(cause);
   }
 
   /** Notes a damaged line, which may have been a frame of any channel. */
@@ -91,27 +106,35 @@ export class Recording {
     this.whole.interrupt("the log has a damaged line");
   }
 
-  /** Returns the channel that was asked for, or else the only one that can be meant. */
-  channel(): RecordedChannel {
-    const all = [...this.channels].filter(([, { latest }]) => latest > -Infinity);
-    if (all.length === 0) throw new UsageError("it holds no frame, so nothing can be checked against it");
+  /** Returns the channel of that bus that was asked for, or else the only one that has frames of the `node`. */
+  channel(
+    bus: { readonly name: string; readonly title: string },
+    node: string,
+    hasNode: (frames: Frames) => boolean,
+  ): RecordedChannel {
+    const used = [...this.channels.values()].filter(({ latest }) => latest > -Infinity);
+    const all = used.filter(({ origin }) => origin.bus === bus.name);
+    if (all.length === 0)
+      throw new UsageError(
+        `it holds no frame${used.length > 0 ? ` of ${bus.title}` : ""}, so nothing can be checked against it`,
+      );
     const chosenByNode = this.wanted === undefined && all.length > 1;
-    const fitting = all.filter(([name, { hasNode }]) =>
-      chosenByNode ? hasNode : name === (this.wanted ?? name),
+    const [channel, ...others] = all.filter(({ origin, frames }) =>
+      chosenByNode ? hasNode(frames) : origin.channel === (this.wanted ?? origin.channel),
     );
-    const [name, channel] = fitting.length === 1 ? (fitting[0] ?? []) : [];
-    if (name === undefined || !channel) {
-      const names = alternatives(all.map(([each]) => quote(each)));
+    if (!channel || others.length > 0) {
+      const names = alternatives(all.map(({ origin }) => quote(origin.channel)));
       throw new UsageError(
         this.wanted === undefined
-          ? `it has several channels, and ${fitting.length || "none"} with frames of node ${this.nodeId}; choose ${names} with --channel`
+          ? `it has several channels, and ${channel ? others.length + 1 : "none"} with frames of ${node}; choose ${names} with --channel`
           : `it has no frame on the channel ${quote(this.wanted)}; for --channel expected ${names}`,
       );
     }
-    const { frames, hasChanges, dropped } = channel;
+    const { frames, dropped, origin } = channel;
     const { start, hasTimes, whole, clock } = this;
     const droppedElsewhere = [...this.channels.values()].reduce((sum, each) => sum + each.dropped, -dropped);
     const gaps = [...channel.gaps, ...whole.gaps, ...clock.gaps.map((gap) => ({ ...gap, untimed: true }))];
+    const name = origin.channel;
     return {
       name,
       frames,
@@ -119,18 +142,20 @@ export class Recording {
       start,
       end: whole.latest,
       hasTimes,
-      hasChanges,
       dropped,
       droppedElsewhere,
       chosenByNode,
     };
   }
 
-  private open(name: string): Channel {
+  private channelOf({ bus, channel: name }: Origin): Channel {
+    const key = `${bus} ${name}`;
+    const known = this.channels.get(key);
+    if (known) return known;
     if (this.channels.size >= MOST_CHANNELS)
       throw new UsageError(`it has more than ${MOST_CHANNELS} channels, the limit for a recording`);
-    const channel = new Channel();
-    this.channels.set(name, channel);
+    const channel = new Channel({ bus, channel: name });
+    this.channels.set(key, channel);
     return channel;
   }
 
@@ -142,16 +167,13 @@ export class Recording {
     return stamp + this.offset;
   }
 
-  private keep(frame: Frame, channel: Channel): void {
-    const text = formatFrame(frame);
+  private keep(text: string, channel: Channel): void {
     this.size += Math.ceil(text.length / LONGEST_CLASSIC_TEXT);
     if (this.size > MOST_FRAMES) {
       throw new UsageError(
-        `it has more than ${MOST_FRAMES} frames, the limit for a recording (a long FD frame counts as several); record with a filter, or give --channel`,
+        `it has more than ${MOST_FRAMES} frames, the limit for a recording (a long frame counts as several); record with a filter, or give --channel`,
       );
     }
     channel.frames.push({ time: channel.latest, text });
-    channel.hasNode ||= concerns(this.nodeId, frame);
-    channel.hasChanges ||= isClassic(frame) && isLastingFrame(frame);
   }
 }

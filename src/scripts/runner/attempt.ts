@@ -1,0 +1,125 @@
+/** One run of a case, in whichever place. */
+import { UsageError } from "../../base/errors.js";
+import { BusError } from "../../fieldbus/master/error.js";
+import { Mismatch } from "../../fieldbus/script/step.js";
+import type { Variables } from "../../fieldbus/script/variables.js";
+import type { RunContext, Step } from "../steps/step.js";
+import { bindNodeId } from "../subject.js";
+import type { Case } from "../syntax/script.js";
+import { Connections } from "./connections.js";
+import { Conversation, type Start } from "./conversation.js";
+import { explain } from "./evidence.js";
+import { StepFailure } from "./failure.js";
+import { notRun, type Outcome } from "./outcome.js";
+import { rowAt } from "./rows.js";
+import { framesLike, type Sought } from "./search.js";
+import type { Session } from "./session.js";
+
+export interface Attempt {
+  readonly conversation: Conversation;
+  readonly failure?: StepFailure;
+  /** The steps that may have acted. */
+  readonly reached: readonly Step[];
+  outcome(): Outcome;
+}
+
+export function attempt({ steps }: Case, session: Session, start: Start): Promise<Attempt> {
+  const connections = new Connections(session.live);
+  return runSteps(steps, new Conversation(session, start), connections).finally(() =>
+    connections.stopPolling(),
+  );
+}
+
+async function runSteps(
+  steps: readonly Step[],
+  conversation: Conversation,
+  connections: Connections,
+): Promise<Attempt> {
+  const { session } = conversation;
+  const variables: Variables = new Map();
+  const bound = ({ subject }: Step): Variables => (bindNodeId(variables, subject), variables);
+  const contextOf = (step: Step, index: number): RunContext => {
+    const { subject, timeout } = step;
+    return {
+      subject,
+      timeout,
+      conversation,
+      connections,
+      variables: bound(step),
+      isLive: session.live !== undefined,
+      expectedNext: () => expectedNext(steps, index, variables),
+      async exchange(request, answer, within) {
+        await conversation.send(framesLike(request, subject), subject, undefined);
+        return (await conversation.expectAnswer(framesLike(answer, subject), within)).text;
+      },
+    };
+  };
+
+  for (let index = 0; index < steps.length;) {
+    const row = rowAt(steps, index);
+    let step = steps[index] as Step;
+    try {
+      if (row.length === 0) await step.action.run(contextOf(step, index));
+      else {
+        const refusal = await conversation.play(
+          row.flatMap((each) => each.action.rowStep?.(bound(each)) ?? []),
+        );
+        if (refusal) {
+          step = row[refusal.step] ?? step;
+          row.length = refusal.step;
+          throw new StepFailure(refusal.message);
+        }
+      }
+      index += row.length || 1;
+    } catch (error) {
+      const failure = failureOf(error, conversation);
+      const outcome = (): Outcome =>
+        step.need && error instanceof Mismatch
+          ? notRun(`it ${step.need.reason ? `needs ${step.need.reason}` : step.text}: ${error.message}`)
+          : {
+              status: "failed",
+              step,
+              message: failure.message,
+              details: explain(failure, conversation, step.subject),
+            };
+      return { conversation, failure, reached: steps.slice(0, index + row.length), outcome };
+    }
+  }
+  const checks = steps.filter(
+    ({ action, need }) =>
+      !need && (!action.checks || (action.checks === "only in a recording" && !session.live)),
+  ).length;
+  return {
+    conversation,
+    reached: steps,
+    outcome: () => (checks > 0 ? { status: "passed", checks } : notRun("it checks nothing")),
+  };
+}
+
+function failureOf(error: unknown, { latest }: Conversation): StepFailure {
+  if (error instanceof StepFailure) return error;
+  if (error instanceof Mismatch || error instanceof BusError)
+    return new StepFailure(error.message, { offendingFrame: latest });
+  if (error instanceof UsageError) return new StepFailure(error.message);
+  throw error;
+}
+
+/**
+ * What the steps after that one wait for, up to the first that discards the frames before it. One whose variable has
+ * yet to get its value cannot be sought ahead.
+ */
+function expectedNext(steps: readonly Step[], index: number, variables: Variables): Sought[] {
+  const [sought, changing, own]: [Sought[], Set<string>, Variables] = [[], new Set(), new Map(variables)];
+  for (let i = index; ; i++) {
+    const step = steps[i];
+    if (!step || (i > index && !step.action.keepsFrames)) return sought;
+    const text = step.text.toUpperCase();
+    if (i > index && step.action.sought) {
+      if ([...changing].some((name) => text.includes(name))) return sought;
+      bindNodeId(own, step.subject);
+      sought.push(step.action.sought(own, step.subject));
+    }
+    const name = /\b(?:AS|LET) (\$\w+)/.exec(text)?.[1];
+    if (name) changing.add(name);
+  }
+}
