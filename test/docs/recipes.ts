@@ -145,7 +145,21 @@ export const RECIPES: Record<string, Record<string, Recipe | { notRun: string }>
       after: "vencoder test a.cantest",
       prints: [/^2 passed .*, 0 failed/],
     },
+    "case a preset holds": {
+      saveAs: "a.cantest",
+      after: "vencoder test a.cantest --model heidenhain-profinet",
+      prints: [/^1 passed .*, 0 failed/],
+    },
+    "let $START": {
+      saveAs: "a.cantest",
+      after: "vencoder test a.cantest",
+      prints: [/^2 passed .*, 0 failed/],
+    },
+  },
+  "docs/script-targets.md": {
     "--bus vcan0 --http-port": { notRun: "It needs vcan0. The tests of SocketCAN run such a script there." },
+  },
+  "docs/suites.md": {
     "--bus can0": { notRun: "It is for a real device. The tests of SocketCAN run the suite against ours." },
   },
   "docs/steering.md": {
