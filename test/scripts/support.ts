@@ -1,3 +1,4 @@
+import { readScripts } from "../../src/cli/test/files.js";
 import { prepare } from "../../src/cli/test/prepare.js";
 import { linesOf } from "../../src/scripts/syntax/lines.js";
 import { vencoder } from "../support/command.js";
@@ -37,6 +38,21 @@ export async function outcomes(scripts: string[], flags) {
 export async function verdicts(scripts: string[], flags) {
   const found = Object.entries(await outcomes(scripts, flags));
   return Object.fromEntries(found.map(([script, { status }]) => [script, status]));
+}
+
+/** Runs a shipped suite, and gives the names of the cases that did not pass, by their status. */
+export async function shortfalls(suite: string, flags = {}) {
+  const { cases, target } = await prepare(readScripts([], suite).all, { suite, ...flags });
+  const found = { failed: [], "not-run": [] };
+  try {
+    for (const testCase of cases) {
+      const outcome = await target.run(testCase);
+      found[outcome.status]?.push(`${testCase.name}: ${outcome.message ?? outcome.reason}`);
+    }
+  } finally {
+    await target.close?.();
+  }
+  return found;
 }
 
 export const dropped = (channel = "can0") =>
