@@ -18,6 +18,7 @@ export type {
   EncoderFor,
   FaultFor,
   MasterFor,
+  ScheduledCommand,
   SettingsFor,
   SimulationOptions,
   Station,

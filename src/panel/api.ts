@@ -48,6 +48,7 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
   "GET /api/nodes": ({ simulation }) => simulation.statuses,
   "GET /api/nodes/N": ({ node }) => node().status(),
   "GET /api/nodes/N/dictionary": ({ node }) => node().dictionary(),
+  "GET /api/scheduled": ({ simulation }) => simulation.scheduled(),
   "GET /api/events"({ response, query, ...context }) {
     const nodeId = nodeIdIn(query.get("node"));
     const intervalMs = at("interval", () => parseInteger(query.get("interval") ?? 100, 10, 60_000));

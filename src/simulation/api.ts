@@ -22,6 +22,21 @@ export interface Station<Name extends BusName = DefaultBus> {
   detach(): void;
 }
 
+/** A command that waits for its time, from `after`, `every` or `power off for`. */
+export interface ScheduledCommand {
+  /** The number that `cancel` takes. */
+  readonly id: number;
+  readonly dueInMs: number;
+  /** The words that will run. */
+  readonly command: string;
+  /** Only one that repeats has this. */
+  readonly everyMs?: number;
+  /** The ID of the node that it is for. Without one it is for all. */
+  readonly node?: number;
+  /** It was given with `as NAME`. */
+  readonly name?: string;
+}
+
 export type SettingsFor<Name extends NodeKind> = NodeKinds[Name]["settings"];
 export type StatusFor<Name extends NodeKind> = NodeKinds[Name]["status"];
 export type FaultFor<Name extends NodeKind> = NodeKinds[Name]["fault"];

@@ -11,6 +11,7 @@ import type { Completion } from "./completion.js";
 import { checkFault, parseFaultName, type FaultTable } from "./faults.js";
 import { MAGNET_COMMANDS, MOTIONS, type Steering } from "./motion-commands.js";
 import { POWER_ACTIONS, Terminal, type AnyNode } from "./node.js";
+import type { Schedule } from "./schedule.js";
 import { describeStatus } from "./status.js";
 import { readFrom, showingUsage } from "./usage.js";
 import type { Wiring } from "./wiring.js";
@@ -24,18 +25,34 @@ export interface Action {
   check?(node: AnyNode, scope: CommandScope): void;
   onNode?(node: AnyNode, scope: CommandScope): string | void;
   onWiring?(wiring: Wiring): string | void;
+  /** These two are for a command that acts on the simulation, and not on each node. */
+  checkOnce?(scope: CommandScope): void;
+  once?(scope: CommandScope): string | void;
+  /** It is an `every`, or schedules one. */
+  readonly repeats?: boolean;
   readonly text?: string;
   /** The virtual time that is to pass. */
   readonly advanceMs?: number;
 }
 
+export type ParsedCommand = Action & { readonly nodeId?: number };
+
 export interface CommandScope {
+  /** The one node that the command is for, if it is not for all. */
+  readonly nodeId: number | undefined;
   /** The number of nodes that the command is for. */
   readonly size: number;
   /** Any node of the simulation. */
   node(id: number): AnyNode;
   /** A node that stores something holds back the command's answer here. */
   readonly completion: Completion;
+  readonly schedule: Schedule;
+  /** The name of the scheduled command that is running. What that schedules has the same. */
+  readonly jobName?: string;
+  /** The command is only being checked, and will run later. */
+  readonly isAhead?: boolean;
+  /** Checks a command that this one schedules. */
+  checkAhead(command: ParsedCommand): void;
 }
 
 export type Commands = Readonly<Record<string, Command<Action>>>;
@@ -77,9 +94,17 @@ export const STEERING: Commands = {
     const celsius = words.take("CELSIUS", Terminal.temperature);
     return { onNode: (node) => node.setTemperature(celsius) };
   }),
-  power: command("on|off|cycle", "switch the supply", (words) => {
+  power: command("on|off [for TIME]|cycle", "switch the supply", (words) => {
     const action = parseChoice(words.next(), POWER_ACTIONS);
-    return { onNode: (node) => node.power(action) };
+    if (action !== "off" || !words.skip("for")) return { onNode: (node) => node.power(action) };
+    const delayMs = words.take("TIME", parseDuration);
+    return {
+      checkOnce: ({ schedule }) => schedule.checkRoom(),
+      onNode(node, { schedule }) {
+        node.power("off");
+        node.cancelPowerOn = schedule.add({ command: "power on", node: node.id, delayMs });
+      },
+    };
   }),
   input: command("1|2", "pulse a preset input", (words) => {
     const input = Terminal.presetInput(words.next());
@@ -112,7 +137,9 @@ export const WRITING: Commands = {
       const value = quoted.replace(/^"(.*)"$/, "$1");
       return {
         concerns: (node) => succeeds(() => node.read(object)),
-        check(node) {
+        check(node, { isAhead }) {
+          // The node may have power again by then.
+          if (isAhead && !node.device.powered) return void naming(node, () => node.read(object));
           if (!node.device.powered) throw new UsageError(`node ${node.id} has no power`);
           naming(node, () => node.device.prepareWrite(object, value));
         },

@@ -12,14 +12,14 @@ import {
   WRITING,
   type Commands,
   type Action,
+  type ParsedCommand,
 } from "./commands.js";
 import { faultsOf, type FaultTable } from "./faults.js";
 import type { AnyNode } from "./node.js";
+import { scheduleCommands } from "./schedule-commands.js";
 import { helpFor, readFrom } from "./usage.js";
 
 const LONGEST_COMMAND = 1000;
-
-export type ParsedCommand = Action & { readonly nodeId?: number };
 
 /** The command language of some buses: what is common, and what each adds. */
 export class Language {
@@ -31,6 +31,7 @@ export class Language {
     this.commands = {
       ...STEERING,
       ...faultCommands(this.faults),
+      ...scheduleCommands((line) => this.read(line)),
       ...TIME,
       ...LOOKING,
       ...WRITING,

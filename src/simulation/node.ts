@@ -33,6 +33,8 @@ export class SimulatedNode<Name extends NodeKind = DefaultBus> {
   readonly shaft: AxisControl;
   /** Each magnet of a rod. A rotary encoder has none. */
   readonly magnets: readonly AxisControl[];
+  /** Takes back the end of a `power off for`. @internal */
+  cancelPowerOn: (() => void) | undefined;
   private actuator: ActuatorSignal | undefined;
 
   /** @internal */
@@ -62,6 +64,7 @@ export class SimulatedNode<Name extends NodeKind = DefaultBus> {
   power(action: "on" | "off" | "cycle"): void {
     const checked = at("power", () => parseChoice(action, POWER_ACTIONS));
     this.act(() => {
+      this.cancelPowerOn?.();
       if (checked !== "on") this.device.powerOff();
       if (checked !== "off") this.device.powerOn();
     });

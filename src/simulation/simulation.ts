@@ -20,11 +20,22 @@ import { VirtualClock } from "../time/virtual-clock.js";
 import { Quantity } from "./quantity.js";
 import { IoRegisters } from "./actuators/io-registers.js";
 import { HOLDING_REGISTERS } from "./actuators/settings.js";
-import type { KindOf, MasterFor, OtherModel, SettingsFor, SimulationOptions, Station } from "./api.js";
+import type {
+  KindOf,
+  MasterFor,
+  OtherModel,
+  ScheduledCommand,
+  SettingsFor,
+  SimulationOptions,
+  Station,
+} from "./api.js";
+import type { CommandScope, ParsedCommand } from "./commands.js";
 import { Completion } from "./completion.js";
-import { audienceOf, type Language, type ParsedCommand } from "./language.js";
+import { audienceOf, type Language } from "./language.js";
 import { facadeOf } from "./master-facade.js";
 import { SimulatedNode, type AnyNode } from "./node.js";
+import { parseSelection } from "./schedule-commands.js";
+import { Schedule, type Job } from "./schedule.js";
 import { checkFit, kindOf, modelFor, NODE_SETTINGS } from "./settings.js";
 import type { Wiring } from "./wiring.js";
 import { Wirings } from "./wirings.js";
@@ -46,6 +57,8 @@ export class Simulation {
   readonly lockStep: LockStep | undefined;
   /** @internal */
   readonly runner: TaskRunner;
+  /** @internal */
+  readonly schedule: Schedule;
   private readonly log: Log;
   private readonly seed: number;
   private registers: IoRegisters | undefined;
@@ -66,6 +79,7 @@ export class Simulation {
     if (this.clock instanceof VirtualClock) this.lockStep = new LockStep(this.clock, log);
     this.wirings = new Wirings(buses, this.clock, log);
     this.runner = new TaskRunner(this.clock, this.lockStep);
+    this.schedule = new Schedule(this.clock, log, (job) => this.runJob(job));
     if (bitRate !== undefined) this.setBitRate(bitRate);
     if (timesTheWire) this.wirings.default().wire.enableTiming?.();
   }
@@ -215,6 +229,16 @@ export class Simulation {
     return completion.giving(this.execute(command, nodeId, completion));
   }
 
+  /** The commands that wait for their time, with the next one first. */
+  scheduled(): ScheduledCommand[] {
+    return this.schedule.list();
+  }
+
+  /** Takes back the scheduled command with that `id`, those with that `name`, or "all". */
+  cancel(which: number | string): void {
+    this.schedule.cancel(at("cancel", () => parseSelection(which)));
+  }
+
   /** The CAN bus's, in kbit/s, or `undefined` for a bus that suits every node. */
   setBitRate(bitRate: number | undefined): void {
     this.wirings.default().wire.setBitRate?.(bitRate);
@@ -222,6 +246,7 @@ export class Simulation {
 
   /** Switches the nodes off. A simulation on real time keeps the process alive until then. */
   close(): void {
+    this.schedule.clear();
     this.clock.atomically(() => this.members.splice(0).forEach((node) => node.remove()));
     this.runner.close(new UsageError("the simulation was closed"));
     void this.lockStep?.close();
@@ -251,25 +276,49 @@ export class Simulation {
     return node;
   }
 
-  private execute(command: ParsedCommand, nodeId: number | undefined, completion: Completion): string {
-    const id = command.nodeId ?? nodeId;
-    const nodes = id === undefined ? audienceOf(command, this.members) : [this.node(id)];
-    const scope = {
-      size: id === undefined ? this.members.length : 1,
-      node: (other: number) => this.node(other),
-      completion,
-    };
+  private execute(
+    command: ParsedCommand,
+    nodeId: number | undefined,
+    completion: Completion,
+    jobName?: string,
+  ): string {
+    const { nodes, scope } = this.check(command, nodeId, { completion, jobName });
     // A simulator's own `advance` would end later.
     if (command.advanceMs !== undefined) Simulation.prototype.advance.call(this, command.advanceMs);
-    // Every node is checked before any is changed.
-    for (const node of nodes) command.check?.(node, scope);
-    const wirings = id === undefined ? this.wirings.all : nodes.map(({ wiring }) => wiring);
+    const wirings = scope.nodeId === undefined ? this.wirings.all : nodes.map(({ wiring }) => wiring);
     const lines: (string | void)[] = [command.text];
     this.clock.atomically(() => {
+      lines.push(command.once?.(scope));
       for (const wiring of wirings) lines.push(command.onWiring?.(wiring));
       for (const node of nodes) lines.push(command.onNode?.(node, scope));
     });
     return lines.filter((text) => typeof text === "string").join("\n");
+  }
+
+  /** Every node is checked before any is changed. Returns the nodes that the command is for. */
+  private check(
+    command: ParsedCommand,
+    nodeId: number | undefined,
+    context: Pick<CommandScope, "completion" | "jobName" | "isAhead">,
+  ): { nodes: readonly AnyNode[]; scope: CommandScope } {
+    const id = command.nodeId ?? nodeId;
+    const nodes = id === undefined ? audienceOf(command, this.members) : [this.node(id)];
+    const scope: CommandScope = {
+      ...context,
+      nodeId: id,
+      size: id === undefined ? this.members.length : 1,
+      node: (other) => this.node(other),
+      schedule: this.schedule,
+      checkAhead: (inner) => void this.check(inner, id, { ...context, isAhead: true }),
+    };
+    command.checkOnce?.(scope);
+    for (const node of nodes) command.check?.(node, scope);
+    return { nodes, scope };
+  }
+
+  private runJob({ command, node, name }: Job): string | Promise<string> {
+    const completion = new Completion();
+    return completion.giving(this.execute(this.language.read(command), node, completion, name));
   }
 
   private idFor({ network }: Wiring, settings: CommonSettings, model: EncoderModel): number {

@@ -67,6 +67,11 @@ export class Timer {
     return this.entry.slot >= 0;
   }
 
+  /** It has a meaning only while the timer runs. */
+  get deadline(): Micros {
+    return this.entry.deadline;
+  }
+
   startAt(deadline: Micros): void {
     this.clock.schedule(this.entry, deadline);
   }
@@ -95,7 +100,6 @@ export class Ticker {
   private readonly timer: Timer;
   private period: Micros = 0;
   private onGrid: Micros = 0;
-  private deadline: Micros = 0;
   private wokeAt: Micros = -1;
   private lateWakeUps = 0;
 
@@ -113,10 +117,14 @@ export class Ticker {
     return this.timer.running;
   }
 
+  get deadline(): Micros {
+    return this.timer.deadline;
+  }
+
   /** A period of 0 stops it, as in every CANopen timer object. */
   start(period: Micros, firstIn: Micros = period): void {
     this.period = period;
-    if (period > 0) this.wakeAt((this.onGrid = this.clock.now() + firstIn));
+    if (period > 0) this.timer.startAt((this.onGrid = this.clock.now() + firstIn));
     else this.timer.stop();
   }
 
@@ -135,11 +143,6 @@ export class Ticker {
     const stalled = delay > LONGEST_JITTER || backlog > LONGEST_BACKLOG;
     this.onGrid += period * (stalled ? Math.round(backlog / period) + 1 : 1);
     const spacedFrom = !stalled && this.lateWakeUps >= LATE_WAKE_UPS ? deadline : now;
-    this.wakeAt(Math.max(this.onGrid, spacedFrom + spacing));
-  }
-
-  private wakeAt(deadline: Micros): void {
-    this.deadline = deadline;
-    this.timer.startAt(deadline);
+    this.timer.startAt(Math.max(this.onGrid, spacedFrom + spacing));
   }
 }

@@ -5,7 +5,7 @@ import type { Start } from "../../scripts/runner/conversation.js";
 import { notRun, type TestTarget } from "../../scripts/runner/outcome.js";
 import { hasOverlongRow, undoing } from "../../scripts/runner/rows.js";
 import type { Case } from "../../scripts/syntax/script.js";
-import { LiveSession, type OutsideBus } from "./live-session.js";
+import { JOB_NAME, LiveSession, type OutsideBus } from "./live-session.js";
 import { changesDevice, measuresTime, outOfReach, patternsOf, steers } from "../../scripts/targets/needs.js";
 
 export interface LiveRules {
@@ -42,7 +42,7 @@ export function live(outside: OutsideBus, rules: LiveRules): TestTarget {
       // Frames of the case before may still be on their way.
       const start = outside.steering ? await clearUp(session) : await session.present();
       const result = await attempt(testCase, session, start);
-      leftOver = undoing(result.reached);
+      leftOver = undoing(result.reached, JOB_NAME);
       isUndoDue = true;
       return result.outcome();
     } catch (error) {

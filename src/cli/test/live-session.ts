@@ -12,7 +12,7 @@ import { WALL_CLOCK_ERROR, type RealClock } from "../../time/real-clock.js";
 import type { Task } from "../../time/task.js";
 import type { TaskRunner } from "../../time/task-runner.js";
 import { Hearing } from "../../scripts/runner/hearing.js";
-import { playInTurn } from "../../scripts/runner/rows.js";
+import { namingJobs, playInTurn } from "../../scripts/runner/rows.js";
 import type { Frames, Gap, Live, Played, Session, Span } from "../../scripts/runner/session.js";
 import type { Step } from "../../scripts/steps/step.js";
 import type { Subject } from "../../scripts/subject.js";
@@ -24,6 +24,9 @@ const MOST_TURNS_OF_READING = 64;
 const MOST_WAITS_TO_SEND = 1000;
 /** Frames that are read in one go lie further apart only if the process was held up between them. */
 const LONGEST_READ = MILLISECOND;
+
+/** What this process schedules in a simulator has this name, which no other test shares. */
+export const JOB_NAME = `test-${bytesToHex(randomBytes(4))}`;
 
 /** A running simulator. `open` and `outcome` are its side of a barrier. */
 export interface Steering {
@@ -154,7 +157,8 @@ export class LiveSession implements Session, Live {
     return { place: this.frames.length, time: this.now() };
   }
 
-  async play(row: Row): Promise<Played> {
+  async play(written: Row): Promise<Played> {
+    const row = namingJobs(written, JOB_NAME);
     const { steering, tested } = this.outside;
     const { barrier } = tested.dialect;
     if (!steering) throw new UsageError("there is no simulator to steer");

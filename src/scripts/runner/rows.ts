@@ -73,12 +73,35 @@ export async function playInTurn(
   return { begin, end, refusal, settled: frames.length };
 }
 
-/** The commands that take back the faults and the loss of power which these steps may have left. */
-export function undoing(steps: readonly Step[]): string[] {
-  const commands = steps.flatMap(({ action }) => {
-    const [, node = "", fault, off] =
-      /^(node \S+ )?(?:fault (\S+)|(power off))/i.exec(action.command ?? "") ?? [];
-    return fault ? `${node}clear ${fault}` : off ? `${node}power on` : [];
-  });
-  return [...new Set(commands)];
+/** The words that may stand before a command, to say for which node it is and when. */
+const LEAD = /^(?:node (\S+) |(?:after|every) \S+ (?:as (\S+) )?)/i;
+const UNNAMED_JOB = /^(?:node \S+ )?(?:after|every) \S+ (?!as )/i;
+
+/** Names what the row schedules, so that `undoing` can tell that from what others have scheduled. */
+export function namingJobs(row: Row, name: string): Row {
+  const steps = row.steps.map((step) =>
+    "command" in step ? { command: step.command.replace(UNNAMED_JOB, `$&as ${name} `) } : step,
+  );
+  return { ...row, steps };
+}
+
+/**
+ * The commands that take back what these steps may have left: scheduled commands, faults and the loss of power.
+ * @param jobName What `namingJobs` was given.
+ */
+export function undoing(steps: readonly Step[], jobName: string): string[] {
+  const [cancels, repairs] = [new Set<string>(), new Set<string>()];
+  for (const { action } of steps) {
+    let [command, node] = [action.command ?? "", ""];
+    if (UNNAMED_JOB.test(command)) cancels.add(`cancel ${jobName}`);
+    for (let lead = LEAD.exec(command); lead; lead = LEAD.exec(command)) {
+      const [words, id, name] = lead;
+      if (id) node = words;
+      if (name) cancels.add(`cancel ${name}`);
+      command = command.slice(words.length);
+    }
+    const [, fault, off] = /^(?:fault (\S+)|(power off))/i.exec(command) ?? [];
+    if (fault ?? off) repairs.add(node + (fault ? `clear ${fault}` : "power on"));
+  }
+  return [...cancels, ...repairs];
 }
