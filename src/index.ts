@@ -7,7 +7,7 @@ export { formatFrame, parseFrame } from "./buses/canopen/wire/notation.js";
 export { BusError } from "./fieldbus/master/error.js";
 export type { FoundDevice, Sample } from "./fieldbus/master/api.js";
 export { openMaster } from "./app/open-master.js";
-export type { EntryStatus } from "./device/api.js";
+export type { EntryStatus, MeasuringFault } from "./device/api.js";
 export type { SimulatorSettings } from "./app/simulator-settings.js";
 export { startSimulator, type Simulator } from "./app/simulator.js";
 export type { AxisControl } from "./simulation/axis-control.js";

@@ -88,7 +88,7 @@ export const HOST_OPTIONS = {
     "virtual",
   ] as const),
   realtime: toggle("ask Linux for real-time scheduling and locked memory"),
-  seed: setting("n", "for noise (default: 0)", Quantity.seed),
+  seed: setting("n", "for noise and the chance of faults (default: 0)", Quantity.seed),
   trace: toggle("print all traffic: CAN as candump -L does, other buses in words"),
   capture: path("file", "write the traffic of every bus as pcapng, for Wireshark"),
   busHost: text(

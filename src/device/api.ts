@@ -61,6 +61,31 @@ export interface FaultLimits {
   readonly forMs?: number;
   /** It ends by itself after it has struck this often. */
   readonly count?: number;
+  /** For a fault that strikes frames: the chance of each, from 0 to 1 or as `"25%"`. It follows the seed. */
+  readonly chance?: number | `${number}%`;
+}
+
+/** Every node takes these. Programs may count on knowing every fault of a bus's type, so they have their own. */
+export type MeasuringFault = (
+  | { readonly name: "drift"; readonly stepsPerSecond: number }
+  | { readonly name: "slip"; readonly percent: number }
+  | { readonly name: "stuck-bit"; readonly bit: number; readonly level: 0 | 1 }
+  /** In revolutions or millimetres. */
+  | { readonly name: "offset"; readonly distance: number }
+) &
+  Omit<FaultLimits, "chance">;
+
+export interface FaultDetail {
+  readonly name: string;
+  /** What follows `fault` in the command that injects it, such as `jump 100 for 2s`. */
+  readonly words: string;
+  /** How often it has struck, which is what its `count` counts. */
+  readonly strikes: number;
+}
+
+export interface FaultEvent extends FaultDetail {
+  readonly node: number;
+  readonly isStart: boolean;
 }
 
 export type LedColour = "green" | "red" | "orange";
@@ -118,7 +143,12 @@ export interface CommonStatus<FaultName extends string = string, Colour extends 
   readonly leds: { readonly device: Led<Colour>; readonly network: Led };
   readonly alarms: readonly ("position" | "memory")[];
   readonly warnings: readonly ("speed" | "temperature")[];
+  /** It also names each standing `MeasuringFault`, which its type leaves out. */
   readonly faults: readonly FaultName[];
+  /** The same faults, in the same order. It and `strikes` are always there, as `bus` is. */
+  readonly faultDetails?: readonly FaultDetail[];
+  /** Those of all its faults so far, also of the ones that have ended. */
+  readonly strikes?: number;
 }
 
 /** One entry of a dictionary, or one parameter, as plain data. */

@@ -58,7 +58,7 @@ export abstract class Device {
   readonly retention: Retention;
   abstract readonly faults: Pick<
     StandingFaults<unknown, string>,
-    "names" | "inject" | "clear" | "discardUnsent"
+    "names" | "details" | "strikes" | "inject" | "clear" | "discardUnsent"
   >;
   readonly terminals: Terminals = {};
   powered = false;

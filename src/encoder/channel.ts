@@ -1,7 +1,9 @@
 import { clamp, floorDivide, floorTolerant, modulo, remainder, shortWay } from "../base/math.js";
 import type { Axis } from "../mechanics/axis.js";
+import { SensingElement } from "../sensor/element.js";
 import type { Sensor } from "../sensor/sensor.js";
 import { MILLISECOND, SECOND, type Micros } from "../time/clock.js";
+import { OutputFaults, type StuckBit } from "./output-faults.js";
 import { plainScaling, type PlainScaling, type Scaling } from "./scaling.js";
 
 /** What the sensing element can tell apart. */
@@ -17,12 +19,14 @@ const DIFFERENCE_WINDOW: Micros = 10 * MILLISECOND;
 
 /** One measured position: from an axis, through physical steps and scaling, to the output. */
 export class Channel {
+  readonly element: SensingElement;
+  private readonly faults: OutputFaults;
+  private readonly listeners: (() => void)[] = [];
   private lost = 0n;
   private scaling: Scaling = { multiplier: 1n, divisor: 1n, reversed: false };
   private offset = 0n;
-  private jump = 0n;
-  private frozen: { readonly count: bigint; causes: number } | undefined;
-  /** It is `undefined` while a fault holds the count, or a number is too large for doubles. */
+  private frozen: { readonly count: bigint; readonly drifted: bigint; causes: number } | undefined;
+  /** It is `undefined` while a fault holds the count or drifts, or a number is too large for doubles. */
   private plain: PlainScaling | undefined;
   /** The latest result is cached, as one cycle often asks more than once. */
   private readonly latest = { reading: NaN, steps: 0 };
@@ -31,8 +35,9 @@ export class Channel {
     private readonly sensor: Sensor,
     readonly axis: Axis,
     readonly resolution: Resolution,
-    private readonly onChange: () => void,
   ) {
+    this.element = new SensingElement(axis, () => this.changed());
+    this.faults = new OutputFaults(axis.clock);
     this.replan();
   }
 
@@ -68,7 +73,7 @@ export class Channel {
 
   /** The count is in physical steps. While there is power it has no bound, so no gear ever sees it wrap. */
   get count(): bigint {
-    const reading = this.sensor.reading(this.axis);
+    const reading = this.sensor.reading(this.element);
     const whole = Math.floor(reading);
     const steps = BigInt(whole) * BigInt(this.resolution.stepsPerUnit);
     return steps + BigInt(this.stepsIn(reading - whole, reading)) - this.lostSteps;
@@ -79,15 +84,24 @@ export class Channel {
     return this.frozen?.count ?? this.count;
   }
 
+  /** The steps by which faults shift the output. */
+  get error(): bigint {
+    return this.faults.jump + (this.frozen?.drifted ?? this.faults.drifted);
+  }
+
+  get isDrifting(): boolean {
+    return this.faults.isDrifting;
+  }
+
   get position(): bigint {
-    return this.wrap(this.offset + this.jump + this.scaled(this.shownCount));
+    return this.wrap(this.offset + this.error + this.scaled(this.shownCount));
   }
 
   /** Gives `position` as a number for the cyclic path. Where doubles are exact, it allocates no big integers. */
   get steps(): number {
     const { plain, latest } = this;
     if (!plain) return Number(this.position);
-    const reading = this.sensor.reading(this.axis);
+    const reading = this.sensor.reading(this.element);
     if (reading !== latest.reading) {
       latest.reading = reading;
       latest.steps = this.plainSteps(reading, plain);
@@ -99,12 +113,22 @@ export class Channel {
   get travel(): bigint {
     const { multiplier, divisor, reversed } = this.scaling;
     const steps = floorDivide(this.shownCount * multiplier, divisor);
-    return this.jump + (reversed ? -steps : steps);
+    return this.error + (reversed ? -steps : steps);
+  }
+
+  /** A position, or its code, as it leaves the device. Cams and presets never see a stuck bit. */
+  asSent(position: bigint): bigint;
+  asSent(position: number): number;
+  asSent(position: number | bigint): number | bigint {
+    if (!this.faults.hasStuckBits) return position;
+    const bits = this.faults.withStuckBits(BigInt(position));
+    const sent = this.sensor.geometry.kind === "linear" ? BigInt.asIntN(32, bits) : bits;
+    return typeof position === "number" ? Number(sent) : sent;
   }
 
   /** The offset that makes the position read `preset` where the axis is now. */
   offsetFor(preset: bigint): bigint {
-    return preset - this.wrap(this.jump + this.scaled(this.count));
+    return preset - this.wrap(this.faults.jump + this.faults.drifted + this.scaled(this.count));
   }
 
   /** The number of steps between two positions, the short way round the range. */
@@ -117,33 +141,38 @@ export class Channel {
    * The steps are the element's own, or those of a scaling to `stepsPerUnit`.
    */
   speed(window: Micros, stepsPerUnit = this.resolution.stepsPerUnit): number {
-    if (window === 0) return this.directed(this.axis.velocity);
-    const reading = this.axis.sensedPosition;
+    if (window === 0) return this.directed(this.element.velocity);
+    const reading = this.element.position;
     const part = reading - Math.floor(reading);
     const stepsAt = (place: number): number =>
       Math.floor((this.stepsIn(place, reading) * stepsPerUnit) / this.resolution.stepsPerUnit);
-    const steps = stepsAt(part) - stepsAt(part - this.axis.travelOver(window));
+    const steps = stepsAt(part) - stepsAt(part - this.element.travelOver(window));
     return this.directed((steps * SECOND) / window / stepsPerUnit);
   }
 
   /** Gives the speed from the exact travel, for a device that measures finer than its steps. */
   meanSpeed(window: Micros): number {
-    return this.directed((this.axis.travelOver(window) * SECOND) / window);
+    return this.directed((this.element.travelOver(window) * SECOND) / window);
   }
 
   /** In units per second squared: by how much the mean speed over `window` exceeds that over the one before. */
   meanAcceleration(window: Micros): number {
-    const gain = 2 * this.axis.travelOver(window) - this.axis.travelOver(2 * window);
+    const gain = 2 * this.element.travelOver(window) - this.element.travelOver(2 * window);
     return this.directed(gain * (SECOND / window) ** 2);
   }
 
   acceleration(age: Micros = 0): number {
-    const gain = this.axis.velocityBefore(age) - this.axis.velocityBefore(age + DIFFERENCE_WINDOW);
+    const gain = this.element.velocityBefore(age) - this.element.velocityBefore(age + DIFFERENCE_WINDOW);
     return this.directed((gain * SECOND) / DIFFERENCE_WINDOW);
   }
 
   jerk(): number {
     return ((this.acceleration() - this.acceleration(DIFFERENCE_WINDOW)) * SECOND) / DIFFERENCE_WINDOW;
+  }
+
+  /** Hears of each new scaling, preset or fault. */
+  onChange(listener: () => void): void {
+    this.listeners.push(listener);
   }
 
   setScaling(scaling: Scaling): void {
@@ -158,13 +187,24 @@ export class Channel {
 
   /** Injects a fault that shifts the output by this many more steps. */
   addJump(steps: bigint): void {
-    this.jump += steps;
+    this.faults.jump += steps;
+    this.changed();
+  }
+
+  /** Sets the steps a second by which one cause moves the output, or takes the cause and its steps away. */
+  setDrift(cause: symbol, rate: number | undefined): void {
+    this.faults.setDrift(cause, rate);
+    this.changed();
+  }
+
+  setStuckBit(cause: symbol, stuck: StuckBit | undefined): void {
+    this.faults.setStuckBit(cause, stuck);
     this.changed();
   }
 
   /** Adds or takes away one cause of a fault: while there is any, the output does not follow the axis. */
   freeze(present: boolean): void {
-    this.frozen ??= { count: this.count, causes: 0 };
+    this.frozen ??= { count: this.count, drifted: this.faults.drifted, causes: 0 };
     this.frozen.causes += present ? 1 : -1;
     if (this.frozen.causes === 0) this.frozen = undefined;
     this.changed();
@@ -194,15 +234,16 @@ export class Channel {
 
   private changed(): void {
     this.replan();
-    this.onChange();
+    for (const listener of this.listeners) listener();
   }
 
   private replan(): void {
-    const shift = this.offset + this.jump;
+    const shift = this.offset + this.faults.jump;
     this.latest.reading = NaN;
-    this.plain = this.frozen
-      ? undefined
-      : plainScaling(this.scaling, shift, this.lost, this.resolution.stepsPerUnit);
+    this.plain =
+      this.frozen || this.isDrifting
+        ? undefined
+        : plainScaling(this.scaling, shift, this.lost, this.resolution.stepsPerUnit);
   }
 
   /** `part` is what is left of `reading` without its whole units, which would cost the steps their precision. */

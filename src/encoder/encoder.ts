@@ -29,9 +29,14 @@ export class Encoder {
   ) {
     const changed = (): void => this.changeListeners.forEach((listener) => listener());
     const [first, ...others] = sensor.axes;
-    const channelFor = (axis: typeof first): Channel => new Channel(sensor, axis, resolution, changed);
+    const channelFor = (axis: typeof first): Channel => new Channel(sensor, axis, resolution);
     this.channels = [channelFor(first), ...others.map(channelFor)];
-    sensor.onChange(changed);
+    for (const source of [sensor, ...this.channels]) source.onChange(changed);
+  }
+
+  /** No position changes until `onChange` tells of something new. */
+  get atRest(): boolean {
+    return this.sensor.atRest && !this.channels.some((channel) => channel.isDrifting);
   }
 
   get alarms(): Alarm[] {
@@ -44,9 +49,9 @@ export class Encoder {
 
   get warnings(): Warning[] {
     const { topSpeed, temperatures } = this.ratings;
-    const { axes, temperature } = this.sensor;
+    const { temperature } = this.sensor;
     const warnings: Warning[] = [];
-    if (axes.some((axis) => Math.abs(axis.velocity) > topSpeed)) warnings.push("speed");
+    if (this.channels.some(({ element }) => Math.abs(element.velocity) > topSpeed)) warnings.push("speed");
     if (temperature < temperatures[0] || temperature > temperatures[1]) warnings.push("temperature");
     return warnings;
   }

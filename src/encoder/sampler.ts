@@ -15,7 +15,7 @@ export class Sampler {
     private readonly cycle: Micros = MILLISECOND,
   ) {
     this.ticker = new Ticker(encoder.sensor.clock, () => {
-      if (!this.enabled || encoder.sensor.atRest) this.ticker.stop();
+      if (!this.enabled || encoder.atRest) this.ticker.stop();
       sample();
     });
     encoder.onChange(() => this.wake());

@@ -2,7 +2,7 @@ import { SECOND, type Micros } from "../time/clock.js";
 import type { Motion, TimedMotion } from "./motion.js";
 
 /** How far back a measurement may look. */
-const LONGEST_WINDOW: Micros = SECOND;
+export const LONGEST_WINDOW: Micros = SECOND;
 /** Old motions are dropped in batches, as each drop moves the whole history. */
 const FORGOTTEN_AT_ONCE = 128;
 

@@ -20,8 +20,12 @@ export interface Overview {
   readonly channel: string;
   /** These are the faults of all buses in use. */
   readonly faults: readonly { readonly name: string; readonly usage: string; readonly about: string }[];
-  readonly buses: Readonly<Record<string, PanelLayout & Pick<Overview, "faults">>>;
+  /** Every node takes these too. */
+  readonly measuringFaults: Overview["faults"];
+  readonly buses: Readonly<Record<string, PanelLayout & FaultLists>>;
 }
+
+type FaultLists = Pick<Overview, "faults" | "measuringFaults">;
 
 interface Call extends PanelContext {
   readonly request: IncomingMessage;
@@ -37,11 +41,11 @@ const ROUTES: Readonly<Record<string, (call: Call) => unknown>> = {
     channel: wires[0]?.channel ?? "",
     time: simulation.clock instanceof VirtualClock ? "virtual" : "real",
     timeMs: simulation.now,
-    faults: listOf(simulation.language.faults, simulation.members),
+    ...listsOf(simulation.language.faults, simulation.members),
     buses: Object.fromEntries(
       wires.map(({ wiring: { bus } }) => [
         bus.kind.name,
-        { ...bus.panel, faults: listOf(bus.faults, simulation.members) },
+        { ...bus.panel, ...listsOf(bus.faults, simulation.members) },
       ]),
     ),
   }),
@@ -117,11 +121,14 @@ function routesOf({ wires }: PanelContext): typeof ROUTES {
   return Object.fromEntries(names.map((name) => [`POST /api/nodes/N/${name}`, routeFor(name)]));
 }
 
-function listOf(faults: FaultTable, nodes: readonly AnyNode[]): Overview["faults"] {
+function listsOf(faults: FaultTable, nodes: readonly AnyNode[]): FaultLists {
   const fitsAny = (name: string): boolean => nodes.some((node) => node.obstacleTo(name) === undefined);
-  return Object.entries(faults)
-    .filter(([name, kind]) => !kind.isOfferedOnlyWhereItFits || fitsAny(name))
-    .map(([name, { usage, about }]) => ({ name, usage, about }));
+  const listOf = (areMeasuring: boolean): Overview["faults"] =>
+    Object.entries(faults)
+      .filter(([, { isMeasuringFault = false }]) => isMeasuringFault === areMeasuring)
+      .filter(([name, kind]) => !kind.isOfferedOnlyWhereItFits || fitsAny(name))
+      .map(([name, { usage, about }]) => ({ name, usage, about }));
+  return { faults: listOf(false), measuringFaults: listOf(true) };
 }
 
 export async function serveApi(

@@ -1,6 +1,7 @@
 import { clamp, sequence } from "../base/math.js";
 import type { Clock } from "../time/clock.js";
 import { Axis } from "../mechanics/axis.js";
+import type { SensingElement } from "./element.js";
 
 export type Geometry =
   | { readonly kind: "rotary" }
@@ -63,9 +64,9 @@ export class Sensor {
   }
 
   /** A rod sees a magnet beyond its ends at that end, and a missing one at 0. */
-  reading(axis: Axis): number {
-    if (this.geometry.kind === "rotary") return axis.sensedPosition;
-    return axis.present ? clamp(axis.sensedPosition, 0, this.geometry.length) : 0;
+  reading({ axis, position }: SensingElement): number {
+    if (this.geometry.kind === "rotary") return position;
+    return axis.present ? clamp(position, 0, this.geometry.length) : 0;
   }
 
   /** Hears whenever an axis is given a new motion. */

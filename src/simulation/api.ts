@@ -5,7 +5,7 @@ import type { Buses, BusName, DefaultBus, NodeKind, NodeKinds } from "../buses/i
 export interface SimulationOptions {
   /** By default virtual: time passes only in `advance`. */
   readonly time?: "virtual" | "real";
-  /** For noise. The same seed and inputs give the same frames at the same times. */
+  /** For noise, and for the chance of faults. The same seed and inputs give the same frames at the same times. */
   readonly seed?: number;
   /** The CAN bus's, in kbit/s. A node set to another is deaf and mute. By default the bus suits every node. */
   readonly bitRate?: number;

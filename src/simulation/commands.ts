@@ -188,13 +188,18 @@ export function faultCommands(faults: FaultTable): Commands {
   };
   return {
     fault: command(
-      "NAME [ARGS] [for TIME] [count N]",
+      "NAME [ARGS] [for TIME] [count N] [chance P%]",
       "inject a fault; `help faults` lists them",
       (words) => {
         const name = words.take("NAME", parseName);
-        const { usage = "", parameters = {} } = faults[name] ?? {};
-        const fault = showingUsage(`fault ${name} ${usage} [for TIME] [count N]`, () => {
-          const limits = { forMs: words.named("for", parseText), count: words.named("count", parseText) };
+        const { usage = "", parameters = {}, strikesFrames } = faults[name] ?? {};
+        const limitsUsage = `[for TIME] [count N] ${strikesFrames ? "[chance P%]" : ""}`;
+        const fault = showingUsage(`fault ${name} ${usage} ${limitsUsage}`, () => {
+          const limits = {
+            forMs: words.named("for", parseText),
+            count: words.named("count", parseText),
+            chance: words.named("chance", parseText),
+          };
           const args = Object.keys(parameters).map((key) => [key, words.next()] as const);
           words.end();
           return checkFault(faults, { name, ...limits, ...Object.fromEntries(args) });

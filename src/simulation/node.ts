@@ -1,12 +1,14 @@
 import { at, UsageError } from "../base/errors.js";
 import { parseChoice, parseInteger, parseNumber } from "../base/parse.js";
 import type { DefaultBus, NodeKind, NodeKinds } from "../buses/index.js";
-import type { EntryStatus, InitialMotion } from "../device/api.js";
+import type { EntryStatus, FaultEvent, InitialMotion, MeasuringFault } from "../device/api.js";
 import type { Device, Terminals } from "../device/device.js";
+import { Chances } from "../device/faults/chance.js";
 import type { BusMaster, Encoder } from "../fieldbus/master/api.js";
 import type { Master } from "../fieldbus/master/master.js";
 import type { RouteTarget } from "../fieldbus/routes.js";
 import { mix } from "../mechanics/noise.js";
+import type { Signal } from "../time/signal.js";
 import type { TaskRunner } from "../time/task-runner.js";
 import { ActuatorSignal, type SignalSources } from "./actuators/signal.js";
 import { AxisControl } from "./axis-control.js";
@@ -36,6 +38,7 @@ export class SimulatedNode<Name extends NodeKind = DefaultBus> {
   /** Takes back the end of a `power off for`. @internal */
   cancelPowerOn: (() => void) | undefined;
   private actuator: ActuatorSignal | undefined;
+  private readonly chances: Chances;
 
   /** @internal */
   constructor(
@@ -49,7 +52,9 @@ export class SimulatedNode<Name extends NodeKind = DefaultBus> {
     seed: number,
     private readonly runner: TaskRunner,
     private readonly signalSources: SignalSources,
+    private readonly faultEvents: Signal<FaultEvent>,
   ) {
+    this.chances = new Chances(mix(mix(seed) ^ id));
     const [first, ...others] = device.encoder.channels;
     const controlOf = (channel: typeof first, i: number): AxisControl =>
       new AxisControl(id, channel, mix(mix(seed) + 16 * id + i), (action) => this.act(action));
@@ -90,12 +95,12 @@ export class SimulatedNode<Name extends NodeKind = DefaultBus> {
   }
 
   /** It lasts until it is cleared, unless it has a time or a count. */
-  fault(fault: NodeKinds[Name]["fault"]): void {
+  fault(fault: NodeKinds[Name]["fault"] | MeasuringFault): void {
     this.inject(checkFault(this.wiring.bus.faults, { ...fault }));
   }
 
   /** Ends the faults of that name, or all. */
-  clear(name?: NodeKinds[Name]["fault"]["name"]): void {
+  clear(name?: NodeKinds[Name]["fault"]["name"] | MeasuringFault["name"]): void {
     const checked = name === undefined ? undefined : parseFaultName(this.wiring.bus.faults, name);
     this.act(() => this.device.faults.clear(checked));
   }
@@ -165,13 +170,20 @@ export class SimulatedNode<Name extends NodeKind = DefaultBus> {
   }
 
   /** @internal */
-  inject({ args, ...fault }: CheckedFault): void {
+  inject({ args, chance, ...fault }: CheckedFault): void {
     const { faults } = this.wiring.bus;
     const [kind, rank] = [faults[fault.name], Object.keys(faults).indexOf(fault.name)];
     const obstacle = this.obstacleTo(fault.name);
     if (obstacle) throw new UsageError(obstacle);
     this.checkRoomForFault();
-    if (kind) this.act(() => this.device.faults.inject({ ...fault, rank }, kind.create(this.device, args)));
+    const { name, words } = fault;
+    const draw = chance === undefined ? undefined : this.chances.series(name, chance);
+    const report = (isStart: boolean, strikes: number): void =>
+      this.faultEvents.emit({ node: this.id, name, words, isStart, strikes });
+    if (kind)
+      this.act(() =>
+        this.device.faults.inject({ ...fault, rank, draw, report }, kind.create(this.device, args)),
+      );
   }
 
   /** @internal */

@@ -5,7 +5,7 @@ import { expected, parseBoolean, parseChoice, parseDuration, parseInteger } from
 import { parseSettings, toggle } from "../base/setting.js";
 import { alternatives } from "../base/text.js";
 import { DEFAULT_BUS, type Buses, type BusName, type DefaultBus, type NodeKind } from "../buses/index.js";
-import type { CommonSettings, CommonStatus } from "../device/api.js";
+import type { CommonSettings, CommonStatus, FaultEvent } from "../device/api.js";
 import type { Bus } from "../fieldbus/bus.js";
 import { MASTER_SETTINGS } from "../fieldbus/master/settings.js";
 import type { EncoderModel } from "../device/model.js";
@@ -15,6 +15,7 @@ import type { Store } from "../storage/store.js";
 import { fromMilliseconds, MILLISECOND, type Clock, type Micros } from "../time/clock.js";
 import { LockStep } from "../time/lock-step.js";
 import { RealClock } from "../time/real-clock.js";
+import { Signal } from "../time/signal.js";
 import { TaskRunner } from "../time/task-runner.js";
 import { VirtualClock } from "../time/virtual-clock.js";
 import { Quantity } from "./quantity.js";
@@ -59,6 +60,8 @@ export class Simulation {
   readonly runner: TaskRunner;
   /** @internal */
   readonly schedule: Schedule;
+  /** Tells of the start and the end of each fault. @internal */
+  readonly faultEvents: Signal<FaultEvent>;
   private readonly log: Log;
   private readonly seed: number;
   private registers: IoRegisters | undefined;
@@ -78,6 +81,7 @@ export class Simulation {
         : new VirtualClock();
     if (this.clock instanceof VirtualClock) this.lockStep = new LockStep(this.clock, log);
     this.wirings = new Wirings(buses, this.clock, log);
+    this.faultEvents = new Signal(this.clock);
     this.runner = new TaskRunner(this.clock, this.lockStep);
     this.schedule = new Schedule(this.clock, log, (job) => this.runJob(job));
     if (bitRate !== undefined) this.setBitRate(bitRate);
@@ -267,10 +271,19 @@ export class Simulation {
       openStore:
         openStore && ((purpose, kind) => openStore(`node-${id}${purpose ? `-${purpose}` : ""}`, kind)),
     });
-    const node = new SimulatedNode<NodeKind>(id, device, wiring, settings, this.seed, this.runner, {
-      frames: () => this.wirings.signalWire(wiring),
-      registers: () => this.io,
-    });
+    const node = new SimulatedNode<NodeKind>(
+      id,
+      device,
+      wiring,
+      settings,
+      this.seed,
+      this.runner,
+      {
+        frames: () => this.wirings.signalWire(wiring),
+        registers: () => this.io,
+      },
+      this.faultEvents,
+    );
     wiring.answerTime = Math.max(wiring.answerTime, device.answerTime);
     this.members.push(node);
     return node;

@@ -13,12 +13,12 @@ export function statusOf(
 ): CommonStatus {
   const { encoder, model, sensor } = device;
   const { geometry } = model;
-  const channelStatus = ({ position, axis }: Channel): ChannelStatus => ({
-    position: Number(position),
-    shaft: axis.position,
-    speed: axis.velocity * (geometry.kind === "rotary" ? 60 : 1),
-    present: axis.present,
-    ...forcesOn(axis),
+  const channelStatus = (channel: Channel): ChannelStatus => ({
+    position: Number(channel.asSent(channel.position)),
+    shaft: channel.axis.position,
+    speed: channel.axis.velocity * (geometry.kind === "rotary" ? 60 : 1),
+    present: channel.axis.present,
+    ...forcesOn(channel.axis),
   });
   const own = device.status();
   const [first, ...others] = encoder.channels;
@@ -44,6 +44,8 @@ export function statusOf(
     alarms: encoder.alarms,
     warnings: encoder.warnings,
     faults: device.faults.names,
+    faultDetails: device.faults.details,
+    strikes: device.faults.strikes,
     ...own,
   };
 }

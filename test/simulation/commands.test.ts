@@ -124,7 +124,7 @@ test.each([
   ["power down", /expected on, off or cycle/],
   ["fault broken", /expected position-error, .* or pdo-stale/],
   ["fault sdo-abort xyz", /^fault sdo-abort CODE \[OBJECT\] [^:]*: expected a code/],
-  ["fault mute for ever", /^fault mute \[for TIME\] \[count N\]: expected a time/],
+  ["fault mute for ever", /^fault mute \[for TIME\] \[count N\] \[chance P%\]: expected a time/],
   ["fault mute count 0", /^fault mute [^:]*: expected a whole number from 1/],
   ["magnet 1 spin fast", /^magnet N spin RPM: expected a number/],
   ["write 6200", /^write OBJECT VALUE: expected an object and its value/],

@@ -74,7 +74,9 @@ const EFFECTS: [string, (encoder: Rig) => unknown, unknown, unknown][] = [
 ];
 
 test("every fault of an encoder is in the table below", () => {
-  const names = Object.keys(FAULTS).filter((name) => !(name in DRIVE_FAULTS));
+  const names = Object.entries(FAULTS)
+    .filter(([name, kind]) => !(name in DRIVE_FAULTS) && !kind.isMeasuringFault)
+    .map(([name]) => name);
   expect([...new Set(EFFECTS.map(([fault]) => fault.split(" ")[0]))]).toEqual(names);
 });
 

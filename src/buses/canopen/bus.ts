@@ -1,7 +1,9 @@
 import type { Bus } from "../../fieldbus/bus.js";
 import { EMBEDDED } from "../../fieldbus/wire.js";
 import { command } from "../../fieldbus/command.js";
+import type { MeasuringFault } from "../../device/api.js";
 import type { FaultKind } from "../../device/faults/effect.js";
+import { measuringFaults } from "../../device/faults/measuring.js";
 import { interfaceExists } from "../../os/interfaces.js";
 import type { DriveFault } from "./api.js";
 import { builtInModels, describeModel } from "./data-sheet.js";
@@ -11,6 +13,7 @@ import type { CanopenDevice } from "./device.js";
 import { BUS_FAULTS } from "./faults/bus-faults.js";
 import { DEVICE_FAULTS } from "./faults/device-faults.js";
 import { DRIVE_FAULTS } from "./faults/drive-faults.js";
+import { TOOLS } from "./faults/tools.js";
 import { canopen, parseBitRate } from "./kind.js";
 import { MASTER_ROWS, ROUTES } from "./buttons.js";
 import { NmtMaster } from "./master/master.js";
@@ -24,8 +27,9 @@ import { CanWire } from "./wire/wire.js";
 
 const DEFAULT_INTERFACE = "vcan0";
 
-export const FAULTS: Readonly<Record<DriveFault["name"], FaultKind<CanopenDevice>>> = {
+export const FAULTS: Readonly<Record<(DriveFault | MeasuringFault)["name"], FaultKind<CanopenDevice>>> = {
   ...DEVICE_FAULTS,
+  ...measuringFaults(TOOLS),
   ...DRIVE_FAULTS,
   ...BUS_FAULTS,
 };

@@ -1,19 +1,22 @@
+import type { MeasuringFault } from "../../device/api.js";
 import { commonFaults } from "../../device/faults/common.js";
 import { faultTools, parseDelay, type FaultKind } from "../../device/faults/effect.js";
+import { measuringFaults } from "../../device/faults/measuring.js";
 import { fromMilliseconds } from "../../time/clock.js";
 import type { ProfibusFault } from "./api.js";
 import type { FrameInTransit, ProfibusDevice, Traffic } from "./device.js";
 import { ACKNOWLEDGEMENT } from "./wire/frame.js";
 
 const TOOLS = faultTools<ProfibusDevice, FrameInTransit, Traffic>("positions");
-const { kind } = TOOLS;
+const { frameFault } = TOOLS;
 
-export const FAULTS: Readonly<Record<ProfibusFault["name"], FaultKind<ProfibusDevice>>> = {
+export const FAULTS: Readonly<Record<(ProfibusFault | MeasuringFault)["name"], FaultKind<ProfibusDevice>>> = {
   ...commonFaults(TOOLS, {
     position: "Ext_Diag, Stat_Diag and alarm bit 0; all inputs read 0",
     memory: "a preset is not stored, and the bus is not told",
   }),
-  "bad-checksum": kind(
+  ...measuringFaults(TOOLS),
+  "bad-checksum": frameFault(
     "",
     "PROFIBUS answers have a wrong checksum; E5h, which has none, is let be",
     {},
@@ -26,7 +29,7 @@ export const FAULTS: Readonly<Record<ProfibusFault["name"], FaultKind<ProfibusDe
       },
     }),
   ),
-  "late-answer": kind(
+  "late-answer": frameFault(
     "TIME",
     "PROFIBUS answers come that much later",
     { delayMs: parseDelay },
@@ -37,7 +40,7 @@ export const FAULTS: Readonly<Record<ProfibusFault["name"], FaultKind<ProfibusDe
       },
     }),
   ),
-  "no-answer": kind("", "PROFIBUS requests are lost, and change nothing", {}, () => ({
+  "no-answer": frameFault("", "PROFIBUS requests are lost, and change nothing", {}, () => ({
     incoming: () => true,
   })),
 };

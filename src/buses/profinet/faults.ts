@@ -1,7 +1,9 @@
 import { parseChoice, parseInteger } from "../../base/parse.js";
 import { alternatives } from "../../base/text.js";
+import type { MeasuringFault } from "../../device/api.js";
 import { commonFaults } from "../../device/faults/common.js";
 import { faultTools, optional, type FaultKind } from "../../device/faults/effect.js";
+import { measuringFaults } from "../../device/faults/measuring.js";
 import { Timer } from "../../time/clock.js";
 import type { EndatError, ProfinetFault } from "./api.js";
 import type { ProfinetDevice } from "./device.js";
@@ -10,14 +12,15 @@ import type { Traffic } from "./stack/link.js";
 import { Ending } from "./stack/status.js";
 
 const TOOLS = faultTools<ProfinetDevice, Uint8Array, Traffic>("cyclic");
-const { kind, on, condition } = TOOLS;
+const { kind, frameFault, on, condition } = TOOLS;
 const ENDAT_NAMES = Object.keys(ENDAT_ERRORS) as EndatError[];
 
-export const FAULTS: Readonly<Record<ProfinetFault["name"], FaultKind<ProfinetDevice>>> = {
+export const FAULTS: Readonly<Record<(ProfinetFault | MeasuringFault)["name"], FaultKind<ProfinetDevice>>> = {
   ...commonFaults(TOOLS, {
     position: "the profile's position error, with its code and alarm",
     memory: "the profile's memory error; storing fails",
   }),
+  ...measuringFaults(TOOLS),
   "endat-error": {
     ...kind(
       "ERROR",
@@ -52,7 +55,7 @@ export const FAULTS: Readonly<Record<ProfinetFault["name"], FaultKind<ProfinetDe
       };
     },
   ),
-  "cyclic-drop": kind(
+  "cyclic-drop": frameFault(
     "[N]",
     "every n-th cyclic frame is lost; without N, all",
     { every: optional((value) => parseInteger(value, 1, 1_000_000)) },
@@ -65,7 +68,7 @@ export const FAULTS: Readonly<Record<ProfinetFault["name"], FaultKind<ProfinetDe
       });
     },
   ),
-  "cable-pulled": kind("", "no Ethernet frame gets in or out", {}, (device) => ({
+  "cable-pulled": frameFault("", "no Ethernet frame gets in or out", {}, (device) => ({
     incoming: () => true,
     outgoing: () => true,
     end: () => device.station?.announce(),

@@ -6,7 +6,7 @@ import type { Device } from "../device.js";
 import type { Effect, FaultKind, FaultTools } from "./effect.js";
 
 export function commonFaults<Target extends Device, Frame, Traffic>(
-  { kind, condition }: FaultTools<Target, Frame, Traffic>,
+  { kind, frameFault, condition }: FaultTools<Target, Frame, Traffic>,
   /** How the two alarms show on this bus. */
   shows: Readonly<Record<Alarm, string>>,
 ): Record<CommonFault["name"], FaultKind<Target>> {
@@ -27,8 +27,8 @@ export function commonFaults<Target extends Device, Frame, Traffic>(
           encoder.channels.forEach((channel) => channel.addJump(BigInt(present ? steps : -steps))),
         ),
     ),
-    mute: kind("", "the node hears and acts, but sends nothing", {}, (device) => ({
-      begin: () => device.withdrawFrames(),
+    mute: frameFault("", "the node hears and acts, but sends nothing", {}, (device) => ({
+      begin: (_struck, isCertain) => isCertain && device.withdrawFrames(),
       outgoing: () => true,
     })),
   };

@@ -1,12 +1,13 @@
-import { expected, parseDuration, parseNumber } from "../../base/parse.js";
+import { hex } from "../../base/hex.js";
+import { expected, parseDuration, parseHex, parseNumber } from "../../base/parse.js";
 import type { Micros } from "../../time/clock.js";
 
 export type Pass<Frame> = (frame: Frame, delay?: Micros) => void;
 
 /** What a fault does. `outgoing` and `incoming` return whether it struck, which is what a count counts. */
 export interface Effect<Frame = unknown, Traffic = string> {
-  /** `struck` is for a fault that strikes something other than frames. */
-  begin?(struck: () => void): void;
+  /** `struck` is for a fault that strikes something other than frames. `isCertain` is false if it has a chance. */
+  begin?(struck: () => void, isCertain: boolean): void;
   end?(): void;
   /** Is called at a reset or a loss of power. The fault stays, and forgets the frames that it has seen. */
   forgetFrames?(): void;
@@ -18,7 +19,13 @@ export interface Effect<Frame = unknown, Traffic = string> {
   incoming?(frame: Frame): boolean;
 }
 
-export type Parameter<T> = (value: unknown) => T;
+export interface Parameter<T> {
+  (value: unknown): T;
+  /** How a command says a caller's number (default: in decimal). */
+  readonly inWords?: (value: number) => string;
+}
+
+export type ParametersFor<Args> = { readonly [Name in keyof Args]: Parameter<Args[Name]> };
 
 export interface FaultKind<Target> {
   readonly usage: string;
@@ -29,6 +36,10 @@ export interface FaultKind<Target> {
   fits?(device: Target): boolean;
   /** The panel and the API name it only where some node can have it. */
   readonly isOfferedOnlyWhereItFits?: boolean;
+  /** It is a `MeasuringFault`, which the API lists apart. */
+  readonly isMeasuringFault?: boolean;
+  /** It strikes frames one by one, and so can have a chance. Any other fault is a state of the device. */
+  readonly strikesFrames?: boolean;
   create(device: Target, args: Readonly<Record<string, unknown>>): Effect;
 }
 
@@ -37,9 +48,11 @@ export interface FaultTools<Target, Frame, Traffic> {
   readonly kind: <Args extends Record<string, unknown>>(
     usage: string,
     about: string,
-    parameters: { readonly [Name in keyof Args]: Parameter<Args[Name]> },
+    parameters: ParametersFor<Args>,
     create: (device: Target, args: Args) => Effect<Frame, Traffic>,
   ) => FaultKind<Target>;
+  /** The same for a fault that `strikesFrames`. Its `outgoing` may do nothing to the node, as the chance comes after it. */
+  readonly frameFault: FaultTools<Target, Frame, Traffic>["kind"];
   /** An effect on one kind of traffic. `alter` returns false for a frame that it let be. */
   readonly on: (
     target: Traffic,
@@ -62,13 +75,15 @@ export function faultTools<Target, Frame, Traffic extends string>(
       return false;
     },
   });
+  const kind: FaultTools<Target, Frame, Traffic>["kind"] = (usage, about, parameters, create) => ({
+    usage,
+    about,
+    parameters,
+    create: (device, args) => create(device, args as Parameters<typeof create>[1]),
+  });
   return {
-    kind: (usage, about, parameters, create) => ({
-      usage,
-      about,
-      parameters,
-      create: (device, args) => create(device, args as Parameters<typeof create>[1]),
-    }),
+    kind,
+    frameFault: (...declaration) => ({ ...kind(...declaration), strikesFrames: true }),
     on,
     condition(set) {
       const cause = Symbol("fault");
@@ -82,7 +97,13 @@ export function faultTools<Target, Frame, Traffic extends string>(
 }
 
 export function optional<T>(parameter: Parameter<T>): Parameter<T | undefined> {
-  return (value) => (value === undefined ? undefined : parameter(value));
+  const parse = (value: unknown): T | undefined => (value === undefined ? undefined : parameter(value));
+  return Object.assign(parse, { inWords: parameter.inWords });
+}
+
+export function hexCode(digits: number): Parameter<number> {
+  const inWords = (value: number): string => hex(value, digits);
+  return Object.assign((value: unknown) => parseHex(value, digits), { inWords });
 }
 
 export function parseDelay(value: unknown): number {

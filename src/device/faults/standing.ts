@@ -1,18 +1,21 @@
 import type { Log } from "../../base/log.js";
 import { fromMilliseconds, Timer, type Clock, type Micros } from "../../time/clock.js";
-import type { FaultLimits } from "../api.js";
-import type { Effect } from "./effect.js";
+import type { FaultDetail, FaultLimits } from "../api.js";
+import type { Effect, Pass } from "./effect.js";
 
-export interface Injection extends FaultLimits {
-  readonly name: string;
+export interface Injection extends Omit<FaultLimits, "chance">, Omit<FaultDetail, "strikes"> {
   /** Its place in its bus's table, which lists the device's faults before those of the cable. */
   readonly rank: number;
+  /** For a fault that has a chance: whether it strikes the next frame. */
+  readonly draw?: () => boolean;
+  /** Hears of its start and its end, before the device shows either. */
+  readonly report: (isStart: boolean, strikes: number) => void;
 }
 
 interface Standing<Frame, Traffic> extends Injection {
   readonly effect: Effect<Frame, Traffic>;
   readonly expiry: Timer;
-  strikesLeft: number;
+  strikes: number;
   ended: boolean;
 }
 
@@ -21,6 +24,8 @@ const MOST_DELAYED_FRAMES = 250_000;
 
 /** The faults of one device. Its frames pass through them, so that the protocol code knows nothing of faults. */
 export class StandingFaults<Frame, Traffic> {
+  /** Those of all faults so far, also of the ones that have ended. */
+  strikes = 0;
   // The lists are replaced, never changed, so that a fault can end while a frame passes.
   private faults: readonly Standing<Frame, Traffic>[] = [];
   /** These faults see incoming frames: the device's before the cable's, and the newest first among equals. */
@@ -39,19 +44,24 @@ export class StandingFaults<Frame, Traffic> {
     return this.faults.map(({ name }) => name);
   }
 
+  get details(): FaultDetail[] {
+    return this.faults.map(({ name, words, strikes }) => ({ name, words, strikes }));
+  }
+
   inject(injection: Injection, effect: Effect<Frame, Traffic>): void {
-    const { forMs, count = Infinity } = injection;
+    const { forMs, draw } = injection;
     const expiry = new Timer(this.clock, () => this.end(fault));
     const fault: Standing<Frame, Traffic> = {
       ...injection,
       effect,
       expiry,
-      strikesLeft: count,
+      strikes: 0,
       ended: false,
     };
     if (forMs !== undefined) expiry.startIn(fromMilliseconds(forMs));
     this.arrange([...this.faults, fault]);
-    effect.begin?.(() => this.struck(fault));
+    fault.report(true, 0);
+    effect.begin?.(() => this.struck(fault), draw === undefined);
   }
 
   /** Without a name it clears all. The cable's faults end first, so that the end of the others can be heard. */
@@ -63,7 +73,7 @@ export class StandingFaults<Frame, Traffic> {
   /** Whether a frame reaches the node. */
   admits(frame: Frame): boolean {
     for (const fault of this.incoming) {
-      if (!fault.effect.incoming?.(frame)) continue;
+      if (fault.draw?.() === false || !fault.effect.incoming?.(frame)) continue;
       this.struck(fault);
       return false;
     }
@@ -114,11 +124,27 @@ export class StandingFaults<Frame, Traffic> {
       else this.pass(passed, traffic, chain, next + 1);
     };
     if (fault.ended) passOn(frame);
+    else if (fault.draw) this.passByChance(fault, frame, traffic, passOn);
     else if (fault.effect.outgoing?.(frame, traffic, passOn)) this.struck(fault);
   }
 
+  /** The effect sees the frames that are spared too, as it may be following a transfer or counting. */
+  private passByChance(
+    fault: Standing<Frame, Traffic>,
+    frame: Frame,
+    traffic: Traffic,
+    pass: Pass<Frame>,
+  ): void {
+    const altered: Parameters<Pass<Frame>>[] = [];
+    const wouldStrike = fault.effect.outgoing?.(frame, traffic, (...passed) => altered.push(passed));
+    if (!wouldStrike || !fault.draw?.()) return pass(frame);
+    for (const passed of altered) pass(...passed);
+    this.struck(fault);
+  }
+
   private struck(fault: Standing<Frame, Traffic>): void {
-    if (--fault.strikesLeft === 0) this.end(fault);
+    this.strikes++;
+    if (++fault.strikes === fault.count) this.end(fault);
   }
 
   private end(fault: Standing<Frame, Traffic>): void {
@@ -126,6 +152,7 @@ export class StandingFaults<Frame, Traffic> {
     fault.ended = true;
     this.arrange(this.faults.filter((other) => other !== fault));
     fault.expiry.stop();
+    fault.report(false, fault.strikes);
     fault.effect.end?.();
   }
 }

@@ -11,14 +11,14 @@ let shown = "";
 export function showLayout(layout: Overview["buses"][string] | undefined): void {
   if (!layout || shown === JSON.stringify(layout)) return;
   shown = JSON.stringify(layout);
-  const { leds, table, master, faults } = layout;
+  const { leds, table, master, faults, measuringFaults } = layout;
   for (const [name, label] of Object.entries(leds)) show(byId(`led-${name}-label`), label);
   show(byId("dictionary-title"), table.title);
   show(byId("dictionary-key"), table.key);
   byId<HTMLInputElement>("dictionary-filter").placeholder = `search: ${table.examples}`;
   byId("master-rows").replaceChildren(...master.map(formFor));
   byId("master-rows").querySelector("button")?.classList.add("primary");
-  offerFaults(faults);
+  offerFaults([...faults, ...measuringFaults]);
 }
 
 function formFor({ id, fields = [], buttons }: MasterRow): HTMLElement {

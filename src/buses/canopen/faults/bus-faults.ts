@@ -1,7 +1,7 @@
 /** Faults between the node and the bus. The protocol code knows nothing of them. */
 import { byteAt } from "../../../base/bytes.js";
-import { parseHex, parseInteger, parseText } from "../../../base/parse.js";
-import { optional, parseDelay, type FaultKind } from "../../../device/faults/effect.js";
+import { parseInteger, parseText } from "../../../base/parse.js";
+import { hexCode, optional, parseDelay, type FaultKind } from "../../../device/faults/effect.js";
 import { fromMilliseconds } from "../../../time/clock.js";
 import type { CanopenDevice } from "../device.js";
 import { indexOf, parseAddress } from "../stack/dictionary/address.js";
@@ -11,7 +11,7 @@ import { addressedFrame, addressIn, initiates, Response, SPECIFIER, TOGGLE } fro
 import { MAX_CLASSIC_LENGTH, type Frame } from "../wire/frame.js";
 import { TOOLS } from "./tools.js";
 
-const { kind, on } = TOOLS;
+const { kind, frameFault, on } = TOOLS;
 const MOST_WAITING_EMCYS = 8;
 
 function flipped({ id, data }: Frame, bit: number): Frame {
@@ -39,7 +39,7 @@ function requestsFor({ node }: CanopenDevice, object: string | undefined): (fram
 }
 
 function delayOf(traffic: "sdo" | "pdo", about: string): FaultKind<CanopenDevice> {
-  return kind("TIME", about, { delayMs: parseDelay }, (_device, { delayMs }) =>
+  return frameFault("TIME", about, { delayMs: parseDelay }, (_device, { delayMs }) =>
     on(traffic, (frame, pass) => pass(frame, fromMilliseconds(delayMs))),
   );
 }
@@ -73,12 +73,12 @@ export const BUS_FAULTS = {
     },
     end: () => node.controller.impose("errors", false),
   })),
-  "no-heartbeat": kind("", "heartbeats are lost", {}, () => on("heartbeat", () => {})),
-  "double-boot-up": kind("", "each boot-up frame is sent twice", {}, () => ({
+  "no-heartbeat": frameFault("", "heartbeats are lost", {}, () => on("heartbeat", () => {})),
+  "double-boot-up": frameFault("", "each boot-up frame is sent twice", {}, () => ({
     ...on("boot-up", (frame, pass) => [frame, frame].forEach((copy) => pass(copy))),
     actsOnce: true,
   })),
-  "guard-toggle": kind("", "guard answers repeat the toggle bit of the one before", {}, () => {
+  "guard-toggle": frameFault("", "guard answers repeat the toggle bit of the one before", {}, () => {
     let stuck: number | undefined;
     const effect = on("guard", (frame, pass) => {
       const toggle = byteAt(frame.data, 0) & GUARD_TOGGLE;
@@ -88,10 +88,10 @@ export const BUS_FAULTS = {
     return { ...effect, actsOnce: true };
   }),
 
-  "sdo-abort": kind(
+  "sdo-abort": frameFault(
     "CODE [OBJECT]",
     "requests are refused with that code, and change nothing",
-    { code: (value) => parseHex(value, 8), object: optional(parseObject) },
+    { code: hexCode(8), object: optional(parseObject) },
     (device, { code, object }) => {
       const { node } = device;
       const concerns = requestsFor(device, object);
@@ -111,13 +111,13 @@ export const BUS_FAULTS = {
     },
   ),
   "sdo-delay": delayOf("sdo", "SDO answers come that much later"),
-  "sdo-silent": kind(
+  "sdo-silent": frameFault(
     "[OBJECT]",
     "requests get no answer, and change nothing",
     { object: optional(parseObject) },
     (device, { object }) => ({ incoming: requestsFor(device, object) }),
   ),
-  "sdo-toggle": kind("", "segments are answered with the wrong toggle bit", {}, () => {
+  "sdo-toggle": frameFault("", "segments are answered with the wrong toggle bit", {}, () => {
     let inBlockUpload = false;
     const effect = on("sdo", (frame, pass) => {
       const command = byteAt(frame.data, 0);
@@ -133,7 +133,7 @@ export const BUS_FAULTS = {
     return { ...effect, actsOnce: true, forgetFrames: () => (inBlockUpload = false) };
   }),
 
-  "pdo-drop": kind(
+  "pdo-drop": frameFault(
     "[N]",
     "every n-th frame of each PDO is lost; without N, all",
     { every: optional((value) => parseInteger(value, 1, 1_000_000)) },
@@ -148,7 +148,7 @@ export const BUS_FAULTS = {
     },
   ),
   "pdo-delay": delayOf("pdo", "PDOs come that much later"),
-  "pdo-length": kind(
+  "pdo-length": frameFault(
     "BYTES",
     "PDOs are cut or padded to that length",
     { bytes: (value) => parseInteger(value, 0, MAX_CLASSIC_LENGTH) },
@@ -157,15 +157,20 @@ export const BUS_FAULTS = {
         pass({ id, data: Uint8Array.from({ length: bytes }, (_, i) => byteAt(data, i)) }),
       ),
   ),
-  "pdo-stale": kind("", "each PDO repeats the data that it had when the fault began", {}, ({ node }) => {
-    const stale = new Map<number | undefined, Uint8Array>();
-    return {
-      actsOnce: true,
-      begin: () =>
-        node.tpdos.forEach(({ parameters, mapping }) => stale.set(parameters.id, mapping.sample())),
-      ...on("pdo", ({ id, data }, pass) =>
-        pass({ id, data: stale.get(id) ?? stale.set(id, data).get(id) ?? data }),
-      ),
-    };
-  }),
+  "pdo-stale": frameFault(
+    "",
+    "each PDO repeats the data that it had when the fault began",
+    {},
+    ({ node }) => {
+      const stale = new Map<number | undefined, Uint8Array>();
+      return {
+        actsOnce: true,
+        begin: () =>
+          node.tpdos.forEach(({ parameters, mapping }) => stale.set(parameters.id, mapping.sample())),
+        ...on("pdo", ({ id, data }, pass) =>
+          pass({ id, data: stale.get(id) ?? stale.set(id, data).get(id) ?? data }),
+        ),
+      };
+    },
+  ),
 };

@@ -1,8 +1,8 @@
 import { byteAt, readUint } from "../../../base/bytes.js";
 import { hexToBytes, isHexBytes } from "../../../base/hex.js";
-import { expected, parseHex } from "../../../base/parse.js";
+import { expected } from "../../../base/parse.js";
 import { commonFaults, eepromDefect } from "../../../device/faults/common.js";
-import { optional } from "../../../device/faults/effect.js";
+import { hexCode, optional } from "../../../device/faults/effect.js";
 import type { CanopenDevice } from "../device.js";
 import { SdoAbort } from "../stack/abort.js";
 import { ErrorRegister } from "../stack/emergency.js";
@@ -37,14 +37,14 @@ export const DEVICE_FAULTS = {
       pass(frame);
       return byteAt(frame.data, 0) === Response.abort && readUint(frame.data, 4, 4) === STORING_FAILED;
     });
-    return { ...counting, begin: () => begin(() => {}), end };
+    return { ...counting, begin: () => begin(() => {}, true), end };
   }),
   emcy: kind(
     "CODE [REGISTER [DATA]]",
     "any error, with its EMCY and its entry in 1003h",
     {
-      code: (value) => parseHex(value, 4),
-      register: optional((value) => parseHex(value, 2)),
+      code: hexCode(4),
+      register: optional(hexCode(2)),
       data: optional(parseDetails),
     },
     ({ node: { emergency } }, { code, register = ErrorRegister.generic, data }) => {

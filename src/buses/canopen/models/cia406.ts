@@ -64,7 +64,7 @@ export function cia406(nameplate: Nameplate): Model {
           ...rotaryPosition(channel, resolution, revolutions),
           variable(0x6008, "High precision position value", u64, {
             mappable: true,
-            read: () => channel.position,
+            read: () => channel.asSent(channel.position),
           }),
           variable(0x6009, "High precision preset value", u64, {
             default: 0n,

@@ -2,7 +2,7 @@
 import type { Row } from "../../../device/table.js";
 import { rotaryScaling } from "../../../encoder/scaling.js";
 import type { Stored } from "../../../storage/stored.js";
-import { gray, has, signedWord } from "../description/codes.js";
+import { fromGray, fromSignedWord, gray, has, signedWord } from "../description/codes.js";
 import {
   Control,
   isGray,
@@ -72,6 +72,20 @@ class K3Profile implements Profile {
   }
 
   get position(): number {
+    const { active, code, measured } = this;
+    const sent = this.parts.channel.asSent(code) & VALUE_BITS;
+    if (sent === code) return measured;
+    const binary = isGray(active) ? fromGray(sent) : sent;
+    return isSigned(active) ? fromSignedWord(binary) : binary;
+  }
+
+  private get code(): number {
+    const { active, measured } = this;
+    const binary = isSigned(active) ? signedWord(measured) : measured & VALUE_BITS;
+    return isGray(active) ? gray(binary) : binary;
+  }
+
+  private get measured(): number {
     return this.active.offset + this.parts.channel.steps;
   }
 
@@ -80,12 +94,12 @@ class K3Profile implements Profile {
   }
 
   get inputs(): number {
-    const { active, answer, malfunction } = this;
+    const { answer, malfunction } = this;
     if (this.isShifting) return BUSY;
     if (answer !== undefined) return answer;
-    const binary = isSigned(active) ? signedWord(this.position) : this.position & VALUE_BITS;
     const invalid = malfunction || this.parts.isUnsure() ? Status.invalid : 0;
-    return invalid + (malfunction << NUMBER_SHIFT) + (isGray(active) ? gray(binary) : binary);
+    const code = this.parts.channel.asSent(this.code) & VALUE_BITS;
+    return invalid + (malfunction << NUMBER_SHIFT) + code;
   }
 
   obey(outputs: number, before: number, done: () => void): void {

@@ -30,7 +30,7 @@ class Sender implements Profile {
   }
 
   get position(): number {
-    return remainder(this.channel.steps, this.span);
+    return remainder(this.channel.asSent(this.channel.steps), this.span);
   }
 
   get inputs(): number {

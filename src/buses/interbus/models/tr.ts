@@ -4,7 +4,7 @@ import { kebabCase } from "../../../base/text.js";
 import type { Row } from "../../../device/table.js";
 import { rotaryScaling } from "../../../encoder/scaling.js";
 import type { Written } from "../../../storage/stored.js";
-import { gray, has } from "../description/codes.js";
+import { fromGray, gray, has } from "../description/codes.js";
 import { ID_WORDS } from "../description/profiles.js";
 import {
   Bit,
@@ -62,7 +62,12 @@ class TrProfile implements Profile {
   }
 
   get position(): number {
-    return this.parts.channel.steps;
+    return this.active.code & Code.gray ? fromGray(this.positionCode) : this.positionCode;
+  }
+
+  private get positionCode(): number {
+    const { channel } = this.parts;
+    return channel.asSent(this.active.code & Code.gray ? gray(channel.steps) : channel.steps) & DATA_BITS;
   }
 
   get range(): number {
@@ -71,7 +76,7 @@ class TrProfile implements Profile {
 
   get inputs(): number {
     const error = this.failures || this.isUnsound || this.parts.isUnsure() ? Bit.error : 0;
-    return error + (this.answer ?? (this.active.code & Code.gray ? gray(this.position) : this.position));
+    return error + (this.answer ?? this.positionCode);
   }
 
   obey(outputs: number, before: number, done: () => void): void {

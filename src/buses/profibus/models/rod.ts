@@ -95,7 +95,8 @@ export class Rod implements Application {
     const width = widthOf(this.modules[0]);
     const bytes = new Uint8Array(width * this.modules.length);
     const magnets = this.measure().slice(0, this.modules.length);
-    if (!this.failing) magnets.forEach(({ steps }, i) => writeBigEndian(bytes, width * i, width, steps));
+    if (!this.failing)
+      magnets.forEach((magnet, i) => writeBigEndian(bytes, width * i, width, magnet.asSent(magnet.steps)));
     return bytes;
   }
 

@@ -1,5 +1,5 @@
 import type { Log } from "../../../../base/log.js";
-import type { Axis } from "../../../../mechanics/axis.js";
+import type { Channel } from "../../../../encoder/channel.js";
 import { MILLISECOND, Ticker, type Micros } from "../../../../time/clock.js";
 import type { DriveMode, DriveState, DriveStatus } from "./api.js";
 import { ERRORS, type DriveError, type ErrorLatch } from "./errors.js";
@@ -32,12 +32,13 @@ export class Drive {
 
   /** `updated` hears whenever the status word or an actual value may have changed. */
   constructor(
-    axis: Axis,
+    private readonly channel: Channel,
     resolution: number,
     readonly errors: ErrorLatch,
     log: Log,
     private readonly updated: () => void,
   ) {
+    const { axis } = channel;
     axis.drivenBy = "its own motor";
     this.registers = defaultRegisters(resolution);
     this.units = new Units(resolution, this.registers);
@@ -50,9 +51,16 @@ export class Drive {
     return MODE_NAMES.get(this.registers.mode) ?? "no mode";
   }
 
-  /** In increments. */
+  /** In increments, as it is reported. Faults of the measurement show here, while the loop keeps to the true axis. */
   get position(): number {
-    return this.units.position(this.servo.axis.position);
+    const { channel, units } = this;
+    const measured = units.position(channel.element.positionAt(channel.axis.position));
+    return channel.asSent(measured + Number(BigInt.asIntN(32, channel.error))) | 0;
+  }
+
+  /** In increments per second, as it is reported. */
+  get velocity(): number {
+    return this.units.increments(this.channel.element.velocity);
   }
 
   get status(): DriveStatus {

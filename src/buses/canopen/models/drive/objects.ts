@@ -88,7 +88,7 @@ export function driveObjects(drive: Drive, written: () => void): ObjectDeclarati
       ...measured(() => units.increments(servo.velocityDemand), "In increments per s."),
     }),
     variable(0x606c, "Velocity actual value", i32, {
-      ...measured(() => units.increments(axis.velocity), "In increments per s."),
+      ...measured(() => drive.velocity, "In increments per s."),
     }),
     variable(0x606d, "Velocity window", u16, parameter("velocityWindow", { about: "In increments per s." })),
     variable(0x6071, "Target torque", i16, input("targetTorque", { about: "In thousandths of 6076h." })),

@@ -1,4 +1,5 @@
 /** Joins the drive to its node: to the objects, the PDOs, the errors and NMT. */
+import { Sampler } from "../../../../encoder/sampler.js";
 import { ErrorCode, ErrorRegister } from "../../stack/emergency.js";
 import type { Equipment, Parts } from "../model.js";
 import { ChangeWatch } from "./change-watch.js";
@@ -9,8 +10,14 @@ import { driveObjects } from "./objects.js";
 export function driveService({ node, encoder }: Parts, resolution: number): Equipment {
   const { emergency } = node;
   const watches = node.tpdos.map((tpdo) => new ChangeWatch(tpdo));
-  const drive = new Drive(encoder.channels[0].axis, resolution, new ErrorLatch(emergency), node.log, () => {
-    for (const watch of watches) watch.check();
+  const [channel] = encoder.channels;
+  const sendChanges = (): void => watches.forEach((watch) => watch.check());
+  const drive = new Drive(channel, resolution, new ErrorLatch(emergency), node.log, sendChanges);
+  // The servo cycle rests with the axis, but a fault can change the reported position even then.
+  const sampler = new Sampler(encoder, sendChanges);
+  channel.onChange(() => {
+    sampler.enable(channel.isDrifting);
+    sampler.sampleOnce();
   });
   const update = (): void => drive.update();
 

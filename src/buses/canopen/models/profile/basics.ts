@@ -70,7 +70,7 @@ export function offsetSpec(channel: Channel): EntrySpec<number> {
 }
 
 export function positionSpec(channel: Channel): EntrySpec<number> {
-  return { mappable: true, read: () => channel.steps };
+  return { mappable: true, read: () => channel.asSent(channel.steps) };
 }
 
 /** 6003h, 6004h, 6509h and 650Ah of a rotary encoder. What is hidden is for a vendor's file to list. */

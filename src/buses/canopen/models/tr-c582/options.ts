@@ -112,7 +112,9 @@ export function incrementalOutput(fitted: boolean, channel: Channel): Equipment 
     stored: "on-save",
     about: "Puts K0 this many pulses clockwise from the shaft's position.",
     check: (pulses) => refuseAbove(pulses, output.pulses),
-    companions: (pulses) => [[ZERO_PULSE_ANGLE, output.originFor(channel.axis.position, pulses)]],
+    companions: (pulses) => [
+      [ZERO_PULSE_ANGLE, output.originFor(channel.element.positionAt(channel.axis.position), pulses)],
+    ],
   });
   const angle = hidden(entry(1, "Angle of K0", real64, setting(output, "origin", 0)));
   const objects = [
@@ -135,7 +137,7 @@ export function incrementalOutput(fitted: boolean, channel: Channel): Equipment 
   return option(0x2520, "Incremental output", fitted, objects, {
     outputs: () => ({
       incremental: {
-        ...output.tracksAt(channel.axis.sensedPosition),
+        ...output.tracksAt(channel.element.position),
         pulses: output.pulses,
         level: values.level ? "HTL" : "TTL",
       },

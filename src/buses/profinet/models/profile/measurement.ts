@@ -39,17 +39,17 @@ export class Measurement {
   }
 
   get position(): bigint {
-    const { position } = this.channel;
-    return position > this.highest ? this.highest : position;
+    return this.channel.asSent(this.limited);
   }
 
   /** Presets affect XIST1 only if the parameters say so (Heidenhain 8.2; TR 8.3.3.2). */
   get xist1(): bigint {
     const { class4, presetSparesXist1 } = this.sets.active;
+    const { channel } = this;
     if (this.dialect.xist1 === "wraps")
-      return class4 && presetSparesXist1 ? this.withoutOffset : this.position;
+      return channel.asSent(class4 && presetSparesXist1 ? this.withoutOffset : this.limited);
     const { lead, shift } = this.counter;
-    return this.channel.travel + lead + (class4 && !presetSparesXist1 ? shift : 0n);
+    return channel.asSent(channel.travel + lead + (class4 && !presetSparesXist1 ? shift : 0n));
   }
 
   rescale(): void {
@@ -76,13 +76,18 @@ export class Measurement {
   /** An absolute preset loads the counter, and a relative one shifts it. */
   preset(value: number, isRelative: boolean, done: Written): void {
     const { channel, counter, offset } = this;
-    const target = modulo(BigInt(value) + (isRelative ? this.position : 0n), BigInt(this.range));
+    const target = modulo(BigInt(value) + (isRelative ? this.limited : 0n), BigInt(this.range));
     const shift = isRelative ? counter.shift + BigInt(value) : target - channel.travel - counter.lead;
     offset.preset(target, (error) => {
       if (!error && this.counter === counter) this.counter = { ...counter, offset: offset.value, shift };
       this.loadCounterIfStale();
       done(error);
     });
+  }
+
+  private get limited(): bigint {
+    const { position } = this.channel;
+    return position > this.highest ? this.highest : position;
   }
 
   private get withoutOffset(): bigint {

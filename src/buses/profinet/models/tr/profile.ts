@@ -106,7 +106,7 @@ class TrProfile implements Module {
   }
 
   get position(): bigint {
-    return this.channel.position;
+    return this.channel.asSent(this.channel.position);
   }
 
   get range(): bigint {

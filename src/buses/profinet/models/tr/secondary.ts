@@ -42,12 +42,13 @@ export class SecondaryInterface {
   setZeroPulse(pulses: number): boolean {
     if (pulses > this.tracks.pulses) return false;
     // The status byte does not acknowledge this (TR 8.4.5.4.6).
-    this.zeroPulse.write(this.tracks.originFor(this.channel.axis.position, pulses), () => {});
+    const { axis, element } = this.channel;
+    this.zeroPulse.write(this.tracks.originFor(element.positionAt(axis.position), pulses), () => {});
     return true;
   }
 
   outputs(speed: number): Outputs {
-    const { position, range = 1n, axis } = this.channel;
+    const { position, range = 1n, axis, element } = this.channel;
     this.tracks.origin = this.zeroPulse.value;
     const { ssiCode, ssiBits: bits, ssiMonoTime, ssiOutput } = this.ssi.values;
     const [code = "gray", content = "position"] = [SSI_CODES[ssiCode], SSI_CONTENTS[ssiOutput - 1]];
@@ -60,7 +61,7 @@ export class SecondaryInterface {
         monoTimeUs: MONO_TIMES_US[ssiMonoTime] ?? 0,
       },
       incremental: {
-        ...this.tracks.tracksAt(axis.position),
+        ...this.tracks.tracksAt(element.positionAt(axis.position)),
         pulses: this.tracks.pulses,
         level: this.incremental.values.level ? "HTL" : "TTL",
       },
