@@ -10,7 +10,11 @@ export function printable(text: string): string {
 
 /** A user's text, safe and short enough to stand in a message. */
 export function quote(text: string): string {
-  return `"${printable(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}...` : text)}"`;
+  return `"${printable(shortened(text))}"`;
+}
+
+export function shortened(text: string): string {
+  return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}...` : text;
 }
 
 /** Joins words as in "a, b or c". */

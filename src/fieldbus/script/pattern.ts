@@ -86,7 +86,11 @@ function withVariables(source: string, variables: Variables, { isLittleEndian }:
     const [name = word] = [...variables.keys()]
       .filter((known) => word.startsWith(known))
       .sort((a, b) => b.length - a.length);
-    const { bytes, isPlaceholder } = variable(name, variables);
+    const {
+      value,
+      bytes = value instanceof Uint8Array ? value : undefined,
+      isPlaceholder,
+    } = variable(name, variables);
     if (!bytes && !isPlaceholder)
       throw new UsageError(`${quote(name)} has no size; give its bytes, as in ${name}:4`);
     return (bytes ? bytesToHex(bytes) : "00") + word.slice(name.length);

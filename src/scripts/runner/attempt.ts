@@ -105,21 +105,21 @@ function failureOf(error: unknown, { latest }: Conversation): StepFailure {
 }
 
 /**
- * What the steps after that one wait for, up to the first that discards the frames before it. One whose variable has
- * yet to get its value cannot be sought ahead.
+ * What the steps after that one wait for, up to the first that discards the frames before it. One whose pattern has a
+ * variable that has yet to get its value cannot be sought ahead.
  */
 function expectedNext(steps: readonly Step[], index: number, variables: Variables): Sought[] {
   const [sought, changing, own]: [Sought[], Set<string>, Variables] = [[], new Set(), new Map(variables)];
   for (let i = index; ; i++) {
     const step = steps[i];
     if (!step || (i > index && !step.action.keepsFrames)) return sought;
-    const text = step.text.toUpperCase();
     if (i > index && step.action.sought) {
-      if ([...changing].some((name) => text.includes(name))) return sought;
+      const pattern = step.action.pattern?.source.toUpperCase() ?? "";
+      if ([...changing].some((name) => pattern.includes(name))) return sought;
       bindNodeId(own, step.subject);
       sought.push(step.action.sought(own, step.subject));
     }
-    const name = /\b(?:AS|LET) (\$\w+)/.exec(text)?.[1];
+    const name = /\b(?:AS|LET) (\$\w+)/.exec(step.text.toUpperCase())?.[1];
     if (name) changing.add(name);
   }
 }

@@ -1,7 +1,7 @@
 /** The lines of a script, with its loops and includes written out. */
 import { at, UsageError } from "../../base/errors.js";
 import { expected, parseInteger } from "../../base/parse.js";
-import { decodeText, printable, splitLines } from "../../base/text.js";
+import { decodeText, printable, shortened, splitLines } from "../../base/text.js";
 import { unquoted } from "../../fieldbus/script/expression.js";
 import { parseVariableName } from "../../fieldbus/script/variables.js";
 import { tokensIn } from "./tokens.js";
@@ -135,7 +135,7 @@ class Expansion {
     if (second?.toLowerCase() !== "in" || words.length === 0)
       throw expected('"in" and the values, as in: for $RPM in 60 600', second);
     return words.map((word) => ({
-      ...deeper(nesting, `${name} = ${word}`),
+      ...deeper(nesting, `${name} = ${shortened(word)}`),
       words: new Map(nesting.words).set(name, word),
     }));
   }
