@@ -21,6 +21,7 @@ export type {
   ScheduledCommand,
   SettingsFor,
   SimulationOptions,
+  SpareIdentity,
   Station,
   StatusFor,
 } from "./simulation/api.js";

@@ -132,6 +132,7 @@ export class Host {
     const { members } = this.simulation;
     this.backlogs.push([{ fill: () => (members.some(({ device }) => device.eeprom.isWriting) ? 1 : 0) }]);
     this.simulation.openStore = (name, device) => folder.openStore(name, device);
+    this.simulation.retireStores = (name) => folder.retire(name);
   }
 
   /** A bus's default is asked for once, as it may depend on the machine's interfaces. */

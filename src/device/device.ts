@@ -118,6 +118,7 @@ export abstract class Device {
   close(): void {
     this.powerOff();
     this.retention.close();
+    this.sensor.close();
     this.faults.clear();
     this.faults.discardUnsent();
   }

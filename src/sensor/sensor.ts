@@ -29,6 +29,7 @@ export function axesFor(geometry: Geometry, clock: Clock): Axes {
 export class Sensor {
   /** In °C. */
   temperature = ROOM_TEMPERATURE;
+  private readonly listeners: (() => void)[] = [];
 
   constructor(
     readonly clock: Clock,
@@ -71,6 +72,13 @@ export class Sensor {
 
   /** Hears whenever an axis is given a new motion. */
   onChange(listener: () => void): void {
+    this.listeners.push(listener);
     for (const axis of this.axes) axis.listeners.add(listener);
+  }
+
+  /** Stops listening to the axes, which may outlast the device. */
+  close(): void {
+    for (const listener of this.listeners.splice(0))
+      for (const axis of this.axes) axis.listeners.delete(listener);
   }
 }

@@ -37,6 +37,14 @@ export interface ScheduledCommand {
   readonly name?: string;
 }
 
+/** What tells a spare from the device that a node was started with. */
+export interface SpareIdentity {
+  /** By default a new one. */
+  readonly serial?: number;
+  readonly vendorId?: number;
+  readonly productCode?: number;
+}
+
 export type SettingsFor<Name extends NodeKind> = NodeKinds[Name]["settings"];
 export type StatusFor<Name extends NodeKind> = NodeKinds[Name]["status"];
 export type FaultFor<Name extends NodeKind> = NodeKinds[Name]["fault"];

@@ -27,7 +27,7 @@ export class AxisControl {
   constructor(
     /** @internal */
     readonly nodeId: number,
-    private readonly channel: Channel,
+    private channel: Channel,
     private readonly seed: number,
     private readonly act: (action: () => void) => void,
   ) {
@@ -192,6 +192,11 @@ export class AxisControl {
   setPresent(present: boolean): void {
     if (this.rotary) throw new UsageError("only a magnet can be taken away");
     this.act(() => this.channel.axis.setPresent(present));
+  }
+
+  /** Another device now measures the same axis. @internal */
+  rebind(channel: Channel): void {
+    this.channel = channel;
   }
 
   /** As if it had been moving like that all along, or following. @internal */

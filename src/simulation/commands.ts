@@ -12,6 +12,7 @@ import { checkFault, parseFaultName, type FaultTable } from "./faults.js";
 import { MAGNET_COMMANDS, MOTIONS, type Steering } from "./motion-commands.js";
 import { POWER_ACTIONS, Terminal, type AnyNode } from "./node.js";
 import type { Schedule } from "./schedule.js";
+import { SPARE_IDENTITY } from "./spares.js";
 import { describeStatus } from "./status.js";
 import { readFrom, showingUsage } from "./usage.js";
 import type { Wiring } from "./wiring.js";
@@ -104,6 +105,25 @@ export const STEERING: Commands = {
         node.power("off");
         node.cancelPowerOn = schedule.add({ command: "power on", node: node.id, delayMs });
       },
+    };
+  }),
+  replace: command("[SERIAL] [vendor-id N] [product-code N]", "swap the device for a new spare", (words) => {
+    const identity = {
+      vendorId: words.named("vendor-id", SPARE_IDENTITY.vendorId.parse),
+      productCode: words.named("product-code", SPARE_IDENTITY.productCode.parse),
+      serial: words.optional("SERIAL", SPARE_IDENTITY.serial.parse),
+    };
+    return {
+      isChoosy: true,
+      concerns: (node) => succeeds(() => node.checkSpare(identity)),
+      check(node, { size }) {
+        if (identity.serial !== undefined && size > 1)
+          throw new UsageError(
+            `a serial number is for one node, as in: node ${node.id} replace ${identity.serial}`,
+          );
+        node.checkSpare(identity);
+      },
+      onNode: (node) => node.replace(identity),
     };
   }),
   input: command("1|2", "pulse a preset input", (words) => {

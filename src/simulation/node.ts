@@ -1,7 +1,13 @@
 import { at, UsageError } from "../base/errors.js";
 import { parseChoice, parseInteger, parseNumber } from "../base/parse.js";
 import type { DefaultBus, NodeKind, NodeKinds } from "../buses/index.js";
-import type { EntryStatus, FaultEvent, InitialMotion, MeasuringFault } from "../device/api.js";
+import type {
+  CommonSettings,
+  EntryStatus,
+  FaultEvent,
+  InitialMotion,
+  MeasuringFault,
+} from "../device/api.js";
 import type { Device, Terminals } from "../device/device.js";
 import { Chances } from "../device/faults/chance.js";
 import type { BusMaster, Encoder } from "../fieldbus/master/api.js";
@@ -11,9 +17,11 @@ import { mix } from "../mechanics/noise.js";
 import type { Signal } from "../time/signal.js";
 import type { TaskRunner } from "../time/task-runner.js";
 import { ActuatorSignal, type SignalSources } from "./actuators/signal.js";
+import type { SpareIdentity } from "./api.js";
 import { AxisControl } from "./axis-control.js";
 import { checkFault, parseFaultName, type CheckedFault } from "./faults.js";
 import { facadeOf } from "./master-facade.js";
+import { exchange, spareSettings, type Mounting } from "./spares.js";
 import { statusOf } from "./status.js";
 import type { Wiring } from "./wiring.js";
 
@@ -37,24 +45,27 @@ export class SimulatedNode<Name extends NodeKind = DefaultBus> {
   readonly magnets: readonly AxisControl[];
   /** Takes back the end of a `power off for`. @internal */
   cancelPowerOn: (() => void) | undefined;
+  /** @internal */
+  readonly wiring: Wiring;
   private actuator: ActuatorSignal | undefined;
   private readonly chances: Chances;
+  /** The start settings are applied at a device's first power-on. */
+  private isCommissioned = false;
 
   /** @internal */
   constructor(
     /** The ID that it was started with. Nodes started without one count up from 255. */
     readonly id: number,
-    /** @internal */
-    readonly device: Device,
-    /** @internal */
-    readonly wiring: Wiring,
-    private readonly settings: InitialMotion,
+    /** `replace` changes it, so ask for it each time. @internal */
+    public device: Device,
+    private readonly mounting: Mounting,
     seed: number,
     private readonly runner: TaskRunner,
     private readonly signalSources: SignalSources,
     private readonly faultEvents: Signal<FaultEvent>,
   ) {
     this.chances = new Chances(mix(mix(seed) ^ id));
+    this.wiring = mounting.wiring;
     const [first, ...others] = device.encoder.channels;
     const controlOf = (channel: typeof first, i: number): AxisControl =>
       new AxisControl(id, channel, mix(mix(seed) + 16 * id + i), (action) => this.act(action));
@@ -71,7 +82,20 @@ export class SimulatedNode<Name extends NodeKind = DefaultBus> {
     this.act(() => {
       this.cancelPowerOn?.();
       if (checked !== "on") this.device.powerOff();
-      if (checked !== "off") this.device.powerOn();
+      if (checked !== "off") this.powerOn();
+    });
+  }
+
+  /** Swaps the device for a spare as delivered, on the same axes and in the same place on its wire. */
+  replace(identity: SpareIdentity = {}): void {
+    const settings = this.checkSpare(identity);
+    this.act(() => {
+      const { powered } = this.device;
+      this.device = exchange(this.mounting, this.device, settings);
+      this.isCommissioned = false;
+      this.device.encoder.channels.forEach((channel, i) => (this.magnets[i] ?? this.shaft).rebind(channel));
+      this.device.log.info("the device was replaced", { serial: this.device.status().serial });
+      if (powered) this.powerOn();
     });
   }
 
@@ -148,11 +172,20 @@ export class SimulatedNode<Name extends NodeKind = DefaultBus> {
     this.act(() => {
       this.placeAxes();
       this.fitMachine();
-      this.device.powerOn(() => {
-        this.device.commission();
-        configured?.();
-      });
+      this.powerOn(configured);
     });
+  }
+
+  /** A drive moves its own axis, which a spare would have to take over in mid-motion. */
+  private get isReplaceable(): boolean {
+    return this.actuator !== undefined || this.device.sensor.axes[0].drivenBy === undefined;
+  }
+
+  /** Returns the settings of the spare. @internal */
+  checkSpare(identity: SpareIdentity): CommonSettings {
+    if (!this.isReplaceable)
+      throw new UsageError(`node ${this.id} is a ${this.device.model.name}; only an encoder can be replaced`);
+    return at(`node ${this.id}`, () => spareSettings(this.mounting, identity));
   }
 
   /** @internal */
@@ -208,20 +241,29 @@ export class SimulatedNode<Name extends NodeKind = DefaultBus> {
     this.wiring.network.unmount(this.device);
   }
 
+  private powerOn(configured?: () => void): void {
+    if (this.isCommissioned) return this.device.powerOn();
+    this.isCommissioned = true;
+    this.device.powerOn(() => {
+      this.device.commission();
+      configured?.();
+    });
+  }
+
   private act(action: () => void): void {
     this.device.clock.atomically(action);
   }
 
   /** At the moment of the first power-on, so that the first position is the one that was asked for. */
   private placeAxes(): void {
-    const { shaft, rpm = 0 } = this.shaft.leader ? ({} as InitialMotion) : this.settings;
+    const { shaft, rpm = 0 } = this.shaft.leader ? ({} as InitialMotion) : this.mounting.settings;
     const origin = this.shaft.position;
     for (const axis of this.magnets.length > 0 ? this.magnets : [this.shaft])
       axis.beginAt((shaft ?? origin) + (axis.position - origin), rpm);
   }
 
   private fitMachine(): void {
-    const { actuator, mechanics } = this.settings;
+    const { actuator, mechanics } = this.mounting.settings;
     const { log, sensor } = this.device;
     const [axis] = sensor.axes;
     if (actuator && axis.drivenBy)

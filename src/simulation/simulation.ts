@@ -6,6 +6,7 @@ import { parseSettings, toggle } from "../base/setting.js";
 import { alternatives } from "../base/text.js";
 import { DEFAULT_BUS, type Buses, type BusName, type DefaultBus, type NodeKind } from "../buses/index.js";
 import type { CommonSettings, CommonStatus, FaultEvent } from "../device/api.js";
+import type { DeviceContext } from "../device/device.js";
 import type { Bus } from "../fieldbus/bus.js";
 import { MASTER_SETTINGS } from "../fieldbus/master/settings.js";
 import type { EncoderModel } from "../device/model.js";
@@ -38,6 +39,7 @@ import { SimulatedNode, type AnyNode } from "./node.js";
 import { parseSelection } from "./schedule-commands.js";
 import { Schedule, type Job } from "./schedule.js";
 import { checkFit, kindOf, modelFor, NODE_SETTINGS } from "./settings.js";
+import { FIRST_SPARE_SERIAL, type Mounting } from "./spares.js";
 import type { Wiring } from "./wiring.js";
 import { Wirings } from "./wirings.js";
 
@@ -54,6 +56,8 @@ export class Simulation {
   readonly wirings: Wirings;
   /** Gives the nodes' memories a place outside the process. @internal */
   openStore: ((name: string, device: string) => Store) | undefined;
+  /** Sets aside the stores of that name, and those whose names go on with a hyphen. @internal */
+  retireStores: ((name: string) => void) | undefined;
   /** Only virtual time has one. @internal */
   readonly lockStep: LockStep | undefined;
   /** @internal */
@@ -64,6 +68,7 @@ export class Simulation {
   readonly faultEvents: Signal<FaultEvent>;
   private readonly log: Log;
   private readonly seed: number;
+  private spareSerial = FIRST_SPARE_SERIAL;
   private registers: IoRegisters | undefined;
 
   /** @param buses Those that may be asked for by name, or by a model. @internal */
@@ -261,7 +266,7 @@ export class Simulation {
   mount(wiring: Wiring, settings: CommonSettings, model: EncoderModel): AnyNode {
     const { clock, openStore } = this;
     const id = this.idFor(wiring, settings, model);
-    const device = wiring.network.mount(settings, model, {
+    const context: DeviceContext = {
       id,
       clock,
       axes: axesFor(model.geometry, clock),
@@ -270,12 +275,20 @@ export class Simulation {
       log: withFields(this.log, { node: id }),
       openStore:
         openStore && ((purpose, kind) => openStore(`node-${id}${purpose ? `-${purpose}` : ""}`, kind)),
-    });
+    };
+    const device = wiring.network.mount(settings, model, context);
+    const mounting: Mounting = {
+      wiring,
+      settings,
+      model,
+      context,
+      newSerial: () => this.newSerial(),
+      retireState: () => this.retireStores?.(`node-${id}`),
+    };
     const node = new SimulatedNode<NodeKind>(
       id,
       device,
-      wiring,
-      settings,
+      mounting,
       this.seed,
       this.runner,
       {
@@ -332,6 +345,12 @@ export class Simulation {
   private runJob({ command, node, name }: Job): string | Promise<string> {
     const completion = new Completion();
     return completion.giving(this.execute(this.language.read(command), node, completion, name));
+  }
+
+  private newSerial(): number {
+    const taken = new Set(this.members.map(({ device }) => device.status().serial));
+    while (taken.has(this.spareSerial)) this.spareSerial++;
+    return this.spareSerial++;
   }
 
   private idFor({ network }: Wiring, settings: CommonSettings, model: EncoderModel): number {

@@ -14,6 +14,10 @@ const LARGEST_FILE = 32 * 1024 * 1024;
 /** A folder of state files, one for each store, used by one process at a time. */
 export class StateFolder {
   private readonly writes = new Set<Promise<void>>();
+  /** By name, the writes that the latest store of that name has under way. */
+  private readonly opened = new Map<string, Set<Promise<void>>>();
+  /** By name, the end of the move of a retired file. If that fails, so do the writes that wait for it. */
+  private readonly vacated = new Map<string, Promise<void>>();
 
   private constructor(
     private readonly path: string,
@@ -35,13 +39,17 @@ export class StateFolder {
   /** `device` names the kind of device whose memory it is. The file of any other kind is refused. */
   openStore(name: string, device: string): Store {
     const file = join(this.path, `${name}.json`);
+    const vacated = this.vacated.get(name);
+    const writes = new Set<Promise<void>>();
     const medium: Medium = (records, done) => {
-      const write = replaceFile(file, encodeState(device, records))
-        .then(() => done(), done)
-        .finally(() => this.writes.delete(write));
-      this.writes.add(write);
+      const write = (): Promise<void> => replaceFile(file, encodeState(device, records));
+      this.track(
+        (vacated?.then(write) ?? write()).then(() => done(), done),
+        writes,
+      );
     };
-    if (!existsSync(file)) return new Store({}, medium);
+    this.opened.set(name, writes);
+    if (vacated || !existsSync(file)) return new Store({}, medium);
     const records = at(file, () => decodeState(read(file), device));
     if (records) return new Store(records, medium);
     const keptAs = setAside(file);
@@ -51,10 +59,51 @@ export class StateFolder {
     return new Store({}, keptAs ? medium : refuse, true);
   }
 
+  /**
+   * Keeps the files of the stores `name` and `name-...` under other names, once their last writes have ended.
+   * The stores that are opened next under those names are empty.
+   */
+  retire(name: string): void {
+    const own = [...this.opened].filter(([each]) => each === name || each.startsWith(`${name}-`));
+    const earlier = this.vacated.get(name);
+    const moved = (async (): Promise<void> => {
+      await earlier?.catch(() => {});
+      for (const [, writes] of own) await drain(writes);
+      await this.keepAside(own.map(([each]) => join(this.path, `${each}.json`)));
+    })();
+    for (const [each] of own) this.vacated.set(each, moved);
+    this.track(
+      moved.catch((error) =>
+        this.log.warn("a replaced device's state could not be moved aside, so the spare cannot store", {
+          cause: messageOf(error),
+        }),
+      ),
+    );
+  }
+
   async close(): Promise<void> {
-    while (this.writes.size > 0) await Promise.all(this.writes);
+    await drain(this.writes);
     this.unlock();
   }
+
+  private track(work: Promise<void>, own?: Set<Promise<void>>): void {
+    const tracked = work.finally(() => [this.writes, own].forEach((set) => set?.delete(tracked)));
+    this.writes.add(tracked);
+    own?.add(tracked);
+  }
+
+  /** One device's files get the same number. */
+  private async keepAside(files: readonly string[]): Promise<void> {
+    let number = 1;
+    const keptAs = (file: string): string => `${file}.replaced-${number}`;
+    while (files.some((file) => existsSync(keptAs(file)))) number++;
+    for (const file of files) if (existsSync(file)) await renameWithRetries(file, keptAs(file));
+  }
+}
+
+/** A write that ends may begin the next. */
+async function drain(writes: ReadonlySet<Promise<void>>): Promise<void> {
+  while (writes.size > 0) await Promise.all(writes);
 }
 
 function read(file: string): Uint8Array {

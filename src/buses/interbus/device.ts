@@ -3,7 +3,6 @@ import type { Value } from "../../base/value.js";
 import type { CommonStatus, EntryStatus } from "../../device/api.js";
 import { Device, type BusStatus, type DescriptionFile, type DeviceContext } from "../../device/device.js";
 import { StandingFaults } from "../../device/faults/standing.js";
-import { FIRST_SERIAL } from "../../device/nameplate.js";
 import { entriesOf, readRow, type Row } from "../../device/table.js";
 import type { Fact } from "../../device/view.js";
 import type { InterbusStatus } from "./api.js";
@@ -40,6 +39,7 @@ export class InterbusDevice extends Device implements Participant {
   constructor(
     override readonly model: ZeModel,
     context: DeviceContext,
+    private readonly serial: number,
     private readonly ring: RingView,
   ) {
     super(model, context);
@@ -79,7 +79,7 @@ export class InterbusDevice extends Device implements Participant {
     return {
       state: this.bootDelay.pending ? "booting" : powered && profile ? profile.state : "off",
       deviceName: `TR ZE ${model.profile.toUpperCase()}`,
-      serial: FIRST_SERIAL + this.id,
+      serial: this.serial,
       profile: model.profile,
       place: ring.placeOf(this),
       brokenAt: brokenAt || undefined,

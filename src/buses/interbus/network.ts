@@ -2,12 +2,13 @@ import { UsageError } from "../../base/errors.js";
 import { bytesToHex } from "../../base/hex.js";
 import type { Log } from "../../base/log.js";
 import type { Network } from "../../fieldbus/bus.js";
+import type { CommonSettings } from "../../device/api.js";
 import type { DeviceContext } from "../../device/device.js";
+import { FIRST_SERIAL } from "../../device/nameplate.js";
 import { entriesOf } from "../../fieldbus/tracing/entries.js";
 import type { TraceEntry } from "../../fieldbus/view.js";
 import { ModbusServer } from "../../modbus/server.js";
 import type { Clock } from "../../time/clock.js";
-import type { InterbusSettings } from "./api.js";
 import { registerMapOf } from "./description/register-map.js";
 import { couplerOf } from "./coupler.js";
 import { InterbusDevice } from "./device.js";
@@ -38,11 +39,11 @@ export class InterbusNetwork implements Network<InterbusDevice> {
     );
   }
 
-  mount(_settings: InterbusSettings, model: ZeModel, context: DeviceContext): InterbusDevice {
+  mount({ serial }: CommonSettings, model: ZeModel, context: DeviceContext): InterbusDevice {
     this.wire.checkRoomForDevices();
     if (this.devices.length >= MOST_DEVICES)
       throw new UsageError(`a ring has room for ${MOST_DEVICES} devices`);
-    const device = new InterbusDevice(model, context, {
+    const device = new InterbusDevice(model, context, serial ?? FIRST_SERIAL + context.id, {
       placeOf: (own) => this.devices.findIndex((each) => each === own) + 1,
       brokenAt: () => this.master.brokenAt,
       powerChanged: () => this.survey(),
