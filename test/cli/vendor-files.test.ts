@@ -61,6 +61,6 @@ test("the generic suite maps the second PDO itself", async () => {
   ];
   const eds = scratchFile("a.eds", ROTARY + standard.join(""));
   expect((await vencoder(["test", "--suite", "generic", "--eds", eds])).stdout).toMatch(
-    /21 passed.* 0 failed/,
+    /22 passed.* 0 failed, 0 not run/,
   );
 });

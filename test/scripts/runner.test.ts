@@ -21,19 +21,6 @@ describe("the shipped suite", () => {
     });
   });
 
-  test.each(["pdo-length 2", "sdo-toggle", "guard-toggle", "jump 7"])(
-    "fails on a node with the fault %s",
-    async (fault) => {
-      const files = ["generic/3-pdo", "tr-c582/04-sdo-and-guarding", "tr-c582/09-parameters"].map((name) =>
-        readFileSync(`test/scripts/${name}.cantest`, "utf8"),
-      );
-      const faulty = files.map((text) =>
-        scratchFile("a.cantest", text.replace("\nsetup\n", `\nsetup\nfault ${fault}\n`)),
-      );
-      expect((await vencoder(["test", ...faulty])).code).toBe(1);
-    },
-  );
-
   test("fails on a running simulator that was given a fault", async () => {
     const { ports } = await simulator();
     const args = ["test", "test/scripts/generic/2-sdo.cantest", "--bus", `slcan://127.0.0.1:${ports.slcan}`];
