@@ -60,7 +60,7 @@ const MAY_IMPORT = {
   "buses/canopen/models": [...FOR_MODELS, "storage/store.ts", "buses/canopen"],
   simulation: [...CORE, ...CATALOGUE, "modbus"],
   panel: [...CORE, "net", "os", "simulation"],
-  scripts: [...CORE, "simulation"],
+  scripts: [...CORE, "buses/index.ts", "simulation"],
   app: [...GROUND, ...CORE, ...CATALOGUE, "modbus", "simulation", "panel"],
   "app/files": [
     "base",

@@ -19,7 +19,7 @@ import { ioServer } from "./io-server.js";
 import { DEFAULT_HTTP_PORT, DEFAULT_IO_PORT, LOOPBACK, tokenFrom, type ProcessOptions } from "./options.js";
 import { BufferedStdout } from "./buffered-stdout.js";
 import type { Plan, PlannedWire } from "./plan.js";
-import { couple, mount, switchOn } from "./start.js";
+import { couple, mount, switchOn, type Mounted } from "./start.js";
 
 /** Everything that joins a simulation to the world. */
 export class Host {
@@ -30,6 +30,7 @@ export class Host {
   /** It is logged with the start's success, so that a refusal stays one line. */
   private readonly news: string[] = [];
   private readonly closers: (() => unknown)[] = [];
+  private mountAll = (): Mounted[] => [];
   private stopping: Promise<void> | undefined;
   private ownClock: RealClock | undefined;
 
@@ -50,11 +51,13 @@ export class Host {
     if (options.state !== undefined) await this.keepStateIn(options.state);
     const wiringOf = this.chooseWires(plan.wires);
     const wires: OpenWiring[] = [];
+    const bitRates = new Map<Wiring, number | undefined>();
     for (const wiring of new Set(plan.wires.map(wiringOf))) {
       const bitRate = bitRateOf(
         wiring,
         plan.wires.filter((each) => wiringOf(each) === wiring),
       );
+      bitRates.set(wiring, bitRate);
       wires.push({ wiring, ...(await this.open(wiring, bitRate)) });
     }
     if (
@@ -71,10 +74,14 @@ export class Host {
     const control = await this.serveControlPort();
     // Nothing is awaited after this, so whoever gets an answer over HTTP finds the simulator ready.
     const panel = await this.servePanel(wires);
-    const nodes = couple(
-      simulation,
-      plan.nodes.map((node) => [mount(simulation, node, wiringOf(node)), node]),
-    );
+    this.mountAll = () => {
+      for (const [wiring, bitRate] of bitRates) wiring.wire.setBitRate?.(bitRate);
+      return couple(
+        simulation,
+        plan.nodes.map((node) => [mount(simulation, node, wiringOf(node)), node]),
+      );
+    };
+    const nodes = this.mountAll();
     if (options.trace) this.backlogs.push([this.stdout]);
     if (options.trace) wires.forEach((wire) => this.trace(wire));
     if (options.capture !== undefined) this.capture(options.capture, wires);
@@ -100,6 +107,12 @@ export class Host {
       ...wires.reduce<LogFields>((all, { details }) => ({ ...all, ...details }), {}),
       panel,
     });
+  }
+
+  /** Puts fresh nodes in the place of the present ones, and leaves them switched off. Ports and connections stay. */
+  renewNodes(): Mounted[] {
+    this.simulation.removeNodes();
+    return this.mountAll();
   }
 
   /** Call it once the simulation is closed. */

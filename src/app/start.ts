@@ -19,7 +19,7 @@ export function mount(
   return atPlace(planned, () => simulation.mount(wiring, planned.settings, planned.model));
 }
 
-type Mounted = readonly [node: AnyNode, planned: PlannedNode];
+export type Mounted = readonly [node: AnyNode, planned: PlannedNode];
 
 /** Returns the nodes with each leader before its followers, which boot at the position that it gives them. */
 export function couple(simulation: Simulation, nodes: readonly Mounted[]): Mounted[] {

@@ -43,13 +43,27 @@ const CANOPEN_DEVICE = asOptions({
 });
 const TEST_OPTIONS = {
   Options: {
-    suite: choice("name", "run a shipped suite: generic for any CiA 406 encoder, or that of a model", [
-      "generic",
-      ...CATALOGUE.flatMap(({ models }) => models),
-    ]),
+    suite: choice(
+      "name",
+      "run a shipped suite: that of a model, generic for any CiA 406 encoder, or controller",
+      ["generic", "controller", ...CATALOGUE.flatMap(({ models }) => models)],
+    ),
     case: { ...text("text", "run only the cases with that in their name; can be repeated"), addsUp: true },
     junit: text("file", "also write a JUnit report"),
+    html: text("file", "also write the report as one page, with a plot for each case of a controller"),
+    seed: HOST_OPTIONS.seed,
     rulings: text("file", "write what the device says to our rulings there, and not to the terminal"),
+  },
+  "To judge a controller": {
+    controller: text(
+      "command",
+      "start it for each case, beside a fresh machine; --bus and the ports are then the machine's",
+    ),
+    outsideController: toggle("it runs elsewhere, as a PLC does; each case waits for it"),
+    alarm: text("text", "what the command prints when it finds fault with its encoder"),
+    busHost: HOST_OPTIONS.busHost,
+    ioPort: HOST_OPTIONS.ioPort,
+    capture: HOST_OPTIONS.capture,
   },
   "On a wire, or in a recording": {
     bus: text("wire", `run against whatever is on it, such as ${WIRES}`),
@@ -65,7 +79,7 @@ const TEST_OPTIONS = {
     ...API_OPTIONS,
   },
   "The node": { ...ONE_NODE, ...asOptions(DEVICE_SETTINGS), ...DELAY_SETTINGS, ...MOTION_SETTINGS },
-  ...byBus((kind) => ({ ...nodeSettingsOf(kind), ...kind.master })),
+  ...byBus((kind) => ({ ...nodeSettingsOf(kind), ...kind.master, ...wireSettingsOf(kind) })),
 };
 const CTL_OPTIONS = {
   node: whole("the ID that the node was started with (default: all nodes)", 1, 0xffff),

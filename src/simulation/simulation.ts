@@ -255,11 +255,16 @@ export class Simulation {
 
   /** Switches the nodes off. A simulation on real time keeps the process alive until then. */
   close(): void {
-    this.schedule.clear();
-    this.clock.atomically(() => this.members.splice(0).forEach((node) => node.remove()));
+    this.removeNodes();
     this.runner.close(new UsageError("the simulation was closed"));
     void this.lockStep?.close();
     if (this.clock instanceof RealClock) this.clock.close();
+  }
+
+  /** @internal */
+  removeNodes(): void {
+    this.schedule.clear();
+    this.clock.atomically(() => this.members.splice(0).forEach((node) => node.remove()));
   }
 
   /** Adds a node with checked settings, and leaves it switched off. @internal */

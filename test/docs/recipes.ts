@@ -10,6 +10,8 @@ import type { Recipe } from "./desk.js";
 const OUTPUT = { notRun: "It shows output." };
 const DOCKER = { notRun: "It needs a Docker engine." };
 
+const WHOLE_CAMPAIGN = { notRun: "It takes minutes. test/scripts/controller-suite.test.ts runs the same." };
+
 const READY = '"msg":"ready"';
 const VENDOR_EDS = readFileSync("test/fixtures/untidy.eds");
 
@@ -32,6 +34,7 @@ export const RECIPES: Record<string, Record<string, Recipe | { notRun: string }>
       prints: ["701#00", /181#(?!0{8})\w{8}$/],
     },
     "vcan0 701#00": OUTPUT,
+    "--suite controller": WHOLE_CAMPAIGN,
     "all five on one shaft": { endless: true, prints: ['"nodes":[1,2,3,4,5]', READY] },
     "master watch": { prints: [/(position +[1-9]\d* +speed +[1-9].*\n[^]*?){10}/] },
     "spin 600": {
@@ -58,6 +61,16 @@ export const RECIPES: Record<string, Record<string, Recipe | { notRun: string }>
     "[1] 1 read": { notRun: "It needs CANopenNode, which Debian lacks." },
     "# bus.yml": { notRun: "It needs Lely, which Debian lacks." },
     "--set 1A00:2": { endless: true, prints: [READY] },
+  },
+  "docs/controller.md": {
+    "cd docs/examples/lift": WHOLE_CAMPAIGN,
+    "--outside-controller": { notRun: "It needs a PLC. The tests of the judge have a stand-in for one." },
+    "case a short freeze": {
+      saveAs: "a.cantest",
+      after:
+        "vencoder test a.cantest --config docs/examples/lift/lift.yaml --controller 'python3 docs/examples/lift/lift.py'",
+      prints: [/^1 passed .*, 0 failed/],
+    },
   },
   "docs/closed-loop.md": {
     "lift.py": {

@@ -2,37 +2,49 @@ import { writeFile } from "../../app/files/access.js";
 import { checkOutputs, fileUse, recordingUse, STDERR, STDOUT } from "../../app/files/overlap.js";
 import { UsageError } from "../../base/errors.js";
 import { printable, quote } from "../../base/text.js";
-import { describeResult, junitReport, summarise, type Paint, type Result } from "../../scripts/report.js";
-import { rulingsReport } from "../../scripts/rulings.js";
+import { htmlReport } from "../../scripts/report/html.js";
+import { junitReport } from "../../scripts/report/junit.js";
+import { summarise, type Result } from "../../scripts/report/results.js";
+import { rulingsReport } from "../../scripts/report/rulings.js";
+import { describeResult, type Paint } from "../../scripts/report/terminal.js";
 import type { TestTarget } from "../../scripts/runner/outcome.js";
 import type { Case } from "../../scripts/syntax/script.js";
 import { deferringSignals } from "../signals.js";
 import { readScripts } from "../test/files.js";
 import { prepare, type TestFlags } from "../test/prepare.js";
 
+const WIDEST_NAME = 60;
 const COLOURS = { passed: 32, failed: 31, "not-run": 33 };
 
 type Flags = TestFlags & {
   readonly junit?: string;
+  readonly html?: string;
   readonly rulings?: string;
   readonly case?: readonly string[];
 };
 
 /** Returns whether the run succeeded. */
 export async function test(paths: readonly string[], flags: Flags, version: string): Promise<boolean> {
-  const { junit, rulings } = flags;
+  const { junit, html, rulings } = flags;
   const scripts = readScripts(paths, flags.suite);
-  const { cases, target } = await prepare(scripts.all, flags, ({ tested }) => {
+  const { cases, target } = await prepare(scripts.all, flags, ({ tested, process }) => {
     checkOutputs(
       [
         ...tested.inputs,
         ...scripts.files.flatMap((file) => fileUse("the script", file)),
         ...recordingUse(flags.log),
       ],
-      [...fileUse("--junit", junit), ...fileUse("--rulings", rulings), STDOUT, STDERR],
+      [
+        ...fileUse("--junit", junit),
+        ...fileUse("--html", html),
+        ...fileUse("--rulings", rulings),
+        ...fileUse("--capture", process.capture),
+        STDOUT,
+        STDERR,
+      ],
     );
     // A report that cannot be written should show before a long run, and an old one must not outlive a broken run.
-    for (const report of [junit, rulings]) if (report !== undefined) writeFile(report, "");
+    for (const report of [junit, html, rulings]) if (report !== undefined) writeFile(report, "");
   });
   const run = async (interruption?: AbortSignal): Promise<[Result[], string]> => {
     try {
@@ -49,6 +61,8 @@ export async function test(paths: readonly string[], flags: Flags, version: stri
   const { text, success } = summarise(results);
   console.log(`\n${text}`);
   if (junit !== undefined) writeFile(junit, junitReport(results));
+  if (html !== undefined)
+    writeFile(html, htmlReport(results, `vencoder ${version}, against ${target.place}`));
   return success;
 }
 
@@ -66,6 +80,10 @@ async function runAll(
 ): Promise<Result[]> {
   const coloured = process.stdout.isTTY && process.stdout.hasColors();
   const paint: Paint = (status, text) => (coloured ? `\x1b[${COLOURS[status]}m${text}\x1b[0m` : text);
+  const width = Math.min(
+    WIDEST_NAME,
+    cases.reduce((most, { name }) => Math.max(most, name.length), 0),
+  );
   const results: Result[] = [];
   for (const testCase of cases) {
     if (testCase.file !== results.at(-1)?.testCase.file) console.log(printable(testCase.file));
@@ -73,7 +91,7 @@ async function runAll(
     const outcome = await target(testCase, interruption);
     interruption?.throwIfAborted();
     const result = { testCase, outcome, seconds: (performance.now() - began) / 1000 };
-    console.log(describeResult(result, paint));
+    console.log(describeResult(result, paint, width));
     results.push(result);
   }
   return results;

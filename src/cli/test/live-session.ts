@@ -11,6 +11,7 @@ import { MILLISECOND, Timer, type Micros } from "../../time/clock.js";
 import { WALL_CLOCK_ERROR, type RealClock } from "../../time/real-clock.js";
 import type { Task } from "../../time/task.js";
 import type { TaskRunner } from "../../time/task-runner.js";
+import type { Bench } from "../../scripts/controller/bench.js";
 import { Hearing } from "../../scripts/runner/hearing.js";
 import { namingJobs, playInTurn } from "../../scripts/runner/rows.js";
 import type { Frames, Gap, Live, Played, Session, Span } from "../../scripts/runner/session.js";
@@ -28,11 +29,14 @@ const LONGEST_READ = MILLISECOND;
 /** What this process schedules in a simulator has this name, which no other test shares. */
 export const JOB_NAME = `test-${bytesToHex(randomBytes(4))}`;
 
-/** A running simulator. `open` and `outcome` are its side of a barrier. */
+/** A running simulator. */
 export interface Steering {
   command(command: string): Promise<string>;
-  open(token: string, row: Row): Promise<void>;
-  outcome(token: string, row: Row): Promise<Refusal | undefined>;
+  /** Its side of a barrier. One in this process needs none. */
+  readonly marks?: {
+    open(token: string, row: Row): Promise<void>;
+    outcome(token: string, row: Row): Promise<Refusal | undefined>;
+  };
   /** Breaks off the requests that are under way, and so an `advance`. Later ones connect anew. */
   hangUp(): void;
 }
@@ -77,10 +81,11 @@ export class LiveSession implements Session, Live {
     private readonly outside: OutsideBus,
     steps: readonly Step[],
     private readonly interruption?: AbortSignal,
+    readonly bench?: Bench,
   ) {
     interruption?.addEventListener("abort", this.interrupt);
     const subjects = [...new Set([outside.tested, ...subjectsOf(steps)])];
-    this.hearing = new Hearing(subjects, (subject) => needsDecoding(steps, subject, true));
+    this.hearing = new Hearing(subjects, (subject) => needsDecoding(steps, subject, bench === undefined));
     this.frames = this.hearing.frames;
     this.clock = outside.clock;
     this.gaps = outside.outages;
@@ -163,14 +168,15 @@ export class LiveSession implements Session, Live {
     const { barrier } = tested.dialect;
     if (!steering) throw new UsageError("there is no simulator to steer");
     this.checkWanted();
-    if (!barrier) return playInTurn(row, this, tested, (command) => steering.command(command));
+    const { marks } = steering;
+    if (!barrier || !marks) return playInTurn(row, this, tested, (command) => steering.command(command));
     const token = bytesToHex(randomBytes(TOKEN_SIZE));
     const marked = this.hearing.awaitRow(token, row);
     this.deadline = Infinity;
-    await steering.open(token, row);
+    await marks.open(token, row);
     this.port.send(barrier.markOf(token, "ready"));
     // The next step's time runs from the last mark, so that step must be listening by then, whenever HTTP answers.
-    const outcome = steering.outcome(token, row);
+    const outcome = marks.outcome(token, row);
     let [giveUp, failed] = [Infinity, false];
     void outcome
       .then(

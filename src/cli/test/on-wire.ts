@@ -110,12 +110,14 @@ function steeringOf(api: ApiClient, nodeId: number): Steering {
   const path = `/api/nodes/${nodeId}/barrier`;
   return {
     command: (command) => api.command(command, nodeId),
-    open: async (token, row) => void (await api.call(path, { token, ...row })),
-    async outcome(token, { steps }) {
-      // Virtual time takes as long as its slowest client.
-      const advances = steps.some((step) => "command" in step && isAdvance(step.command));
-      const answer = await api.call(path, { token }, advances ? 0 : 2 * MARK_PATIENCE_MS);
-      return (answer as { refusal?: Refusal }).refusal;
+    marks: {
+      open: async (token, row) => void (await api.call(path, { token, ...row })),
+      async outcome(token, { steps }) {
+        // Virtual time takes as long as its slowest client.
+        const advances = steps.some((step) => "command" in step && isAdvance(step.command));
+        const answer = await api.call(path, { token }, advances ? 0 : 2 * MARK_PATIENCE_MS);
+        return (answer as { refusal?: Refusal }).refusal;
+      },
     },
     hangUp: () => api.close(),
   };

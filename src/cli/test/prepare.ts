@@ -8,7 +8,9 @@ import { HIGHEST_NODE_ID } from "../../device/nameplate.js";
 import type { BusKind } from "../../fieldbus/kind.js";
 import { EMBEDDED } from "../../fieldbus/wire.js";
 import { parseScript, type Case } from "../../scripts/syntax/script.js";
-import { subjectsOf as spokenOf } from "../../scripts/targets/needs.js";
+import { notRun, type TestTarget } from "../../scripts/runner/outcome.js";
+import type { Subject } from "../../scripts/subject.js";
+import { lackOfEvidence, subjectsOf as spokenOf } from "../../scripts/targets/needs.js";
 import { simulated } from "../../scripts/targets/simulated.js";
 import { createLogger } from "../logger.js";
 import type { Scripts } from "./files.js";
@@ -16,22 +18,30 @@ import { readRecording } from "./in-recording.js";
 import { onWire, type WireFlags } from "./on-wire.js";
 import { buildTestRig, namesModel, planTestRig, subjectsOf, warnOfSetUp, type TestRig } from "./rig.js";
 import type { OpenTarget } from "./target.js";
+import type { ControllerFlags } from "./with-controller.js";
 
 export type TestFlags = OneNodeFlags &
-  WireFlags & {
+  WireFlags &
+  ControllerFlags & {
     readonly suite?: string;
     readonly log?: string;
     readonly channel?: string;
     readonly node?: string;
   };
 
+interface Prepared {
+  readonly cases: Case[];
+  readonly target: OpenTarget;
+}
+
 /** Every script is read before the first frame is sent. `onPlanned` may refuse the run before anything is opened. */
 export async function prepare(
   scripts: Scripts["all"],
   flags: TestFlags,
   onPlanned: (rig: TestRig) => void = () => {},
-): Promise<{ cases: Case[]; target: OpenTarget }> {
+): Promise<Prepared> {
   const { bus: wire, log, channel, node } = checked(flags);
+  if (judges(flags)) return prepareJudging(scripts, flags, onPlanned);
   const isSimulated = wire === undefined && log === undefined;
   const suiteKind = flags.suite === undefined ? undefined : kindOfSuite(flags.suite);
   const named = wire === undefined ? suiteKind : at("--bus", () => kindOfWire(wire));
@@ -51,22 +61,54 @@ export async function prepare(
   if (node !== undefined && !tested.dialect.frames) tested.address = Number(toInteger(node) ?? NaN) || node;
   const cases = scripts.flatMap(({ file, lines }) => parseScript(file, lines, subjects));
   const steps = cases.flatMap((each) => each.steps);
-  if (recording) return { cases, target: recording.open(tested, steps) };
-  if (wire !== undefined) return { cases, target: await onWire(wire, flags, tested, spokenOf(steps)) };
+  const target =
+    recording?.open(tested, steps) ??
+    (wire === undefined ? inSimulation(rig, tested) : await onWire(wire, flags, tested, spokenOf(steps)));
+  const run: TestTarget = async (testCase, interruption) => {
+    const lack = lackOfEvidence(testCase, undefined);
+    return lack === undefined ? target.run(testCase, interruption) : notRun(lack);
+  };
+  return { cases, target: { ...target, run } };
+}
+
+const judges = ({ controller, outsideController }: TestFlags): boolean =>
+  controller !== undefined || outsideController === true;
+
+/** Here the wire and the ports are the machine's, as they are for `run`. */
+async function prepareJudging(
+  scripts: Scripts["all"],
+  flags: TestFlags,
+  onPlanned: (rig: TestRig) => void,
+): Promise<Prepared> {
+  const rig = await planTestRig(flags);
+  printRemarks(rig.nodes);
+  onPlanned(rig);
+  const subjects = subjectsOf(rig, true);
+  const cases = scripts.flatMap(({ file, lines }) => parseScript(file, lines, subjects));
+  const { withController } = await import("./with-controller.js");
+  return { cases, target: await withController(rig, subjects, flags) };
+}
+
+function inSimulation(rig: TestRig, tested: Subject): OpenTarget {
   const logger = createLogger();
   warnOfSetUp(rig, logger);
   logger.close();
-  return {
-    cases,
-    target: {
-      run: simulated(tested, () => buildTestRig(rig)),
-      place: `a simulated ${rig.tested.model.name}`,
-    },
-  };
+  return { run: simulated(tested, () => buildTestRig(rig)), place: `a simulated ${rig.tested.model.name}` };
 }
 
 function checked(flags: TestFlags): TestFlags {
   const { bus, log, channel, node } = flags;
+  if (flags.controller !== undefined && flags.outsideController)
+    throw new UsageError(
+      "the controller is a command or runs outside; give only one of --controller and --outside-controller",
+    );
+  if (judges(flags) && (log ?? node) !== undefined)
+    throw new UsageError(
+      "a controller is judged on a simulated machine, so --log and --node cannot go with it",
+    );
+  if (judges(flags)) return flags;
+  if (flags.alarm !== undefined || flags.suite === "controller")
+    throw new UsageError('name the controller with --controller "COMMAND", or give --outside-controller');
   if (bus !== undefined && log !== undefined)
     throw new UsageError("a run is live or against a recording; give only one of --bus and --log");
   if (channel !== undefined && log === undefined)

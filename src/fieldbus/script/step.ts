@@ -6,7 +6,17 @@ import type { Pattern } from "./pattern.js";
 import { isVariableName, variable, type Variables } from "./variables.js";
 
 /** The device has answered, but not as the step expects. */
-export class Mismatch extends Error {}
+export class Mismatch extends Error {
+  /** Gives the mismatch that a check throws, for a step that tries again. */
+  static of(check: () => void): Mismatch | undefined {
+    try {
+      return void check();
+    } catch (error) {
+      if (error instanceof Mismatch) return error;
+      throw error;
+    }
+  }
+}
 
 /** What a running step may do. A step that does not hold throws a `Mismatch` or a `BusError`. */
 export interface StepContext {

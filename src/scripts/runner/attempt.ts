@@ -3,13 +3,14 @@ import { UsageError } from "../../base/errors.js";
 import { BusError } from "../../fieldbus/master/error.js";
 import { Mismatch } from "../../fieldbus/script/step.js";
 import type { Variables } from "../../fieldbus/script/variables.js";
+import { checkAlive, startController } from "../steps/controller.js";
 import type { RunContext, Step } from "../steps/step.js";
 import { bindNodeId } from "../subject.js";
 import type { Case } from "../syntax/script.js";
 import { Connections } from "./connections.js";
 import { Conversation, type Start } from "./conversation.js";
 import { explain } from "./evidence.js";
-import { StepFailure } from "./failure.js";
+import { NoEvidence, StepFailure } from "./failure.js";
 import { notRun, type Outcome } from "./outcome.js";
 import { rowAt } from "./rows.js";
 import { framesLike, type Sought } from "./search.js";
@@ -45,6 +46,8 @@ async function runSteps(
       timeout,
       conversation,
       connections,
+      bench: session.bench,
+      isCondition: step.need !== undefined,
       variables: bound(step),
       isLive: session.live !== undefined,
       expectedNext: () => expectedNext(steps, index, variables),
@@ -59,6 +62,7 @@ async function runSteps(
     const row = rowAt(steps, index);
     let step = steps[index] as Step;
     try {
+      if (!step.action.isOffWire || step.action.isWait) await startController(contextOf(step, index));
       if (row.length === 0) await step.action.run(contextOf(step, index));
       else {
         const refusal = await conversation.play(
@@ -71,17 +75,20 @@ async function runSteps(
         }
       }
       index += row.length || 1;
+      checkAlive(session.bench);
     } catch (error) {
       const failure = failureOf(error, conversation);
       const outcome = (): Outcome =>
-        step.need && error instanceof Mismatch
-          ? notRun(`it ${step.need.reason ? `needs ${step.need.reason}` : step.text}: ${error.message}`)
-          : {
-              status: "failed",
-              step,
-              message: failure.message,
-              details: explain(failure, conversation, step.subject),
-            };
+        error instanceof NoEvidence
+          ? notRun(error.message)
+          : step.need && error instanceof Mismatch
+            ? notRun(`it ${step.need.reason ? `needs ${step.need.reason}` : step.text}: ${error.message}`)
+            : {
+                status: "failed",
+                step,
+                message: failure.message,
+                details: explain(failure, conversation, step.subject),
+              };
       return { conversation, failure, reached: steps.slice(0, index + row.length), outcome };
     }
   }
@@ -100,7 +107,7 @@ function failureOf(error: unknown, { latest }: Conversation): StepFailure {
   if (error instanceof StepFailure) return error;
   if (error instanceof Mismatch || error instanceof BusError)
     return new StepFailure(error.message, { offendingFrame: latest });
-  if (error instanceof UsageError) return new StepFailure(error.message);
+  if (error instanceof UsageError || error instanceof NoEvidence) return new StepFailure(error.message);
   throw error;
 }
 

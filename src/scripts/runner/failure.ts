@@ -21,6 +21,9 @@ export class StepFailure extends Error {
   }
 }
 
+/** It has turned out that the case cannot tell a sound controller from another. */
+export class NoEvidence extends Error {}
+
 export const STALLED = "the test was held up, and this connection does not say when a frame came";
 
 export function formatTime(time: Micros): string {

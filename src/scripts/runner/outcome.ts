@@ -1,7 +1,8 @@
+import type { Story } from "../controller/story.js";
 import type { Step } from "../steps/step.js";
 import type { Case } from "../syntax/script.js";
 
-export type Outcome =
+export type Outcome = { readonly story?: Story } & (
   | { readonly status: "passed"; readonly checks: number }
   | { readonly status: "not-run"; readonly reason: string }
   | {
@@ -9,7 +10,8 @@ export type Outcome =
       readonly step: Step;
       readonly message: string;
       readonly details: readonly string[];
-    };
+    }
+);
 
 /** A place where cases run. A live case ends early at an `interruption`, and its outcome then means nothing. */
 export type TestTarget = (testCase: Case, interruption?: AbortSignal) => Promise<Outcome>;

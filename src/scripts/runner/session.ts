@@ -2,6 +2,7 @@ import type { Master } from "../../fieldbus/master/master.js";
 import type { Refusal, Row } from "../../fieldbus/script/row.js";
 import type { Clock, Micros } from "../../time/clock.js";
 import type { Task } from "../../time/task.js";
+import type { Bench } from "../controller/bench.js";
 import type { Subject } from "../subject.js";
 import type { Decoded } from "./decoding.js";
 
@@ -48,6 +49,8 @@ export interface Session {
   readonly end: Micros;
   /** A recording has none, so a script's frames have to be found in it. */
   readonly live?: Live;
+  /** It is there when the user's controller is on the bus. */
+  readonly bench?: Bench;
 }
 
 export interface Live {

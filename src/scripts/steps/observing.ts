@@ -5,7 +5,7 @@ import { hex } from "../../base/hex.js";
 import type { Words } from "../../base/words.js";
 import { parseExpectation, settle } from "../../fieldbus/script/expectation.js";
 import { unquoted } from "../../fieldbus/script/expression.js";
-import { Mismatch, parseTime } from "../../fieldbus/script/step.js";
+import { Mismatch } from "../../fieldbus/script/step.js";
 import type { Variables } from "../../fieldbus/script/variables.js";
 import type { Signals } from "../../fieldbus/trace.js";
 import type { Micros } from "../../time/clock.js";
@@ -14,15 +14,7 @@ import { formatTime, StepFailure } from "../runner/failure.js";
 import { observed, seenIn } from "../runner/search.js";
 import type { Subject } from "../subject.js";
 import type { RunContext, ScriptAction, StepTable } from "./step.js";
-import { checkNotEarly, windowIn, type Window } from "./window.js";
-
-/** Without either, the next cycle decides. */
-interface Timing {
-  /** It must come to hold in this time. */
-  readonly window: Window | undefined;
-  /** It must then hold in every cycle for so long. */
-  readonly duration: Micros | undefined;
-}
+import { checkNotEarly, timingIn, windowIn, type Timing } from "./window.js";
 
 interface Reading {
   /** There is none in a cycle whose position is marked as invalid. */
@@ -137,10 +129,6 @@ export function signalIn(signals: Signals, name: string): number | undefined {
   return signals[name] ?? Object.entries(signals).find(([key]) => keyOf(key) === keyOf(name))?.[1];
 }
 
-function timingIn(words: Words, known: Variables): Timing {
-  return { window: windowIn(words, known), duration: words.named("for", (word) => parseTime(word, known)) };
-}
-
 function traitsOf(
   { window, duration }: Timing,
   observes: ScriptAction["observes"],
@@ -169,7 +157,7 @@ async function follow<T>(
       throw mismatch
         ? new Mismatch(`${mismatch.message}, still after ${formatTime(deadline - since)}`)
         : new StepFailure(`no cycle came within ${formatTime(deadline - since)}`);
-    mismatch = mismatchOf(() => judge(cycle));
+    mismatch = Mismatch.of(() => judge(cycle));
     if (mismatch && !window) throw mismatch;
   } while (mismatch);
   const held = conversation.now;
@@ -177,25 +165,16 @@ async function follow<T>(
   if (duration === undefined) return;
   while (conversation.now < held + duration) {
     const cycle = await next(context, timeout);
-    mismatch = conversation.now > held + duration ? undefined : mismatchOf(() => judge(cycle));
+    mismatch = conversation.now > held + duration ? undefined : Mismatch.of(() => judge(cycle));
     if (mismatch) throw new Mismatch(`after ${formatTime(conversation.now - held)}: ${mismatch.message}`);
   }
   conversation.requireNoGap(held, held + duration);
 }
 
-function mismatchOf(judge: () => void): Mismatch | undefined {
-  try {
-    return void judge();
-  } catch (error) {
-    if (error instanceof Mismatch) return error;
-    throw error;
-  }
-}
-
-/** From the master, or in a recording from the next frame that has a position or should have one. */
+/** From our master. In a recording or beside a controller, from the next frame that has a position or should have one. */
 async function nextReading(context: RunContext, limit: Micros): Promise<Reading> {
   const { conversation, connections, subject, expectedNext } = context;
-  if (context.isLive)
+  if (context.isLive && !context.bench)
     return conversation.during(
       connections.use(subject, (encoder) => encoder.reading()),
       expectedNext,
@@ -203,9 +182,12 @@ async function nextReading(context: RunContext, limit: Micros): Promise<Reading>
   const sought = observed("a position", subject, ({ kind }) => kind === "position" || kind === "errors");
   const found = await conversation.watch(sought, limit, expectedNext);
   if (!found)
-    throw new StepFailure(`the recording has no position${inTime(limit) || " from here on"}`, {
-      final: limit === Infinity,
-    });
+    throw new StepFailure(
+      `${context.isLive ? "there was" : "the recording has"} no position${inTime(limit) || " from here on"}`,
+      {
+        final: limit === Infinity,
+      },
+    );
   const seen = seenIn(found, subject);
   return {
     position: seen.find((each) => each.kind === "position")?.position,

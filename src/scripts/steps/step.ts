@@ -4,6 +4,7 @@ import type { RowStep } from "../../fieldbus/script/row.js";
 import type { Action, StepContext } from "../../fieldbus/script/step.js";
 import type { Variables } from "../../fieldbus/script/variables.js";
 import type { Micros } from "../../time/clock.js";
+import type { Bench, Means } from "../controller/bench.js";
 import type { Connections } from "../runner/connections.js";
 import type { Conversation } from "../runner/conversation.js";
 import type { Sought } from "../runner/search.js";
@@ -14,6 +15,9 @@ export interface RunContext extends StepContext {
   readonly subject: Subject;
   readonly conversation: Conversation;
   readonly connections: Connections;
+  readonly bench: Bench | undefined;
+  /** The step is only a condition of its case. */
+  readonly isCondition: boolean;
   /** What the steps after this one may still find among the frames that pass now. */
   readonly expectedNext: () => Sought[];
 }
@@ -34,6 +38,11 @@ export interface ScriptAction extends Action<RunContext> {
   /** The frames before it still count after it. */
   readonly keepsFrames?: boolean;
   readonly isWait?: boolean;
+  /** It is about the user's controller. This names the evidence that it needs, if the run lacks that. */
+  readonly needsOfBench?: (means: Means) => string | false;
+  readonly needsBaseline?: boolean;
+  /** What it looks for in the controller's output. */
+  readonly phrase?: string;
   /** Its pattern, as it is written and as frames are spelt, and what it does with such frames. */
   readonly pattern?: {
     readonly source: string;

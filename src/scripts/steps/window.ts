@@ -23,6 +23,18 @@ export function windowIn(words: Words, known: Variables): Window | undefined {
   });
 }
 
+/** Without either, the next cycle decides. */
+export interface Timing {
+  /** It must come to hold in this time. */
+  readonly window: Window | undefined;
+  /** It must then hold in every cycle for so long. */
+  readonly duration: Micros | undefined;
+}
+
+export function timingIn(words: Words, known: Variables): Timing {
+  return { window: windowIn(words, known), duration: words.named("for", (word) => parseTime(word, known)) };
+}
+
 export function checkNotEarly(window: Window | undefined, took: Micros, offendingFrame?: Placed): void {
   if (window && window.earliest > Math.max(took, 0))
     throw new StepFailure(

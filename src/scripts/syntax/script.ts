@@ -1,7 +1,8 @@
 /** From the lines of a script to its cases. */
 import { at, UsageError } from "../../base/errors.js";
-import { expected, parseInteger } from "../../base/parse.js";
+import { expected, parseChoice, parseInteger } from "../../base/parse.js";
 import { Words } from "../../base/words.js";
+import { CATALOGUE } from "../../buses/index.js";
 import { unquoted } from "../../fieldbus/script/expression.js";
 import { parseTime } from "../../fieldbus/script/step.js";
 import type { Variables } from "../../fieldbus/script/variables.js";
@@ -14,7 +15,7 @@ import { readStep } from "./step-line.js";
 import { tokensIn } from "./tokens.js";
 
 const DEFAULT_TIMEOUT: Micros = SECOND;
-const KEYWORDS = ["case", "setup", "needs", "ruling", "timeout", "repeat", "for", "include"];
+const KEYWORDS = ["case", "setup", "needs", "only", "why", "ruling", "timeout", "repeat", "for", "include"];
 
 export interface Case {
   readonly file: string;
@@ -26,6 +27,8 @@ export interface Case {
   declaresChanges: boolean;
   /** What it takes the device to do, where the manual is silent or contradicts itself. */
   ruling?: string;
+  /** Why it matters, and what is right. */
+  why?: string;
 }
 
 /** What holds from a line on. Each case begins with what holds above the first. */
@@ -49,6 +52,8 @@ class ScriptReader {
   private state: State;
   private inSetUp = false;
   private allChange = false;
+  /** The present case is for another bus, whose steps and faults may not even be read here. */
+  private isLeftOut = false;
 
   constructor(
     private readonly file: string,
@@ -65,6 +70,7 @@ class ScriptReader {
   read(line: Line): void {
     const title = /^\s*case(?=[\s:]|$)(.*)$/is.exec(line.text)?.[1];
     if (title !== undefined) return void this.begin(title.trim() || `case at line ${line.line}`, line);
+    if (this.isLeftOut) return;
     const { tokens, comment } = tokensIn(line.text);
     const words = new Words(tokens);
     const current = this.cases.at(-1);
@@ -73,7 +79,11 @@ class ScriptReader {
         throw new UsageError("a file has one setup, above its first case and step");
       this.inSetUp = true;
     } else if (words.skip("timeout")) this.state.timeout = parseTime(words.next(), this.state.known);
-    else if (words.skip("ruling")) {
+    else if (words.skip("only")) this.keepOnlyOn(words.rest());
+    else if (words.skip("why")) {
+      if (!current) throw new UsageError("why stands in a case");
+      current.why = [current.why ?? [], quotedIn(words.next())].flat().join(" ");
+    } else if (words.skip("ruling")) {
       if (!current || current.ruling)
         throw new UsageError("a ruling stands in a case, and each case may have one");
       current.ruling = quotedIn(words.next());
@@ -99,7 +109,21 @@ class ScriptReader {
     steps.push({ ...line, text: tokens.join(" "), action, subject, timeout, need });
   }
 
+  private keepOnlyOn(buses: readonly string[]): void {
+    const names = (buses.length > 0 ? buses : [undefined]).map((bus) =>
+      parseChoice(
+        bus,
+        CATALOGUE.map(({ name }) => name),
+      ),
+    );
+    if (this.cases.length === 0 || this.state.steps.length > this.above.steps.length)
+      throw new UsageError("only stands in a case, above its steps");
+    this.isLeftOut = !names.includes(this.subjects.tested.bus.kind.name);
+    if (this.isLeftOut) this.cases.pop();
+  }
+
   private begin(name: string, { line }: Line): void {
+    this.isLeftOut = false;
     const { above, file } = this;
     this.state = { ...above, steps: [...above.steps], known: new Map(above.known) };
     this.cases.push({ file, name, line, steps: this.state.steps, declaresChanges: this.allChange });

@@ -5,6 +5,7 @@ import { alternatives, quote } from "../../base/text.js";
 import { Words } from "../../base/words.js";
 import type { Variables } from "../../fieldbus/script/variables.js";
 import { readCommand } from "../steps/commands.js";
+import { CONTROLLER_STEPS } from "../steps/controller.js";
 import { FRAME_STEPS } from "../steps/frames.js";
 import { MASTER_STEPS } from "../steps/master.js";
 import { OBSERVING_STEPS, readCyclicValue } from "../steps/observing.js";
@@ -12,7 +13,13 @@ import { PLAIN_STEPS } from "../steps/plain.js";
 import type { ScriptAction, StepTable } from "../steps/step.js";
 import { bindNodeId, type Subject, type Subjects } from "../subject.js";
 
-const COMMON: StepTable = { ...FRAME_STEPS, ...PLAIN_STEPS, ...MASTER_STEPS, ...OBSERVING_STEPS };
+const COMMON: StepTable = {
+  ...FRAME_STEPS,
+  ...PLAIN_STEPS,
+  ...MASTER_STEPS,
+  ...OBSERVING_STEPS,
+  ...CONTROLLER_STEPS,
+};
 const tables = new WeakMap<Subject, StepTable>();
 
 /** `others` are the keywords that the caller has dealt with, for the message. */

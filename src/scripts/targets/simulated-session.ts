@@ -21,7 +21,7 @@ export function joinSimulation(
   }: { readonly simulation: Simulation; readonly wiringOf: (subject: Subject) => Wiring },
   tested: Subject,
   steps: readonly Step[],
-): Required<Session> {
+): Session & { readonly live: Live } {
   const clock = simulation.clock as VirtualClock;
   const subjects = [...new Set([tested, ...subjectsOf(steps)])];
   const hearing = new Hearing(subjects, (subject) => needsDecoding(steps, subject, true));

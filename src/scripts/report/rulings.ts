@@ -1,8 +1,8 @@
 /** The cases that rest on our reading of a manual, as an owner of the device can send them to us. */
-import { hex } from "../base/hex.js";
-import { printable } from "../base/text.js";
-import type { FoundDevice } from "../fieldbus/master/api.js";
-import { failureLines, type Result } from "./report.js";
+import { hex } from "../../base/hex.js";
+import { printable } from "../../base/text.js";
+import type { FoundDevice } from "../../fieldbus/master/api.js";
+import { failureLines, type Result } from "./results.js";
 
 const HEADINGS = {
   failed: "The device differs",
