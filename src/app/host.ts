@@ -9,6 +9,7 @@ import { CaptureFile } from "../capture/writer.js";
 import { askForRealTime } from "../os/realtime.js";
 import type { OpenWiring } from "../panel/context.js";
 import type { ControlPort } from "../panel/control-port.js";
+import { watchFaults } from "../panel/fault-notes.js";
 import { PanelServer } from "../panel/server.js";
 import type { Simulation } from "../simulation/simulation.js";
 import type { Wiring } from "../simulation/wiring.js";
@@ -82,8 +83,7 @@ export class Host {
       );
     };
     const nodes = this.mountAll();
-    if (options.trace) this.backlogs.push([this.stdout]);
-    if (options.trace) wires.forEach((wire) => this.trace(wire));
+    if (options.trace) this.trace(wires);
     if (options.capture !== undefined) this.capture(options.capture, wires);
     beforePower?.();
     for (const [node, each] of nodes) switchOn(node, each);
@@ -222,7 +222,17 @@ export class Host {
     if (!address.named && port !== defaultPort) this.busyDefaults.push(defaultPort);
   }
 
-  private trace({ wiring: { wire, network }, channel }: OpenWiring): void {
+  private trace(wires: readonly OpenWiring[]): void {
+    this.backlogs.push([this.stdout]);
+    for (const wire of wires) this.traceFrames(wire);
+    // As a comment, which canplayer and log2asc pass over.
+    watchFaults({ simulation: this.simulation, wires }, (text, channel) => {
+      const time = this.unixTime();
+      this.stdout.write(() => `# (${formatSeconds(time)}) ${channel} ${text}`);
+    });
+  }
+
+  private traceFrames({ wiring: { wire, network }, channel }: OpenWiring): void {
     const print = (line: (time: Micros, channel: string) => string, time = this.unixTime()): void =>
       this.stdout.write(() => line(time, channel));
     if (wire.watchInNotation) return wire.watchInNotation(print);
@@ -236,7 +246,7 @@ export class Host {
   }
 
   private capture(path: string, wires: readonly OpenWiring[]): void {
-    let file;
+    let file: CaptureFile;
     try {
       file = new CaptureFile(path, this.log);
     } catch (error) {
@@ -249,6 +259,7 @@ export class Host {
       const write = file.addInterface(channel, capture.linkType);
       capture.watch((packet) => write(this.unixTime(), packet));
     }
+    watchFaults({ simulation: this.simulation, wires }, (text) => file.addNote(this.unixTime(), text));
   }
 
   private unixTime(): Micros {

@@ -5,7 +5,7 @@ import type { Log } from "../base/log.js";
 import type { Micros } from "../time/clock.js";
 import type { Backlog } from "../base/backlog.js";
 
-const Block = { section: 0x0a0d0d0a, interface: 1, packet: 6 };
+const Block = { section: 0x0a0d0d0a, interface: 1, packet: 6, journal: 9 };
 const BYTE_ORDER = 0x1a2b3c4d;
 const NAME_OPTION = 2;
 const LONGEST_BLOCK = 1552;
@@ -55,6 +55,15 @@ export class CaptureFile implements Backlog {
         const head = new ByteWriter().u32(number).integers(8, [time]).u32(frame.length, frame.length);
         return block(Block.packet, head.bytes(frame).align(4));
       });
+  }
+
+  /**
+   * Writes one line of text as a journal entry, which Wireshark lists among the packets and libpcap passes over.
+   * A packet's comment would have to wait for a packet, which a silent bus never brings.
+   */
+  addNote(unixTime: Micros, text: string): void {
+    const entry = `__REALTIME_TIMESTAMP=${Math.round(unixTime)}\nMESSAGE=${text}\n`;
+    this.write(() => block(Block.journal, new ByteWriter().bytes(new TextEncoder().encode(entry)).align(4)));
   }
 
   fill(): number {

@@ -46,7 +46,11 @@ export function streamEvents(
     setInterval(sendNodes, intervalMs),
     ...(node || tap ? [setInterval(sendFast, FAST_PERIOD_MS)] : []),
   ];
+  const stopListening = simulation.faultEvents.listen((event) =>
+    send("fault", JSON.stringify({ ...event, timeMs: simulation.now })),
+  );
   response.on("close", () => {
+    stopListening();
     timers.forEach(clearInterval);
     tap?.close();
   });

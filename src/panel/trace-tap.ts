@@ -1,11 +1,17 @@
 import type { TraceEntry } from "../fieldbus/view.js";
 import { formatSeconds, type Micros } from "../time/clock.js";
 import type { PanelContext } from "./context.js";
+import { watchFaults } from "./fault-notes.js";
 
 /** This many frames may wait between two batches. A CAN wire carries a twentieth of that at most. */
 const MOST_WAITING = 10_000;
 
-export interface TraceLine extends TraceEntry {
+interface Entry extends TraceEntry {
+  /** It has no frame, and tells of the start or the end of a fault. */
+  readonly isFault?: boolean;
+}
+
+export interface TraceLine extends Entry {
   /** It is Unix time, as candump gives it. */
   readonly time: string;
   readonly channel?: string;
@@ -14,17 +20,20 @@ export interface TraceLine extends TraceEntry {
 /** Notes the frames of all wires as they pass, and has them put in words later, off the hot path. */
 export class TraceTap {
   private readonly stops: (() => void)[];
-  private waiting: { words: () => TraceEntry[]; time: Micros; channel: string }[] = [];
+  private waiting: { words: () => Entry[]; time: Micros; channel: string }[] = [];
   private missed = 0;
 
-  constructor({ simulation: { clock }, wires }: PanelContext) {
-    this.stops = wires.map(({ wiring, channel }) =>
-      wiring.network.watch((words) => {
-        if (this.waiting.length < MOST_WAITING)
-          this.waiting.push({ words, time: clock.epoch + clock.now(), channel });
-        else this.missed++;
-      }),
-    );
+  constructor(context: PanelContext) {
+    const { clock } = context.simulation;
+    const note = (words: () => Entry[], channel: string): void => {
+      if (this.waiting.length < MOST_WAITING)
+        this.waiting.push({ words, time: clock.epoch + clock.now(), channel });
+      else this.missed++;
+    };
+    this.stops = [
+      ...context.wires.map(({ wiring, channel }) => wiring.network.watch((words) => note(words, channel))),
+      watchFaults(context, (text, channel) => note(() => [{ text, isFault: true }], channel)),
+    ];
   }
 
   take(): TraceLine[] {

@@ -87,6 +87,11 @@ export class Simulation {
     if (this.clock instanceof VirtualClock) this.lockStep = new LockStep(this.clock, log);
     this.wirings = new Wirings(buses, this.clock, log);
     this.faultEvents = new Signal(this.clock);
+    this.faultEvents.listen(({ node, words: fault, isStart, strikes }) =>
+      isStart
+        ? log.info("a fault began", { node, fault })
+        : log.info("a fault ended", { node, fault, strikes }),
+    );
     this.runner = new TaskRunner(this.clock, this.lockStep);
     this.schedule = new Schedule(this.clock, log, (job) => this.runJob(job));
     if (bitRate !== undefined) this.setBitRate(bitRate);
@@ -264,7 +269,11 @@ export class Simulation {
   /** @internal */
   removeNodes(): void {
     this.schedule.clear();
-    this.clock.atomically(() => this.members.splice(0).forEach((node) => node.remove()));
+    this.clock.atomically(() => {
+      // They stay members meanwhile, so that a trace can place the end of their faults.
+      for (const node of this.members) node.remove();
+      this.members.length = 0;
+    });
   }
 
   /** Adds a node with checked settings, and leaves it switched off. @internal */

@@ -63,7 +63,7 @@ export class Trace {
         line.frame && line.frame.length > LONGEST_FRAME
           ? `${line.frame.slice(0, LONGEST_FRAME - 1)}…`
           : line.frame;
-      const text = `${timeOfDay(line.time)}  ${(frame ?? "!! problem").padEnd(LONGEST_FRAME)}  ${line.text}`;
+      const text = `${timeOfDay(line.time)}  ${(frame ?? `!! ${kindOf(line)}`).padEnd(LONGEST_FRAME)}  ${line.text}`;
       const className = line.frame ? (line.tone ?? "") : "warn";
       show(view.children[i] ?? view.appendChild(element("div")), text, className);
     });
@@ -83,11 +83,14 @@ export class Trace {
   }
 }
 
+/** Of a line that has no frame. */
+const kindOf = ({ isFault }: TraceLine): string => (isFault ? "fault" : "problem");
+
 const searchTexts = new WeakMap<TraceLine, string>();
 
 /** Kept, because a filter that finds little looks through every line at each redraw. */
 function searchText(line: TraceLine): string {
-  const text = searchTexts.get(line) ?? `${line.frame ?? "problem"} ${line.text}`.toLowerCase();
+  const text = searchTexts.get(line) ?? `${line.frame ?? kindOf(line)} ${line.text}`.toLowerCase();
   searchTexts.set(line, text);
   return text;
 }
