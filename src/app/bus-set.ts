@@ -33,7 +33,9 @@ export class BusSet {
   /** Leaves out what is meant for the nodes of another bus. */
   share(options: NodeOptions, kind: BusKind): NodeOptions {
     const isForOthers = (owner = kind): boolean => owner !== kind && this.kinds.includes(owner);
-    return Object.fromEntries(Object.entries(options).filter(([key]) => !isForOthers(ownerOf(key))));
+    return Object.fromEntries(
+      Object.entries(options).filter(([key]) => !isForOthers(ownerOf(key, kind, ...this.kinds))),
+    );
   }
 
   wireFor(

@@ -116,7 +116,7 @@ async function wiresWithoutNodes(
   const named = [
     model === undefined ? undefined : kindOf({ model }),
     CATALOGUE.find((kind) => name !== EMBEDDED && kind.ownsWire(name)),
-    ...Object.keys(process).map(ownerOf),
+    ...Object.keys(process).map((key) => ownerOf(key)),
   ].filter((kind) => kind !== undefined);
   const kinds = named.length > 0 ? [...new Set(named)] : [DEFAULT_BUS];
   const buses = new BusSet(kinds);
@@ -178,7 +178,7 @@ async function configIn(file: string | undefined): Promise<Config> {
 }
 
 /**
- * The later level wins, but lists add up. A model and a file in its place are one choice, and
+ * The later level wins, but lists add up. A model and a file in its place are one choice, unless the file goes over the model, and
  * a node with a motion of its own does not follow the one that the top level names.
  */
 function merged(levels: readonly NodeOptions[]): NodeOptions {
@@ -186,7 +186,11 @@ function merged(levels: readonly NodeOptions[]): NodeOptions {
   const all: Partial<Record<keyof NodeOptions, unknown>> = {};
   for (const level of levels) {
     if (level === levels[1] && (movesItself(level) || level.actuator)) delete all.follow;
-    if (choices.some((key) => level[key] !== undefined)) for (const key of choices) delete all[key];
+    const given = choices.filter((key) => level[key] !== undefined);
+    const goTogether = (key: (typeof choices)[number]): boolean =>
+      kindOf(all) === kindOf(level) &&
+      [key, ...given].some((each) => NODE_SETTINGS[each].modelFile?.goesOverModel);
+    if (given.length > 0) for (const key of choices.filter((each) => !goTogether(each))) delete all[key];
     for (const [key, value] of Object.entries(pick(level, NODE_OPTIONS)) as [keyof NodeOptions, unknown][])
       if (value !== undefined) all[key] = NODE_OPTIONS[key].addsUp ? [all[key] ?? [], value].flat() : value;
   }

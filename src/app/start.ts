@@ -1,6 +1,7 @@
 /** Puts planned nodes into a simulation. */
 
 import { at } from "../base/errors.js";
+import { tableOf } from "../device/recognition.js";
 import type { Reading, Recording } from "../simulation/motion-file/read.js";
 import type { AnyNode } from "../simulation/node.js";
 import type { Simulation } from "../simulation/simulation.js";
@@ -8,8 +9,8 @@ import type { Wiring } from "../simulation/wiring.js";
 import type { PlannedNode } from "./plan.js";
 import type { PlannedMotion } from "./planned-motion.js";
 
-/** Each recording is logged once, however many nodes play it. */
-const logged = new WeakSet<Recording>();
+/** Each recording and each file's table is logged once, however many nodes share it. */
+const logged = new WeakSet<object>();
 
 export function mount(
   simulation: Simulation,
@@ -38,6 +39,10 @@ export function couple(simulation: Simulation, nodes: readonly Mounted[]): Mount
 }
 
 export function switchOn(node: AnyNode, planned: PlannedNode): void {
+  const { findings } = planned.model;
+  if (findings && !logged.has(findings))
+    node.device.log.info("what was made of the file", { file: planned.modelFile, table: tableOf(findings) });
+  if (findings) logged.add(findings);
   const motion = node.shaft.leader ? undefined : planned.motion;
   let reading: Reading | undefined;
   const play = ({ file, loop, source }: PlannedMotion): void =>

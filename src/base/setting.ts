@@ -17,8 +17,8 @@ export interface Setting<T = unknown> {
   readonly isPath?: boolean;
   /** Only the models that name it among their `variants` take it. */
   readonly isVariant?: boolean;
-  /** It takes the place of a model. The library is given the content, and the command the path. */
-  readonly modelFile?: { readonly largest: number };
+  /** It takes the place of a model, or may go over one. The library is given the content, and the command the path. */
+  readonly modelFile?: { readonly largest: number; readonly goesOverModel?: boolean };
   /** The command takes a list such as 1-4,9, and makes a node for each. */
   readonly enumerates?: boolean;
   /** Derives the value of the node at `index` from one that was given for several nodes. */
@@ -52,6 +52,18 @@ export const choice = <T extends string | number>(
   help: string,
   choices: readonly T[],
 ): Setting<T> => setting(argument, help, (value) => parseChoice(value, choices));
+export const modelFile = (
+  help: string,
+  facts: NonNullable<Setting["modelFile"]>,
+): Setting<Uint8Array | string> => ({
+  ...setting("file", help, (value) => {
+    // A text of one line is a path, which the library does not open.
+    if (value instanceof Uint8Array || (typeof value === "string" && /[\r\n]|^\s*</.test(value)))
+      return value;
+    throw expected("the content of the file, as from readFileSync", value);
+  }),
+  modelFile: facts,
+});
 export const variant = <T>(base: Setting<T>): Setting<T> => ({ ...base, isVariant: true });
 
 export const pairs = (

@@ -46,10 +46,17 @@ export function createLogger(): Logger {
 }
 
 function readable(line: string): string {
-  const { level, time, msg, ...fields } = JSON.parse(line) as { level: number; time: number; msg: string };
+  const {
+    level,
+    time,
+    msg,
+    table = [],
+    ...fields
+  } = JSON.parse(line) as { level: number; time: number; msg: string; table?: string[] };
   const details = Object.entries(fields).map(
     ([name, value]) => `${name}=${typeof value === "string" ? value : JSON.stringify(value)}`,
   );
   const label = (pino.levels.labels[level] ?? "").padEnd(5);
-  return printable([`${new Date(time).toTimeString().slice(0, 8)} ${label} ${msg}`, ...details].join("  "));
+  const head = [`${new Date(time).toTimeString().slice(0, 8)} ${label} ${msg}`, ...details].join("  ");
+  return [head, ...table.map((row) => `  ${row}`)].map(printable).join("\n");
 }

@@ -1,6 +1,7 @@
 import type { Resolution } from "../encoder/channel.js";
 import type { Ratings } from "../encoder/encoder.js";
 import type { Geometry } from "../sensor/sensor.js";
+import type { Finding } from "./recognition.js";
 
 /** A kind of encoder with its nameplate filled in. It is data: any number of devices can be built from it. */
 export interface EncoderModel {
@@ -20,11 +21,16 @@ export interface EncoderModel {
   readonly safeRevolutions?: number;
   /** The lines of a vendor's file that were not taken as they stand. */
   readonly remarks?: readonly string[];
+  /** What became of each part of the vendor's file that it was made from. */
+  readonly findings?: readonly Finding[];
+  /** Names the device that such a file describes. It is written into state files, so that no other device takes them. */
+  readonly storedIdentity?: string;
 }
 
 /** What stored offsets and counts depend on. It is written into state files, so it must never change. */
 export function storedKindOf(model: EncoderModel): string {
-  const { name, geometry, nominalResolution: resolution = model.resolution } = model;
+  const name = [model.name, model.storedIdentity ?? []].flat().join(" ");
+  const { geometry, nominalResolution: resolution = model.resolution } = model;
   if (geometry.kind === "linear") return [name, "linear", model.storedScale ?? []].flat().join(", ");
   return `${name}, ${resolution.stepsPerUnit} steps x ${resolution.revolutions} revolutions`;
 }

@@ -56,7 +56,12 @@ export const MODEL_FILES = NODE_KEYS.filter((key) => NODE_SETTINGS[key].modelFil
 
 export function kindOf(settings: object): CatalogueEntry {
   const { model } = settings as CommonSettings;
-  return CATALOGUE.find(({ models }) => models.some((name) => name === model)) ?? DEFAULT_BUS;
+  const file = givenIn(settings).find((key) => MODEL_FILES.includes(key));
+  return (
+    CATALOGUE.find(({ models }) => models.some((name) => name === model)) ??
+    (file && ownerOf(file)) ??
+    DEFAULT_BUS
+  );
 }
 
 /** Settings for a device on a bus that is known. Where they name no model, it is that bus's first. */
@@ -68,9 +73,12 @@ export function withModelOf<Settings extends object>(kind: BusKind, settings: Se
   throw new UsageError(`that model is a ${own.title} device, and the bus is ${kind.title}`);
 }
 
-/** The bus whose own setting it is, if it is not common to all. */
-export function ownerOf(key: string): CatalogueEntry | undefined {
-  return CATALOGUE.find((kind) => Object.hasOwn({ ...nodeSettingsOf(kind), ...wireSettingsOf(kind) }, key));
+/** The bus whose own setting it is, if it is not common to all. Of several that have it, it is the `preferred` one. */
+export function ownerOf(key: string, ...preferred: readonly BusKind[]): CatalogueEntry | undefined {
+  const owners = CATALOGUE.filter((kind) =>
+    Object.hasOwn({ ...nodeSettingsOf(kind), ...wireSettingsOf(kind) }, key),
+  );
+  return preferred.flatMap(({ name }) => owners.filter((owner) => owner.name === name))[0] ?? owners[0];
 }
 
 /** Refuses the settings that mean nothing for the model's bus. */
@@ -78,7 +86,7 @@ export function checkFit(settings: CommonSettings): void {
   const kind = kindOf(settings);
   const name = settings.model ?? kind.models[0];
   for (const key of givenIn(settings)) {
-    const owner = ownerOf(key) ?? kind;
+    const owner = ownerOf(key, kind) ?? kind;
     if (owner !== kind)
       throw new UsageError(
         `${kebabCase(key)} is a setting of ${owner.title}, and ${name} is a ${kind.title} device`,
@@ -88,7 +96,8 @@ export function checkFit(settings: CommonSettings): void {
       throw new UsageError(
         `${kebabCase(key)} does not apply to ${name}, whose identity is ${kind.identity.map(kebabCase).join(", ") || "fixed"}`,
       );
-    if (NODE_SETTINGS[key].modelFile && settings.model !== undefined)
+    const { modelFile } = NODE_SETTINGS[key];
+    if (modelFile && !modelFile.goesOverModel && settings.model !== undefined)
       throw new UsageError(`an ${key.toUpperCase()} takes the place of a model; give only one of them`);
   }
 }

@@ -1,7 +1,7 @@
 import { expected, parseChoice } from "../../base/parse.js";
 import type { CommonSettings } from "../../device/api.js";
 import type { BusKind } from "../../fieldbus/kind.js";
-import { choice, pairs, setting, toggle, variant, type TableOf } from "../../base/setting.js";
+import { choice, modelFile, pairs, setting, toggle, variant, type TableOf } from "../../base/setting.js";
 import { interfaceState, isInterfaceName } from "../../os/interfaces.js";
 import type { DeviceSettings, NodeSettings } from "./api.js";
 import { DRIVE_MODEL, MODEL_NAMES, OPTIONS, type Option } from "./models/nameplate.js";
@@ -13,13 +13,7 @@ import type { CanWireSettings } from "./wire/settings.js";
 export const parseBitRate = (value: unknown): number => parseChoice(value, BIT_RATES);
 
 const nameplate: TableOf<Omit<DeviceSettings, keyof CommonSettings>> = {
-  eds: {
-    ...setting("file", "be the encoder that this EDS or DCF describes", (value) => {
-      if (value instanceof Uint8Array || (typeof value === "string" && /[\r\n]/.test(value))) return value;
-      throw expected("the content of the file, as from readFileSync", value);
-    }),
-    modelFile: { largest: LARGEST_EDS },
-  },
+  eds: modelFile("be the encoder that this EDS or DCF describes", { largest: LARGEST_EDS }),
   options: variant(
     setting(
       "list",

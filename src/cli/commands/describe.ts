@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { UsageError } from "../../base/errors.js";
 import { kebabCase, printable, toByteString } from "../../base/text.js";
+import { tableOf } from "../../device/recognition.js";
 import type { DescriptionFile } from "../../device/device.js";
 import { writeFile } from "../../app/files/access.js";
 import { checkOutputs, fileUse, STDOUT } from "../../app/files/overlap.js";
@@ -24,6 +25,10 @@ interface Selection {
 export async function describe({ out, ...flags }: DescribeFlags, withoutEffect: string[]): Promise<void> {
   const selection = await select(flags);
   printRemarks(selection.nodes);
+  const tables = new Set(
+    selection.nodes.flatMap(({ model: { findings } }) => (findings ? tableOf(findings).join("\n") : [])),
+  );
+  for (const table of tables) process.stderr.write(`${table}\n`);
   const files = new Map<string, DescriptionFile>();
   for (const file of filesOf(selection)) {
     const key = out === undefined ? "stdout" : file.name;
