@@ -2,7 +2,7 @@
 
 import { at } from "../base/errors.js";
 import { tableOf } from "../device/recognition.js";
-import type { Reading, Recording } from "../simulation/motion-file/read.js";
+import type { Reading } from "../simulation/motion-file/read.js";
 import type { AnyNode } from "../simulation/node.js";
 import type { Simulation } from "../simulation/simulation.js";
 import type { Wiring } from "../simulation/wiring.js";

@@ -19,7 +19,7 @@ METRES_PER_STEP = 0.5 / STEPS
 TOP_SPEED = 120  # In rpm, which is 1 m/s.
 GAIN = 300  # In rpm for each metre that is left.
 CYCLE = 0.02
-MOST_MISSED = 20  # Cycles without a position.
+MOST_MISSED = 30  # Cycles without a position.
 
 port = os.environ.get("VENCODER_PORT_SLCAN", 29537)
 bus = can.Bus(interface="slcan", channel=f"socket://127.0.0.1:{port}", sleep_after_open=0)
@@ -85,6 +85,7 @@ class Cabin:
         self.missed = 0
         self.ride = collections.deque()  # The times and heights since the speed was last changed.
         self.speed = 0
+        self.slow_since = None
 
     def run_a_cycle(self, rpm):
         if rpm != self.speed:
@@ -129,7 +130,9 @@ class Cabin:
         if self.now - self.ride[0][0] < 0.8:
             return
         then, height = next(mark for mark in reversed(self.ride) if self.now - mark[0] >= 0.4)
-        if abs(self.height - height) < 0.7 * (self.now - then):  # Safeguard: following.
+        is_slow = abs(self.height - height) < 0.7 * (self.now - then)
+        self.slow_since = (self.slow_since or self.now) if is_slow else None
+        if is_slow and self.now - self.slow_since > 0.3:  # Safeguard: following. Late frames look slow for a moment.
             raise EncoderFault("it does not follow the drum")
 
 

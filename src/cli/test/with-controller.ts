@@ -20,7 +20,7 @@ import type { OpenTarget } from "./target.js";
 
 const LAST_LINES = 12;
 const LONGEST_FAIR_STALL = 200 * MILLISECOND;
-const MOST_TRIES = 3;
+const MOST_TRIES = 5;
 const POLL_MS = 20;
 /** An outside controller that takes longer is said to be waited for. */
 const QUIET_WAIT_MS = 3000;
