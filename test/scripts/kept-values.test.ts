@@ -14,6 +14,17 @@ test("bytes that a read has kept stand in a pattern", async () => {
   expect(await verdicts([script], FLAGS)).toEqual({ [script]: "passed" });
 });
 
+test("a let between a step and its pattern loses no frame", async () => {
+  const script = "connect\nread modules\nlet $MODULE = 0xF0 + 1\n< 68????68??????3E3B.$MODULE:1*";
+  expect(await verdicts([script], { model: "tr-la-profibus" })).toEqual({ [script]: "passed" });
+});
+
+test("a let that cannot be worked out fails at its own line", async () => {
+  const script = "read groups as $ZERO\nread modules\nlet $X = 1 / $ZERO\n< 68$X:1*";
+  const found = await outcomes([script], { model: "tr-la-profibus" });
+  expect(found[script]).toMatchObject({ status: "failed", step: { line: 3 } });
+});
+
 test("a failure names a loop's long word by its beginning", async () => {
   const script = `for $ROW in ${"F".repeat(400)}\n< $ROW\nend`;
   const { step } = (await outcomes([script], FLAGS))[script];

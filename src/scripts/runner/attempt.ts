@@ -117,16 +117,28 @@ function failureOf(error: unknown, { latest }: Conversation): StepFailure {
  */
 function expectedNext(steps: readonly Step[], index: number, variables: Variables): Sought[] {
   const [sought, changing, own]: [Sought[], Set<string>, Variables] = [[], new Set(), new Map(variables)];
+  const isKnown = (text = ""): boolean => ![...changing].some((name) => text.toUpperCase().includes(name));
   for (let i = index; ; i++) {
     const step = steps[i];
     if (!step || (i > index && !step.action.keepsFrames)) return sought;
+    bindNodeId(own, step.subject);
+    if (isKnown(step.text) && assigns(step, own)) continue;
     if (i > index && step.action.sought) {
-      const pattern = step.action.pattern?.source.toUpperCase() ?? "";
-      if ([...changing].some((name) => pattern.includes(name))) return sought;
-      bindNodeId(own, step.subject);
+      if (!isKnown(step.action.pattern?.source)) return sought;
       sought.push(step.action.sought(own, step.subject));
     }
     const name = /\b(?:AS|LET) (\$\w+)/.exec(step.text.toUpperCase())?.[1];
     if (name) changing.add(name);
+  }
+}
+
+/** A sum that cannot be worked out fails in its own turn. */
+function assigns({ action: { assign } }: Step, variables: Variables): boolean {
+  try {
+    assign?.(variables);
+    return assign !== undefined;
+  } catch (error) {
+    if (error instanceof UsageError) return false;
+    throw error;
   }
 }

@@ -32,10 +32,8 @@ export const PLAIN_STEPS: StepTable = {
     const copied = (variables: Variables): Variable | false =>
       isVariableName(text) && variable(text, variables);
     known.set(name, copied(known) || { value: operand(known) });
-    return {
-      ...PLAIN,
-      run: ({ variables }) =>
-        void variables.set(name, copied(variables) || { value: evaluate(operand, variables) }),
-    };
+    const assign = (variables: Variables): void =>
+      void variables.set(name, copied(variables) || { value: evaluate(operand, variables) });
+    return { ...PLAIN, assign, run: ({ variables }) => assign(variables) };
   },
 };

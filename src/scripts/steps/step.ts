@@ -35,6 +35,8 @@ export interface ScriptAction extends Action<RunContext> {
   readonly rowStep?: (variables: Variables) => RowStep;
   /** What it waits for, if that may be among the frames that came during the steps before it. */
   readonly sought?: (variables: Variables, subject: Subject) => Sought;
+  /** All that a `let` does, so that a pattern behind it can be sought ahead. */
+  readonly assign?: (variables: Variables) => void;
   /** The frames before it still count after it. */
   readonly keepsFrames?: boolean;
   readonly isWait?: boolean;
