@@ -118,7 +118,7 @@ describe("on INTERBUS", () => {
       simulation.advance(50);
       return read(8000, 2);
     }
-    return { master, encoder, answerTo, out: () => read(9000, 2) };
+    return { simulation, master, encoder, answerTo, out: () => read(9000, 2) };
   }
 
   test("K3 echoes a parameter (3.3), and the master then counts by it", async () => {
@@ -127,6 +127,14 @@ describe("on INTERBUS", () => {
     await expect(encoder.position()).rejects.toThrow("the word that was set by hand keeps the position away");
     expect(await answerTo(0x8000_0000)).toBe("00003C00");
     expect([await encoder.read("coding"), await encoder.position(), out()]).toEqual([5, 0x2800, "00000000"]);
+  });
+
+  test("a position is refused at once while a request stands, so the next word need not wait", async () => {
+    const { simulation, encoder, answerTo } = await connected("tr");
+    await answerTo(0x8200_0000);
+    const before = simulation.now;
+    await expect(encoder.position()).rejects.toThrow("the word that was set by hand keeps the position away");
+    expect(simulation.now - before).toBeLessThan(20);
   });
 
   test("a K3 malfunction stands until it is acknowledged (5.1.1)", async () => {

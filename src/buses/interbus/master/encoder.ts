@@ -8,11 +8,13 @@ import { RemoteEncoder, type Reading } from "../../../fieldbus/master/remote-enc
 import type { Scale } from "../../../fieldbus/master/speedometer.js";
 import type { Micros } from "../../../time/clock.js";
 import { sleep, type Task } from "../../../time/task.js";
+import { profileOf } from "../description/profiles.js";
 import { atPlace, type RemoteCoupler, type Slot } from "./coupler.js";
 import { Handshake, POLL_INTERVAL, tellWord } from "./handshake.js";
 import type { Commands, RemoteProfile } from "./profile.js";
 
 const POSITION = "position";
+const PROFILE = "profile";
 const OUT = { name: "OUT", size: 4 };
 
 export interface Connection {
@@ -39,7 +41,8 @@ export class RingEncoder extends RemoteEncoder<number> {
   }
 
   *read(name: string): Task<Value> {
-    const key = parseChoice(name, [POSITION, ...(this.connection.profile.commands?.keys ?? [])]);
+    const key = parseChoice(name, [POSITION, PROFILE, ...(this.connection.profile.commands?.keys ?? [])]);
+    if (key === PROFILE) return profileOf(this.connection.slot.idWord) ?? "";
     if (key === POSITION) return yield* this.position();
     return yield* this.command((commands, handshake) => commands.read(handshake, key));
   }
@@ -154,7 +157,8 @@ export class RingEncoder extends RemoteEncoder<number> {
         ? profile.commands?.asksForParameter(outputs)
         : profile.commands?.isCommand(outputs);
       if (reading && !isBusy) return reading;
-      if (!isLast) continue;
+      // Our user's own request stands until the user takes it back, and waiting would only hold that up.
+      if (!isLast && !(isManual && isBusy)) continue;
       const words = `OUT is ${tellWord(outputs)}, and IN ${tellWord(inputs)}`;
       if (isManual)
         throw new BusError("refused", `the word that was set by hand keeps the position away; ${words}`);

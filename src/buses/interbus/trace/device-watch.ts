@@ -38,7 +38,14 @@ export class DeviceWatch {
     return `${name ? `encoder of profile ${name.toUpperCase()}` : "no encoder"}, ID word ${hex(this.idWord, 4)}h`;
   }
 
-  connect(): void {
+  /** A client has read the ID word. */
+  identify(): void {
+    this.connect();
+    const value = profileOf(this.idWord);
+    if (value) this.findings.observe({ node: this.node, kind: "read", name: "profile", value });
+  }
+
+  private connect(): void {
     this.isConnected = this.isHeard = true;
     this.findings.observe({ node: this.node, kind: "connected" });
   }

@@ -118,7 +118,7 @@ export class RingWatch {
     if (isNews) this.lay();
     // The ring runs without its clients, so all that one does to connect is to read the list of devices.
     if (address === Register.idWords && !this.isBroken)
-      for (const device of this.devices.slice(0, words.length)) device.connect();
+      for (const device of this.devices.slice(0, words.length)) device.identify();
     const names = shown.flatMap(([place, word]) =>
       word === 0
         ? []

@@ -7,11 +7,12 @@ import type { EncoderDescription } from "../description/profiles.js";
 import { TR_KEYS } from "../description/tr.js";
 import { RingDecoder } from "./decoder.js";
 
-const KEYS = { k1: [], k2: [], k3: K3_KEYS, tr: TR_KEYS };
+/** Those of every profile, as only the device tells which it has, and one script may be for several. */
+const NAMES = [...new Set(["position", "profile", ...K3_KEYS, ...TR_KEYS])];
 
 export const tracing: Tracing<Uint8Array, EncoderDescription> = {
   format: bytesToHex,
   decoder: (known, observe) => new RingDecoder(known, observe),
   summary: (known) => new CyclicSummary("place", (observe) => new RingDecoder(known, observe)),
-  parameterName: (name, { profile }) => parseChoice(name, ["position", ...KEYS[profile]]),
+  parameterName: (name) => parseChoice(name, NAMES),
 };

@@ -29,9 +29,9 @@ export function* startUp(
     const { status } = diagnosis;
     if (station.isForeign(diagnosis)) throw lockedByAnother(station, diagnosis);
     if (status & Diagnosis.Prm_Fault)
-      throw station.error("refused", `it reports Prm_Fault for the user data ${bytesToHex(userData)}`);
+      throw refusal(station, "Prm_Fault", `the user data ${bytesToHex(userData)}`);
     if (status & Diagnosis.Cfg_Fault)
-      throw station.error("refused", `it reports Cfg_Fault for the modules ${bytesToHex(identifiers)}`);
+      throw refusal(station, "Cfg_Fault", `the modules ${bytesToHex(identifiers)}`);
     if (!(status & (Diagnosis.Station_Not_Ready | Diagnosis.Prm_Req))) return;
     if (clock.now() >= giveUp)
       throw station.error(
@@ -39,6 +39,11 @@ export function* startUp(
         `${limit / MILLISECOND} ms after Chk_Cfg it still reports ${namesOf(Diagnosis, status).join(", ")}`,
       );
   }
+}
+
+/** Its code is the fault's bit in the first byte of the diagnosis. */
+function refusal(station: Station, fault: "Prm_Fault" | "Cfg_Fault", what: string): BusError {
+  return station.error("refused", `it reports ${fault} for ${what}`, Diagnosis[fault] >> 8);
 }
 
 /** A slave ignores Set_Prm while it is locked, so no flag can help. */

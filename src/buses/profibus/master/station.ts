@@ -63,8 +63,8 @@ export class Station {
     readonly address: number,
   ) {}
 
-  error(reason: BusError["reason"], cause: string): BusError {
-    return new BusError(reason, `slave ${this.address}: ${cause}`);
+  error(reason: BusError["reason"], cause: string, code?: number): BusError {
+    return new BusError(reason, `slave ${this.address}: ${cause}`, code);
   }
 
   /** Runs a task, and puts the slave's name before the failure of a service. */

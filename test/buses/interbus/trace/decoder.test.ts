@@ -199,6 +199,8 @@ describe.each([0, 30])("with an answer time of %i ms", (answerTime) => {
         expect(take(kind)).toContainEqual({ node: 1, kind, ...fields });
       const encoder = await node.connect();
       expect(take("connected", "alarm", "write")).toEqual([{ node: 1, kind: "connected" }]);
+      await node.connect();
+      shows("read", { name: "profile", value: profile });
       shows("read", {
         name: tracing.parameterName("steps", { profile }),
         value: await encoder.read("steps"),
