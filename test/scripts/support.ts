@@ -1,6 +1,7 @@
 import { readScripts } from "../../src/cli/test/files.js";
 import { prepare } from "../../src/cli/test/prepare.js";
 import { linesOf } from "../../src/scripts/syntax/lines.js";
+import { changesDevice, steers } from "../../src/scripts/targets/needs.js";
 import { vencoder } from "../support/command.js";
 import { scratchFile } from "../support/scratch.js";
 
@@ -68,3 +69,26 @@ export const logOf = (...lines: string[]) =>
       ),
     )
     .join("\n") + "\n";
+
+/**
+ * Runs a suite on a device that its owner has set up by the steps `before`. Each case is followed by the steps `after`,
+ * which check that it has put everything back. It gives the names of the cases by their status.
+ */
+export async function onOwnersDevice(suite: string, flags, before: string, after: string) {
+  const own = { file: "owner", lines: linesIn(`case before\n${before}\ncase after\n${after}`, "owner") };
+  const { cases, target } = await prepare([own, ...readScripts([], suite).all], { suite, ...flags });
+  const [first, last, ...shipped] = cases;
+  const found = { passed: [], failed: [], "not-run": [] };
+  for (const testCase of shipped) {
+    const steps = [...first.steps, ...testCase.steps, ...(steers(testCase) ? [] : last.steps)];
+    const { status, message, step } = await target.run({ ...testCase, steps });
+    found[status].push(status === "failed" ? `${testCase.name}: ${step.text}: ${message}` : testCase.name);
+  }
+  return found;
+}
+
+/** The cases of a suite that run on a real device without `--allow-changes`. */
+export async function harmlessCases(suite: string) {
+  const { cases } = await prepare(readScripts([], suite).all, { suite });
+  return cases.filter((each) => !steers(each) && !changesDevice(each)).map(({ name }) => name);
+}

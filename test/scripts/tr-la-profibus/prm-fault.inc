@@ -1,0 +1,2 @@
+# Parameter_Fault, Station_Not_Ready and Prm_Req. include slave-diag.inc < (68????68|A2)??????3E3C.[????]*
+mask 4201 = 0x4201
