@@ -1,4 +1,9 @@
-# Set_Prm of class 2: 7.4 and 7.5. include prm-sum.inc for $NUMBER in $UNITS $RANGE let $SUM = $SUM + $NUMBER
-/ 0x1000000 + $NUMBER / 0x10000 + $NUMBER / 0x100 + $NUMBER end let $FCS = $SUM % 256 >
-68161668.$ADDRESSES:2.6D.3D3E.$STATUS:1.$FACTOR:1.0A.0B.$IDENT:2.00.$BYTE8:1.$BYTE9:1.$UNITS:4.$RANGE:4.$FCS:1.16
+# Set_Prm of class 2: 7.4 and 7.5.
+
+include prm-sum.inc
+for $NUMBER in $UNITS $RANGE
+  let $SUM = $SUM + $NUMBER / 0x1000000 + $NUMBER / 0x10000 + $NUMBER / 0x100 + $NUMBER
+end
+let $FCS = $SUM % 256
+> 68161668.$ADDRESSES:2.6D.3D3E.$STATUS:1.$FACTOR:1.0A.0B.$IDENT:2.00.$BYTE8:1.$BYTE9:1.$UNITS:4.$RANGE:4.$FCS:1.16
 < E5

@@ -1,1 +1,5 @@
-# Starts the rod up with one module of class 2. include set-prm-17.inc include chk-cfg.inc include ready.inc
+# Starts the rod up with one module of class 2.
+
+include set-prm-17.inc
+include chk-cfg.inc
+include ready.inc
