@@ -17,6 +17,10 @@ export function readBigEndian(bytes: Uint8Array, offset = 0, size = bytes.length
   return value;
 }
 
+/** As `readBigEndian` of two bytes, for what is read of every frame. */
+export const bigU16At = (bytes: Uint8Array, offset: number): number =>
+  ((bytes[offset] ?? 0) << 8) | (bytes[offset + 1] ?? 0);
+
 /** Writes the low `size` bytes of the two's complement of `value`, most significant first. */
 export function writeBigEndian(
   bytes: Uint8Array,

@@ -1,9 +1,7 @@
 /** The lines that `decode` prints. */
 import { printable } from "../base/text.js";
-import { describeProblem } from "../buses/canopen/trace/decoder.js";
-import { describeMeaning } from "../fieldbus/trace.js";
 import type { Origin } from "../capture/finder.js";
-import type { Meaning, Problem } from "../fieldbus/trace.js";
+import { describeMeaning, describeProblem, type Meaning, type Problem } from "../fieldbus/trace.js";
 import { formatSeconds, SECOND } from "../time/clock.js";
 
 /** CAN's lines name no bus. */

@@ -12,7 +12,7 @@ export interface Meaning {
   readonly node?: NodeAddress;
   readonly text: string;
   readonly tone?: TraceEntry["tone"];
-  /** It is a cyclic frame that says what the one before it said, so a reader may be spared it. */
+  /** It is a periodic frame that says what the one before it said, so a reader may be spared it. */
   readonly isRepeat?: boolean;
 }
 
@@ -27,6 +27,10 @@ export function describeMeaning({ node, service, text }: Meaning): string {
 export interface Problem {
   readonly node?: NodeAddress;
   readonly problem: string;
+}
+
+export function describeProblem({ node, problem }: Problem): string {
+  return `${node === undefined ? "" : `node ${node}: `}${problem}`;
 }
 
 /** The words of cyclic data, by the names of the manual or the profile. */

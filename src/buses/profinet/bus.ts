@@ -33,7 +33,7 @@ export const bus: Bus<ProfinetDevice, EthernetWire, ProfinetMaster, Description>
   wire: (clock, log) => new EthernetWire(clock, log),
   parseFrame: parseBytes,
   model: modelOf,
-  network: (wire) => new ProfinetNetwork(wire.segment, describe),
+  network: (wire, clock) => new ProfinetNetwork(wire.segment, clock, describe),
   describe,
   master: (wire, context) => new ProfinetMaster(wire, context, describeBuiltIn),
   writeLasts,

@@ -3,6 +3,7 @@ import type { DeviceContext } from "../../device/device.js";
 import { FIRST_SERIAL } from "../../device/nameplate.js";
 import type { Network } from "../../fieldbus/bus.js";
 import type { TraceEntry } from "../../fieldbus/view.js";
+import type { Clock } from "../../time/clock.js";
 import type { ProfinetSettings } from "./api.js";
 import type { Description } from "./description/description.js";
 import { ProfinetDevice, type Delivery } from "./device.js";
@@ -23,6 +24,7 @@ export class ProfinetNetwork implements Network<ProfinetDevice> {
 
   constructor(
     private readonly segment: Segment,
+    private readonly clock: Clock,
     private readonly describe: (model: ProfinetModel) => Description,
   ) {}
 
@@ -59,7 +61,16 @@ export class ProfinetNetwork implements Network<ProfinetDevice> {
     const decoder = new ProfinetDecoder({ known: { nodes: this.descriptions } });
     for (const [mac, { addressing, station }] of this.devices)
       decoder.introduce(mac, addressing.name, station?.connections.relation?.request);
-    const watcher: Receiver = (bytes) => hear(() => (isChatter(bytes) ? [] : [decoder.entryFor(bytes)]));
+    let [heard, told] = [0, 0];
+    const watcher: Receiver = (bytes) => {
+      const [number, time] = [++heard, this.clock.now()];
+      hear(() => {
+        // What a busy watcher has left out was not missing on the wire.
+        if (number !== told + 1) decoder.skipGap();
+        told = number;
+        return isChatter(bytes) ? [] : decoder.entriesFor(bytes, time);
+      });
+    };
     this.segment.watchers.add(watcher);
     return () => this.segment.watchers.delete(watcher);
   }

@@ -1,9 +1,9 @@
 /** The summary of a bus with cyclic data. It needs no more of the bus than its decoder's observations. */
-import { plural } from "../../base/text.js";
 import { MILLISECOND, SECOND, type Micros } from "../../time/clock.js";
 import type { Decoder, NodeAddress, Observation, Summary } from "../trace.js";
 import {
   describePeriod,
+  describeSpan,
   listOf,
   PeriodStatistics,
   rounded,
@@ -152,7 +152,7 @@ export class CyclicSummary<Frame> implements Summary<Frame> {
   describe(): string[] {
     const { frames, seconds, problems, devices } = this.report();
     return [
-      plural(frames, "frame") + (seconds === undefined ? "" : ` in ${rounded(seconds)} s`),
+      describeSpan(frames, seconds),
       ...listOf("problem", problems),
       ...devices.flatMap((device) => [
         `${this.noun} ${device.node}: ${device.identity}`,

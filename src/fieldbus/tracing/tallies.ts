@@ -1,4 +1,5 @@
 /** What the summary of any bus counts, each in constant memory, and how it is put in words. */
+import { plural } from "../../base/text.js";
 import { MILLISECOND, type Micros } from "../../time/clock.js";
 
 const MOST_KINDS = 64;
@@ -21,28 +22,31 @@ export interface Counted {
 /** How often something comes, and how evenly. */
 export class PeriodStatistics {
   count = 0;
-  private latest: Micros | undefined;
+  /** NaN stands for none, so that V8 need not box a time anew for each frame. */
+  private latest: Micros = NaN;
   private intervals = 0;
   private mean = 0;
   private squares = 0;
   private shortest = Infinity;
   private longest = 0;
 
-  beat(time: Micros | undefined): void {
-    const interval = time === undefined || this.latest === undefined ? -1 : time - this.latest;
+  /** Returns the interval, or 0 where there is none. */
+  beat(time: Micros = NaN): Micros {
+    const interval = time - this.latest;
     this.count++;
     this.latest = time;
-    if (interval < 0) return;
+    if (!(interval >= 0)) return 0;
     const deviation = interval - this.mean;
     this.mean += deviation / ++this.intervals;
     this.squares += deviation * (interval - this.mean);
     this.shortest = Math.min(this.shortest, interval);
     this.longest = Math.max(this.longest, interval);
+    return interval;
   }
 
   /** Marks a break, so that the time until the next frame counts as no period. */
   interrupt(): void {
-    this.latest = undefined;
+    this.latest = NaN;
   }
 
   report(): Period {
@@ -93,5 +97,7 @@ export function listOf(label: string, items: readonly Counted[]): string[] {
   ].map((text) => row(label, text));
 }
 
+export const describeSpan = (frames: number, seconds: number | undefined): string =>
+  plural(frames, "frame") + (seconds === undefined ? "" : ` in ${rounded(seconds)} s`);
 export const row = (label: string, text: string): string => `  ${label.padEnd(11)}${text}`;
 export const rounded = (value: number): number => Number(value.toFixed(value < 10 ? 2 : 1));

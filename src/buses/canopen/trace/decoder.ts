@@ -222,6 +222,3 @@ export class Decoder implements contract.Decoder<Frame> {
 }
 
 /** Gives a text such as `node 1 SDO read 6004h Position value`. */
-export function describeProblem({ node, problem }: contract.Problem): string {
-  return `${node === undefined ? "" : `node ${node}: `}${problem}`;
-}

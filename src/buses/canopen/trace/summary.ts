@@ -119,7 +119,7 @@ export class BusSummary {
 
   private note(meaning: Meaning, { id, remote }: Frame, time: Micros | undefined): void {
     const { service, text, state, value, index = 0, subIndex } = meaning;
-    if (service === "SYNC") return this.sync.beat(time);
+    if (service === "SYNC") return void this.sync.beat(time);
     if (service === "other" || service === "error")
       return this.others.add(service === "error" ? `error frame: ${text}` : text);
     if (meaning.node === undefined || service === "NMT") return;

@@ -137,7 +137,9 @@ export function readConnect(bytes: Uint8Array): ConnectRequest {
 const keyOf = ({ api, slot, subslot }: Place): string => `${api} ${slot} ${subslot}`;
 
 function readIocr(body: ByteReader, expectedAt: ReadonlyMap<string, Expected>): Iocr {
-  const iocr = readIocrBlock(body);
+  const stated = readIocrBlock(body);
+  // The clock counts whole microseconds.
+  const iocr = { ...stated, cycle: Math.round(stated.cycle), watchdog: Math.round(stated.watchdog) };
   const { direction, rtClass, dataLength, frameId, cycle, watchdog } = iocr;
   const firstId = FIRST_FRAME_ID.get(rtClass);
   const refuse = (field: number, cause: string): Refusal => new Refusal(faulty("iocr", field), cause);
@@ -238,7 +240,7 @@ export function readIocrBlock(body: ByteReader): IocrBlock {
     frameId: body.u16(),
     ticks: body.u16() * body.u16(),
   };
-  const [cycle, holdFactor, tag] = [Math.round(head.ticks * TICK), body.skip(10).u16(), body.u16()];
+  const [cycle, holdFactor, tag] = [head.ticks * TICK, body.skip(10).u16(), body.u16()];
   const readObjects = (api: number): IoObject[] =>
     body.list(() => ({ api, slot: body.u16(), subslot: body.u16(), offset: body.u16() }));
   const apis = body.skip(6).list(() => {

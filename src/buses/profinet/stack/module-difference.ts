@@ -7,12 +7,19 @@ import { fits, formatPlace, type PlacedSubmodule } from "./application.js";
 import { block, BlockType, bodiesOf, RESPONSE, type Block } from "./blocks.js";
 import type { Diagnosis } from "./diagnosis.js";
 
-const ModuleState = { missing: 0, wrong: 1, proper: 2 };
-const SubmoduleState = { proper: 0x8000, wrong: 0x9000, missing: 0x9800 };
+const ModuleState = { missing: 0, wrong: 1, proper: 2, substitute: 3 };
+/** These are the format's bit and IdentInfo. */
+const SubmoduleState = { proper: 0x8000, substitute: 0x8800, wrong: 0x9000, missing: 0x9800 };
 /** This bit of a submodule's state tells the controller to read a diagnosis. */
 const FAULT = 0x0040;
 /** In a submodule's state: the top bits of IdentInfo say wrong or missing, and those of ARInfo say locked. */
-const StateMask = { misfit: 0x7000, locked: 0x0700 };
+const StateMask = { ident: 0xf800, misfit: 0x7000, locked: 0x0700, pending: 0x0080, maintenance: 0x0038 };
+
+export interface Difference {
+  readonly text: string;
+  /** It keeps a submodule from running. A diagnosis does not. */
+  readonly isMisfit: boolean;
+}
 
 export function misfitsAmong(
   expected: readonly PlacedSubmodule[],
@@ -69,27 +76,44 @@ function writeTree(
   );
 }
 
-/** What a ModuleDiffBlock says that keeps a submodule from running. A diagnosis does not. */
-export function misfitsIn(blocks: readonly Block[]): string[] {
-  const inSlot = (body: ByteReader, api: number): string[] => {
+export const misfitsIn = (blocks: readonly Block[]): string[] =>
+  differencesIn(blocks).flatMap(({ text, isMisfit }) => (isMisfit ? text : []));
+
+export function differencesIn(blocks: readonly Block[]): Difference[] {
+  const inSlot = (body: ByteReader, api: number): Difference[] => {
     const [slot, moduleIdent, state] = [body.u16(), body.u32(), body.u16()];
-    const submodules = body.list(() => {
-      const [place, ident, substate] = [
-        formatPlace({ api, slot, subslot: body.u16() }),
-        body.u32(),
-        body.u16(),
-      ];
-      if (substate & StateMask.locked) return `${place} belongs to another controller`;
-      if (!(substate & StateMask.misfit)) return [];
-      return `${place} does not take the submodule or telegram that was asked for, and has submodule ${hex(ident, 1)}h`;
-    });
-    if (state === ModuleState.missing) return [`slot ${slot} is empty`];
-    return state === ModuleState.wrong
-      ? [`slot ${slot} has another module, ${hex(moduleIdent, 1)}h`]
-      : submodules.flat();
+    const submodules = body.list(() =>
+      differenceOf(formatPlace({ api, slot, subslot: body.u16() }), body.u32(), body.u16()),
+    );
+    const found = `${hex(moduleIdent, 1)}h`;
+    if (state === ModuleState.missing) return [misfit(`slot ${slot} is empty`)];
+    if (state === ModuleState.wrong) return [misfit(`slot ${slot} has another module, ${found}`)];
+    return state === ModuleState.substitute
+      ? [remark(`slot ${slot} has a substitute, ${found}`), ...submodules]
+      : submodules;
   };
-  const inApi = (body: ByteReader, api: number): string[] => body.list(() => inSlot(body, api)).flat();
+  const inApi = (body: ByteReader, api: number): Difference[] => body.list(() => inSlot(body, api)).flat();
   return bodiesOf(blocks, BlockType.expected | RESPONSE).flatMap((body) =>
     body.list(() => inApi(body, body.u32())).flat(),
   );
+}
+
+const misfit = (text: string): Difference => ({ text, isMisfit: true });
+const remark = (text: string): Difference => ({ text, isMisfit: false });
+
+function differenceOf(place: string, ident: number, state: number): Difference {
+  const found = `${hex(ident, 1)}h`;
+  if (state & StateMask.locked) return misfit(`${place} belongs to another controller`);
+  if ((state & StateMask.ident) === SubmoduleState.missing) return misfit(`${place} has no submodule`);
+  if (state & StateMask.misfit)
+    return misfit(
+      `${place} does not take the submodule or telegram that was asked for, and has submodule ${found}`,
+    );
+  const facts = [
+    (state & StateMask.ident) === SubmoduleState.substitute && `has a substitute, ${found}`,
+    state & FAULT && "has a fault",
+    state & StateMask.maintenance && "needs maintenance",
+    state & StateMask.pending && "is not ready yet",
+  ];
+  return remark(`${place} ${facts.filter(Boolean).join(" and ") || "is as expected"}`);
 }

@@ -42,6 +42,9 @@ const FAULTY_BLOCKS = {
 
 /** The reason for an abort is the last byte of the status CF81FDxxh. */
 export const Ending = {
+  sequenceError: 0x01,
+  instanceClosed: 0x02,
+  outOfMemory: 0x03,
   watchdog: 0x05,
   startUpTimeout: 0x06,
   alarmLost: 0x08,
@@ -50,8 +53,13 @@ export const Ending = {
   abort: 0x0d,
   connectedAgain: 0x0e,
   release: 0x0f,
+  deviceDeactivated: 0x10,
+  removed: 0x11,
+  protocolViolation: 0x12,
+  linkDown: 0x1b,
   renamed: 0x1f,
   factoryReset: 0x20,
+  addressChanged: 0x25,
 };
 export const abortStatus = (ending: number): number => 0xcf81fd00 + ending;
 

@@ -17,7 +17,7 @@ import type { Context } from "./context.js";
 import { Most } from "./limits.js";
 import { RELEASED, type Station } from "./station.js";
 import { joins } from "./streams.js";
-import { nameIn, shown, type Told } from "./words.js";
+import { nameIn, shown, type Details, type Told } from "./words.js";
 
 /** Real devices send more types than ours do. The numbers are those of Wireshark's packet-dcerpc-pn-io.c. */
 const Type = {
@@ -46,6 +46,10 @@ const MAINTENANCE_USI = 0x8100;
 /** The two idents and the specifier lie between a notification's place and its items. */
 const IDENTS_AND_SPECIFIER = 10;
 
+type Alarm = NonNullable<Details["alarm"]>;
+
+const titleOf = (alarm: Alarm): string => `${nameIn(Type, alarm.type)} at ${formatPlace(alarm)}`;
+
 export class Alarms {
   /** By sender and frame ID: a digest of the latest notification, by which its repetition is known. */
   private readonly latest = new Map<string, string>();
@@ -68,21 +72,16 @@ export class Alarms {
         tone: "background",
       };
     const { type: blockType, body } = readBlock(new ByteReader(pdu.content));
-    const type = body.u16();
-    const what = `${nameIn(Type, type)} at ${formatPlace({ api: body.u32(), slot: body.u16(), subslot: body.u16() })}`;
-    if (!(blockType & RESPONSE))
-      return this.notification(frame, pdu, type, what, body.skip(IDENTS_AND_SPECIFIER));
+    const alarm = { type: body.u16(), api: body.u32(), slot: body.u16(), subslot: body.u16() };
+    if (!(blockType & RESPONSE)) return this.notification(frame, pdu, alarm, body.skip(IDENTS_AND_SPECIFIER));
     const status = body.left >= 6 ? body.skip(2).u32() : 0;
-    return status === 0
-      ? { device, text: `alarm acknowledged: ${what}`, tone: "service" }
-      : {
-          device,
-          text: `alarm refused with ${describeStatus(status)}: ${what}`,
-          tone: "bad",
-        };
+    const outcome = status === 0 ? "acknowledged" : `refused with ${describeStatus(status)}`;
+    const tone = status === 0 ? "service" : "bad";
+    return { device, text: `alarm ${outcome}: ${titleOf(alarm)}`, tone, alarm, status };
   }
 
-  private notification(frame: Frame, pdu: AlarmPdu, type: number, what: string, body: ByteReader): Told {
+  private notification(frame: Frame, pdu: AlarmPdu, alarm: Alarm, body: ByteReader): Told {
+    const { type } = alarm;
     const { stations, connections, findings } = this.context;
     const device = stations.deviceAt(frame.destination) ?? connections.device(frame.source);
     const connection = connections.between(device, frame.destination);
@@ -109,14 +108,20 @@ export class Alarms {
       ...(usi !== undefined && items.length === 0 ? [`USI ${hex(usi, 4)}h`] : []),
     ];
     const text =
-      `${what}${details.length > 0 ? ": " : ""}${details.join(", ")} ${shown(body.bytes())}`.trimEnd();
+      `${titleOf(alarm)}${details.length > 0 ? ": " : ""}${details.join(", ")} ${shown(body.bytes())}`.trimEnd();
     if (!isAgain) {
       // A device sends alarms only once its start-up has ended.
       if (connection?.phase === "start-up") connections.establish(connection);
-      for (const item of items) findings.observe(device, { kind: "alarm", ...item });
+      for (const item of items) findings.observe({ node: device.node, kind: "alarm", ...item });
       this.onAlarm?.(device, text);
     }
-    return { device, text: `alarm${isAgain ? " again" : ""}: ${text}`, tone: "bad" };
+    const codes = items.map(({ code }) => code);
+    return {
+      device,
+      text: `alarm${isAgain ? " again" : ""}: ${text}`,
+      tone: "bad",
+      alarm: { ...alarm, codes },
+    };
   }
 
   private abort({ source, destination }: Frame, device: Station | undefined, status: number): Told {
@@ -131,11 +136,12 @@ export class Alarms {
       for (const stream of connections.streams.all)
         if (!stream.connection && joins(stream, source, destination)) stream.abort ??= cause;
     const isExpected = isRelease || (!connection && device?.connections.at(-1)?.ending !== undefined);
-    if (!isExpected) findings.report(device, `a connection ended: ${cause}`);
+    if (!isExpected) findings.problemOnce(device?.node, `a connection ended: ${cause}`);
     return {
       device,
       text: `abort with ${describeStatus(status)}`,
       tone: isRelease ? "service" : "bad",
+      status,
     };
   }
 }

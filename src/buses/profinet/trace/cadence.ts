@@ -1,3 +1,4 @@
+import { PeriodStatistics } from "../../../fieldbus/tracing/tallies.js";
 import type { Micros } from "../../../time/clock.js";
 import { TICK } from "../stack/connect-request.js";
 import { LONGEST_STEP } from "../stack/consumer.js";
@@ -8,15 +9,11 @@ const GAP = 1.5;
 
 /** Counts the frames of one stream, and how regularly they come. It allocates nothing. */
 export class Cadence {
-  frames = 0;
+  readonly period = new PeriodStatistics();
   framesInStop = 0;
   /** The cycle counter has skipped so many. */
   missing = 0;
   gaps = 0;
-  longestInterval: Micros = 0;
-  private intervals = 0;
-  private span: Micros = 0;
-  private time: Micros = NaN;
   private counter = -1;
   private smallestStep = Infinity;
 
@@ -28,33 +25,21 @@ export class Cadence {
     return this.step < Infinity ? this.step * TICK : undefined;
   }
 
-  get meanInterval(): Micros | undefined {
-    return this.intervals > 0 ? this.span / this.intervals : undefined;
-  }
-
   count(counter: number, status: number, time: Micros | undefined): void {
-    this.frames++;
     if (!(status & DataStatus.run)) this.framesInStop++;
     const step = this.counter < 0 ? 0 : (counter - this.counter) & 0xffff;
     if (step > 0 && step <= LONGEST_STEP) {
       this.smallestStep = Math.min(this.smallestStep, step);
       this.missing += Math.max(0, Math.round(step / this.step) - 1);
     }
-    const interval = (time ?? NaN) - this.time;
-    if (interval >= 0) {
-      this.intervals++;
-      this.span += interval;
-      this.longestInterval = Math.max(this.longestInterval, interval);
-      if (interval > GAP * this.step * TICK) this.gaps++;
-    }
+    if (this.period.beat(time) > GAP * this.step * TICK) this.gaps++;
     this.counter = counter;
-    this.time = time ?? NaN;
   }
 
   /** The next frame is not compared with the one before it. */
   skipGap(): void {
     this.counter = -1;
-    this.time = NaN;
+    this.period.interrupt();
   }
 
   private get step(): number {

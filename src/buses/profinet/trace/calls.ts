@@ -102,7 +102,8 @@ export class Calls {
 
   finish(): void {
     for (const call of [...this.calls.values()].flat()) this.close(call);
-    if (this.reassembly.isWaiting) this.context.findings.report(undefined, "the trace lacks fragments of IP");
+    if (this.reassembly.isWaiting)
+      this.context.findings.problemOnce(undefined, "the trace lacks fragments of IP");
     this.skipGap();
   }
 
@@ -164,7 +165,13 @@ export class Calls {
       this.tellMessage({ ...call.earlyAnswer, asked: call.request });
       call.earlyAnswer = undefined;
     }
-    return { ...told, device, text: told.text + (message.isAgain ? " (again)" : "") };
+    const again = isAnswer ? told.text : name;
+    return {
+      ...told,
+      ...(isAnswer && { status: message.status }),
+      device,
+      text: message.isAgain ? `${again} (again)` : told.text,
+    };
   }
 
   private open(packet: RpcPacket, client: Mac, server: Mac): Call {
@@ -214,7 +221,10 @@ export class Calls {
     const size = [...bodies.values()].reduce((sum, { length }) => sum + length, body.length);
     if (fragment >= Most.fragments || size > Most.bytesOfCall) {
       const limit = `${Most.fragments} fragments or ${Most.bytesOfCall} bytes`;
-      return void this.context.findings.report(call.device, `a call of more than ${limit} is not decoded`);
+      return void this.context.findings.problemOnce(
+        call.device.node,
+        `a call of more than ${limit} is not decoded`,
+      );
     }
     bodies.set(fragment, body);
     if (flags & Flag.last) fragments.count = fragment + 1;
@@ -226,10 +236,11 @@ export class Calls {
 
   private close({ device, operation, request, isAnswered, fragments }: Call): void {
     const { findings } = this.context;
-    if (isAnswered && !request) findings.report(device, "the trace has answers whose requests it lacks");
+    if (isAnswered && !request)
+      findings.problemOnce(device.node, "the trace has answers whose requests it lacks");
     if (isAnswered) return;
     if (!request || fragments.answer)
-      findings.report(device, `the trace lacks fragments of a ${nameIn(Operation, operation)}`);
-    else findings.report(device, `the trace has no answer to a ${nameIn(Operation, operation)}`);
+      findings.problemOnce(device.node, `the trace lacks fragments of a ${nameIn(Operation, operation)}`);
+    else findings.problemOnce(device.node, `the trace has no answer to a ${nameIn(Operation, operation)}`);
   }
 }

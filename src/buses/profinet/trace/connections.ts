@@ -1,10 +1,10 @@
-import { readBigEndian } from "../../../base/bytes.js";
+import { bigU16At } from "../../../base/bytes.js";
+import type { Findings } from "../../../fieldbus/tracing/findings.js";
 import { MILLISECOND, SECOND, type Micros } from "../../../time/clock.js";
 import { DEVICE_PICKS, Direction, type Iocr } from "../stack/connect-request.js";
 import { formatMac } from "../wire/addresses.js";
 import { destinationOf, isGroup, sourceOf, type Mac } from "../wire/ethernet.js";
 import { Cadence } from "./cadence.js";
-import type { Findings } from "./findings.js";
 import { Most } from "./limits.js";
 import { RELEASED, type Configuration, type Connection, type Station, type Stream } from "./station.js";
 import type { Stations } from "./stations.js";
@@ -46,11 +46,18 @@ export class Connections {
     if (connection?.ending) return stream;
     const trailer = trailerIn(bytes, iocr?.dataLength);
     const isWhole = cadence.missing === 0;
-    if (trailer >= 0) cadence.count(readBigEndian(bytes, trailer, 2), dataStatusAt(bytes, trailer), this.now);
-    else this.findings.report(connection?.device, "cyclic frames are cut off, or shorter than was agreed");
+    if (trailer >= 0) cadence.count(bigU16At(bytes, trailer), dataStatusAt(bytes, trailer), this.now);
+    else
+      this.findings.problemOnce(
+        connection?.device.node,
+        "cyclic frames are cut off, or shorter than was agreed",
+      );
     if (isWhole && cadence.missing > 0) {
       const frames = `cyclic frames from ${formatMac(stream.source)}`;
-      this.findings.report(connection?.device, `${frames} are missing, on the wire or only in the trace`);
+      this.findings.problemOnce(
+        connection?.device.node,
+        `${frames} are missing, on the wire or only in the trace`,
+      );
     }
     return stream;
   }
@@ -90,7 +97,7 @@ export class Connections {
       device.connectionCount--;
     }
     const description = this.stations.descriptionOf(device);
-    const doubt = (text: string): void => this.findings.report(device, text);
+    const doubt = (text: string): void => this.findings.problemOnce(device.node, text);
     const connection: Connection = {
       device,
       controller,
@@ -131,7 +138,7 @@ export class Connections {
     if (connection.ending || connection.phase === "data") return;
     this.accept(connection);
     connection.phase = "data";
-    this.findings.observe(connection.device, { kind: "connected" });
+    this.findings.observe({ node: connection.device.node, kind: "connected" });
   }
 
   /** Takes up a connection that began before the trace, or in a gap. */
@@ -145,7 +152,7 @@ export class Connections {
     if (connection.ending) return;
     connection.ending = { time: this.now, cause, isInferred };
     if (connection.phase === "data")
-      this.findings.observe(connection.device, { kind: "disconnected", cause });
+      this.findings.observe({ node: connection.device.node, kind: "disconnected", cause });
   }
 
   skipGap(): void {
@@ -157,7 +164,7 @@ export class Connections {
 
   private addStream(bytes: Uint8Array, frameId: number): Stream | undefined {
     if (this.streams.isFull)
-      return void this.findings.report(
+      return void this.findings.problemOnce(
         undefined,
         `only ${Most.streams} streams of cyclic frames are followed`,
       );
@@ -182,10 +189,10 @@ export class Connections {
     if (owner) this.attach(stream, owner);
     else {
       const pair = [source, destination].map(formatMac).sort().join(" and ");
-      this.findings.report(undefined, `${pair}: ${NO_CONNECT}`);
+      this.findings.problemOnce(undefined, `${pair}: ${NO_CONNECT}`);
     }
-    if (owner && !owner.configuration) this.findings.report(owner.device, NO_CONNECT);
-    this.streams.add(stream);
+    if (owner && !owner.configuration) this.findings.problemOnce(owner.device.node, NO_CONNECT);
+    this.streams.add(stream, bytes);
     return stream;
   }
 
@@ -225,7 +232,10 @@ export class Connections {
       streams.length > 1 && streams.every(({ heard = -Infinity }) => heard > time);
     if (ending) {
       if (!goOnAfter((ending.time ?? now) + (ending.isInferred ? -1 : GRACE))) return;
-      this.findings.report(device, "cyclic frames go on without a new Connect, so the trace lacks frames");
+      this.findings.problemOnce(
+        device.node,
+        "cyclic frames go on without a new Connect, so the trace lacks frames",
+      );
       this.dropStreams(connection);
       this.assume(device, controller, ending.isInferred ? configuration : undefined);
     } else if (connection.phase === "data") {
@@ -236,11 +246,11 @@ export class Connections {
       if (!silent) return;
       if (connection.isReleasing) return this.end(connection, RELEASED);
       const cause = `the ${silent.source === device.mac ? "device" : "controller"} fell silent, and no abort followed`;
-      this.findings.report(device, cause);
+      this.findings.problemOnce(device.node, cause);
       this.end(connection, cause, true);
     } else if (goOnAfter((connection.heard ?? now) + (configuration?.timeout ?? 0) + GRACE)) {
       // A start-up that had stalled for so long would have been aborted.
-      this.findings.report(device, "the trace lacks the end of a start-up");
+      this.findings.problemOnce(device.node, "the trace lacks the end of a start-up");
       this.establish(connection);
     }
   }

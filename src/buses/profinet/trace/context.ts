@@ -1,5 +1,5 @@
+import type { Findings } from "../../../fieldbus/tracing/findings.js";
 import type { Connections } from "./connections.js";
-import type { Findings } from "./findings.js";
 import type { Stations } from "./stations.js";
 
 /** What the reader of each protocol works on. */

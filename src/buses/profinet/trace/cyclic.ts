@@ -59,9 +59,9 @@ export class CyclicFrames {
     if (!watch)
       this.watches.set(
         connection,
-        (watch = new EncoderWatch(device, (seen) => findings.observe(device, seen))),
+        (watch = new EncoderWatch(device, (seen) => findings.observe({ node: device.node, ...seen }))),
       );
-    findings.observe(device, { kind, signals: telegram.signals });
+    findings.observe({ node: device.node, kind, signals: telegram.signals });
     if (kind === "inputs") watch.takeInputs(telegram.words);
     else watch.takeOutputs(telegram.words, (status & DataStatus.run) !== 0);
   }

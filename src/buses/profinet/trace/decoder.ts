@@ -1,8 +1,17 @@
 import { Truncated } from "../../../base/byte-reader.js";
 import { readBigEndian } from "../../../base/bytes.js";
+import { remember } from "../../../base/collections.js";
 import { bytesToHex, hex } from "../../../base/hex.js";
 import { printable } from "../../../base/text.js";
-import type { Decoder, KnownDevices, Meaning, Observation, Problem } from "../../../fieldbus/trace.js";
+import {
+  describeProblem,
+  type Decoder,
+  type KnownDevices,
+  type Meaning,
+  type Observation,
+  type Problem,
+} from "../../../fieldbus/trace.js";
+import { Findings } from "../../../fieldbus/tracing/findings.js";
 import type { TraceEntry } from "../../../fieldbus/view.js";
 import type { Micros } from "../../../time/clock.js";
 import type { Description } from "../description/description.js";
@@ -29,17 +38,24 @@ import { Connections } from "./connections.js";
 import type { Context } from "./context.js";
 import { CyclicFrames } from "./cyclic.js";
 import { Discovery, tellArp } from "./discovery.js";
-import { Findings } from "./findings.js";
 import { Most } from "./limits.js";
 import { tellRead, tellWrite } from "./records.js";
 import { tellConnect, tellControl, tellRelease } from "./start-up.js";
 import type { Station } from "./station.js";
 import { Stations } from "./stations.js";
 import { cyclicIdOf } from "./streams.js";
-import type { Told } from "./words.js";
+import type { Details, Told } from "./words.js";
 
 const DCP_HELLO = 0xfefc;
 const DCP_IDS = [...Object.values(DcpFrameId), DCP_HELLO];
+/** Frame IDs that are only named: the first, the last, and the name. */
+const OTHER_IDS = [
+  [0x0020, 0x0021, "PTCP sync"],
+  [0x0080, 0x0081, "PTCP sync"],
+  [0xff00, 0xff3f, "PTCP announcement or follow-up"],
+  [0xff40, 0xff43, "PTCP delay measurement"],
+  [0xff80, 0xff8f, "fragment of a frame that IRT has split,"],
+] as const;
 const OPERATIONS = new Map([
   [Operation.connect, tellConnect],
   [Operation.release, tellRelease],
@@ -50,7 +66,7 @@ const OPERATIONS = new Map([
 ]);
 
 /** The two stations go by their names, where the frames have shown them. */
-export interface ProfinetMeaning extends Meaning {
+export interface ProfinetMeaning extends Meaning, Details {
   readonly from: string | undefined;
   readonly to: string | undefined;
 }
@@ -73,11 +89,12 @@ export class ProfinetDecoder implements Decoder<Uint8Array>, Context {
   private readonly discovery = new Discovery(this);
   private readonly calls = new Calls(this, (message) => this.tellCall(message));
   private readonly alarms: Alarms;
+  private readonly said = new Map<string, true>();
 
   constructor({ known = {}, builtIn = () => [], observe, onAlarm }: DecoderOptions = {}) {
     this.findings = new Findings(observe);
     this.stations = new Stations(known, builtIn, () =>
-      this.findings.report(undefined, `only ${Most.stations} stations are followed`),
+      this.findings.problemOnce(undefined, `only ${Most.stations} stations are followed`),
     );
     this.connections = new Connections(this.stations, this.findings);
     this.alarms = new Alarms(this, onAlarm);
@@ -101,11 +118,14 @@ export class ProfinetDecoder implements Decoder<Uint8Array>, Context {
     return { service, ...(device && { node: device.node }), text: words, from, to, ...rest };
   }
 
-  /** A line of a live trace. It takes no time, so that nothing is inferred from frames that a watcher leaves out. */
-  entryFor(bytes: Uint8Array): TraceEntry {
-    const { text, tone } = this.tell(bytes, undefined);
+  /** The lines of a live trace: the frame's own, and one for each problem. */
+  entriesFor(bytes: Uint8Array, time: Micros | undefined): TraceEntry[] {
+    const { text, tone } = this.tell(bytes, time);
     const route = this.routeOf(bytes)?.join(" > ");
-    return { frame: bytesToHex(bytes), text: printable(route ? `${route} ${text}` : text), tone };
+    return [
+      { frame: bytesToHex(bytes), text: printable(route ? `${route} ${text}` : text), tone },
+      ...this.takeProblems().map((problem) => ({ text: describeProblem(problem) })),
+    ];
   }
 
   /** Follows a frame for a summary, which needs no words of a cyclic one. */
@@ -129,7 +149,7 @@ export class ProfinetDecoder implements Decoder<Uint8Array>, Context {
     this.calls.finish();
     for (const device of this.stations.devices)
       if (device.connections.some(({ phase, ending }) => phase === "start-up" && !ending))
-        this.findings.report(device, "the trace ends before the start-up does");
+        this.findings.problemOnce(device.node, "the trace ends before the start-up does");
   }
 
   nodeNamed(name: string): string | undefined {
@@ -161,7 +181,10 @@ export class ProfinetDecoder implements Decoder<Uint8Array>, Context {
     } catch (error) {
       if (!(error instanceof Truncated || error instanceof Refusal)) throw error;
       const flaw = error instanceof Truncated ? "cut off" : "malformed";
-      this.findings.report(undefined, `there are frames that are ${flaw}, and what they say is not known`);
+      this.findings.problemOnce(
+        undefined,
+        `there are frames that are ${flaw}, and what they say is not known`,
+      );
       const cause = error instanceof Refusal ? `: ${error.message}` : "";
       return { text: `damaged frame that is ${flaw}${cause}`, tone: "bad" };
     }
@@ -170,14 +193,27 @@ export class ProfinetDecoder implements Decoder<Uint8Array>, Context {
   private tellFrame(frame: Frame): Told {
     const { type, payload } = frame;
     if (type === EtherType.ip) return this.calls.tell(frame);
-    if (type === EtherType.lldp) return this.discovery.lldp(frame);
+    if (type === EtherType.lldp) {
+      const told = this.discovery.lldp(frame);
+      return { ...told, isRepeat: this.hasSaid(frame, told.text) };
+    }
     if (type === EtherType.arp) return tellArp(frame);
     if (type !== EtherType.profinet)
       return { text: `other frame of type ${hex(type, 4)}h`, tone: "background" };
     const frameId = readBigEndian(payload, 0, FRAME_ID_SIZE);
     if (DCP_IDS.includes(frameId)) return this.discovery.dcp(frame);
     if (frameId === Priority.high.frameId || frameId === Priority.low.frameId) return this.alarms.tell(frame);
-    return { text: `other frame ${hex(frameId, 4)}h`, tone: "background" };
+    const [, , name] = OTHER_IDS.find(([first, last]) => frameId >= first && frameId <= last) ?? [];
+    const text = `${name ?? "other frame"} ${hex(frameId, 4)}h`;
+    return { text, tone: "background", isRepeat: name?.startsWith("PTCP") && this.hasSaid(frame, text) };
+  }
+
+  /** Each port sends its LLDP and PTCP every few seconds, all day. */
+  private hasSaid({ source }: Frame, text: string): boolean {
+    const key = `${source} ${text}`;
+    const isKnown = this.said.has(key);
+    remember(this.said, key, true, Most.stations);
+    return isKnown;
   }
 
   private tellCall(message: Message): Told {

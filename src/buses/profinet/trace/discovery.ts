@@ -4,6 +4,7 @@ import { remember } from "../../../base/collections.js";
 import { hex } from "../../../base/hex.js";
 import { quote, readableText, toByteString } from "../../../base/text.js";
 import {
+  DcpError,
   DcpService,
   DcpType,
   decodeDcp,
@@ -24,6 +25,15 @@ import { nameIn, type Told } from "./words.js";
 
 /** A block's qualifier or its BlockInfo comes before its value. */
 const QUALIFIER_SIZE = 2;
+/** Every answer to an Identify has these, and their values are not told. */
+const UNTOLD = [Item.options, Item.role, Item.instance];
+const ERRORS: Readonly<Record<number, string>> = {
+  [DcpError.option]: "no such option",
+  [DcpError.suboption]: "no such suboption",
+  [DcpError.notSet]: "not set",
+  [DcpError.resources]: "no resources",
+  [DcpError.inOperation]: "in operation",
+};
 
 export class Discovery {
   /** A Set counts once the station has confirmed it. */
@@ -97,7 +107,7 @@ export function tellDcp({ service, type, blocks }: DcpMessage): Pick<Told, "text
     const value = isRequest && service === DcpService.identify ? data : data.subarray(QUALIFIER_SIZE);
     const word = (offset: number): string => `${hex(readBigEndian(value, offset, 2), 4)}h`;
     if (item === Item.response)
-      return `${itemName(readBigEndian(data, 0, 2))} ${byteAt(data, 2) ? `refused with ${byteAt(data, 2)}` : "done"}`;
+      return `${itemName(readBigEndian(data, 0, 2))} ${tellOutcome(byteAt(data, 2))}`;
     if (data.length === 0) return itemName(item);
     if (item === Item.ip) return `ip ${formatIp(readBigEndian(value, 0, 4))}`;
     if (item === Item.ids) return `vendor ${word(0)}, device ${word(2)}`;
@@ -105,11 +115,19 @@ export function tellDcp({ service, type, blocks }: DcpMessage): Pick<Told, "text
       ? `${itemName(item)} ${quote(toByteString(value))}`
       : itemName(item);
   };
-  const content = type === DcpType.unsupported ? "not supported" : blocks.map(tellBlock).join(", ");
+  const told = blocks.filter(
+    ({ item }) => isRequest || service !== DcpService.identify || !UNTOLD.includes(item),
+  );
+  const content = type === DcpType.unsupported ? "not supported" : told.map(tellBlock).join(", ");
   return {
     text: `DCP ${nameIn(DcpService, service)}${isRequest ? "" : " answer"}: ${content}`,
     tone: type === DcpType.unsupported || blocks.some(isRefusal) ? "bad" : "service",
   };
+}
+
+function tellOutcome(error: number): string {
+  if (error === 0) return "done";
+  return `refused with ${error}${error in ERRORS ? ` (${ERRORS[error]})` : ""}`;
 }
 
 const isRefusal = ({ item, data }: DcpBlock): boolean => item === Item.response && byteAt(data, 2) !== 0;

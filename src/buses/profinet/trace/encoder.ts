@@ -1,10 +1,13 @@
 import { hex } from "../../../base/hex.js";
+import type { Observation } from "../../../fieldbus/trace.js";
 import { SENSOR_ERRORS } from "../description/encoder-profile.js";
 import { G1Control, G1Status, LoneControl, LoneStatus, Status2 } from "../description/telegrams.js";
 import { Control, ERROR_BITS, PresetControl, PresetStatus } from "../description/tr-profile.js";
-import type { Seen } from "./findings.js";
 import type { Station } from "./station.js";
 import type { Word } from "./telegram.js";
+
+type WithoutNode<T> = T extends unknown ? Omit<T, "node"> : never;
+type Seen = WithoutNode<Observation>;
 
 type Words = ReadonlyMap<string, Word>;
 const NO_WORDS: Words = new Map();

@@ -3,13 +3,11 @@ export const Most = {
   stations: 4096,
   /** One direction of cyclic data is a stream. */
   streams: 8192,
-  /** These are for each device. */
+  /** This is for each device. */
   connections: 16,
-  alarms: 32,
   activities: 1024,
   callsOfActivity: 2,
   datagrams: 64,
   fragments: 256,
   bytesOfCall: 128 * 1024,
-  problems: 1000,
 };

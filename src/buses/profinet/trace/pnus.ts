@@ -65,7 +65,10 @@ export function tellPnuResponse(
   const request = device.pnuRequests.get(keyOf(header));
   const reader = new ByteReader(data);
   if (data.length < 4 || reader.u8() !== request?.reference)
-    return void context.findings.report(device, "the trace has PNU responses whose requests it lacks");
+    return void context.findings.problemOnce(
+      device.node,
+      "the trace has PNU responses whose requests it lacks",
+    );
   const hasFailed = (reader.u8() & FAILED) !== 0;
   const kind = verbOf(request);
   reader.skip(2);
@@ -116,7 +119,8 @@ function observe(
 ): void {
   const { number, subIndex } = address;
   const give = (name: string, value: Value | undefined): void =>
-    findings.observe(device, {
+    findings.observe({
+      node: device.node,
       kind,
       name,
       ...(value !== undefined && { value }),

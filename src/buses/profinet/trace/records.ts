@@ -1,7 +1,6 @@
 /** The reading and writing of records, with their fields by name where a description has them. */
 import { ByteReader } from "../../../base/byte-reader.js";
 import { readBigEndian } from "../../../base/bytes.js";
-import { hex } from "../../../base/hex.js";
 import { kebabCase } from "../../../base/text.js";
 import { PARAMETER_ACCESS } from "../description/profidrive.js";
 import { decodeRecord, type Values } from "../description/record.js";
@@ -18,25 +17,81 @@ import {
 import { Cause, describeStatus } from "../stack/status.js";
 import type { Message } from "./calls.js";
 import type { Context } from "./context.js";
+import { tellIndex } from "./indices.js";
 import { awaitPnuResponse, tellPnuRequest, tellPnuResponse } from "./pnus.js";
 import { connectionNamed, refused } from "./start-up.js";
 import type { Station } from "./station.js";
 import { layoutOf } from "./submodules.js";
-import { shown, type Told } from "./words.js";
+import { shown, type RecordDetails, type Told } from "./words.js";
 
-/** In the answer to a write, each header has the record's own status here. */
-const STATUS_OFFSET = 44;
+/** In a record's header. Only the answer to a write has a status there. */
+const Offset = { index: 34, status: 44 };
 /** PROFIdrive's local and global parameter access, and the index that it had on PROFIBUS. */
 const PNU_INDICES = [PARAMETER_ACCESS, 0xb02f, 47];
 
 type Written = readonly [RecordHeader, Uint8Array];
 
-const titleOf = (header: RecordHeader): string => `${hex(header.index, 4)}h at ${formatPlace(header)}`;
+const titleOf = (header: RecordDetails): string => `${tellIndex(header.index)} at ${formatPlace(header)}`;
+const detailsOf = ({ api, slot, subslot, index, length }: RecordHeader): RecordDetails => ({
+  api,
+  slot,
+  subslot,
+  index,
+  length,
+});
 /** Index 47 may be any vendor's own record in API 0. */
 const isOfPnus = ({ api, index }: RecordHeader): boolean =>
   PNU_INDICES.includes(index) && (api !== 0 || index > 0x7fff);
 
 export function tellRead(context: Context, message: Message): Told {
+  const type = BlockType.read | (message.isAnswer ? RESPONSE : 0);
+  const [header] = headersIn(message.blocks, type);
+  return { ...wordsOfRead(context, message), records: header ? [header] : [] };
+}
+
+export function tellWrite(context: Context, message: Message): Told {
+  const records = message.asked ? writtenIn(message.asked) : [];
+  const answered = message.isAnswer ? headersIn(message.blocks, BlockType.write | RESPONSE) : undefined;
+  const own = answered?.filter(({ index }) => index !== MULTIPLE_WRITE);
+  const isSeveral = readBigEndian(message.asked ?? message.blocks, Offset.index, 2) === MULTIPLE_WRITE;
+  const connection = connectionNamed(message, records[0]?.[0].uuid);
+  if (connection) connection.heard = context.connections.now;
+  if (!own) {
+    const details = records.map(([header]) => detailsOf(header));
+    return { ...wordsOfWrite(context, message, records, isSeveral), records: details };
+  }
+  const statusOf = (i: number): number => (isSeveral ? own[i]?.status : undefined) ?? message.status;
+  if (!message.isAgain)
+    records.forEach((record, i) => noteWrite(context, message.device, record, statusOf(i)));
+  // A refusal may lack the headers, and a trace the request.
+  const headers = message.asked ? records.map(([header]) => header) : own;
+  const refusals = headers.flatMap((header, i) =>
+    statusOf(i) === 0 ? [] : `${titleOf(header)}: refused with ${describeStatus(statusOf(i))}`,
+  );
+  if (connection?.phase === "start-up")
+    for (const refusal of refusals)
+      context.findings.problemOnce(message.device.node, `the start-up's record ${refusal}`);
+  const title = isSeveral ? `${message.name} of several records` : message.name;
+  if (refusals.length > 0)
+    return { text: `${title}${isSeveral ? ":" : ""} ${refusals.join("; ")}`, tone: "bad", records: own };
+  if (message.status !== 0) return { ...refused(message), records: own };
+  const [first] = headers;
+  return { text: first && !isSeveral ? `${title} ${titleOf(first)}` : title, tone: "service", records: own };
+}
+
+/** The headers of that type at the start of a call's blocks. */
+function headersIn(blocks: Uint8Array, type: number): RecordDetails[] {
+  const headers: RecordDetails[] = [];
+  for (let at = 0; at + RECORD_HEADER_SIZE <= blocks.length; at += RECORD_HEADER_SIZE) {
+    if (readBigEndian(blocks, at, 2) !== type) break;
+    const header = detailsOf(readHeader(new ByteReader(blocks.subarray(at)), type));
+    if (type !== (BlockType.write | RESPONSE)) return [header];
+    headers.push({ ...header, status: readBigEndian(blocks, at + Offset.status, 4) });
+  }
+  return headers;
+}
+
+function wordsOfRead(context: Context, message: Message): Told {
   const { name, device, status, asked } = message;
   const request = asked && readHeader(new ByteReader(asked), BlockType.read);
   if (request && !message.isAnswer) return { text: `${name} ${titleOf(request)}`, tone: "service" };
@@ -60,41 +115,16 @@ export function tellRead(context: Context, message: Message): Told {
   };
 }
 
-export function tellWrite(context: Context, message: Message): Told {
-  const { name, device, asked, blocks } = message;
-  const records = asked ? writtenIn(asked) : [];
-  const isSeveral =
-    asked !== undefined && readHeader(new ByteReader(asked), BlockType.write).index === MULTIPLE_WRITE;
+function wordsOfWrite(
+  context: Context,
+  { name, device }: Message,
+  records: readonly Written[],
+  isSeveral: boolean,
+): Told {
   const [first] = records;
-  const connection = connectionNamed(message, first?.[0].uuid);
-  if (connection) connection.heard = context.connections.now;
-  if (!message.isAnswer) {
-    const pnus = first && !isSeveral && isOfPnus(first[0]) ? tellPnuRequest(first[1]) : undefined;
-    const texts = records.map((record) => tellRecord(context, device, record)).join("; ");
-    return (
-      pnus ?? {
-        text: `${name} ${isSeveral ? "of several records: " : ""}${texts}`,
-        tone: "service",
-      }
-    );
-  }
-  const refusals = records.flatMap((record, i) => {
-    const offset = RECORD_HEADER_SIZE * (i + 1);
-    const status =
-      isSeveral && offset < blocks.length ? readBigEndian(blocks, offset + STATUS_OFFSET, 4) : message.status;
-    if (!message.isAgain) noteWrite(context, device, record, status);
-    return status === 0 ? [] : `${titleOf(record[0])}: refused with ${describeStatus(status)}`;
-  });
-  if (connection?.phase === "start-up")
-    for (const refusal of refusals) context.findings.report(device, `the start-up's record ${refusal}`);
-  const title = isSeveral ? `${name} of several records` : name;
-  if (refusals.length > 0)
-    return { text: `${title}${isSeveral ? ":" : ""} ${refusals.join("; ")}`, tone: "bad" };
-  if (message.status !== 0) return refused(message);
-  const header = isSeveral
-    ? undefined
-    : (first?.[0] ?? readHeader(new ByteReader(blocks), BlockType.write | RESPONSE));
-  return { text: header ? `${title} ${titleOf(header)}` : title, tone: "service" };
+  const pnus = first && !isSeveral && isOfPnus(first[0]) ? tellPnuRequest(first[1]) : undefined;
+  const texts = records.map((record) => tellRecord(context, device, record)).join("; ");
+  return pnus ?? { text: `${name} ${isSeveral ? "of several records: " : ""}${texts}`, tone: "service" };
 }
 
 function writtenIn(blocks: Uint8Array): Written[] {
@@ -112,7 +142,7 @@ function noteWrite(context: Context, device: Station, record: Written, status: n
   if (isOfPnus(header)) awaitPnuResponse(device, header, data);
   const item = device.connections.at(-1)?.submodules.find((each) => samePlace(each, header))?.item;
   if (header.index === ADJUSTMENT_INDEX && item?.inputs.some(({ name }) => name === "Position"))
-    context.findings.observe(device, { kind: "preset", value: readBigEndian(data, 0, 4) });
+    context.findings.observe({ node: device.node, kind: "preset", value: readBigEndian(data, 0, 4) });
 }
 
 function tellRecord(context: Context, device: Station, record: Written): string {
@@ -138,5 +168,5 @@ function observeFields(
   refusal?: number,
 ): void {
   for (const [key, value] of Object.entries(values))
-    findings.observe(device, { kind, name: kebabCase(key), value, ...(refusal && { refusal }) });
+    findings.observe({ node: device.node, kind, name: kebabCase(key), value, ...(refusal && { refusal }) });
 }

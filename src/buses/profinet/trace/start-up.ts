@@ -22,12 +22,22 @@ import {
   type Iocr,
   type Slot,
 } from "../stack/connect-request.js";
-import { misfitsIn } from "../stack/module-difference.js";
+import { differencesIn } from "../stack/module-difference.js";
 import { describeStatus } from "../stack/status.js";
 import type { Message } from "./calls.js";
 import type { Context } from "./context.js";
 import { RELEASED, type Configuration, type Connection, type Submodule } from "./station.js";
-import { nameIn, type Told } from "./words.js";
+import type { Details, Told } from "./words.js";
+
+const STEPS = new Map([
+  [BlockType.prmEnd, "PrmEnd"],
+  [0x0111, "PrmEnd after a plug"],
+  [BlockType.applicationReady, "ApplicationReady"],
+  [0x0113, "ApplicationReady after a plug"],
+  [0x0116, "ReadyForCompanion"],
+  [0x0117, "ReadyForRT_CLASS_3"],
+  [0x0118, "PrmBegin"],
+]);
 
 const blocksOf = (bytes: Uint8Array | undefined): Block[] => (bytes ? readBlocks(new ByteReader(bytes)) : []);
 
@@ -43,12 +53,12 @@ export function tellConnect(context: Context, message: Message): Told {
     if (configuration.iocrs.length === 0) return { text: `${from} for device access`, tone: "service" };
     const { submodules } = isAgain && own ? own : connections.ask(device, configuration.mac, configuration);
     const parts = [configuration.iocrs.map(tellIocr).join(", "), submodules.map(tellSubmodule).join(", ")];
-    return { text: `${from}: ${parts.join("; ")}`, tone: "service" };
+    return { text: `${from}: ${parts.join("; ")}`, tone: "service", ...detailsOf(configuration) };
   }
   if (status !== 0) {
     const cause = `the device refused the Connect with ${describeStatus(status)}`;
     if (own?.phase === "asked") connections.end(own, cause);
-    findings.report(device, cause);
+    findings.problemOnce(device.node, cause);
     return refused(message);
   }
   const blocks = blocksOf(message.blocks);
@@ -73,9 +83,9 @@ export function tellControl(context: Context, message: Message): Told {
   const { name, device, peer, isAnswer, status } = message;
   const { type, connection } = controlIn(message);
   if (connection) connection.heard = connections.now;
-  const step = nameIn(BlockType, type);
+  const step = STEPS.get(type) ?? `block ${hex(type, 4)}h`;
   if (status !== 0) {
-    findings.report(device, `${step} was refused with ${describeStatus(status)}`);
+    findings.problemOnce(device.node, `${step} was refused with ${describeStatus(status)}`);
     return refused(message);
   }
   if (isAnswer && type === BlockType.applicationReady)
@@ -105,6 +115,20 @@ export function tellSubmodule(submodule: Submodule): string {
   return `${formatPlace(submodule)} ${item?.name ?? idents}${sizes.length > 0 ? ` (${sizes.join(", ")})` : ""}`;
 }
 
+function detailsOf({ iocrs, expected }: Configuration): Details {
+  return {
+    iocrs: iocrs.map(({ direction, rtClass, frameId, dataLength, cycle, watchdog }) => ({
+      direction,
+      rtClass,
+      frameId,
+      dataLength,
+      cycleMs: cycle / MILLISECOND,
+      watchdogMs: watchdog / MILLISECOND,
+    })),
+    submodules: expected,
+  };
+}
+
 function tellIocr({ direction, rtClass, cycle, watchdog }: Iocr): string {
   const name =
     direction === Direction.input ? "inputs" : direction === Direction.output ? "outputs" : "multicast";
@@ -117,12 +141,15 @@ function withDifference(
   text: string,
   blocks: readonly Block[],
 ): Told {
-  const misfits = misfitsIn(blocks);
-  for (const misfit of misfits) findings.report(device, `it is not what the controller expects: ${misfit}`);
-  if (misfits.length > 0)
-    return { text: `${text}, with a module difference: ${misfits.join("; ")}`, tone: "bad" };
-  const hasDifference = bodiesOf(blocks, BlockType.expected | RESPONSE).length > 0;
-  return { text: text + (hasDifference ? ", with a module difference" : ""), tone: "service" };
+  const differences = differencesIn(blocks);
+  const misfits = differences.filter(({ isMisfit }) => isMisfit);
+  for (const misfit of misfits)
+    findings.problemOnce(device.node, `it is not what the controller expects: ${misfit.text}`);
+  const listed = differences.map((each) => each.text).join("; ");
+  return {
+    text: text + (listed && `, with a module difference: ${listed}`),
+    tone: misfits.length > 0 ? "bad" : "service",
+  };
 }
 
 /** A device refuses what it cannot do, but a trace takes all that it can read. */

@@ -1,8 +1,8 @@
 /** Finds the stream of a cyclic frame. Most frames of a trace come this way, so it allocates nothing. */
-import { byteAt, readBigEndian } from "../../../base/bytes.js";
+import { byteAt, bigU16At } from "../../../base/bytes.js";
 import { DataLength } from "../stack/connect-request.js";
 import { FRAME_ID_SIZE, TRAILER_SIZE } from "../stack/consumer.js";
-import { destinationOf, EtherType, payloadStartOf, sourceOf, type Mac } from "../wire/ethernet.js";
+import { EtherType, payloadStartOf, type Mac } from "../wire/ethernet.js";
 import { Most } from "./limits.js";
 import type { Stream } from "./station.js";
 
@@ -13,8 +13,8 @@ const Offset = { status: 2, transferStatus: 3 };
 /** It is 0 for a frame that is not cyclic. */
 export function cyclicIdOf(bytes: Uint8Array): number {
   const start = payloadStartOf(bytes);
-  if (readBigEndian(bytes, start - 2, 2) !== EtherType.profinet) return 0;
-  const frameId = readBigEndian(bytes, start, FRAME_ID_SIZE);
+  if (bigU16At(bytes, start - 2) !== EtherType.profinet) return 0;
+  const frameId = bigU16At(bytes, start);
   return frameId >= FrameIds.first && frameId <= FrameIds.last ? frameId : 0;
 }
 
@@ -38,38 +38,47 @@ export function trailerIn(bytes: Uint8Array, dataLength: number | undefined): nu
 export const joins = ({ source, destination }: Stream, one: Mac, other: Mac): boolean =>
   (source === one && destination === other) || (source === other && destination === one);
 
-/** It is a small integer, which a Map takes without boxing it. */
+/** A frame begins with its destination and its source. Their 48 bits would be boxed, so they are compared as bytes. */
+const Addresses = { size: 12, destinationEnd: 4, sourceEnd: 10 };
+
+/** It takes the last 16 bits of each address, and is a small integer, which a Map takes without boxing it. */
 const hashOf = (source: Mac, destination: Mac, frameId: number): number =>
-  (Math.imul(source | 0, 31) ^ destination ^ (frameId << 13)) & 0x3fff_ffff;
+  (((source & 0xffff) * 31) ^ (destination & 0xffff) ^ (frameId << 13)) & 0x3fff_ffff;
+
+function startsWith(bytes: Uint8Array, start: Uint8Array): boolean {
+  for (let i = 0; i < start.length; i++) if (bytes[i] !== start[i]) return false;
+  return true;
+}
 
 export class Streams {
   readonly all = new Set<Stream>();
-  private readonly byHash = new Map<number, Stream[]>();
+  private readonly byHash = new Map<number, { readonly stream: Stream; readonly addresses: Uint8Array }[]>();
 
   get isFull(): boolean {
     return this.all.size >= Most.streams;
   }
 
   find(bytes: Uint8Array, frameId: number): Stream | undefined {
-    const source = sourceOf(bytes);
-    const destination = destinationOf(bytes);
-    const bucket = this.byHash.get(hashOf(source, destination, frameId));
+    const bucket = this.byHash.get(
+      hashOf(bigU16At(bytes, Addresses.sourceEnd), bigU16At(bytes, Addresses.destinationEnd), frameId),
+    );
     if (bucket)
-      for (const each of bucket)
-        if (each.source === source && each.destination === destination && each.frameId === frameId)
-          return each;
+      for (const { stream, addresses } of bucket)
+        if (stream.frameId === frameId && startsWith(bytes, addresses)) return stream;
     return undefined;
   }
 
-  add(stream: Stream): void {
+  /** `bytes` is one of its frames. */
+  add(stream: Stream, bytes: Uint8Array): void {
     const hash = hashOf(stream.source, stream.destination, stream.frameId);
-    this.byHash.set(hash, [...(this.byHash.get(hash) ?? []), stream]);
+    const addresses = new Uint8Array(bytes.subarray(0, Addresses.size));
+    this.byHash.set(hash, [...(this.byHash.get(hash) ?? []), { stream, addresses }]);
     this.all.add(stream);
   }
 
   remove(stream: Stream): void {
     const hash = hashOf(stream.source, stream.destination, stream.frameId);
-    const rest = this.byHash.get(hash)?.filter((each) => each !== stream) ?? [];
+    const rest = this.byHash.get(hash)?.filter((each) => each.stream !== stream) ?? [];
     if (rest.length > 0) this.byHash.set(hash, rest);
     else this.byHash.delete(hash);
     this.all.delete(stream);

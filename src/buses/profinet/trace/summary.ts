@@ -1,45 +1,39 @@
 import { hex } from "../../../base/hex.js";
 import { plural, printable, quote } from "../../../base/text.js";
 import type { Problem, Summary } from "../../../fieldbus/trace.js";
+import { describePeriod, describeSpan, listOf, row, Tally } from "../../../fieldbus/tracing/tallies.js";
 import { formatSeconds, MILLISECOND, SECOND, type Micros } from "../../../time/clock.js";
 import { formatIp, formatMac } from "../wire/addresses.js";
 import { ProfinetDecoder, type DecoderOptions } from "./decoder.js";
-import { Most } from "./limits.js";
 import { tellSubmodule } from "./start-up.js";
 import type { Connection, Station, Stream } from "./station.js";
 
-interface AlarmLog {
-  count: number;
-  readonly latest: { readonly time: Micros | undefined; readonly text: string }[];
-}
-
 const seconds = (time: Micros | undefined): number | null => (time === undefined ? null : time / SECOND);
 const milliseconds = (time: Micros | undefined): number | null =>
-  time === undefined ? null : Math.round(time) / MILLISECOND;
+  time === undefined ? null : time / MILLISECOND;
 const when = (time: Micros | undefined): string =>
   time === undefined ? "" : ` at ${formatSeconds(Math.round(time))}`;
-const indented = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
-const earlier = (count: number, noun: string): string[] =>
-  count > 0 ? [`${plural(count, `earlier ${noun}`)}, not listed`] : [];
 const submodulesOf = ({ connections }: Station): Connection["submodules"] =>
   connections.findLast(({ configuration }) => configuration)?.submodules ?? [];
 
 /** The devices of a trace, with their connections and alarms. */
 export class ProfinetSummary implements Summary<Uint8Array> {
   private frames = 0;
+  private start: Micros | undefined;
   private readonly decoder: ProfinetDecoder;
-  private readonly alarms = new WeakMap<Station, AlarmLog>();
+  private readonly alarms = new WeakMap<Station, Tally>();
   private readonly problems: Problem[] = [];
 
   constructor(options: Pick<DecoderOptions, "known" | "builtIn">) {
     this.decoder = new ProfinetDecoder({
       ...options,
-      onAlarm: (device, text) => this.noteAlarm(device, text),
+      onAlarm: (device, text) => this.alarmsOf(device).add(text),
     });
   }
 
   add(frame: Uint8Array, time: Micros | undefined): void {
     this.frames++;
+    this.start ??= time;
     this.decoder.count(frame, time);
   }
 
@@ -71,33 +65,33 @@ export class ProfinetSummary implements Summary<Uint8Array> {
         cause: connection.ending?.cause ?? null,
         streams: connection.streams.map(reportStream),
       })),
-      alarmCount: this.alarms.get(device)?.count ?? 0,
-      alarms: this.alarms.get(device)?.latest.map(({ time, text }) => ({ time: seconds(time), text })) ?? [],
+      alarms: this.alarmsOf(device).report(),
     }));
     const otherStreams = this.otherStreams.map((stream) => ({
       ...reportStream(stream),
       cause: stream.abort ?? null,
     }));
-    return { frames: this.frames, devices, otherStreams, problems: this.problems };
+    return { frames: this.frames, seconds: this.seconds, devices, otherStreams, problems: this.problems };
   }
 
   describe(): string[] {
     this.finish();
-    const { devices } = this.decoder.stations;
-    const section = (title: string, lines: readonly string[]): string[] =>
-      lines.length > 0 ? ["", title, ...indented(lines)] : [];
     return [
-      `${plural(this.frames, "frame")}, ${plural(devices.length, "device")}`,
-      ...devices.flatMap((device) => ["", tellDevice(device), ...indented(this.detailsOf(device))]),
-      ...section(
-        "Cyclic frames of stations whose roles are not known",
-        this.otherStreams.map((stream) => tellStream(stream) + (stream.abort ? `; ${stream.abort}` : "")),
-      ),
-      ...section(
-        "Problems",
-        this.problems.map(({ node, problem }) => (node ? `${node}: ${problem}` : problem)),
-      ),
+      describeSpan(this.frames, this.seconds),
+      ...this.problemsOf(undefined),
+      ...this.otherStreams.flatMap((stream) => [
+        `${formatMac(stream.source)} > ${formatMac(stream.destination)}, whose roles are not known`,
+        ...tellStream(stream),
+        ...(stream.abort ? [row("ended", stream.abort)] : []),
+      ]),
+      ...this.decoder.stations.devices.flatMap((device) => [tellDevice(device), ...this.detailsOf(device)]),
     ].map(printable);
+  }
+
+  private get seconds(): number | undefined {
+    const { start, decoder } = this;
+    const { now } = decoder.connections;
+    return start === undefined || now === undefined ? undefined : (now - start) / SECOND;
   }
 
   private get otherStreams(): Stream[] {
@@ -109,30 +103,35 @@ export class ProfinetSummary implements Summary<Uint8Array> {
     this.problems.push(...this.decoder.takeProblems());
   }
 
-  private noteAlarm(device: Station, text: string): void {
-    const log = this.alarms.get(device) ?? { count: 0, latest: [] };
-    this.alarms.set(device, log);
-    log.count++;
-    if (log.latest.push({ time: this.decoder.connections.now, text }) > Most.alarms) log.latest.shift();
+  private alarmsOf(device: Station): Tally {
+    const tally = this.alarms.get(device) ?? new Tally();
+    this.alarms.set(device, tally);
+    return tally;
+  }
+
+  /** A problem is told once, so it has no count. */
+  private problemsOf(device: Station | undefined): string[] {
+    return this.problems.flatMap(({ node, problem }) =>
+      node === device?.node ? row("problem", problem) : [],
+    );
   }
 
   private detailsOf(device: Station): string[] {
-    const { count = 0, latest = [] } = this.alarms.get(device) ?? {};
+    const earlier = device.connectionCount - device.connections.length;
     return [
-      ...submodulesOf(device).map((submodule) => `submodule ${tellSubmodule(submodule)}`),
-      ...earlier(device.connectionCount - device.connections.length, "connection"),
+      ...submodulesOf(device).map((submodule) => row("submodule", tellSubmodule(submodule))),
+      ...(earlier > 0 ? [row("connected", `${earlier} x earlier, not listed`)] : []),
       ...device.connections.flatMap(tellConnection),
-      ...earlier(count - latest.length, "alarm"),
-      ...latest.map(({ time, text }) => `alarm${when(time)}: ${text}`),
+      ...listOf("alarm", this.alarmsOf(device).report()),
+      ...this.problemsOf(device),
     ];
   }
 }
 
 function tellDevice({ node, name, ip, identity, stationType }: Station): string {
   const ids = identity && `vendor ${hex(identity.vendorId, 4)}h, device ${hex(identity.deviceId, 4)}h`;
-  return [name, node, ip !== 0 && formatIp(ip), ids, stationType && quote(stationType)]
-    .filter(Boolean)
-    .join(", ");
+  const facts = [name, ip !== 0 && formatIp(ip), ids, stationType && quote(stationType)];
+  return `device ${node}: ${facts.filter(Boolean).join(", ") || "not identified"}`;
 }
 
 function tellConnection({ controller, configuration, begun, phase, ending, streams }: Connection): string[] {
@@ -140,14 +139,16 @@ function tellConnection({ controller, configuration, begun, phase, ending, strea
     ? `${quote(configuration.name)} (${formatMac(controller)})`
     : formatMac(controller);
   const stage = phase === "data" ? "" : " in its start-up";
+  const latest =
+    phase === "data" && streams.length === 0
+      ? "no cyclic frame of it is in the trace"
+      : `still ${stage.trim() || "in data exchange"} at the end`;
   return [
-    `connection with ${peer}, ${configuration ? "begun" : "first seen"}${when(begun)}`,
-    ...indented([
-      ...streams.map(tellStream),
-      ending
-        ? `ended${stage}${when(ending.time)}: ${ending.cause}`
-        : `still ${stage.trim() || "in data exchange"} when the trace ends`,
-    ]),
+    row("connected", `with ${peer}${configuration ? "" : ", first seen"}${when(begun)}`),
+    ...streams.flatMap(tellStream),
+    ending
+      ? row("ended", [`${stage}${when(ending.time)}`.trim(), ending.cause].filter(Boolean).join(": "))
+      : row("", latest),
   ];
 }
 
@@ -157,38 +158,34 @@ function directionOf({ connection, source }: Stream): "inputs" | "outputs" | nul
 
 function reportStream(stream: Stream): object {
   const { source, destination, frameId, iocr, cadence } = stream;
-  const { frames, framesInStop, missing, gaps, cycle, meanInterval, longestInterval } = cadence;
+  const { period, framesInStop, missing, gaps, cycle } = cadence;
   return {
     direction: directionOf(stream),
     source: formatMac(source),
     destination: formatMac(destination),
     frameId,
-    frames,
+    cycleMs: milliseconds(cycle),
+    watchdogMs: milliseconds(iocr?.watchdog),
+    cycles: period.report(),
     framesInStop,
     missing,
     gaps,
-    cycleMs: milliseconds(cycle),
-    watchdogMs: milliseconds(iocr?.watchdog),
-    meanIntervalMs: milliseconds(meanInterval),
-    longestIntervalMs: milliseconds(meanInterval && longestInterval),
   };
 }
 
-function tellStream(stream: Stream): string {
-  const { source, destination, frameId, iocr, cadence } = stream;
-  const { frames, framesInStop, missing, gaps, cycle, meanInterval, longestInterval } = cadence;
-  const time = (label: string, value: Micros | undefined): string | false =>
-    value !== undefined && `${label} ${milliseconds(value)} ms`;
+function tellStream(stream: Stream): string[] {
+  const { frameId, iocr, cadence } = stream;
+  const { period, framesInStop, missing, gaps, cycle } = cadence;
   const facts = [
-    plural(frames, "frame"),
+    `frame ID ${hex(frameId, 4)}h`,
+    cycle !== undefined && `cycle ${milliseconds(cycle)} ms`,
+    iocr && `watchdog ${milliseconds(iocr.watchdog)} ms`,
     framesInStop > 0 && `${framesInStop} in STOP`,
-    time("cycle", cycle),
-    time("watchdog", iocr?.watchdog),
-    time("mean interval", meanInterval),
-    time("longest", meanInterval && longestInterval),
     plural(gaps, "gap"),
     `${missing} missing`,
   ];
-  const title = directionOf(stream) ?? `${formatMac(source)} > ${formatMac(destination)}`;
-  return `${title} ${hex(frameId, 4)}h: ${facts.filter(Boolean).join(", ")}`;
+  return [
+    row(directionOf(stream) ?? "cycles", describePeriod(period.report())),
+    row("", facts.filter(Boolean).join(", ")),
+  ];
 }

@@ -1,5 +1,5 @@
 import { ByteWriter } from "../../../base/byte-writer.js";
-import { readBigEndian } from "../../../base/bytes.js";
+import { readBigEndian, bigU16At } from "../../../base/bytes.js";
 
 /** The 48 bits of an address. */
 export type Mac = number;
@@ -44,7 +44,7 @@ export function encodeFrame({ destination, source, tag, type, payload }: Frame):
 }
 
 export const payloadStartOf = (bytes: Uint8Array): number =>
-  HEADER_SIZE + (readBigEndian(bytes, 2 * MAC_SIZE, 2) === EtherType.vlan ? TAG_SIZE : 0);
+  HEADER_SIZE + (bigU16At(bytes, 2 * MAC_SIZE) === EtherType.vlan ? TAG_SIZE : 0);
 export const destinationOf = (bytes: Uint8Array): Mac => readBigEndian(bytes, 0, MAC_SIZE);
 export const sourceOf = (bytes: Uint8Array): Mac => readBigEndian(bytes, MAC_SIZE, MAC_SIZE);
 export const isGroup = (mac: Mac): boolean => Math.floor(mac / 2 ** 40) % 2 === 1;

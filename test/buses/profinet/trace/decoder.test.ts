@@ -2,6 +2,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { bus } from "../../../../src/buses/profinet/bus.js";
+import type { TraceEntry } from "../../../../src/fieldbus/view.js";
 import { runs } from "../../../support/fuzz-runs.js";
 import * as pn from "../../../support/profinet.js";
 import { MAP, rig, RUN, started, trRecord } from "../rig.js";
@@ -118,6 +119,52 @@ describe("a start-up", () => {
   });
 });
 
+test("a cycle that is no whole number of microseconds is told exactly", () => {
+  const blocks = join(Object.values(pn.connectBlocks(MODULES, { clock: 1, ratio: 1 })));
+  expect(replay([pn.ip(17, pn.udp(pn.rpc(0, pn.withArguments(blocks))))]).words("connect")).toEqual([
+    expect.stringContaining("inputs every 0.03125 ms (RT class 2, watchdog 0.09375 ms)"),
+  ]);
+});
+
+test("a port's LLDP and PTCP are news only once", () => {
+  const delay = pn.ethernet("8892", join("FF40", "00".repeat(44)));
+  const lldp = pn.ethernet(
+    "88CC",
+    join("0204 07", pn.ascii("plc"), "0409 07", pn.ascii("port-001"), "0602 0014 0000"),
+  );
+  expect(replay([lldp, delay, lldp, delay]).words("LLDP", "PTCP")).toEqual([
+    "LLDP from port-001",
+    "PTCP delay measurement FF40h",
+  ]);
+});
+
+describe("a live trace", () => {
+  function watched() {
+    const bench = started(81);
+    const { wirings } = bench.simulation;
+    const waiting: (() => TraceEntry[])[] = [];
+    wirings.main(wirings.busNamed("profinet")).network.watch((words) => waiting.push(words));
+    const problemsIn = (taken: typeof waiting) =>
+      taken.flatMap((words) => words()).flatMap(({ frame, text }) => (frame ? [] : text));
+    return { ...bench, waiting, problemsIn };
+  }
+
+  test("has a line without a frame for each problem", () => {
+    const { send, waiting, problemsIn } = watched();
+    send(abort("05"));
+    expect(problemsIn(waiting)).toEqual([
+      `node ${NODE}: a connection ended: the controller aborted it with CF81FD05h (watchdog)`,
+    ]);
+  });
+
+  test("does not take the frames that its watcher left out for missing ones", () => {
+    const { cycle, waiting, problemsIn } = watched();
+    for (let i = 0; i < 12; i++) cycle(RUN);
+    expect(waiting.length).toBeGreaterThan(20);
+    expect(problemsIn(waiting.toSpliced(6, 8))).toEqual([]);
+  });
+});
+
 describe("cyclic data", () => {
   test("are told bit by bit when they change, and a sign of life is no change", () => {
     const frames = [
@@ -208,9 +255,9 @@ test("an alarm is observed once, however often it is sent", () => {
   const [comes, goes] = [alarm("0001", "FFFF", "0800"), alarm("000C", "0000", "1000")];
   const { words, seen } = replay([comes, comes, goes]);
   expect(words("alarm")).toEqual([
-    "alarm diagnosis at 1/1: diagnosis (0006h)",
-    "alarm again: diagnosis at 1/1: diagnosis (0006h)",
-    "alarm diagnosis disappears at 1/1: diagnosis (0006h)",
+    "alarm diagnosis at 1/1: wire break (0006h)",
+    "alarm again: diagnosis at 1/1: wire break (0006h)",
+    "alarm diagnosis disappears at 1/1: wire break (0006h)",
   ]);
   expect(seen("alarm")).toMatchObject([
     { node: NODE, appears: true, code: 6 },
@@ -270,19 +317,19 @@ test("a parameter's name has one spelling", () => {
 describe("a summary", () => {
   test("has the device, its cycles and gaps, and why its connection ended", () => {
     const frames: Recorded[] = [...START_UP, ...cycles(1, 10), ...cycles(13, 10), [abort("05"), 200]];
-    const stream = { frames: 20, cycleMs: 8, missing: 2, gaps: 1, longestIntervalMs: 24 };
+    const stream = { cycles: { count: 20, longestMs: 24 }, cycleMs: 8, missing: 2, gaps: 1 };
     const cause = "the controller aborted it with CF81FD05h (watchdog)";
     const connections = [{ controllerName: "plc", ended: 0.2, cause, streams: [stream, stream] }];
     expect(summarised(frames).report()).toMatchObject({
       devices: [{ node: NODE, name: "enc", ip: "192.168.0.10", connections }],
     });
-    expect(summarised(frames).describe()).toContain(`    ended at 0.200000: ${cause}`);
+    expect(summarised(frames).describe()).toContain(`  ended      at 0.200000: ${cause}`);
   });
 
   test("takes the cycle from the cycle counter where the Connect is missing", () =>
     expect(summarised(cycles(1, 4)).report()).toMatchObject({
       devices: [],
-      otherStreams: [{ source: NODE, frames: 4, cycleMs: 8, missing: 0 }, { destination: NODE }],
+      otherStreams: [{ source: NODE, cycles: { count: 4 }, cycleMs: 8, missing: 0 }, { destination: NODE }],
     }));
 
   test("keeps only the latest connections of a device", () => {

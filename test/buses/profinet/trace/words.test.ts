@@ -7,7 +7,7 @@ import { MAP, rig } from "../rig.js";
 function wordsFor(frames: string[]) {
   const decoder = new ProfinetDecoder();
   return frames
-    .map((frame) => decoder.entryFor(Buffer.from(frame, "hex")))
+    .map((frame) => decoder.entriesFor(Buffer.from(frame, "hex"), undefined)[0])
     .map(({ tone, text }) => `${tone}: ${text.replace(/^\S+ > \S+ /, "")}`);
 }
 
@@ -25,16 +25,25 @@ test("the calls of a start-up are told in their order", () => {
       /^service: connect from "plc": inputs every 8 ms \(RT class 2, watchdog 24 ms\), outputs every 8 ms .*; 0\/1 .*, 1\/2 .*81 \(12 in, 4 out\)$/,
     ),
     "service: connect answer",
-    "service: control: prm end",
-    "service: control answer: prm end",
-    "service: control: application ready",
-    "service: control answer: application ready",
+    "service: control: PrmEnd",
+    "service: control answer: PrmEnd",
+    "service: control: ApplicationReady",
+    "service: control answer: ApplicationReady",
   ]);
 });
 
 test("the answer to a Connect tells of a module difference", () => {
   const [, answer] = callsDuring(({ connect }) => connect(pn.withTelegram(81, 0x777)), { connected: false });
   expect(answer).toBe("bad: connect answer, with a module difference: slot 1 has another module, 100h");
+});
+
+test("a module difference tells an empty subslot, a substitute and a fault apart", () => {
+  const submodules = "0003 0001 00000000 9800 0002 00000005 8800 0003 00000006 8040";
+  const difference = pn.block(0x8104, "0001 00000000 0001 0002 00000077 0002", submodules);
+  const request = pn.withArguments(pn.controlBlock(0x0112, 2) + difference);
+  expect(wordsFor([pn.ip(17, pn.udp(pn.rpc(4, request)))])).toEqual([
+    "bad: control: ApplicationReady, with a module difference: 2/1 has no submodule; 2/2 has a substitute, 5h; 2/3 has a fault",
+  ]);
 });
 
 test("a record is told with its index, its place and its data, and a refusal with its cause", () => {
@@ -46,13 +55,13 @@ test("a record is told with its index, its place and its data, and a refusal wit
     call(3, pn.multipleWrite([[MAP, 0xaff2, date]]));
   });
   expect(calls).toEqual([
-    `service: write AFF2h at 1/1 ${date}`,
-    "service: write answer AFF2h at 1/1",
-    "service: read implicit AFF2h at 1/1",
-    `service: read implicit answer AFF2h at 1/1 ${date}`,
+    `service: write AFF2h (I&M2) at 1/1 ${date}`,
+    "service: write answer AFF2h (I&M2) at 1/1",
+    "service: read implicit AFF2h (I&M2) at 1/1",
+    `service: read implicit answer AFF2h (I&M2) at 1/1 ${date}`,
     "service: read 1234h at 1/1",
     "bad: read answer 1234h at 1/1: refused with DE80B000h (invalid index)",
-    `service: write of several records: AFF2h at 1/1 ${date}`,
+    `service: write of several records: AFF2h (I&M2) at 1/1 ${date}`,
     "service: write answer of several records",
   ]);
 });
