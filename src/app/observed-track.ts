@@ -1,9 +1,9 @@
 /** Follows one encoder through what a bus's decoder observes. */
 import { remember } from "../base/collections.js";
+import type { Bus } from "../fieldbus/bus.js";
 import type { Decoder, KnownDevices, NodeAddress, Observation } from "../fieldbus/trace.js";
 import { PositionTrack } from "../fieldbus/travel.js";
 import type { Micros } from "../time/clock.js";
-import type { TracedBus } from "./bus-channels.js";
 
 /** So many are followed until the trace shows which of them has the wanted name. */
 const MOST_CANDIDATES = 256;
@@ -15,7 +15,7 @@ export class ObservedTrack {
   private address: NodeAddress | undefined;
 
   constructor(
-    private readonly bus: TracedBus,
+    private readonly bus: Bus,
     known: KnownDevices,
     private readonly node: NodeAddress,
   ) {

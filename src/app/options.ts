@@ -156,3 +156,10 @@ export function parseNodeEds(value: unknown): {
   if (file === undefined) throw expected("a node-ID and a file, such as 3=drive.eds", value);
   return { text, node: parseInteger(node, 1, HIGHEST_NODE_ID), file };
 }
+
+/** How a command finds a running simulator. */
+export const API_OPTIONS = {
+  httpPort: port("of the running simulator"),
+  httpHost: text("address", `where it runs (default: ${LOOPBACK})`),
+  httpToken: TOKEN,
+};

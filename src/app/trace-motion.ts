@@ -17,7 +17,7 @@ import type { NodeAddress } from "../fieldbus/trace.js";
 import type { PositionTrack } from "../fieldbus/travel.js";
 import type { EncoderModel } from "../device/model.js";
 import { isGzip } from "../capture/gzip.js";
-import { BusChannels } from "./bus-channels.js";
+import { BusChannels, wholeBus } from "./bus-channels.js";
 import { LogFile } from "./files/logs.js";
 import { ObservedTrack } from "./observed-track.js";
 import type { MotionSource, Reading } from "../simulation/motion-file/read.js";
@@ -90,7 +90,7 @@ async function candidatesIn(
     decoder.introduce(Number(node), vocabularies.encoder, []);
     return new PositionWatch(decoder, Number(node));
   });
-  const others = new BusChannels((bus, channel) => {
+  const others = new BusChannels(wholeBus, (bus, channel) => {
     const known = isPlayers(bus.kind) ? { others: bus.describe(player.model) } : {};
     return { bus: bus.kind.name, channel, observed: new ObservedTrack(bus, known, node) };
   });

@@ -34,6 +34,7 @@ export const CATALOGUE: readonly CatalogueEntry[] = [
     ...profinet,
     load: () => import("./profinet/bus.js"),
     loadFinder: () => import("./profinet/wire/packets.js"),
+    loadTracing: () => import("./profinet/tracing.js"),
   },
   {
     ...interbus,
@@ -71,4 +72,6 @@ export interface CatalogueEntry extends BusKind {
   load(): Promise<{ readonly bus: Bus }>;
   /** How its frames are found in pcap and pcapng. It is apart from the bus, which only a capture that has some needs. */
   readonly loadFinder?: () => Promise<{ frameFinder(sink: FrameSink): FrameFinder }>;
+  /** Its `tracing` alone, where that loads much sooner than the whole bus. */
+  readonly loadTracing?: () => Promise<Pick<Bus, "tracing">>;
 }

@@ -12,6 +12,8 @@ export interface FrameSink {
   frame(channel: string, frame: Uint8Array): void;
   /** The capture lacks something here, which `problem` names. */
   gap(channel: string, problem: string): void;
+  /** The user should know why packets of the bus are skipped. */
+  remark(text: string): void;
 }
 
 export interface FrameFinder {
@@ -21,10 +23,19 @@ export interface FrameFinder {
   finish?(): void;
 }
 
+/** Asking for an array's buffer takes longer than making a view of it, and thousands of packets lie in one. */
+let latest:
+  { readonly bytes: Uint8Array; readonly buffer: ArrayBufferLike; readonly offset: number } | undefined;
+
+function viewOf(bytes: Uint8Array, start: number, size: number): Uint8Array {
+  if (latest?.bytes !== bytes) latest = { bytes, buffer: bytes.buffer, offset: bytes.byteOffset };
+  return new Uint8Array(latest.buffer, latest.offset + start, size);
+}
+
 /** Hands on a packet that is one frame. A cut one is a gap, as a decoder would take its end for the frame's. */
 export function passWhole({ source, bytes, start, end, missing }: Packet, sink: FrameSink): true {
   const size = end - start;
   if (missing > 0) sink.gap(source, `the snap length cut a frame of ${size + missing} bytes to ${size}`);
-  else sink.frame(source, new Uint8Array(bytes.buffer, bytes.byteOffset + start, size));
+  else sink.frame(source, viewOf(bytes, start, size));
   return true;
 }

@@ -1,11 +1,11 @@
 /** Finds what lies behind the link layer's header of a packet, and behind that of IP. */
-import { byteAt, readBigEndian } from "../base/bytes.js";
+import { byteAt, readBigEndian, bigU16At } from "../base/bytes.js";
 import { LinkType, type Packet } from "./packet.js";
 
 export const IpProtocol = { tcp: 6, udp: 17 };
 const EtherType = { ipv4: 0x0800, ipv6: 0x86dd };
 /** IEEE 802.1Q, and 802.1ad for an outer tag. */
-const VLAN_TAGS = [0x8100, 0x88a8];
+const VlanTag = { inner: 0x8100, outer: 0x88a8 };
 /** Hop-by-hop options, routing and destination options: RFC 8200, 4. */
 const IPV6_EXTENSIONS = [0, 43, 60];
 export const IPV4_HEADER_SIZE = 20;
@@ -23,35 +23,44 @@ export interface Datagram {
   readonly end: number;
 }
 
+interface Payload {
+  readonly type: number;
+  readonly at: number;
+}
+
 /** The EtherType of a packet's payload, and where that begins. */
-export function payloadOf({ linkType, bytes, start, end }: Packet): { type: number; at: number } | undefined {
-  const typed = (typeAt: number, size: number): ReturnType<typeof payloadOf> => {
-    let [type, at] = [readBigEndian(bytes, start + typeAt, 2), start + size];
-    for (; at < end && VLAN_TAGS.includes(type); at += 4) type = readBigEndian(bytes, at + 2, 2);
-    return at <= end ? { type, at } : undefined;
-  };
-  // Each system numbers the address families of a loopback header in its own way, so IP's version decides.
-  const bare = (at: number): ReturnType<typeof payloadOf> => ({
-    type: byteAt(bytes, at) >> 4 === 6 ? EtherType.ipv6 : EtherType.ipv4,
-    at,
-  });
-  switch (linkType) {
+export function payloadOf(packet: Packet): Payload | undefined {
+  switch (packet.linkType) {
     case LinkType.ethernet:
-      return typed(12, 14);
+      return typed(packet, 12, 14);
     case LinkType.cooked:
-      return typed(14, 16);
+      return typed(packet, 14, 16);
     case LinkType.cooked2:
-      return typed(0, 20);
+      return typed(packet, 0, 20);
     case LinkType.null:
     case LinkType.loop:
-      return bare(start + 4);
+      return bare(packet, 4);
     case LinkType.raw:
     case LinkType.ipv4:
     case LinkType.ipv6:
-      return bare(start);
+      return bare(packet, 0);
     default:
       return undefined;
   }
+}
+
+function typed({ bytes, start, end }: Packet, typeAt: number, size: number): Payload | undefined {
+  let type = bigU16At(bytes, start + typeAt);
+  let at = start + size;
+  for (; at < end && (type === VlanTag.inner || type === VlanTag.outer); at += 4)
+    type = bigU16At(bytes, at + 2);
+  return at <= end ? { type, at } : undefined;
+}
+
+/** Each system numbers the address families of a loopback header in its own way, so IP's version decides. */
+function bare({ bytes, start }: Packet, size: number): Payload {
+  const at = start + size;
+  return { type: byteAt(bytes, at) >> 4 === 6 ? EtherType.ipv6 : EtherType.ipv4, at };
 }
 
 export function datagramIn(packet: Packet): Datagram | undefined {

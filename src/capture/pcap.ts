@@ -17,7 +17,8 @@ class PcapReader implements RecordReader {
     if (linkType === undefined) return this.header(bytes);
     let at = 0;
     while (at + Size.record <= bytes.length) {
-      const [start, size] = [at + Size.record, wordAt(bytes, at + 8, isLittle)];
+      const start = at + Size.record;
+      const size = wordAt(bytes, at + 8, isLittle);
       checkBlockSize(size, 0);
       if (start + size > bytes.length) break;
       const time =

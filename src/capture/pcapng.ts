@@ -57,11 +57,9 @@ class PcapngReader implements RecordReader {
 
   private packet(bytes: Buffer, at: number, end: number): void {
     const { isLittle } = this;
-    const [number, high, low] = [
-      wordAt(bytes, at + 8, isLittle),
-      wordAt(bytes, at + 12, isLittle),
-      wordAt(bytes, at + 16, isLittle),
-    ];
+    const number = wordAt(bytes, at + 8, isLittle);
+    const high = wordAt(bytes, at + 12, isLittle);
+    const low = wordAt(bytes, at + 16, isLittle);
     const { ticksInASecond = SECOND, offset = 0 } = this.interfaces[number] ?? {};
     // Nanoseconds since 1970 do not fit a double, so the upper half's whole microseconds are taken first.
     const ticks = ticksInASecond / SECOND;

@@ -1,4 +1,5 @@
 /** What the readers of binary recordings have in common. */
+import { byteAt } from "../base/bytes.js";
 import { UsageError } from "../base/errors.js";
 
 export interface RecordReader {
@@ -25,5 +26,11 @@ export function checkBlockSize(size: number, least: number): void {
     );
 }
 
-export const wordAt = (bytes: Buffer, at: number, isLittle: boolean): number =>
-  isLittle ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
+/** Its callers know that the word is there, and a Buffer's own methods would take several times as long. */
+export function wordAt(bytes: Uint8Array, at: number, isLittle: boolean): number {
+  const a = byteAt(bytes, at),
+    b = byteAt(bytes, at + 1),
+    c = byteAt(bytes, at + 2),
+    d = byteAt(bytes, at + 3);
+  return (isLittle ? a | (b << 8) | (c << 16) | (d << 24) : (a << 24) | (b << 16) | (c << 8) | d) >>> 0;
+}

@@ -1,20 +1,14 @@
 import { Agent, request, type IncomingMessage } from "node:http";
 import { text as textOf } from "node:stream/consumers";
 import { codeOf, messageOf, UsageError } from "../base/errors.js";
-import { port, text, type ValuesOf } from "../base/setting.js";
+import type { ValuesOf } from "../base/setting.js";
 import type { Answer } from "../panel/answer.js";
 import { isAdvance } from "./line-queue.js";
-import { DEFAULT_HTTP_PORT, LOOPBACK, TOKEN, tokenFrom } from "../app/options.js";
+import { DEFAULT_HTTP_PORT, LOOPBACK, tokenFrom, type API_OPTIONS } from "../app/options.js";
 
 const TIMEOUT_MS = 10_000;
 /** Half of what a body may have, which leaves room for one more of the longest lines. */
 const FULL_BATCH_BYTES = 32 * 1024;
-
-export const API_OPTIONS = {
-  httpPort: port("of the running simulator"),
-  httpHost: text("address", `where it runs (default: ${LOOPBACK})`),
-  httpToken: TOKEN,
-};
 
 /** A running simulator, by way of its HTTP API. */
 export class ApiClient {

@@ -10,6 +10,7 @@ import { CONNECT_SETTINGS, MASTER_SETTINGS } from "../fieldbus/master/settings.j
 import { HIGHEST_NODE_ID } from "../device/nameplate.js";
 import { choice, pairs, pick, port, setting, text, toggle, whole, type Table } from "../base/setting.js";
 import {
+  API_OPTIONS,
   asOptions,
   DEFAULT_HTTP_PORT,
   DRIVE_OPTIONS,
@@ -19,7 +20,6 @@ import {
   WIRES,
 } from "../app/options.js";
 import { DELAY_SETTINGS, DEVICE_SETTINGS, MOTION_SETTINGS, NODE_ID } from "../simulation/settings.js";
-import { API_OPTIONS } from "./api-client.js";
 
 const { version, description } = createRequire(import.meta.url)("../../package.json") as Record<
   string,

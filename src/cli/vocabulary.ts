@@ -8,6 +8,7 @@ import { MAX_NODE_ID } from "../buses/canopen/stack/protocol.js";
 import { candidatesFor, vocabularyFor, vocabularyOf } from "../buses/canopen/vocabularies.js";
 import { Decoder } from "../buses/canopen/trace/decoder.js";
 import { numbersIn } from "../buses/canopen/trace/narrator.js";
+import { BusSummary } from "../buses/canopen/trace/summary.js";
 import type { Vocabulary } from "../buses/canopen/trace/vocabulary.js";
 import { readUpTo } from "../app/files/access.js";
 import { checkOutputs, fileUse, STDOUT } from "../app/files/overlap.js";
@@ -24,6 +25,7 @@ type Introduction = Parameters<Decoder["introduce"]>;
 export interface Knowledge {
   /** Each channel needs its own. It knows more than descriptions can say: `--node-eds`, and the mappings of `set`. */
   canDecoder(): Decoder;
+  canSummary(): BusSummary;
   /** For any other bus, by the name of its kind. */
   devicesOn(bus: string): KnownDevices;
 }
@@ -44,12 +46,14 @@ export async function knowledgeFrom({ nodeEds = [], ...flags }: DecoderFlags): P
     [...introduce(known), ...described(nodeEds)],
   ];
   const addressed = known.length < configured.length ? byAddress(configured) : [];
+  const canDecoder = (): Decoder => {
+    const decoder = new Decoder(candidates);
+    for (const introduction of introductions) decoder.introduce(...introduction);
+    return decoder;
+  };
   return {
-    canDecoder() {
-      const decoder = new Decoder(candidates);
-      for (const introduction of introductions) decoder.introduce(...introduction);
-      return decoder;
-    },
+    canDecoder,
+    canSummary: () => new BusSummary(canDecoder()),
     devicesOn(name) {
       const isOn = ({ bus }: PlannedNode): boolean => bus.kind.name === name;
       const describe = ({ bus, model }: PlannedNode): unknown => bus.describe(model);

@@ -1,4 +1,4 @@
-// npm run bench -- [--only vcan|embedded|profibus|profinet|interbus|masters|control|traces|drive|scale|soak|watchdog]...
+// npm run bench -- [--only vcan|embedded|profibus|profinet|interbus|masters|control|traces|pcap|drive|scale|soak|watchdog]...
 //   [--peer [NAME=]COMMAND]... [--profinet-peer COMMAND]
 // A peer is a command that runs a CANopen node with the ID 1 on vcan0. See docs/performance.md.
 import { execFileSync } from "node:child_process";
@@ -12,6 +12,7 @@ import { drive } from "./drive.js";
 import { interbus } from "./interbus.js";
 import { masters } from "./masters.js";
 import { profibus } from "./profibus.js";
+import { profinetTrace } from "./profinet-trace.js";
 import { largeFiles, manyNodes, virtualTime } from "./scale.js";
 import { month, realMinutes } from "./soak.js";
 import { traces } from "./traces.js";
@@ -32,6 +33,7 @@ const {
       "masters",
       "control",
       "traces",
+      "pcap",
       "drive",
       "scale",
     ]),
@@ -80,6 +82,7 @@ const PARTS = {
   masters,
   control: () => control(roundTrip),
   traces: () => traces(folder),
+  pcap: () => profinetTrace(folder),
   drive,
   async scale() {
     await manyNodes(probe);

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { setTimeout as sleep } from "node:timers/promises";
-import { execute } from "../support/command.js";
+import { execute, launch } from "../support/command.js";
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
@@ -27,6 +27,22 @@ export function memoryOf(pid, field = "VmRSS") {
   return (
     Number(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, "utf8"))?.[1]) / 1024
   );
+}
+
+/** Runs a command to its end. Its memory is the peak in MiB, and `cpu` the seconds of all its threads. */
+export async function costOf(command, args) {
+  const cpuOfChildren = () => {
+    const [user, system] = readFileSync("/proc/self/stat", "utf8").split(") ")[1].split(" ").slice(13);
+    return (Number(user) + Number(system)) / 100;
+  };
+  const [began, before] = [performance.now(), cpuOfChildren()];
+  const { child, ended } = launch(command, args);
+  let memory = 0;
+  const watch = setInterval(() => (memory = memoryOf(child.pid, "VmHWM") || memory), 20);
+  child.on("exit", () => clearInterval(watch));
+  const { code, stdout, stderr } = await ended;
+  if (code !== 0) throw new Error(stderr);
+  return { stdout, seconds: (performance.now() - began) / 1000, cpu: cpuOfChildren() - before, memory };
 }
 
 /** The percentage of one core that all threads of a process use. */

@@ -1,9 +1,9 @@
 import { closeSync, openSync, rmSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { deflateSync } from "node:zlib";
-import { execute, launch, MAIN } from "../support/command.js";
+import { execute, MAIN } from "../support/command.js";
 import { python } from "../support/prerequisites.js";
-import { inTurns, memoryOf, printTable } from "./measure.js";
+import { costOf, inTurns, printTable } from "./measure.js";
 
 /** A SYNC, four encoders' positions, a drive's two PDOs and a heartbeat, 8,000 frames a second. */
 const CYCLE = [
@@ -126,14 +126,9 @@ function write(path, { head, batch }, count) {
 }
 
 async function summarise(path, count) {
-  const began = performance.now();
-  const { child, ended } = launch(process.execPath, [MAIN, "decode", "--summary", path]);
-  let memory = 0;
-  const watch = setInterval(() => (memory = memoryOf(child.pid, "VmHWM") || memory), 100);
-  child.on("exit", () => clearInterval(watch));
-  const { stdout, stderr } = await ended;
-  if (!stdout.includes(`: ${count} frames`)) throw new Error(`${path} was not read whole: ${stderr}`);
-  return { seconds: (performance.now() - began) / 1000, memory };
+  const { stdout, ...cost } = await costOf(process.execPath, [MAIN, "decode", "--summary", path]);
+  if (!stdout.includes(`: ${count} frames`)) throw new Error(`${path} was not read whole: ${stdout}`);
+  return cost;
 }
 
 /** Nothing where it has no reader for the format. */

@@ -147,6 +147,23 @@ describe("the other buses", () => {
     });
   });
 
+  test.each([
+    [113, `${be(0, 14)}8892`],
+    [276, `8892${be(0, 18)}`],
+  ])(
+    "PROFINET in a cooked capture of type %i is skipped, with the reason and the remedy",
+    async (type, head) => {
+      const packet = `${head}8000${be(0, 44)}`;
+      expect(await found(pcapOf(type, [packet, packet]))).toMatchObject({
+        frames: [],
+        remarks: [
+          expect.stringMatching(/PROFINET .* lacks their destination addresses; .* tcpdump -i eth0/),
+          "skipped 2 events that are no fieldbus frame",
+        ],
+      });
+    },
+  );
+
   test("a PROFIBUS frame is a packet, and one that was cut is a gap", async () => {
     expect(await found(pcapOf(PROFIBUS, ["e5", "100301494d16"], 4))).toMatchObject({
       frames: ["e5"],

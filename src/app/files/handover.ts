@@ -1,21 +1,18 @@
 /** Keeps what a reader finds in order while its user prepares for a bus. A reader cannot wait within a piece of its file. */
 export class Handover {
-  private readonly met = new Set<string>();
   private readonly waiting: (() => Promise<void> | void)[] = [];
 
-  constructor(private readonly user: { prepare?(bus: string): Promise<void> }) {}
-
-  get isBehind(): boolean {
-    return this.waiting.length > 0;
-  }
-
-  pass(give: () => void, bus?: string): void {
-    if (bus !== undefined && !this.met.has(bus)) {
-      this.met.add(bus);
-      this.waiting.push(() => this.user.prepare?.(bus));
-    }
-    if (this.isBehind) this.waiting.push(give);
-    else give();
+  /** Returns a `give` that waits its turn. `prepare` is awaited before the first item. */
+  gate<T>(prepare: (() => Promise<void> | void) | undefined, give: (item: T) => void): (item: T) => void {
+    const { waiting } = this;
+    const defer = (item: T): void => void waiting.push(() => give(item));
+    let isFirst = true;
+    return (item) => {
+      if (isFirst && prepare) waiting.push(prepare);
+      isFirst = false;
+      if (waiting.length > 0) defer(item);
+      else give(item);
+    };
   }
 
   async catchUp(): Promise<void> {

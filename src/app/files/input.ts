@@ -2,9 +2,11 @@ import { createReadStream, fstatSync, statSync } from "node:fs";
 import { fileError } from "./access.js";
 
 /** The pieces of a file, or of stdin for "-", as they come. */
-export async function* piecesOf(path: string): AsyncGenerator<Buffer> {
+export async function* piecesOf(path: string, size?: number): AsyncGenerator<Buffer> {
   try {
-    yield* (path === "-" ? process.stdin : createReadStream(path)) as AsyncIterable<Buffer>;
+    yield* (
+      path === "-" ? process.stdin : createReadStream(path, { highWaterMark: size })
+    ) as AsyncIterable<Buffer>;
   } catch (error) {
     throw fileError("read", path, error);
   }

@@ -1,10 +1,13 @@
+import { readBigEndian } from "../../base/bytes.js";
 import { UsageError } from "../../base/errors.js";
 import { plural, printable, quote } from "../../base/text.js";
-import type { LogEntry } from "../../buses/canopen/wire/logs/format.js";
+import type { LogEntry, SeekableFile } from "../../buses/canopen/wire/logs/format.js";
 import { LogReader } from "../../buses/canopen/wire/logs/reader.js";
 import type { TextSink } from "../../buses/canopen/wire/logs/text-log.js";
 import type { FrameFinder } from "../../capture/finder.js";
 import { unzipped } from "../../capture/gzip.js";
+import { pcap } from "../../capture/pcap.js";
+import { pcapng } from "../../capture/pcapng.js";
 import { fileSource } from "./access.js";
 import { piecesOf, sizeOfFile } from "./input.js";
 import { finderForAllBuses, type CapturedFrame, type CaptureGap } from "./packets.js";
@@ -13,8 +16,16 @@ import { Progress } from "./progress.js";
 
 const MOST_REPORTED_LINES = 5;
 
+/** Each read is a trip to another thread and back. Text keeps Node's 64 KiB, as longer strings cost a quarter more memory. */
+function pieceSizeFor(file: SeekableFile): number | undefined {
+  const magic = readBigEndian(file.read(0, 4));
+  return [pcap, pcapng].some(({ magics }) => magics.includes(magic)) ? 256 * 1024 : undefined;
+}
+
 export interface LogUser {
   entry(entry: LogEntry): void;
+  /** Is awaited before the first `entry`. */
+  prepareCan?(): Promise<void>;
   /** Is given the frames of the buses other than CAN. Without this they are skipped. */
   packet?(captured: CapturedFrame): void;
   /** Is awaited before the first `packet` or `gap` of each bus, so that only the buses that occur need be loaded. */
@@ -54,7 +65,7 @@ export class LogFile {
   }
 
   async read(user: LogUser): Promise<void> {
-    const handover = new Handover(user);
+    const handover = new Handover();
     const finder = user.packet && (await this.finderFor(user, handover));
     const reader = (this.reader = new LogReader(
       this.sinkFor(user, finder, handover),
@@ -72,7 +83,7 @@ export class LogFile {
       const file = this.path !== "-" && this.size ? fileSource(this.path, this.size) : undefined;
       if (file && reader.open(file)) bytes = file.size;
       else
-        for await (const piece of unzipped(counted(piecesOf(this.path)))) {
+        for await (const piece of unzipped(counted(piecesOf(this.path, file && pieceSizeFor(file))))) {
           if (piece === "cut") wasCut = true;
           else reader.push(piece);
           await handover.catchUp();
@@ -80,6 +91,7 @@ export class LogFile {
           if (showsProgress) this.progress.show(bytes, this.frames);
         }
       for (const steps = reader.followLinks(); !steps.next().done;) {
+        await handover.catchUp();
         await user.flush?.();
         if (showsProgress) this.progress.show(undefined, this.frames);
       }
@@ -102,15 +114,25 @@ export class LogFile {
   }
 
   private finderFor(user: LogUser, handover: Handover): Promise<Required<FrameFinder>> {
-    const found = (captured: CapturedFrame): void => {
-      this.frames++;
-      this.others.frames++;
-      handover.pass(() => user.packet?.(captured), captured.bus);
-    };
-    return finderForAllBuses(found, (gap) => handover.pass(() => user.gap?.(gap), gap.bus));
+    return finderForAllBuses(
+      (bus) => {
+        const pass = handover.gate<CapturedFrame | CaptureGap>(
+          () => user.prepare?.(bus),
+          (found) => ("frame" in found ? user.packet?.(found) : user.gap?.(found)),
+        );
+        const frame = (captured: CapturedFrame): void => {
+          this.frames++;
+          this.others.frames++;
+          pass(captured);
+        };
+        return { frame, gap: pass };
+      },
+      (text) => this.remark(text),
+    );
   }
 
   private sinkFor(user: LogUser, finder: FrameFinder | undefined, handover: Handover): TextSink {
+    const pass = handover.gate<LogEntry>(user.prepareCan?.bind(user), (entry) => user.entry(entry));
     return {
       packet: (packet) => {
         if (!finder) return false;
@@ -121,8 +143,7 @@ export class LogFile {
       },
       entry: (entry) => {
         if (!("dropped" in entry)) this.frames++;
-        if (handover.isBehind) handover.pass(() => user.entry(entry));
-        else user.entry(entry);
+        pass(entry);
       },
       event: () => this.events++,
       remark: (text) => this.remark(text),

@@ -15,22 +15,25 @@ export type CaptureGap = BusOrigin & { readonly problem: string };
 
 /** Asks each bus of the catalogue whether a packet is its own. */
 export async function finderForAllBuses(
-  found: (frame: CapturedFrame) => void,
-  lacks: (gap: CaptureGap) => void,
+  sinkFor: (bus: string) => { frame(captured: CapturedFrame): void; gap(gap: CaptureGap): void },
+  remark: (text: string) => void,
 ): Promise<Required<FrameFinder>> {
   let time: Micros | undefined;
   const finders: FrameFinder[] = [];
   for (const { name: bus, loadFinder } of CATALOGUE) {
+    const sink = sinkFor(bus);
     const finder = (await loadFinder?.())?.frameFinder({
-      frame: (channel, frame) => found({ bus, channel, time, frame }),
-      gap: (channel, problem) => lacks({ bus, channel, time, problem }),
+      frame: (channel, frame) => sink.frame({ bus, channel, time, frame }),
+      gap: (channel, problem) => sink.gap({ bus, channel, time, problem }),
+      remark,
     });
     if (finder) finders.push(finder);
   }
   return {
     take(packet: Packet) {
       time = packet.time;
-      return finders.some((finder) => finder.take(packet));
+      for (const finder of finders) if (finder.take(packet)) return true;
+      return false;
     },
     finish: () => finders.forEach((finder) => finder.finish?.()),
   };

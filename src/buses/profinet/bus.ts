@@ -7,26 +7,12 @@ import type { ProfinetDevice } from "./device.js";
 import { FAULTS } from "./faults.js";
 import { profinet } from "./kind.js";
 import { ProfinetMaster } from "./master/master.js";
-import { modelOf, MODELS } from "./models/catalogue.js";
-import type { ProfinetModel } from "./models/declaration.js";
-import { descriptionOf } from "./models/description.js";
+import { modelOf } from "./models/catalogue.js";
 import { ProfinetNetwork } from "./network.js";
 import { buttons, TOOL_ROWS } from "./buttons.js";
-import { tracingWith } from "./trace/tracing.js";
+import { describe, describeBuiltIn, tracing } from "./tracing.js";
 import { EthernetWire } from "./wire/wire.js";
 import { scaling } from "./trace/scaling.js";
-
-const descriptions = new WeakMap<ProfinetModel, Description>();
-let builtIn: readonly Description[] | undefined;
-
-function describe(model: ProfinetModel): Description {
-  const description = descriptions.get(model) ?? descriptionOf(model);
-  descriptions.set(model, description);
-  return description;
-}
-
-const describeBuiltIn = (): readonly Description[] =>
-  (builtIn ??= Object.values(MODELS).map((model) => describe(model({}))));
 
 export const bus: Bus<ProfinetDevice, EthernetWire, ProfinetMaster, Description> = {
   kind: profinet,
@@ -37,7 +23,7 @@ export const bus: Bus<ProfinetDevice, EthernetWire, ProfinetMaster, Description>
   describe,
   master: (wire, context) => new ProfinetMaster(wire, context, describeBuiltIn),
   writeLasts,
-  tracing: tracingWith(describeBuiltIn),
+  tracing,
   dialect: () => ({
     notation: hexNotation("010ECF000000????????????8892FEFE*"),
     cyclicStep: "word",

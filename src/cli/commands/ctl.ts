@@ -4,7 +4,8 @@ import { atLater, codeOf, messageOf, UsageError } from "../../base/errors.js";
 import { printable } from "../../base/text.js";
 import type { ValuesOf } from "../../base/setting.js";
 import { fileError } from "../../app/files/access.js";
-import { ApiClient, type API_OPTIONS } from "../api-client.js";
+import type { API_OPTIONS } from "../../app/options.js";
+import { ApiClient } from "../api-client.js";
 import { queueLines, type Line } from "../line-queue.js";
 
 type Flags = ValuesOf<typeof API_OPTIONS> & {

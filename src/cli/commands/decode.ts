@@ -2,18 +2,18 @@ import { once } from "node:events";
 import { UsageError } from "../../base/errors.js";
 import { plural, printable } from "../../base/text.js";
 import { describeReport } from "../../buses/canopen/trace/report.js";
-import { BusSummary } from "../../buses/canopen/trace/summary.js";
 import { Channels } from "../../buses/canopen/wire/logs/channels.js";
 import type { LogEntry } from "../../buses/canopen/wire/logs/format.js";
 import { formatFrame } from "../../buses/canopen/wire/notation.js";
-import { BusChannels } from "../../app/bus-channels.js";
+import { BusChannels, tracedBus } from "../../app/bus-channels.js";
 import { LogFile } from "../../app/files/logs.js";
 import { checkOutputs, recordingUse, STDERR, STDOUT } from "../../app/files/overlap.js";
 import type { CapturedFrame, CaptureGap } from "../../app/files/packets.js";
 import type { Origin } from "../../capture/finder.js";
 import type { Decoder, Meaning } from "../../fieldbus/trace.js";
+import { LazyKnowledge } from "../knowledge.js";
 import { jsonLine, JSON_LINES, TEXT, type Format } from "../trace-lines.js";
-import { knowledgeFrom, type DecoderFlags, type Knowledge } from "../vocabulary.js";
+import type { DecoderFlags } from "../vocabulary.js";
 
 const MOST_WAITING_LINES = 4096;
 const XL_FRAME: Meaning = { service: "other", text: "CAN XL frame" };
@@ -26,14 +26,19 @@ export async function decode(path: string, { json, summary, all, bitRate, ...fla
   if (all && summary)
     throw new UsageError("--all prints every frame, and --summary none; give only one of them");
   checkOutputs(recordingUse(path), [STDOUT, STDERR]);
-  const [knowledge, log] = [await knowledgeFrom(flags), new LogFile(path)];
+  const [knowledge, log] = [await LazyKnowledge.from(flags), new LogFile(path)];
   if (summary) return summarise(log, knowledge, json, bitRate);
   return tellFrames(log, knowledge, json ? JSON_LINES : TEXT, all ?? json);
 }
 
-async function summarise(log: LogFile, knowledge: Knowledge, json = false, bitRate?: number): Promise<void> {
-  const can = new Channels(() => new BusSummary(knowledge.canDecoder()));
-  const others = new BusChannels(({ kind, tracing }, channel) => ({
+async function summarise(
+  log: LogFile,
+  knowledge: LazyKnowledge,
+  json = false,
+  bitRate?: number,
+): Promise<void> {
+  const can = new Channels(() => knowledge.canSummary());
+  const others = new BusChannels(tracedBus, ({ kind, tracing }, channel) => ({
     kind,
     channel,
     summary: tracing.summary(knowledge.devicesOn(kind.name)),
@@ -41,6 +46,7 @@ async function summarise(log: LogFile, knowledge: Knowledge, json = false, bitRa
   }));
   await log.read({
     entry: (entry) => can.get(entry.channel).add(entry),
+    prepareCan: () => knowledge.load(),
     prepare: (bus) => others.load(bus),
     packet: (captured) => others.get(captured).summary.add(captured.frame, captured.time),
     gap(gap) {
@@ -66,10 +72,15 @@ async function summarise(log: LogFile, knowledge: Knowledge, json = false, bitRa
   process.stdout.write(reports.join(json ? "" : "\n") || (json ? "" : "no frames\n"));
 }
 
-async function tellFrames(log: LogFile, knowledge: Knowledge, format: Format, all = false): Promise<void> {
+async function tellFrames(
+  log: LogFile,
+  knowledge: LazyKnowledge,
+  format: Format,
+  all = false,
+): Promise<void> {
   const start = (channel: string): Origin => ({ channel, time: undefined });
   const can = new Channels((channel) => ({ decoder: knowledge.canDecoder(), latest: start(channel) }));
-  const others = new BusChannels(({ kind, tracing }, channel) => ({
+  const others = new BusChannels(tracedBus, ({ kind, tracing }, channel) => ({
     tracing,
     decoder: tracing.decoder(knowledge.devicesOn(kind.name)),
     latest: start(channel),
@@ -118,6 +129,7 @@ async function tellFrames(log: LogFile, knowledge: Knowledge, format: Format, al
   const print = (text: string): void => void (lines.push(text) >= MOST_WAITING_LINES && write());
   await log.read({
     entry: (entry) => print(describe(entry)),
+    prepareCan: () => knowledge.load(),
     prepare: (bus) => others.load(bus),
     packet: (captured) => print(describeCaptured(captured)),
     gap: (gap) => print(describeGap(gap)),

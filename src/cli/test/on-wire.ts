@@ -12,7 +12,8 @@ import type { Gap } from "../../scripts/runner/session.js";
 import type { Subject } from "../../scripts/subject.js";
 import { live } from "./live-cases.js";
 import { LiveSession, type OutsideBus, type Steering } from "./live-session.js";
-import { ApiClient, type API_OPTIONS } from "../api-client.js";
+import type { API_OPTIONS } from "../../app/options.js";
+import { ApiClient } from "../api-client.js";
 import { createLogger } from "../logger.js";
 import type { OpenTarget } from "./target.js";
 

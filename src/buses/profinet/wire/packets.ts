@@ -13,14 +13,26 @@ const Rpc = { version: 4, lastType: 10 };
 const PI_OUI = Buffer.of(0x00, 0x0e, 0xcf);
 /** There are no more sources than interfaces in a section, but a file may have many sections. */
 const MOST_SOURCES = 4096;
+const COOKED = [LinkType.cooked, LinkType.cooked2];
+/** No connection makes up for it: a controller may send its outputs to all its devices under one frame ID. */
+const NO_DESTINATION =
+  "its PROFINET frames are skipped, as a Linux cooked capture lacks their destination addresses; capture on one interface, as with tcpdump -i eth0 in place of -i any";
 
 export function frameFinder(sink: FrameSink): FrameFinder {
   const sources = new Set<string>();
+  let latest: string | undefined;
+  let hasRemarked = false;
   return {
     take(packet) {
-      // A cooked capture has no destination address.
-      const kind = packet.linkType === LinkType.ethernet ? kindOf(packet) : undefined;
-      if (kind === "own" && sources.size < MOST_SOURCES) sources.add(packet.source);
+      const kind = kindOf(packet);
+      if (packet.linkType !== LinkType.ethernet) {
+        const isLost = kind === "own" && COOKED.includes(packet.linkType);
+        if (isLost && !hasRemarked) sink.remark(NO_DESTINATION);
+        hasRemarked ||= isLost;
+        return false;
+      }
+      if (kind === "own" && packet.source !== latest && sources.size < MOST_SOURCES)
+        sources.add((latest = packet.source));
       return (kind === "own" || (kind === "shared" && sources.has(packet.source))) && passWhole(packet, sink);
     },
   };

@@ -26,8 +26,8 @@ export function ofCanPackets(format: RecordFormat<PacketSink>): BinaryFormat {
 function frameIn({ linkType, bytes, start, end, isLittle }: Packet): Frame | undefined {
   if (linkType === LinkType.socketCan) return frameAt(bytes, start, end, false, undefined);
   if (linkType === LinkType.exported) return exportedFrame(bytes, start, end, isLittle);
-  const [protocolAt, size] =
-    linkType === LinkType.cooked ? [14, 16] : linkType === LinkType.cooked2 ? [0, 20] : [0, Infinity];
+  if (linkType !== LinkType.cooked && linkType !== LinkType.cooked2) return undefined;
+  const [protocolAt, size] = linkType === LinkType.cooked ? [14, 16] : [0, 20];
   const protocol = start + size <= end ? bytes.readUInt16BE(start + protocolAt) : 0;
   // Here the identifier is in the byte order of the machine that captured it.
   return protocol === Protocol.can || protocol === Protocol.fd
