@@ -4,7 +4,7 @@ import { remember } from "../../../base/collections.js";
 import { hex } from "../../../base/hex.js";
 import { quote, readableText, toByteString } from "../../../base/text.js";
 import {
-  DcpError,
+  DCP_REFUSALS,
   DcpService,
   DcpType,
   decodeDcp,
@@ -27,13 +27,6 @@ import { nameIn, type Told } from "./words.js";
 const QUALIFIER_SIZE = 2;
 /** Every answer to an Identify has these, and their values are not told. */
 const UNTOLD = [Item.options, Item.role, Item.instance];
-const ERRORS: Readonly<Record<number, string>> = {
-  [DcpError.option]: "no such option",
-  [DcpError.suboption]: "no such suboption",
-  [DcpError.notSet]: "not set",
-  [DcpError.resources]: "no resources",
-  [DcpError.inOperation]: "in operation",
-};
 
 export class Discovery {
   /** A Set counts once the station has confirmed it. */
@@ -127,7 +120,7 @@ export function tellDcp({ service, type, blocks }: DcpMessage): Pick<Told, "text
 
 function tellOutcome(error: number): string {
   if (error === 0) return "done";
-  return `refused with ${error}${error in ERRORS ? ` (${ERRORS[error]})` : ""}`;
+  return `refused with ${error}${error in DCP_REFUSALS ? ` (${DCP_REFUSALS[error]})` : ""}`;
 }
 
 const isRefusal = ({ item, data }: DcpBlock): boolean => item === Item.response && byteAt(data, 2) !== 0;

@@ -6,6 +6,7 @@ import { MILLISECOND, SECOND, type Micros } from "../../../../time/clock.js";
 import type { Task } from "../../../../time/task.js";
 import { INSTANCE } from "../../stack/application.js";
 import {
+  DCP_REFUSALS,
   DcpError,
   DcpFrameId,
   DcpService,
@@ -31,13 +32,6 @@ const RETRY_TIME = 500 * MILLISECOND;
 /** After the first answer to a name, a second device of that name has so long to show itself. */
 const NAMESAKE_TIME = 50 * MILLISECOND;
 const NO_DATA = new Uint8Array();
-const REFUSALS: Readonly<Record<number, string>> = {
-  [DcpError.option]: "it has no such option",
-  [DcpError.suboption]: "it has no such suboption",
-  [DcpError.notSet]: "it does not take that value",
-  [DcpError.resources]: "it cannot store that",
-  [DcpError.inOperation]: "it is in operation",
-};
 
 /** What DCP tells of a device. */
 export interface Identified {
@@ -145,7 +139,7 @@ export class DcpClient {
     if (!outcome) throw step.error("nonsense", "its answer does not say whether it was done");
     const code = byteAt(outcome.data, 2);
     if (code !== DcpError.none)
-      throw step.error("refused", REFUSALS[code] ?? `refused with error ${code}`, code);
+      throw step.error("refused", DCP_REFUSALS[code] ?? `refused with error ${code}`, code);
   }
 
   /** Sends a request once, and gives whatever that device answers. */

@@ -30,6 +30,13 @@ export const Item = {
 /** This bit is set in the role of a device. */
 export const IO_DEVICE = 0x01;
 export const DcpError = { none: 0, option: 1, suboption: 2, notSet: 3, resources: 4, inOperation: 6 };
+export const DCP_REFUSALS: Readonly<Record<number, string>> = {
+  [DcpError.option]: "it has no such option",
+  [DcpError.suboption]: "it has no such suboption",
+  [DcpError.notSet]: "it does not take that value",
+  [DcpError.resources]: "it cannot store that",
+  [DcpError.inOperation]: "it is in operation",
+};
 
 export interface DcpBlock {
   readonly item: number;
