@@ -198,7 +198,7 @@ describe("an output frame", () => {
       expect(words.at(-1)).toBe(
         length
           ? `outputs ${mode}: STW2_ENC 0400h (by plc), G1_STW 2000h (absolute)`
-          : `cyclic 8002h ${mode} ${cut(frame(), 20, 32)}`,
+          : `cyclic 8002h ${mode} ${cut(frame(), 20, 32)}... (40 bytes)`,
       );
     },
   );
