@@ -17,6 +17,7 @@ export const ERROR_BITS = {
   memory: Status.memory,
   parameter: Status.parameter,
   preset: Status.preset,
+  fatal: Status.fatal,
 };
 /** One revolution a second reads as this in the first three velocity formats. */
 export const PER_REVOLUTION = [1, 60, 3600];
