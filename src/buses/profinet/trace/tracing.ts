@@ -15,18 +15,22 @@ export function tracingWith(builtIn: () => readonly Description[]): Tracing<Uint
     format: bytesToHex,
     decoder: (known, observe) => new ProfinetDecoder({ known, builtIn, observe }),
     summary: (known) => new ProfinetSummary({ known, builtIn }),
-    parameterName,
+    parameterName: (given, description) => parameterName(given, description, builtIn()),
   };
 }
 
-function parameterName(given: string, description: Description): string {
+/** The device may turn out to be any of the `others`, so their names pass too. */
+function parameterName(given: string, description: Description, others: readonly Description[]): string {
   const name = given.toLowerCase();
   const pnu = toPnuName(name);
   if (pnu) return pnuName(pnu);
+  if ([description, ...others].some((each) => namesIn(each).has(name))) return name;
+  throw expected(alternatives(["a PNU such as 65000 or 65001:8", ...namesIn(description)]), given);
+}
+
+function namesIn(description: Description): Set<string> {
   const keys = itemsOf(description).flatMap(({ records }) =>
     records.flatMap(({ fields }) => Object.keys(fields)),
   );
-  const names = new Set(["offset", ...keys.map(kebabCase)]);
-  if (!names.has(name)) throw expected(alternatives(["a PNU such as 65000 or 65001:8", ...names]), given);
-  return name;
+  return new Set(["offset", ...keys.map(kebabCase)]);
 }

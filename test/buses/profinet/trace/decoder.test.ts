@@ -314,6 +314,10 @@ test("a parameter's name has one spelling", () => {
   expect(() => tracing.parameterName("unit", TR)).toThrow("a PNU such as 65000");
 });
 
+test("another model's parameter has its name too, as the device may turn out to be that one", () => {
+  expect(tracing.parameterName("is-v42", TR)).toBe("is-v42");
+});
+
 describe("a summary", () => {
   test("has the device, its cycles and gaps, and why its connection ended", () => {
     const frames: Recorded[] = [...START_UP, ...cycles(1, 10), ...cycles(13, 10), [abort("05"), 200]];
