@@ -164,7 +164,7 @@ test("CANopen has no output words, and says what it has", async () => {
 
 test.each([
   ["CANopen", canopen, "1010:1 6003h 0x6010:2 2110", "6001 1017 1800:2"],
-  ["PROFINET", profinet, "971 972 61000 range Scaling unheard-of", "65000 65006 925 Preset"],
+  ["PROFINET", profinet, "971 972 61000 range Scaling unheard-of", "65000 65006 925 922 65001:8 Preset"],
   ["PROFIBUS", profibus, "range code-sequence", "Preset"],
   ["INTERBUS", interbus, "steps preset ssi", ""],
 ])("%s knows which writes may last", (_name, bus, lasting, volatile) => {
