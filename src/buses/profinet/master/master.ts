@@ -27,6 +27,7 @@ import { ControllerLink } from "./controller/link.js";
 import { Session, type Services } from "./controller/session.js";
 import { attempt } from "./controller/step.js";
 import { connectEncoder, type ProfinetEncoder } from "./encoder/encoder.js";
+import { recognise } from "./encoder/recognition.js";
 import { openDevice, SUBMODULES, type RawDevice } from "./io-device.js";
 
 /** In milliseconds: the send clock of 1 ms, times each reduction ratio. */
@@ -82,9 +83,7 @@ export class ProfinetMaster
       options.ip === undefined ? undefined : parseSuite(options.ip),
     ];
     return yield* this.begin(address, ip, (session, identity) => {
-      const { vendorId, deviceId } = session.found;
-      const description =
-        given ?? this.builtIn().find((each) => each.vendorId === vendorId && each.deviceId === deviceId);
+      const description = given ?? recognise(session.found, this.builtIn());
       return connectEncoder(session, identity, description, options, cycle);
     });
   }

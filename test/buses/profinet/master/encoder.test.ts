@@ -27,6 +27,18 @@ describe.each([
   });
 });
 
+test("a recognised device takes a scaling that is finer than the usual nameplate's", async () => {
+  const { master } = bench({ resolution: 65536 });
+  const encoder = await master.connect(MAC, { parameters: { scaling: 1, units: 32768, range: 2 ** 20 } });
+  expect(await encoder.sample()).toMatchObject({ position: 2.5 * 32768, errors: [] });
+});
+
+test("a PNU request is that of TR's table 5, with the axis 0", async () => {
+  const { node, frames } = bench();
+  await (await node.connect()).read("65000");
+  expect(frames).toContainEqual(expect.stringMatching(/0100011000FDE80000$/));
+});
+
 test("a device is recognised by its identity, whatever its nameplate", async () => {
   const { master } = bench({
     model: GATEWAY,

@@ -16,7 +16,9 @@ import type { Step } from "../controller/step.js";
 /** Heidenhain's PNU 974 states so long a latency. */
 const RESPONSE_TIME = 10 * SECOND;
 const POLL_TIME = 20 * MILLISECOND;
-const AXIS = 1;
+/** TR's table 1 allows no other. Heidenhain's examples have both 0 (7.5) and 1 (7.3.3). */
+const AXIS = 0;
+
 /** PROFIdrive's base mode parameter access. The device holds one response, so its callers take turns. */
 export class PnuClient {
   private reference = 0;

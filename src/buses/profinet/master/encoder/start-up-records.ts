@@ -29,7 +29,7 @@ import { readStatus, type OperatingStatus } from "./operating-status.js";
 import type { Plugged, Plugging } from "./plugging.js";
 import { PnuClient } from "./pnu-client.js";
 
-const PROFILE_RECORD = 0xbf00;
+export const PROFILE_RECORD = 0xbf00;
 
 export interface PlacedField {
   readonly key: string;
@@ -49,16 +49,20 @@ export function fieldsByName({ submodules }: Plugging): Map<string, PlacedField>
   );
 }
 
+/** What an unsigned field has room for. */
+export function largestOf({ type, width = 1 }: Field): number {
+  return Math.min(2 ** (type === "bits" ? width : 8 * SIZES[type]) - 1, Number.MAX_SAFE_INTEGER);
+}
+
 export function parseField(field: Field, given: unknown): number {
-  const { type, width = 1 } = field;
-  const most = Math.min(2 ** (type === "bits" ? width : 8 * SIZES[type]) - 1, Number.MAX_SAFE_INTEGER);
+  const { type } = field;
   const input = typeof given === "bigint" ? `${given}` : given;
   const value =
     type === "f32"
       ? parseNumber(input, -LARGEST_FLOAT, LARGEST_FLOAT)
       : type === "i32"
         ? parseInteger(input, -(2 ** 31), 2 ** 31 - 1)
-        : parseInteger(input, 0, most);
+        : parseInteger(input, 0, largestOf(field));
   const flaw = flawOf(field, value);
   if (flaw) throw new UsageError(flaw);
   return value;
