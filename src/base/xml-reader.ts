@@ -72,7 +72,7 @@ export function readXml(content: Uint8Array | string): XmlElement {
     const element = open.at(-1);
     if (element && (element.text !== "" || text.trim() !== "")) element.text += text;
   };
-  parser.write(decodeText(content)).close();
+  parser.write(decodeText(content).replace(/\r\n?/g, "\n")).close();
   if (!root) throw new UsageError("it holds no XML");
   return root;
 }

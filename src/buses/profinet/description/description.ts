@@ -41,7 +41,12 @@ export interface AccessPointItem extends ModuleItem {
   /** The device instance in the object's UUID. */
   readonly instance: number;
   readonly lastSlot: number;
-  readonly usableModules: readonly { readonly key: string; readonly slots: readonly number[] }[];
+  readonly usableModules: readonly {
+    readonly key: string;
+    readonly slots: readonly number[];
+    /** Where it is plugged as the device is delivered. */
+    readonly usualSlots?: readonly number[];
+  }[];
   /** The lengths include the status bytes. */
   readonly maxInputLength: number;
   readonly maxOutputLength: number;
@@ -54,6 +59,8 @@ export interface AccessPointItem extends ModuleItem {
   /** How many connections for device access it takes at once. */
   readonly deviceAccessConnections: number;
   readonly supportsMultipleWrite: boolean;
+  /** What a vendor's file offers beyond RT, such as "IRT". */
+  readonly offers?: readonly string[];
 }
 
 export interface SubmoduleItem extends Item {
@@ -67,6 +74,8 @@ export interface SubmoduleItem extends Item {
   readonly records: readonly RecordLayout[];
   /** The numbers of the I&M records that a tool may write. */
   readonly writableImRecords?: readonly number[];
+  /** What it cannot work without, such as "PROFIsafe". */
+  readonly needs?: readonly string[];
 }
 
 /** One item of cyclic data. */

@@ -3,7 +3,8 @@ import { byteAt, readBigEndian, writeBigEndian } from "../../../base/bytes.js";
 import { alternatives } from "../../../base/text.js";
 
 /** `words` is a number of 64 bits whose low word comes first. */
-export type FieldType = "bits" | "u8" | "u16" | "u32" | "i32" | "u64" | "f32" | "words";
+export type FieldType =
+  "bits" | "u8" | "u16" | "u32" | "u64" | "i8" | "i16" | "i32" | "i64" | "f32" | "words";
 
 export interface Field {
   readonly name: string;
@@ -14,15 +15,21 @@ export interface Field {
   readonly width?: number;
   readonly default: number;
   readonly limits?: readonly [number, number];
+  /** In place of `limits`, where the allowed values have gaps. */
+  readonly ranges?: readonly (readonly [number, number])[];
   /** The allowed values, each with its text. */
   readonly choices?: Readonly<Record<number, string>>;
   readonly about?: string;
+  /** Its name in the other languages of a vendor's file. */
+  readonly otherNames?: readonly string[];
 }
 
 export interface RecordLayout<Key extends string = string> {
   readonly index: number;
   readonly name: string;
   readonly size: number;
+  /** The bytes that no field covers (default: zeros). */
+  readonly initial?: Uint8Array;
   readonly fields: Readonly<Record<Key, Field>>;
 }
 
@@ -34,7 +41,10 @@ export const SIZES: Readonly<Record<FieldType, number>> = {
   u8: 1,
   u16: 2,
   u32: 4,
+  i8: 1,
+  i16: 2,
   i32: 4,
+  i64: 8,
   u64: 8,
   f32: 4,
   words: 8,
@@ -62,16 +72,19 @@ export function decodeRecord<Key extends string>(layout: RecordLayout<Key>, data
     if (type === "bits") return (value >> bit) & (2 ** width - 1);
     if (type === "words")
       return [6, 4, 2, 0].reduce((sum, word) => 0x10000 * sum + readBigEndian(data, offset + word, 2), 0);
-    return type === "f32" ? floatOf(value) : type === "i32" ? value | 0 : value;
+    if (type === "i64")
+      return 2 ** 32 * (readBigEndian(data, offset, 4) | 0) + readBigEndian(data, offset + 4, 4);
+    const unused = 32 - 8 * SIZES[type];
+    return type === "f32" ? floatOf(value) : type.startsWith("i") ? (value << unused) >> unused : value;
   };
   return Object.fromEntries(fieldsOf(layout).map(([key, each]) => [key, valueOf(each)])) as Values<Key>;
 }
 
 export function encodeRecord<Key extends string>(layout: RecordLayout<Key>, values: Values<Key>): Uint8Array {
-  const data = new Uint8Array(layout.size);
-  for (const [key, { type, offset, bit = 0 }] of fieldsOf(layout)) {
+  const data = layout.initial?.slice() ?? new Uint8Array(layout.size);
+  for (const [key, { type, offset, bit = 0, width = 1 }] of fieldsOf(layout)) {
     const value = values[key];
-    if (type === "bits") data[offset] = byteAt(data, offset) | (value << bit);
+    if (type === "bits") data[offset] = (byteAt(data, offset) & ~((2 ** width - 1) << bit)) | (value << bit);
     else if (type !== "words")
       writeBigEndian(data, offset, SIZES[type], type === "f32" ? bitsOfFloat(value) : value);
     else
@@ -81,11 +94,14 @@ export function encodeRecord<Key extends string>(layout: RecordLayout<Key>, valu
   return data;
 }
 
-export function flawOf({ name, limits, choices }: Field, value: number): string | undefined {
+export function flawOf(
+  { name, limits, ranges = limits && [limits], choices }: Field,
+  value: number,
+): string | undefined {
   if (choices && !Object.hasOwn(choices, value))
     return `${name} is ${value}, expected ${alternatives(Object.keys(choices))}`;
-  if (limits && !(value >= limits[0] && value <= limits[1]))
-    return `${name} is ${value}, expected ${limits.join(" to ")}`;
+  if (ranges?.every(([low, high]) => !(value >= low && value <= high)))
+    return `${name} is ${value}, expected ${alternatives(ranges.map(([low, high]) => (low === high && !limits ? low : `${low} to ${high}`)))}`;
   return undefined;
 }
 
