@@ -57,7 +57,7 @@ export function encoderProfile(ident: number, dialect: Dialect): ModuleKind {
 class Profile implements Module {
   private readonly parts: PnuParts;
   private readonly words: SensorInterface;
-  /** Only the record and the parameter access are renewed for each connection. */
+  /** Only the record and the parameter access are renewed by a start-up. */
   private record: WrittenRecord<string>;
   private access: ParameterAccess;
 
@@ -95,7 +95,7 @@ class Profile implements Module {
     const { dialect, errors, measurement, sets } = parts;
     parts.telegram = dialect.telegrams.find((each) => keys.includes(keyOf(each))) ?? dialect.telegrams[0];
     parts.configurationFits = fits;
-    this.record = new WrittenRecord(dialect.record);
+    this.record.isWritten = false;
     this.access = new ParameterAccess(parts);
     measurement.rescale();
     errors.reportAs(
@@ -119,6 +119,8 @@ class Profile implements Module {
 
   parameterEnd(): void {
     const { errors, log, presets, sets } = this.parts;
+    // Until now the record has been that of the last start-up, whose values are in effect if this one fails.
+    if (!this.record.isWritten) this.record = new WrittenRecord(this.record.layout);
     const record = this.record.isWritten ? completed(this.record.values) : undefined;
     const flaw = sets.startFrom(record);
     if (flaw) reportBadParameters(log, flaw);
