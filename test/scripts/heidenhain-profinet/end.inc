@@ -1,0 +1,3 @@
+# Leaves the device with the telegram that it had.
+
+connect telegram=$TELEGRAM

@@ -1,0 +1,2 @@
+write 65004 = $CONTROL
+include activate.inc
