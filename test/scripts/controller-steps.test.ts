@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { buildTestRig, planTestRig, subjectsOf } from "../../src/cli/test/rig.js";
 import { Bench } from "../../src/scripts/controller/bench.js";
 import { Output } from "../../src/scripts/controller/output.js";
+import { TrafficLog } from "../../src/scripts/controller/story.js";
 import { attempt } from "../../src/scripts/runner/attempt.js";
 import { parseScript } from "../../src/scripts/syntax/script.js";
 import { lackOfEvidence } from "../../src/scripts/targets/needs.js";
@@ -15,13 +16,16 @@ const MACHINE = {
   mechanics: { limits: [0, 4] },
   actuator: { frame: 0x201, type: "i8", sets: "speed", timeout: 300 },
 };
-const [SET_HEARTBEAT, START, SYNC, UP, HALT] = [
+const [SET_HEARTBEAT, START, SYNC, UP, DOWN, HALT] = [
   "601#2B17100064000000",
   "000#0101",
   "080#",
   "201#3C",
+  "201#C4",
   "201#00",
 ];
+/** Scaling on, and 2048 steps in each of 4096 revolutions. */
+const HALVE_THE_STEPS = ["601#2B00600004000000", "601#2302600000008000", "601#2301600000080000"];
 const DISTURBED = {
   complaint: undefined,
   lastOutput: [],
@@ -210,7 +214,33 @@ test("the story has the true and the reported position in one unit", async () =>
   expect(story.marks).toEqual([{ kind: "command", text: "fault freeze", time: 520_000 }]);
 });
 
+test("a new scaling is no travel in the story", async () => {
+  const { story } = await judged("wait 1s", (ms) => (ms === 500 ? HALVE_THE_STEPS : rides(ms)));
+  expect(story.reported.at(-1).value).toBeCloseTo(2, 1);
+});
+
 test.each([
+  ["passes the end of the range", -1.5, rides, "passed"],
+  ["passes 0 downwards", -0.5, (ms) => (ms === 0 ? [START] : [SYNC, DOWN]), "passed"],
+  ["stays below the end", -5, rides, "failed"],
+  ["only gets a smaller range", -5, (ms) => (ms === 500 ? HALVE_THE_STEPS : rides(ms)), "failed"],
+])("wrapped judges a count that %s", async (_what, offset, cycle, status) => {
+  expect((await judged(`fault offset ${offset}\nexpect wrapped within 1s`, cycle)).status).toBe(status);
+});
+
+test("a warning that comes with each cycle is shown twice a second", () => {
+  const log = new TrafficLog();
+  for (let time = 0; time < 1_000_000; time += 10_000) log.addWarning(time, "wrong CRC");
+  log.addWarning(990_000, "timed out");
+  expect(log.lines).toEqual([
+    { time: 0, text: "warning: wrong CRC" },
+    { time: 500_000, text: "warning: wrong CRC" },
+    { time: 990_000, text: "warning: timed out" },
+  ]);
+});
+
+test.each([
+  ["expect wrapped", { hasAxis: true, hasOutput: true, alarm: "E", canWrap: false }, /a count that wraps/],
   ["expect moving", { hasAxis: false, hasOutput: true, alarm: "E" }, /an axis/],
   ["expect reaction", { hasAxis: false, hasOutput: true, alarm: undefined }, /--alarm TEXT, or an axis/],
   ['expect says "E"', { hasAxis: true, hasOutput: false, alarm: undefined }, /only --controller/],

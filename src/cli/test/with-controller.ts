@@ -77,8 +77,13 @@ class Judge {
   ) {
     const { simulation } = machine;
     const hasOutput = flags.controller !== undefined;
-    const { driver } = new AxisWatch(simulation.node(subjects.tested.id), simulation.members);
-    this.means = { hasAxis: driver !== undefined, hasOutput, alarm: hasOutput ? flags.alarm : undefined };
+    const node = simulation.node(subjects.tested.id);
+    this.means = {
+      hasAxis: new AxisWatch(node, simulation.members).driver !== undefined,
+      hasOutput,
+      canWrap: node.device.encoder.channels[0].range !== undefined,
+      alarm: hasOutput ? flags.alarm : undefined,
+    };
   }
 
   async run(testCase: Case, interruption?: AbortSignal): Promise<Outcome> {
@@ -140,7 +145,7 @@ class Judge {
         ? undefined
         : new ControllerProcess(flags.controller, machine.environment(node), simulation.clock, phrases);
     const bench = new Bench(node, simulation.members, tested, command ?? OUTSIDE, means.alarm, baseline);
-    machine.onWarning = (text) => bench.bus.traffic.add(simulation.clock.now(), `warning: ${text}`);
+    machine.onWarning = (text) => bench.bus.traffic.addWarning(simulation.clock.now(), text);
     let session = command && new LiveSession(this.busOf(bench), testCase.steps, interruption, bench);
     let outcome: Outcome;
     let parameters: Baseline["parameters"];

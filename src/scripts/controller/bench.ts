@@ -19,6 +19,8 @@ const MOST_MARKS = 200;
 export interface Means {
   readonly hasAxis: boolean;
   readonly hasOutput: boolean;
+  /** The encoder's count starts again at the end of a range. */
+  readonly canWrap: boolean;
   /** What the controller prints when it finds fault with its encoder. */
   readonly alarm: string | undefined;
 }

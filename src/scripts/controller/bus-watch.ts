@@ -12,6 +12,14 @@ const MOST_PARAMETERS = 1000;
 /** Each value is as `formatValue` gives it. */
 export type Parameters = ReadonlyMap<string, string>;
 
+interface Reading {
+  readonly steps: number;
+  readonly scaling: string;
+  /** What the steps stand for, and where the axis truly was. */
+  readonly value: number;
+  readonly truth: number;
+}
+
 /** What the frames show of a controller's dealings with one encoder. */
 export class BusWatch {
   readonly traffic = new TrafficLog();
@@ -20,9 +28,11 @@ export class BusWatch {
   lastSign: Micros | undefined;
   /** The positions since the latest `restartCount`, or since the connection last ended. */
   positions = { count: 0, latest: -Infinity };
+  /** When the count last passed the end of its range, either way. */
+  lastWrap = -Infinity;
   private readonly written = new Map<string, string>();
   private readonly decoding: Decoding;
-  private previous: { readonly steps: number; readonly value: number } | undefined;
+  private previous: Reading | undefined;
 
   /** @param addresses Those of all simulated nodes on the wire, whose frames are no sign of a controller. */
   constructor(
@@ -75,11 +85,18 @@ export class BusWatch {
   private takePosition(steps: number, time: Micros): void {
     this.positions = { count: this.positions.count + 1, latest: time };
     const [{ axis, outputStepsPerUnit, reversed, range }] = this.node.device.encoder.channels;
-    const { previous = { steps, value: axis.position } } = this;
-    const [step, whole] = [steps - previous.steps, Number(range ?? 0)];
-    const shortWay = whole > 0 ? remainder(step + whole / 2, whole) - whole / 2 : step;
-    this.previous = { steps, value: previous.value + ((reversed ? -1 : 1) * shortWay) / outputStepsPerUnit };
-    this.reported.add(time, this.previous.value);
+    const [{ previous }, truth] = [this, axis.position];
+    const scaling = [outputStepsPerUnit, reversed, range].join();
+    // Counts in two scalings cannot be compared, so there the true travel stands in.
+    let value = truth + (previous ? previous.value - previous.truth : 0);
+    if (previous?.scaling === scaling) {
+      const [step, whole] = [steps - previous.steps, Number(range ?? 0)];
+      const shortWay = whole > 0 ? remainder(step + whole / 2, whole) - whole / 2 : step;
+      if (shortWay !== step) this.lastWrap = time;
+      value = previous.value + ((reversed ? -1 : 1) * shortWay) / outputStepsPerUnit;
+    }
+    this.previous = { steps, scaling, value, truth };
+    this.reported.add(time, value);
   }
 
   private valueOf(name: string): string | undefined {

@@ -61,19 +61,27 @@ export class TrafficLog {
   /** A frame without `words` repeats the one before it. */
   addFrame(time: Micros, words: string | undefined, isCyclic: boolean): void {
     const shape = isCyclic ? words?.replace(/(?<=[=\s])-?[\dA-F]+h?\b|\([\dA-F]+h\)/g, "") : undefined;
-    if (words === undefined || time - (this.shownAt.get(shape ?? "") ?? -Infinity) < FOLD_TIME)
-      return void this.folded++;
-    if (this.shownAt.size >= MOST_SHAPES) this.shownAt.clear();
-    if (shape !== undefined) this.shownAt.set(shape, time);
-    this.add(time, words);
+    if (words === undefined || !this.show(time, words, shape)) this.folded++;
   }
 
-  add(time: Micros, text: string): void {
-    if (this.lines.push({ time, text }) > MOST_LINES) this.lines.shift();
+  /** One may come with each cycle, and would push the traffic out. */
+  addWarning(time: Micros, text: string): void {
+    this.show(time, `warning: ${text}`, text);
   }
 
   /** The first frame of each kind after a command is worth seeing. */
   unfold(): void {
     this.shownAt.clear();
+  }
+
+  /** Says whether it was shown. A line without a shape always is. */
+  private show(time: Micros, text: string, shape: string | undefined): boolean {
+    if (shape !== undefined) {
+      if (time - (this.shownAt.get(shape) ?? -Infinity) < FOLD_TIME) return false;
+      if (this.shownAt.size >= MOST_SHAPES) this.shownAt.clear();
+      this.shownAt.set(shape, time);
+    }
+    if (this.lines.push({ time, text }) > MOST_LINES) this.lines.shift();
+    return true;
   }
 }

@@ -98,6 +98,11 @@ const CLAIMS = {
     },
   },
   struck: { obstacle: (bench) => (bench.wasStruck ? undefined : "the fault has struck nothing") },
+  wrapped: {
+    lacks: ({ canWrap }) => !canWrap && "a count that wraps, and this device's does not",
+    obstacle: ({ bus, lastCommand }) =>
+      bus.lastWrap >= lastCommand ? undefined : "the count has not wrapped",
+  },
 } satisfies Record<string, Claim>;
 
 export const CONTROLLER_STEPS: StepTable = {
