@@ -20,7 +20,7 @@ import type { OpenTarget } from "./target.js";
 export type WireFlags = ValuesOf<typeof API_OPTIONS> &
   MasterOptions & { readonly allowChanges?: boolean; readonly bitRate?: number; readonly nodeId?: number };
 
-type Status = Readonly<Record<string, unknown>> & { readonly id: number };
+type Status = Readonly<Record<string, unknown>> & { readonly node: number };
 
 /** `others` are the further nodes that the scripts speak of. */
 export async function onWire(
@@ -90,11 +90,11 @@ async function findInSimulator(
   const spelt = (address: NodeAddress): string => `${address}`.toLowerCase().replaceAll("-", ":");
   const isTested = (status: Status): boolean =>
     tested.address === undefined
-      ? status.id === (namedId ?? status.id)
+      ? status.node === (namedId ?? status.node)
       : addressesOf(status).map(spelt).includes(spelt(tested.address));
   const [own, ...more] = statuses.filter(isTested);
   if (!own || more.length > 0) {
-    const choices = printable(alternatives(statuses.map((status) => addressesOf(status)[0] ?? status.id)));
+    const choices = printable(alternatives(statuses.map((status) => addressesOf(status)[0] ?? status.node)));
     throw new UsageError(
       choices === ""
         ? `the simulator at --http-port has no node on ${bus.kind.title}`
@@ -103,8 +103,8 @@ async function findInSimulator(
   }
   tested.address ??= addressesOf(own).at(-1);
   for (const other of others)
-    other.address ??= addressesOf(statuses.find(({ id }) => id === other.id)).at(-1);
-  return own.id;
+    other.address ??= addressesOf(statuses.find(({ node }) => node === other.id)).at(-1);
+  return own.node;
 }
 
 function steeringOf(api: ApiClient, nodeId: number): Steering {
