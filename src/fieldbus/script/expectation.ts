@@ -80,10 +80,21 @@ function conditionIn(words: Words, known: Variables, isWhole: boolean): Conditio
     throw expected('"= VALUE", "!= VALUE", "in LOW..HIGH", "aborts CODE" or "as $NAME"', words.peek());
   const text = [words.take("value", parseText), ...words.rest()].join(" ");
   const operand = parseOperand(text, known);
-  if (mask !== undefined) checkMask(mask, text, operand(known), isWhole);
+  // A mask also applies to a value from the bus.
+  if (mask !== undefined) checkMask(mask, text, bytesOf(text, known) ? undefined : operand(known), isWhole);
   return {
     wantsText: typeof operand(known) === "string",
-    holds: (measured, variables) => equals(measured, text, operand, mask, variables) !== isNegated,
+    holds(measured, variables) {
+      const [{ bytes }, kept, wanted] = [measured, bytesOf(text, variables), evaluate(operand, variables)];
+      checkSelects(mask, measured);
+      // Bytes of two sizes are never the same, and yet their numbers need not differ.
+      if (kept && bytes && (!isNegated || kept.length === bytes.length))
+        return sameBytes(masked(bytes, mask), masked(kept, mask)) !== isNegated;
+      // A number and a text are neither equal nor different, or "!=" would hold on every device.
+      return (
+        isQuantity(measured.value) === isQuantity(wanted) && equals(measured, wanted, mask) !== isNegated
+      );
+    },
     describe: (variables) =>
       `${isNegated ? "other than " : ""}${describeOperand(text, operand, variables)}${mask === undefined ? "" : ` under the mask 0x${mask.toString(16)}`}`,
   };
@@ -105,7 +116,7 @@ function between(range: Range): Condition {
 /** A check whose result is the same for every device checks nothing. */
 function checkMask(mask: bigint, text: string, constant: Value | undefined, isWhole: boolean): void {
   if (mask === 0n) throw new UsageError("the mask 0 selects no bit, so the value would not be checked");
-  if (constant === undefined || isVariableName(text)) return;
+  if (constant === undefined) return;
   const bits = isQuantity(constant) ? exact(constant) : constant;
   if (typeof bits !== "bigint" || !isWhole)
     throw new UsageError("a mask needs an object and a value that are whole numbers");
@@ -113,24 +124,24 @@ function checkMask(mask: bigint, text: string, constant: Value | undefined, isWh
     throw new UsageError(`${text} has bits outside the mask 0x${mask.toString(16)}, so it can never match`);
 }
 
-function equals(
-  measured: Measured,
-  text: string,
-  operand: Expression<Value>,
-  mask: bigint | undefined,
-  variables: Variables,
-): boolean {
-  const { size, bytes, isSingle } = measured;
+function checkSelects(mask: bigint | undefined, { size }: Measured): void {
   if (mask !== undefined && size !== undefined && BigInt.asUintN(8 * size, mask) === 0n)
     throw new Mismatch(`the mask selects no bit of the ${plural(size, "byte")} that came`);
-  const kept = isVariableName(text) ? variable(text, variables).bytes : undefined;
-  if (kept && bytes) return sameBytes(masked(bytes, mask), masked(kept, mask));
-  const wanted = evaluate(operand, variables);
+}
+
+/** Those of a variable that has come from the bus. */
+function bytesOf(text: string, variables: Variables): Uint8Array | undefined {
+  return isVariableName(text) ? variable(text, variables).bytes : undefined;
+}
+
+function equals(measured: Measured, wanted: Value, mask: bigint | undefined): boolean {
+  const { size, isSingle } = measured;
   const value = readBeside(wanted, measured);
   if (!isQuantity(value) || !isQuantity(wanted)) return textOf(value) === textOf(wanted);
   const [got, number] = [exact(value), exact(wanted)];
-  if (isSingle || typeof got === "number" || typeof number === "number")
+  if (isSingle || typeof got === "number")
     return Number(got) === Number(number) || Number(got) === Math.fround(Number(number));
+  if (typeof number === "number") return false;
   const readings = size === undefined ? [got] : [got, BigInt.asUintN(8 * size, got)];
   return readings.some((reading) => (reading & (mask ?? -1n)) === (number & (mask ?? -1n)));
 }
@@ -140,7 +151,7 @@ function readBeside(other: Value, { value, size = 0, isOfAnySign }: Measured): V
   return isSigned ? BigInt.asIntN(8 * size, value) : value;
 }
 
-/** Bytes equal their hexadecimal digits in quotes. A number equals no text. */
+/** Bytes equal their hexadecimal digits in quotes. */
 function textOf(value: Value): string | undefined {
   if (isQuantity(value)) return undefined;
   return typeof value === "string" ? readableText(value) : bytesToHex(value);
@@ -151,7 +162,7 @@ function masked(bytes: Uint8Array, mask: bigint | undefined): Uint8Array {
 }
 
 function describeOperand(text: string, operand: Expression<Value>, variables: Variables): string {
-  const bytes = isVariableName(text) && variable(text, variables).bytes;
+  const bytes = bytesOf(text, variables);
   if (bytes) return `${text} (bytes ${bytesToHex(bytes.subarray(0, 32))})`;
   return /[$*/%]|.[+-]/.test(text) && !text.startsWith('"')
     ? `${text} (${formatValue(evaluate(operand, variables))})`
