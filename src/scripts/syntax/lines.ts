@@ -14,6 +14,9 @@ const MOST_WRITTEN_OUT = { lines: 1_000_000, characters: 8 * LARGEST_SCRIPT };
 /** Loops and includes together. */
 const DEEPEST = 16;
 const STRUCTURE = /^\s*(repeat|for|end|include)(?=\s|$)/i;
+const LET = /^\s*let\s+(\$\w+)\s*=\s*(?:(\w+)\s*(?:#|$))?/i;
+const KEPT = /\sas\s+(\$\w+)/i;
+export const CASE = /^\s*case(?=[\s:]|$)(.*)$/is;
 
 export interface Line {
   readonly file: string;
@@ -54,7 +57,9 @@ class Expansion {
   private readonly known = new Map<string, SourceLine[]>();
   private readonly work = { lines: 0, characters: 0 };
   /** `repeat $N` must know its number before anything runs, so it takes only a plain `let $N = 5`. */
-  private readonly counts = new Map<string, string>();
+  private counts = new Map<string, string | undefined>();
+  /** Those above the first case, with which each case begins. */
+  private commonCounts: Expansion["counts"] | undefined;
 
   constructor(private readonly files: Files) {}
 
@@ -95,8 +100,9 @@ class Expansion {
   }
 
   private add(line: Line): void {
-    const [, name, number] = /^\s*let\s+(\$\w+)\s*=\s*(\w+\s*(?=#|$))?/i.exec(line.text) ?? [];
-    if (name) this.counts.set(name.toUpperCase(), number?.trim() ?? name);
+    const [, name, number] = LET.exec(line.text) ?? KEPT.exec(line.text) ?? [];
+    if (CASE.test(line.text)) this.counts = new Map((this.commonCounts ??= this.counts));
+    else if (name) this.counts.set(name.toUpperCase(), number);
     this.lines.push(line);
   }
 
@@ -128,7 +134,10 @@ class Expansion {
     const [keyword = "", first, second, ...words] = tokensIn(text).tokens;
     if (keyword.toLowerCase() === "repeat") {
       if (second !== undefined) throw expected("only the number of rounds", `${first} ${second}`);
-      const length = parseInteger(this.counts.get(first?.toUpperCase() ?? "") ?? first, 1, MOST_ROUNDS);
+      const count = this.counts.get(first?.toUpperCase() ?? "") ?? first;
+      if (count?.startsWith("$"))
+        throw expected("a number, or a constant that is written as one, as in: let $N = 5", first);
+      const length = parseInteger(count, 1, MOST_ROUNDS);
       return Array.from({ length }, (_, i) => deeper(nesting, `round ${i + 1}`));
     }
     const name = parseVariableName(first);

@@ -9,7 +9,7 @@ import type { Variables } from "../../fieldbus/script/variables.js";
 import { SECOND, type Micros } from "../../time/clock.js";
 import type { Step } from "../steps/step.js";
 import type { Subject, Subjects } from "../subject.js";
-import { placeOf, type Line } from "./lines.js";
+import { CASE, placeOf, type Line } from "./lines.js";
 import { refuseSlip } from "./slips.js";
 import { readStep } from "./step-line.js";
 import { tokensIn } from "./tokens.js";
@@ -68,7 +68,7 @@ class ScriptReader {
   }
 
   read(line: Line): void {
-    const title = /^\s*case(?=[\s:]|$)(.*)$/is.exec(line.text)?.[1];
+    const title = CASE.exec(line.text)?.[1];
     if (title !== undefined) return void this.begin(title.trim() || `case at line ${line.line}`, line);
     if (this.isLeftOut) return;
     const { tokens, comment } = tokensIn(line.text);
