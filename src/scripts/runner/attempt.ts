@@ -81,8 +81,8 @@ async function runSteps(
       const outcome = (): Outcome =>
         error instanceof NoEvidence
           ? notRun(error.message)
-          : step.need && error instanceof Mismatch
-            ? notRun(`it ${step.need.reason ? `needs ${step.need.reason}` : step.text}: ${error.message}`)
+          : step.need && failure.evidence.differs
+            ? notRun(`it ${step.need.reason ? `needs ${step.need.reason}` : step.text}: ${failure.message}`)
             : {
                 status: "failed",
                 step,
@@ -106,7 +106,7 @@ async function runSteps(
 function failureOf(error: unknown, { latest }: Conversation): StepFailure {
   if (error instanceof StepFailure) return error;
   if (error instanceof Mismatch || error instanceof BusError)
-    return new StepFailure(error.message, { offendingFrame: latest });
+    return new StepFailure(error.message, { offendingFrame: latest, differs: error instanceof Mismatch });
   if (error instanceof UsageError || error instanceof NoEvidence) return new StepFailure(error.message);
   throw error;
 }

@@ -33,6 +33,10 @@ export class Connections {
     }
   }
 
+  has(subject: Subject): boolean {
+    return this.encoders.has(subject);
+  }
+
   /** Connects first, if the script has not. */
   *use<T>(subject: Subject, task: (encoder: ConnectedEncoder) => Task<T>): Task<T> {
     return yield* task(this.encoders.get(subject) ?? (yield* this.open(subject, {})));

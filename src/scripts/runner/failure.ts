@@ -11,6 +11,8 @@ export class StepFailure extends Error {
       readonly wanted?: { readonly sought: Sought; readonly to: number };
       /** The frame that is wrong, or that came nearest. */
       readonly offendingFrame?: Placed;
+      /** The device has spoken, but not as the step expects. */
+      readonly differs?: boolean;
       /** No later start in a recording could do better. */
       readonly final?: boolean;
       /** The recording ends too soon. */

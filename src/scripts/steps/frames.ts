@@ -9,9 +9,8 @@ import { parsePattern } from "../../fieldbus/script/pattern.js";
 import { parseTime } from "../../fieldbus/script/step.js";
 import { nodeIdIn, type Variables } from "../../fieldbus/script/variables.js";
 import type { Micros } from "../../time/clock.js";
-import type { Conversation } from "../runner/conversation.js";
 import { formatTime, STALLED, StepFailure } from "../runner/failure.js";
-import { framesLike, isOn, observed, type Sought } from "../runner/search.js";
+import { framesLike, isOn, observed, seenIn, type Sought } from "../runner/search.js";
 import type { Placed } from "../runner/session.js";
 import type { Subject } from "../subject.js";
 import type { RunContext, ScriptAction, StepTable } from "./step.js";
@@ -64,37 +63,32 @@ export const FRAME_STEPS: StepTable = {
   },
   silence(words, known, subject) {
     const time = parseTime(words.next(), known);
-    const { traits, sought } = words.done
-      ? anyOfNode(subject)
-      : watchedIn(words.next(), known, subject, "count");
+    const watched = words.done ? anyOfNode(subject) : watchedIn(words.next(), known, subject, "count");
     return {
-      ...traits,
-      run({ conversation, variables }) {
-        const breaking = sought(variables);
-        return conversation.observe(time, (heard, place) => {
-          if (!breaking.matches(heard)) return;
+      ...watched.traits,
+      run: (context) =>
+        watch(watched, time, context, (heard) => {
           const message = heard.maybeEarlier
             ? `a frame may have broken the silence: ${STALLED}`
             : `a frame broke the silence of ${formatTime(time)}`;
-          throw new StepFailure(message, { offendingFrame: { ...heard, place } });
-        });
-      },
+          throw new StepFailure(message, { offendingFrame: heard, differs: !heard.maybeEarlier });
+        }),
     };
   },
   count(words, known, subject) {
-    const { traits, sought } = watchedIn(words.next(), known, subject, "count");
+    const watched = watchedIn(words.next(), known, subject, "count");
     const range = parseRange(words.next(), known);
     if ((range[1](known) ?? 0) < 0) throw expected("a count of 0 or more", range[1](known));
     if (!words.skip("in")) throw expected('"in" and a time, as in: count 181 9..11 in 1s', words.peek());
     const time = parseTime(words.next(), known);
     return {
-      ...traits,
-      run: ({ conversation, variables }) =>
+      ...watched.traits,
+      run: (context) =>
         checkCount(
-          sought(variables),
-          range.map((bound) => evaluate(bound, variables)),
+          watched,
+          range.map((bound) => evaluate(bound, context.variables)),
           time,
-          conversation,
+          context,
         ),
     };
   },
@@ -115,6 +109,8 @@ export const FRAME_STEPS: StepTable = {
 interface Watched {
   readonly traits: Omit<ScriptAction, "run">;
   readonly sought: (variables: Variables) => Sought;
+  /** The device sends them only to a master that exchanges data with it. */
+  readonly needsMaster?: boolean;
 }
 
 /** In place of a pattern, `alarm` is any frame that raises one, and `position` any that carries one. */
@@ -128,6 +124,7 @@ function watchedIn(
   if (word === "alarm" || word === "position")
     return {
       traits: { measuresTime: true, observes: "always" },
+      needsMaster: word === "alarm" && subject.dialect.cyclicStep === "word",
       sought: () =>
         observed(word, subject, (seen) => seen.kind === word && !("appears" in seen && !seen.appears)),
     };
@@ -170,25 +167,40 @@ function toleranceIn(word: string | undefined, period: Micros, known: Variables)
     : parseTime(word, known);
 }
 
+/** Shows `see` those of the frames that come in that time. */
+async function watch(
+  { sought, needsMaster }: Watched,
+  time: Micros,
+  { conversation, connections, variables, subject }: RunContext,
+  see: (heard: Placed) => void,
+): Promise<void> {
+  const wanted = sought(variables);
+  let couldCome = !needsMaster || connections.has(subject);
+  await conversation.observe(time, (heard, place) => {
+    couldCome ||= seenIn(heard, subject).length > 0;
+    if (wanted.matches(heard)) see({ ...heard, place });
+  });
+  if (!couldCome) throw new StepFailure("no master was connected in that time, so no alarm could come");
+}
+
 async function checkCount(
-  sought: Sought,
+  watched: Watched,
   [least = 0, most = 0]: readonly Quantity[],
   time: Micros,
-  conversation: Conversation,
+  context: RunContext,
 ): Promise<void> {
   let [count, doubtful] = [0, 0];
   let last: Placed | undefined;
-  await conversation.observe(time, (heard, place) => {
-    if (!sought.matches(heard)) return;
+  await watch(watched, time, context, (heard) => {
     if (heard.maybeEarlier) doubtful++;
     else count++;
-    last = { ...heard, place };
+    last = heard;
   });
   if (count >= least && count + doubtful <= most) return;
   const doubt = doubtful > 0 ? ` and perhaps ${doubtful} more: ${STALLED}` : "";
   throw new StepFailure(
     `expected ${least === most ? least : `${least} to ${most}`}, counted ${plural(count, "frame")}${doubt}`,
-    { offendingFrame: last },
+    { offendingFrame: last, differs: count > 0 && doubtful === 0 },
   );
 }
 
@@ -208,6 +220,6 @@ async function checkPeriod(
   if (Math.abs(mean - time) <= tolerance) return;
   throw new StepFailure(
     `expected a period of ${formatTime(time)} ± ${formatTime(tolerance)}, measured ${formatTime(mean)}`,
-    { offendingFrame: last },
+    { offendingFrame: last, differs: true },
   );
 }

@@ -60,6 +60,7 @@ export const OBSERVING_STEPS: StepTable = {
     const window = windowIn(words, known);
     const appears = !words.skip("gone");
     const word = words.next();
+    if (word === '""') throw expected("a code, or a part of the alarm's text in quotes", word);
     const codes =
       word === undefined || word.startsWith('"') ? [] : word.split("|").map((each) => parseHex(each, 8));
     const isMeant = (seen: Seen): boolean =>
@@ -72,6 +73,7 @@ export const OBSERVING_STEPS: StepTable = {
       measuresTime: window !== undefined,
       observes: "always",
       keepsFrames: true,
+      lacks: word === undefined ? "value" : undefined,
       sought,
       async run({ conversation, variables, subject, timeout }) {
         const since = conversation.now;

@@ -39,6 +39,6 @@ export function checkNotEarly(window: Window | undefined, took: Micros, offendin
   if (window && window.earliest > Math.max(took, 0))
     throw new StepFailure(
       `it came after ${formatTime(Math.max(took, 0))}, and the window opens at ${formatTime(window.earliest)}`,
-      { offendingFrame },
+      { offendingFrame, differs: true },
     );
 }

@@ -72,7 +72,7 @@ export class DeviceWatch {
     // A broken ring reads 0 before its status is asked for, so a 0 counts only the second time.
     const counts = word !== 0 || before === 0;
     if (counts && !this.isConnected) this.connect();
-    findings.observe({ node, kind: "inputs", signals: words.length <= 2 ? { IN: word } : {} });
+    findings.observe({ node, kind: "inputs", signals: counts && words.length <= 2 ? { IN: word } : {} });
     if (!profile) return { text: inHex(words) };
     const position = counts ? profile.inputs(word, latestOut) : undefined;
     if (position !== undefined) {
