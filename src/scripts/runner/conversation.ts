@@ -32,6 +32,8 @@ export class Conversation {
   private settled = 0;
   /** The latest row was ended by an `advance`. */
   private advanced = false;
+  /** What has been found in the frame at which the script stays. To find that again takes another frame. */
+  private stay = { place: -1, found: new Set<string>() };
   /** The `<` steps after a wait, last first. They search while it lasts, so that its frames need not be kept. */
   private ahead: { readonly untaken: Search[]; readonly unfound: Search[] } | undefined;
 
@@ -112,7 +114,11 @@ export class Conversation {
 
   /** In a recording, goes on to what another master did. One frame may show several things, so the script may stay at it. */
   async find(sought: Sought, within: Micros | undefined, then: "stay" | "pass"): Promise<Placed> {
-    const found = await this.seek(new Search(sought), this.afterSent ?? this.next, within ?? Infinity);
+    const from = this.afterSent ?? this.next;
+    const isUsed = from === this.stay.place && this.stay.found.has(sought.text);
+    const found = await this.seek(new Search(sought), isUsed ? from + 1 : from, within ?? Infinity);
+    if (found.place !== this.stay.place) this.stay = { place: found.place, found: new Set() };
+    this.stay.found.add(sought.text);
     this.moveTo({ place: found.place + (then === "pass" ? 1 : 0), time: found.time });
     this.afterSent = undefined;
     this.time = Math.max(this.time, found.time);

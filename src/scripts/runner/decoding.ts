@@ -48,11 +48,17 @@ export class Decoding {
       // An end that names no alarm which stands is the end of all.
       else if (!each.appears && !standing.delete(each.code) && each.code === 0) standing.clear();
     }
-    const isCycle = own.some(({ kind }) => kind === "position" || kind === "inputs");
-    return isCycle && standing.size > 0
+    return own.some(isCycle) && standing.size > 0
       ? [...own, { node, kind: "errors", errors: [...standing.values()] }]
       : own;
   }
+}
+
+/** In an error, a PROFIBUS slave may be asked for nothing but its diagnosis. */
+function isCycle(seen: Observation): boolean {
+  return (
+    seen.kind === "position" || seen.kind === "inputs" || (seen.kind === "read" && seen.name === "diagnosis")
+  );
 }
 
 export function decoderFor(

@@ -1,7 +1,7 @@
 /** The steps that act through the bus's master. In a recording, each is sought in what another master did. */
 import { at, UsageError } from "../../base/errors.js";
 import { hex } from "../../base/hex.js";
-import { expected, parseText } from "../../base/parse.js";
+import { expected, parseText, toDecimal, toInteger } from "../../base/parse.js";
 import { parseSettings, type Table } from "../../base/setting.js";
 import { alternatives } from "../../base/text.js";
 import { formatValue, type Value } from "../../base/value.js";
@@ -16,7 +16,8 @@ import type { Variables } from "../../fieldbus/script/variables.js";
 import type { Micros } from "../../time/clock.js";
 import type { Task } from "../../time/task.js";
 import type { Seen } from "../runner/decoding.js";
-import { observed, seenIn } from "../runner/search.js";
+import { formatTime } from "../runner/failure.js";
+import { observed, seenIn, type Sought } from "../runner/search.js";
 import type { Subject } from "../subject.js";
 import { withValues } from "./commands.js";
 import { signalIn } from "./observing.js";
@@ -35,21 +36,19 @@ export const MASTER_STEPS: StepTable = {
     const refusals = refusalsIn(words);
     const pairs = pairsIn(words);
     const { parameters = {} } = optionsOf(pairs, known, subject);
-    const { bus, description, dialect } = subject;
+    const { bus, description } = subject;
     return {
       observes: "in a recording",
+      measuresTime: within !== undefined,
       changesDevice: Object.keys(parameters).some((name) => bus.writeLasts(name, description)),
       async run({ conversation, connections, variables, timeout, expectedNext, isLive }) {
         if (!isLive && refusals)
           throw new UsageError("a recording is not searched for a start-up that was refused");
-        if (!isLive) {
-          // A capture may begin in the middle, and on some buses a master just begins to ask.
-          const isSign = ({ kind }: Seen): boolean =>
-            kind === "connected" || kind === "inputs" || !dialect.hasConnections;
-          return void (await conversation.find(observed("a connection", subject, isSign), within, "stay"));
-        }
-        const task = connections.connect(subject, optionsOf(pairs, variables, subject), within ?? timeout);
+        const options = optionsOf(pairs, variables, subject);
+        if (!isLive) return void (await conversation.find(startUp(options, subject), within, "stay"));
+        const [task, since] = [connections.connect(subject, options, within ?? timeout), conversation.now];
         await expecting(refusals, "start-up", conversation.act(task, expectedNext));
+        checkInTime(conversation.now - since, within);
       },
     };
   },
@@ -71,7 +70,7 @@ export const MASTER_STEPS: StepTable = {
       return {
         what: `a preset to ${value}`,
         live: (encoder) => encoder.preset(value),
-        shows: (seen) => seen.kind === "preset" && (seen.value ?? value) === value,
+        shows: (seen) => seen.kind === "preset" && seen.value === value,
       };
     });
   },
@@ -115,7 +114,8 @@ export const MASTER_STEPS: StepTable = {
         shows: (seen) =>
           seen.kind === "write" &&
           seen.name === key &&
-          formatValue(seen.value ?? value) === formatValue(value),
+          seen.value !== undefined &&
+          formatValue(seen.value) === formatValue(value),
       };
     });
   },
@@ -167,8 +167,7 @@ async function carryOut(
   if (isLive) {
     const since = conversation.now;
     const value = await conversation.act(connections.use(subject, live), expectedNext);
-    if (conversation.now - since > (within ?? Infinity))
-      throw new BusError("silent", "the answer came too late");
+    checkInTime(conversation.now - since, within);
     return value ?? undefined;
   }
   const found = await conversation.find(observed(what, subject, shows), within, then);
@@ -178,6 +177,28 @@ async function carryOut(
   if (seen.kind === "read" && seen.value === undefined)
     throw new BusError("nonsense", "the recording does not show the value");
   return seen.value;
+}
+
+function checkInTime(took: Micros, within = Infinity): void {
+  if (took > within) throw new BusError("silent", `it took ${formatTime(took)}, which is too long`);
+}
+
+/** A decoder also takes up a connection that began before the capture. On some buses a master just begins to ask. */
+function startUp({ parameters = {} }: { readonly parameters?: object }, subject: Subject): Sought {
+  const { bus, description, dialect } = subject;
+  const wanted = Object.entries(parameters) as [string, string][];
+  const written = new Map<string, Value | undefined>();
+  const checks = wanted.map(([name, text]) => {
+    const [key, number] = [bus.tracing.parameterName(name, description), toInteger(text) ?? toDecimal(text)];
+    if (number === undefined) throw expected(`in a recording the number that ${name} has on the bus`, text);
+    return () => [Number(number), Math.fround(Number(number))].includes(Number(written.get(key)));
+  });
+  const what = wanted.length > 0 ? ` with ${wanted.map((pair) => pair.join("=")).join(" ")}` : "";
+  return observed(`a connection${what}`, subject, (seen) => {
+    if (seen.kind === "disconnected") written.clear();
+    if (seen.kind === "write" && seen.refusal === undefined) written.set(seen.name, seen.value);
+    return (seen.kind === "connected" || !dialect.hasConnections) && checks.every((holds) => holds());
+  });
 }
 
 /** Gives `undefined` for a refusal that was expected. */
