@@ -105,16 +105,19 @@ function decodeLog(text: string) {
   }
 }
 
-const rig = await planTestRig({});
-const subjects = subjectsOf(rig, true);
-
-async function runScript(text: string) {
-  const cases = parseScript("a", linesIn(text), subjects);
-  for (const testCase of cases) await simulated(subjects.tested, () => buildTestRig(rig))(testCase);
+async function scriptRunner(flags: object) {
+  const rig = await planTestRig(flags);
+  const subjects = subjectsOf(rig, true);
+  return async (text: string) => {
+    const cases = parseScript("a", linesIn(text), subjects);
+    for (const testCase of cases) await simulated(subjects.tested, () => buildTestRig(rig))(testCase);
+  };
 }
 
 const STATE = readFileSync("test/fixtures/state-format-1/node-1.json", "utf8");
 const SCRIPT = `setup\n> 000#81$NODEID\ncase a\nneeds changes\ntimeout 5ms\nread 1000 mask FF = 0x96 as $A\nread 6004 in 0..5\nread 1008 = "x"\ncase b\nwrite 1017 u16 = 10\nread 1001 as $B\n> 600+$NODEID#$B.00\n< 7?1#* within 20ms\nperiod 701 10ms tolerance 5% over 2\ncount 701 1..9 in 30ms\nsilence 1ms 181\nwait 2ms\n< 701 # alive\nspin 5\nwrite 6004 = 1 aborts 06010002|0\n`;
+const SUMS_AND_LOOPS = `let $N = 2\nlet $T = 5ms\nfor $X in 1 -3\ncase a $X\nruling "r"\nneeds read 6000 mask 01 = 0 because "b"\nrepeat $N\ninclude b.inc\npreset (7 + $X * $N) % 9 / 1\nend\nposition != 9.5 as $P within 0ms..20ms for $T\nwrite 6200 = $N + 1\nnode 1\n> 000#01$NODEID:1\n< 181#[????]*|(2|3)81#[??]* in -1..$P\npdo 6004 = $P\nfault position-error\nalarm 5000|1\ndiagnosis "error"\nsilence $T alarm\nend\n`;
+const WORDS = `timeout 50ms\nconnect cycle=4ms scaling=0\nwrite preset = 3\nread range != 0\noutput preset = 0x80000005\nword position in 0..5 within 40ms\n< 68????68[??]* as $A\nperiod position 4ms over 1\nacknowledge\ndiagnosis none\ndisconnect\n> 100302494E16\n< 1002(03|04)*\n`;
 const LOG = ` (000.100000)  can0  TX - -  601   [8]  40 08 10 00 00 00 00 00   '@.......'\n(2026-01-02 03:04:05.000006) can0 581#4108100009000000\n(3.0) can0 601#6000000000000000\ncan0 701 [1] remote request\ncan0 181#00\ncan0 123##1AA\nDROPCOUNT: dropped 3 CAN frames on 'can0' socket (total drops 3)\ncan0 00123#80:00:00000000#11\ncan0 123 [0001] (00|80:00:00000000) 11\n`;
 
 const PARSERS = [
@@ -133,7 +136,9 @@ const PARSERS = [
   ["SLCAN, as server", "C\rS6\rO\rt60124000\rr7011\rT123456780\rV\r", converse(slcan, "serve"), 500],
   ["SLCAN, as client", "\rt58124300\rt08001234\r\x07R123456781\r", converse(slcan, "join"), 500],
   ["candump", LOG, decodeLog, 500],
-  ["scripts", SCRIPT, runScript, 200],
+  ["scripts", SCRIPT, await scriptRunner({}), 200],
+  ["scripts with sums and loops", SUMS_AND_LOOPS, await scriptRunner({}), 200, 2],
+  ["scripts with words", WORDS, await scriptRunner({ model: "tr-la-profibus" }), 100, 2],
   ["EDS", readFileSync("test/fixtures/untidy.eds", "utf8"), (eds) => exercise({ eds }), 100, 40],
   ["EDS of the C__582", readFileSync("eds/tr-c582.eds", "utf8"), (eds) => exercise({ eds }), 30, 400],
   ["EDS of a rod", readFileSync("eds/linear.eds", "utf8"), (eds) => exercise({ eds }), 30, 400],

@@ -6,17 +6,8 @@ import { LOCK, request, SAP, USER_DATA } from "./profibus.js";
 import * as pn from "./profinet.js";
 
 export const MACHINE = resolve("docs/examples/machine.yaml");
-export const STEPPED = [
-  "--time",
-  "virtual",
-  ...FREE_PORTS,
-  "--serial-port",
-  "0",
-  "--ethernet-port",
-  "0",
-  "--modbus-port",
-  "0",
-];
+export const ANY_PORTS = [...FREE_PORTS, "--serial-port", "0", "--ethernet-port", "0", "--modbus-port", "0"];
+export const STEPPED = ["--time", "virtual", ...ANY_PORTS];
 
 /** In each model's delivered scaling. Heidenhain's has turned once, and the rod's magnet stands at 115 mm. */
 export const AFTER_THREE_REVOLUTIONS = {
