@@ -34,8 +34,10 @@ function itemOf({ testCase: { name, ruling = "" }, outcome }: Result): string[] 
   if (outcome.status === "passed") return [head];
   if (outcome.status === "not-run") return [`${head} (${plain(outcome.reason)})`];
   const step = { ...outcome.step, file: outcome.step.file.replace(/^.*[\\/]/, ""), within: [] };
+  // The frames before the failure may hold the serial number, as each diagnosis of PROFIBUS does.
+  const details = outcome.details.filter((line) => !/^(before| )/.test(line));
   // So far indented, Markdown shows a line as it is.
-  return [head, "", ...failureLines({ ...outcome, step }).map((line) => `      ${line}`), ""];
+  return [head, "", ...failureLines({ ...outcome, step, details }).map((line) => `      ${line}`), ""];
 }
 
 function identityOf({ name, vendorId, productCode }: FoundDevice): string {
@@ -47,5 +49,5 @@ function identityOf({ name, vendorId, productCode }: FoundDevice): string {
 
 /** Markup in a name stays text. */
 function plain(text: string): string {
-  return printable(text).replace(/[<>[\]`*\\]/g, "\\$&");
+  return printable(text).replace(/[<>[\]`*\\&~$]|(?<![a-z\d])_|_(?![a-z\d])|^[#+-]|(?<=^\d+)[.)]/gi, "\\$&");
 }
