@@ -28,6 +28,8 @@ interface Request {
   readonly what: string;
   readonly live: (encoder: ConnectedEncoder) => Task<Value | void>;
   readonly shows: (seen: Seen) => boolean;
+  /** Its frame may also have a position from before it, so the script does not stay at that frame. */
+  readonly endsFrame?: boolean;
 }
 
 export const MASTER_STEPS: StepTable = {
@@ -71,6 +73,7 @@ export const MASTER_STEPS: StepTable = {
         what: `a preset to ${value}`,
         live: (encoder) => encoder.preset(value),
         shows: (seen) => seen.kind === "preset" && seen.value === value,
+        endsFrame: true,
       };
     });
   },
@@ -79,6 +82,7 @@ export const MASTER_STEPS: StepTable = {
       what: "an acknowledgement",
       live: (encoder) => encoder.acknowledge(),
       shows: ({ kind }) => kind === "acknowledge",
+      endsFrame: true,
     })),
   read(words, known, subject) {
     const { name, key } = parameterIn(words, subject);
@@ -94,7 +98,7 @@ export const MASTER_STEPS: StepTable = {
       measuresTime: within !== undefined,
       lacks: expectation.condition || refusals ? undefined : "value",
       async run(context) {
-        const value = await expecting(refusals, "read", carryOut(request, context, within, "stay"));
+        const value = await expecting(refusals, "read", carryOut(request, context, within));
         if (value !== undefined) settle(expectation, { value }, context.variables);
       },
     };
@@ -152,17 +156,16 @@ function requesting(
     ...traits,
     observes: "in a recording",
     async run(context) {
-      await expecting(refusals, noun, carryOut(requestOf(context.variables), context, undefined, "pass"));
+      await expecting(refusals, noun, carryOut(requestOf(context.variables), context, undefined));
     },
   };
 }
 
-/** One frame may answer several reads, as a diagnosis does, so the script may `stay` at it. */
+/** One frame may answer several steps, as a diagnosis confirms each parameter and shows it too. */
 async function carryOut(
-  { what, live, shows }: Request,
+  { what, live, shows, endsFrame }: Request,
   { conversation, connections, subject, expectedNext, isLive }: RunContext,
   within: Micros | undefined,
-  then: "stay" | "pass",
 ): Promise<Value | undefined> {
   if (isLive) {
     const since = conversation.now;
@@ -170,7 +173,7 @@ async function carryOut(
     checkInTime(conversation.now - since, within);
     return value ?? undefined;
   }
-  const found = await conversation.find(observed(what, subject, shows), within, then);
+  const found = await conversation.find(observed(what, subject, shows), within, endsFrame ? "pass" : "stay");
   const seen = seenIn(found, subject).find(shows);
   if (seen?.kind !== "read" && seen?.kind !== "write") return undefined;
   if (seen.refusal !== undefined) throw new BusError("refused", `the device refused ${what}`, seen.refusal);
