@@ -13,7 +13,7 @@ import type { CanWireSettings } from "./wire/settings.js";
 export const parseBitRate = (value: unknown): number => parseChoice(value, BIT_RATES);
 
 const nameplate: TableOf<Omit<DeviceSettings, keyof CommonSettings>> = {
-  eds: modelFile("be the encoder that this EDS or DCF describes", { largest: LARGEST_EDS }),
+  eds: modelFile("be the encoder that this EDS, DCF, XDD or XDC describes", { largest: LARGEST_EDS }),
   options: variant(
     setting(
       "list",

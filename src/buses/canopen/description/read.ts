@@ -1,5 +1,7 @@
 import { UsageError } from "../../../base/errors.js";
 import { decodeText, encodingOf, toByteString } from "../../../base/text.js";
+import { looksLikeXml } from "../../../base/xml-reader.js";
+import { unzipped } from "../../../base/zip.js";
 import { RPDO, TPDO } from "../stack/pdo/kinds.js";
 import { BIT_RATES } from "../stack/protocol.js";
 import { readSections, type Section } from "./ini.js";
@@ -7,6 +9,7 @@ import { canonicalTitle, describesObject, ObjectReader, type DescribedObject } f
 import { Remarks } from "./remarks.js";
 import { LARGEST_EDS } from "./size.js";
 import { edsNumber } from "./values.js";
+import { sectionsOfXdd } from "./xdd.js";
 
 /** What an EDS or a DCF says. A DCF's parameter values stand in place of the defaults. Texts are byte strings. */
 export interface Description {
@@ -23,15 +26,22 @@ export interface Description {
   readonly sections: { readonly info?: Section; readonly commissioning?: Section };
 }
 
-export function readEds(content: Uint8Array | string): Description {
-  if (content.length > LARGEST_EDS)
+export function readEds(file: Uint8Array | string): Description {
+  if (file.length > LARGEST_EDS)
     throw new UsageError(`it is larger than ${LARGEST_EDS / 2 ** 20} MiB, the limit for an EDS`);
+  const { content } = unzipped(file, {
+    what: "EDS, DCF, XDD or XDC",
+    name: /\.(eds|dcf|xd[dc])$/i,
+    largest: LARGEST_EDS,
+  });
   const text = decodeText(content);
   const isUnicode = typeof content === "string" || encodingOf(content) !== "windows-1252";
   const spelled = (value: string): string =>
     isUnicode ? toByteString(new TextEncoder().encode(value)) : value;
   const remarks = new Remarks();
-  const sections = readSections(text, canonicalTitle, remarks.add);
+  const sections = looksLikeXml(text)
+    ? sectionsOfXdd(text, remarks.add)
+    : readSections(text, canonicalTitle, remarks.add);
   const info = (key: string): string | undefined =>
     spelled(sections.get("deviceinfo")?.get(key)?.value ?? "") || undefined;
   // CiA 306 itself spells it with one m.
@@ -48,7 +58,7 @@ export function readEds(content: Uint8Array | string): Description {
     serial: commissioned("lss_serialnumber"),
   };
   const reader = new ObjectReader(sections, commissioning.nodeId, spelled, remarks.add);
-  if (reader.byIndex.size === 0) throw new UsageError(whyNotCanopen(text, sections));
+  if (reader.byIndex.size === 0) throw new UsageError(whyNotCanopen(sections));
   const compact = edsNumber(info("compactpdo")) ?? 0;
   reader.addCompactPdos(RPDO, compact, edsNumber(info("nrofrxpdo")) ?? 0);
   reader.addCompactPdos(TPDO, compact, edsNumber(info("nroftxpdo")) ?? 0);
@@ -65,10 +75,9 @@ export function readEds(content: Uint8Array | string): Description {
   };
 }
 
-function whyNotCanopen(text: string, sections: Map<string, Section>): string {
+function whyNotCanopen(sections: Map<string, Section>): string {
   const remedy = "ask the vendor for the CANopen EDS";
   if (sections.has("device") && sections.has("file"))
     return `it is an EDS for DeviceNet or EtherNet/IP, not for CANopen; ${remedy}`;
-  if (text.trimStart().startsWith("<")) return `it is XML or HTML, not a CANopen EDS; ${remedy}`;
   return `it is not a CANopen EDS: it has no object such as [1000]; ${remedy}`;
 }
