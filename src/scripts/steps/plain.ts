@@ -23,6 +23,7 @@ export const PLAIN_STEPS: StepTable = {
       run: ({ conversation, expectedNext }) => conversation.wait(time, expectedNext),
     };
   },
+  finally: () => ({ ...PLAIN, isFinally: true, run() {} }),
   let(words, known) {
     const name = parseVariableName(words.next());
     if (!words.skip("=")) throw expected('"=" and a value, as in: let $HALF = $RANGE / 2', words.peek());

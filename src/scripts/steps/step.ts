@@ -40,6 +40,8 @@ export interface ScriptAction extends Action<RunContext> {
   /** The frames before it still count after it. */
   readonly keepsFrames?: boolean;
   readonly isWait?: boolean;
+  /** The steps behind it put the device back, and so run after a failure too. */
+  readonly isFinally?: boolean;
   /** It is about the user's controller. This names the evidence that it needs, if the run lacks that. */
   readonly needsOfBench?: (means: Means) => string | false;
   readonly needsBaseline?: boolean;

@@ -122,9 +122,9 @@ class ScriptReader {
     if (this.isLeftOut) this.cases.pop();
   }
 
-  private begin(name: string, { line }: Line): void {
+  private begin(name: string, { file, line }: Line): void {
     this.isLeftOut = false;
-    const { above, file } = this;
+    const { above } = this;
     this.state = { ...above, steps: [...above.steps], known: new Map(above.known) };
     this.cases.push({ file, name, line, steps: this.state.steps, declaresChanges: this.allChange });
   }
