@@ -33,6 +33,12 @@ export function kebabCase(name: string): string {
   return name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
 }
 
+/** A script cannot put a space into a name, so a hyphen or an underscore may stand for it. */
+export function isSameName(one: string, other: string): boolean {
+  const keyOf = (name: string): string => name.toLowerCase().replace(/[ -]/g, "_");
+  return keyOf(one) === keyOf(other);
+}
+
 /** Two returns come from a file that was converted to Windows line ends twice. */
 export const LINE_END = /\r{0,2}\n|\r/;
 

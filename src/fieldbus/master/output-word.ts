@@ -1,15 +1,12 @@
 import { at, UsageError } from "../../base/errors.js";
 import { expected, parseText, toInteger } from "../../base/parse.js";
-import { alternatives } from "../../base/text.js";
+import { alternatives, isSameName } from "../../base/text.js";
 
 export interface OutputWord {
   readonly name: string;
   /** In bytes. */
   readonly size: number;
 }
-
-/** A script cannot put a space into a name, so a hyphen or an underscore may stand for it. */
-const keyOf = (name: string): string => name.toLowerCase().replace(/[ -]/g, "_");
 
 /** Finds the word that a user has named, and checks that the value fits it. */
 export function parseOutput<Word extends OutputWord>(
@@ -18,7 +15,7 @@ export function parseOutput<Word extends OutputWord>(
   value: unknown,
 ): { word: Word; bits: bigint } {
   if (words.length === 0) throw new UsageError("this connection has no output words");
-  const word = words.find((each) => keyOf(each.name) === keyOf(parseText(name)));
+  const word = words.find((each) => isSameName(each.name, parseText(name)));
   const choices = alternatives(words.map((each) => `${each.name} (${8 * each.size} bits)`));
   if (!word) throw expected(`the output word ${choices}`, name);
   return at(word.name, () => {

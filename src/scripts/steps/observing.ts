@@ -1,6 +1,6 @@
 /** The steps that watch what an encoder sends: its position, its cyclic words and its errors. */
 import { expected, parseHex, parseText } from "../../base/parse.js";
-import { alternatives, printable, quote } from "../../base/text.js";
+import { alternatives, isSameName, printable, quote } from "../../base/text.js";
 import { hex } from "../../base/hex.js";
 import type { Words } from "../../base/words.js";
 import { parseExpectation, settle } from "../../fieldbus/script/expectation.js";
@@ -125,10 +125,8 @@ export function readCyclicValue(words: Words, known: Variables, subject: Subject
   };
 }
 
-/** A hyphen or an underscore may stand for a space in a name. */
 export function signalIn(signals: Signals, name: string): number | undefined {
-  const keyOf = (text: string): string => text.toLowerCase().replace(/[ -]/g, "_");
-  return signals[name] ?? Object.entries(signals).find(([key]) => keyOf(key) === keyOf(name))?.[1];
+  return signals[name] ?? Object.entries(signals).find(([key]) => isSameName(key, name))?.[1];
 }
 
 function traitsOf(

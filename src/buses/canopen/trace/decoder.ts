@@ -220,5 +220,3 @@ export class Decoder implements contract.Decoder<Frame> {
     }
   }
 }
-
-/** Gives a text such as `node 1 SDO read 6004h Position value`. */
