@@ -29,9 +29,9 @@ CYCLE_MS, WATCHDOG_CYCLES = 32, 60
 ENCODER_PROFILE = 0x3D00
 # From the GSDML: each vendor's multi-turn module, and telegram 81.
 MODULES = {0x0153: 0x100, 0x01B2: 0x102}
-TELEGRAM, INPUT_SIZE, OUTPUT_SIZE = 81, 12, 4
+SLOT, TELEGRAM, INPUT_SIZE, OUTPUT_SIZE = 1, 81, 12, 4
 # Both frames begin with a status byte for each submodule that has no data. The telegram follows.
-WITHOUT_DATA = {0: [(0, 1), (0, 0x8000), (0, 0x8001), (0, 0x8002)], ENCODER_PROFILE: [(1, 1)]}
+WITHOUT_DATA = {0: [(0, 1), (0, 0x8000), (0, 0x8001), (0, 0x8002)], ENCODER_PROFILE: [(SLOT, 1)]}
 TELEGRAM_AT = 5
 GOOD, RUN = b"\x80", 0x35
 CONTROL_BY_PLC, SEND_POSITION = 0x0400, 0x2000
@@ -145,8 +145,8 @@ def iocr(direction):
         data, statuses = (bare, []) if direction == 1 else ([], bare)
         if api == ENCODER_PROFILE:
             end = TELEGRAM_AT + (INPUT_SIZE if direction == 1 else OUTPUT_SIZE) + 1
-            data.append(io.IOCRAPIObject(SlotNumber=1, SubslotNumber=2, FrameOffset=TELEGRAM_AT))
-            statuses.append(io.IOCRAPIObject(SlotNumber=1, SubslotNumber=2, FrameOffset=end))
+            data.append(io.IOCRAPIObject(SlotNumber=SLOT, SubslotNumber=2, FrameOffset=TELEGRAM_AT))
+            statuses.append(io.IOCRAPIObject(SlotNumber=SLOT, SubslotNumber=2, FrameOffset=end))
         apis.append(io.IOCRAPI(API=api, IODataObjects=data, IOCSs=statuses))
     return io.IOCRBlockReq(
         IOCRType=direction,
@@ -180,7 +180,7 @@ def expected_modules(module):
 
     return [
         slot(0, 0, 1, [submodule(subslot, subslot) for _slot, subslot in WITHOUT_DATA[0]]),
-        slot(ENCODER_PROFILE, 1, module, [submodule(1, 0xFFFF), submodule(2, TELEGRAM, INPUT_SIZE, OUTPUT_SIZE)]),
+        slot(ENCODER_PROFILE, SLOT, module, [submodule(1, 0xFFFF), submodule(2, TELEGRAM, INPUT_SIZE, OUTPUT_SIZE)]),
     ]
 
 

@@ -7,10 +7,12 @@ type OrText<Value> = Value | (Value & number extends never ? never : string);
 
 /** One node, or a range of them. Its keys are the flags of `vencoder run` in camelCase. */
 export type NodeConfiguration = {
-  readonly [Key in Exclude<keyof AnyNodeSettings, "eds">]?: OrText<AnyNodeSettings[Key]>;
+  readonly [Key in Exclude<keyof AnyNodeSettings, "eds" | "gsdml">]?: OrText<AnyNodeSettings[Key]>;
 } & {
   /** A path, as in a configuration file. */
   readonly eds?: string;
+  /** A path too. */
+  readonly gsdml?: string;
   readonly bus?: string;
   readonly bitRate?: number;
   /** A node-ID, or with a gear "NODE RATIO OFFSET". */

@@ -52,6 +52,8 @@ export const choice = <T extends string | number>(
   help: string,
   choices: readonly T[],
 ): Setting<T> => setting(argument, help, (value) => parseChoice(value, choices));
+/** Manuals make a vendor's zip far larger than the description in it. */
+export const LARGEST_ZIP = 128 * 2 ** 20;
 export const modelFile = (
   help: string,
   facts: NonNullable<Setting["modelFile"]>,

@@ -1,10 +1,9 @@
 /** Vendors hand a description out in a zip, with pictures and manuals beside it. */
 import { unzipSync, type UnzipFileInfo } from "fflate";
 import { messageOf, UsageError } from "./errors.js";
+import { LARGEST_ZIP } from "./setting.js";
 import { alternatives, quote } from "./text.js";
 
-/** Manuals make such a zip far larger than the file in it. */
-export const LARGEST_ZIP = 128 * 2 ** 20;
 const MOST_ENTRIES = 10_000;
 const MOST_NAMED = 8;
 

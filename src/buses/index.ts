@@ -59,7 +59,9 @@ type KeyOfAny<Each> = Each extends unknown ? keyof Each : never;
 type ValueIn<Each, Key> = Each extends unknown ? (Key extends keyof Each ? Each[Key] : never) : never;
 
 /** The settings of a node whose bus is not yet known. */
-export type AnyNodeSettings = Merged<NodeKinds[NodeKind]["settings"]>;
+export type AnyNodeSettings = Merged<
+  NodeKinds[NodeKind]["settings"] | Extract<Buses[BusName], { fileSettings: unknown }>["fileSettings"]
+>;
 
 /** Each bus's ports, and its other settings of the wire. */
 export type BusWireOptions = Merged<Buses[BusName]["wireSettings"]> & {

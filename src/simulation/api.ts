@@ -51,6 +51,16 @@ export type FaultFor<Name extends NodeKind> = NodeKinds[Name]["fault"];
 export type MasterFor<Name extends BusName> = Buses[Name]["master"];
 export type EncoderFor<Name extends BusName> = Buses[Name]["encoder"];
 
+/** The settings of a node that a vendor's file describes, and that therefore needs no model. */
+export type FileSettingsFor<Name extends BusName> = Name extends unknown
+  ? Buses[Name] extends { fileSettings: infer Settings }
+    ? Settings
+    : never
+  : never;
+export type BusOfFile<Settings> = {
+  [Name in BusName]: [Settings] extends [FileSettingsFor<Name>] ? Name : never;
+}[BusName];
+
 export type OtherModel = NonNullable<SettingsFor<Exclude<NodeKind, DefaultBus>>["model"]>;
 export type KindOf<Model> = {
   [Name in NodeKind]: Model extends SettingsFor<Name>["model"] ? Name : never;

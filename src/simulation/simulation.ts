@@ -23,6 +23,8 @@ import { Quantity } from "./quantity.js";
 import { IoRegisters } from "./actuators/io-registers.js";
 import { HOLDING_REGISTERS } from "./actuators/settings.js";
 import type {
+  BusOfFile,
+  FileSettingsFor,
   KindOf,
   MasterFor,
   OtherModel,
@@ -129,6 +131,7 @@ export class Simulation {
   addNode<Model extends OtherModel>(
     settings: { readonly model: Model } & SettingsFor<KindOf<Model>>,
   ): SimulatedNode<KindOf<Model>>;
+  addNode<Settings extends FileSettingsFor<BusName>>(settings: Settings): SimulatedNode<BusOfFile<Settings>>;
   addNode(settings?: SettingsFor<DefaultBus>): SimulatedNode;
   addNode(unchecked: CommonSettings = {}): AnyNode {
     const settings = parseSettings(unchecked, NODE_SETTINGS);

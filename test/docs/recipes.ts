@@ -150,6 +150,11 @@ export const RECIPES: Record<string, Record<string, Recipe | { notRun: string }>
     "read_magnets.py": { needs: pyprofibus, prints: ["TRM2AAAC.GSD", /^2\d{4} \d+$/, /^5\d{3} \d+$/] },
   },
   "docs/profinet.md": {
+    "--gsdml": {
+      files: { "vendor.xml": readFileSync("test/fixtures/drehgeber.xml") },
+      endless: true,
+      prints: ["telegram-81", READY],
+    },
     "profinet_controller.py": { prints: ["is encoder-1 at 192.168.0.10", /^encoder-1: [1-9]\d*$/] },
   },
   "docs/scripts.md": {

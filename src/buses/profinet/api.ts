@@ -29,6 +29,15 @@ export interface ProfinetSettings
   readonly signOfLife?: boolean;
 }
 
+/** With a GSDML and no model, a neutral encoder of the profile is beneath the file. */
+export interface GsdmlSettings extends Omit<ProfinetSettings, "model"> {
+  readonly model?: ProfinetSettings["model"];
+  /** The content of a vendor's GSDML, or of its zip. Its numbers, slots and records take the place of the model's. */
+  readonly gsdml: Uint8Array | string;
+  /** What a field, a signal or a submodule of that file stands for, such as `["Steps per turn=units"]`. */
+  readonly bind?: readonly string[];
+}
+
 export type EndatError =
   | "checksum"
   | "no-encoder"
@@ -65,7 +74,7 @@ export interface ProfinetStatus extends CommonStatus<ProfinetFault["name"]> {
     /** Whether its outputs say RUN. */
     readonly running: boolean;
   };
-  /** The names of those in slot 1. */
+  /** The names of those outside slot 0. */
   readonly submodules: readonly string[];
   /** The words of the cyclic data, by name, in hexadecimal. Outputs are there while they are valid. */
   readonly signals: Readonly<Record<string, string>>;
@@ -75,6 +84,7 @@ export interface ProfinetStatus extends CommonStatus<ProfinetFault["name"]> {
 
 export interface ProfinetTypes {
   settings: ProfinetSettings;
+  fileSettings: GsdmlSettings;
   status: ProfinetStatus;
   fault: ProfinetFault;
   /** An Ethernet frame, from its destination on and without its checksum. */

@@ -17,13 +17,14 @@ import type { Changes } from "../../storage/store.js";
 import { MILLISECOND, Timer } from "../../time/clock.js";
 import type { ProfinetStatus } from "./api.js";
 import { writeGsdml } from "./description/write/file.js";
-import { MODULE_SLOT, type ProfinetModel } from "./models/declaration.js";
+import type { ProfinetModel } from "./models/declaration.js";
 import { descriptionOf } from "./models/description.js";
 import { reportIgnoredPreset } from "./models/errors.js";
 import { EndatLine } from "./models/heidenhain/endat.js";
 import { STORED_PARAMETERS } from "./models/profile/parameter-sets.js";
 import { Rack } from "./models/rack.js";
 import { Addressing } from "./stack/addressing.js";
+import { ACCESS_POINT } from "./stack/application.js";
 import { Diagnosis } from "./stack/diagnosis.js";
 import type { Link, Traffic } from "./stack/link.js";
 import { isAcyclic, Station } from "./stack/station.js";
@@ -117,7 +118,7 @@ export class ProfinetDevice extends Device {
       stationName: addressing.name,
       ip: addressing.ip.address === 0 ? undefined : formatSuite(addressing.ip),
       connection,
-      submodules: rack.submodules.filter(({ slot }) => slot === MODULE_SLOT).map(({ name }) => name),
+      submodules: rack.submodules.filter(({ slot }) => slot !== ACCESS_POINT.slot).map(({ name }) => name),
       signals: Object.fromEntries(
         wordsOf(rack).map(({ signal, value }) => [signal.name, hex(value, 2 * signal.size)]),
       ),
@@ -156,18 +157,18 @@ export class ProfinetDevice extends Device {
           ? `${controller}, ${running ? "RUN" : "STOP"}, every ${updateMs} ms, watchdog ${watchdogMs} ms`
           : "none",
       },
-      { name: "Slot 1", text: submodules.join(", ") },
+      { name: this.model.gsdml ? "Submodules" : "Slot 1", text: submodules.join(", ") },
       ...wordsOf(this.rack).map(factOf),
       listFact("Errors", errors, "bad"),
     ];
   }
 
   entries(): EntryStatus[] {
-    return entriesOf(this.rack.module.rows());
+    return entriesOf(this.rack.rows());
   }
 
   read(object: string): Value {
-    return readRow(this.rack.module.rows(), object);
+    return readRow(this.rack.rows(), object);
   }
 
   override prepareWrite(object: string, value: string): (finished: Finished) => void {
@@ -176,7 +177,7 @@ export class ProfinetDevice extends Device {
   }
 
   describe(): DescriptionFile {
-    return writeGsdml(descriptionOf(this.model));
+    return this.model.gsdml?.file ?? writeGsdml(descriptionOf(this.model));
   }
 
   protected boot(loaded: () => void): void {

@@ -1,14 +1,25 @@
 import { expected, parseInteger } from "../../base/parse.js";
 import type { CommonSettings } from "../../device/api.js";
+import { BIND } from "../../device/recognition.js";
 import type { BusKind } from "../../fieldbus/kind.js";
 import { parseParameters } from "../../fieldbus/master/settings.js";
-import { choice, pairs, setting, toggle, variant, whole, type TableOf } from "../../base/setting.js";
+import {
+  choice,
+  LARGEST_ZIP,
+  modelFile,
+  pairs,
+  setting,
+  toggle,
+  variant,
+  whole,
+  type TableOf,
+} from "../../base/setting.js";
 import { interfaceState, isInterfaceName } from "../../os/interfaces.js";
-import type { ProfinetSettings } from "./api.js";
+import type { GsdmlSettings } from "./api.js";
 import type { ProfinetConnectOptions } from "./master/api.js";
 import { formatMac, formatSuite, isStationName, NAME_RULE, parseMac, parseSuite } from "./wire/addresses.js";
 
-type Own = TableOf<Omit<ProfinetSettings, keyof CommonSettings>>;
+type Own = TableOf<Omit<GsdmlSettings, keyof CommonSettings>>;
 
 export function parseIdent(text: unknown): {
   readonly text: string;
@@ -26,7 +37,12 @@ export function parseName(value: unknown): string {
   throw expected(NAME_RULE, value);
 }
 
-const nameplate: Pick<Own, "positionBits" | "ident" | "signOfLife"> = {
+const nameplate: Pick<Own, "gsdml" | "bind" | "positionBits" | "ident" | "signOfLife"> = {
+  gsdml: modelFile("be the encoder that this GSDML describes; with --model, in that model's ways", {
+    largest: LARGEST_ZIP,
+    goesOverModel: true,
+  }),
+  bind: BIND,
   positionBits: variant(
     whole("of a linear encoder behind a gateway (default: 31, or as many as its length needs)", 1, 48),
   ),

@@ -9,7 +9,7 @@ const descriptions = new WeakMap<ProfinetModel, Description>();
 let builtIn: readonly Description[] | undefined;
 
 export function describe(model: ProfinetModel): Description {
-  const description = descriptions.get(model) ?? descriptionOf(model);
+  const description = descriptions.get(model) ?? model.gsdml?.description ?? descriptionOf(model);
   descriptions.set(model, description);
   return description;
 }

@@ -22,6 +22,10 @@ export interface Field {
   readonly about?: string;
   /** Its name in the other languages of a vendor's file. */
   readonly otherNames?: readonly string[];
+  /** The fields of a vendor's record that hold it, the most significant first. Its own place then does not count. */
+  readonly carriers?: readonly Field[];
+  /** Its values by the vendor's numbers for them, where those differ. */
+  readonly codes?: Readonly<Record<number, number>>;
 }
 
 export interface RecordLayout<Key extends string = string> {
@@ -66,32 +70,62 @@ export function defaultValues<Key extends string>(layout: RecordLayout<Key>): Va
   return Object.fromEntries(fieldsOf(layout).map(([key, each]) => [key, each.default])) as Values<Key>;
 }
 
+export const widthOf = ({ type, width = 1 }: Field): number => (type === "bits" ? width : 8 * SIZES[type]);
+
+/** The number whose parts those fields are, the most significant first. */
+export function joined(carriers: readonly Field[], partIn: (carrier: Field) => number): number {
+  return carriers.reduce((sum, each) => sum * 2 ** widthOf(each) + partIn(each), 0);
+}
+
+export const carriedBy = (carriers: readonly Field[], data: Uint8Array): number =>
+  joined(carriers, (each) => readField(each, data));
+
 export function decodeRecord<Key extends string>(layout: RecordLayout<Key>, data: Uint8Array): Values<Key> {
-  const valueOf = ({ type, offset, bit = 0, width = 1 }: Field): number => {
-    const value = readBigEndian(data, offset, SIZES[type]);
-    if (type === "bits") return (value >> bit) & (2 ** width - 1);
-    if (type === "words")
-      return [6, 4, 2, 0].reduce((sum, word) => 0x10000 * sum + readBigEndian(data, offset + word, 2), 0);
-    if (type === "i64")
-      return 2 ** 32 * (readBigEndian(data, offset, 4) | 0) + readBigEndian(data, offset + 4, 4);
-    const unused = 32 - 8 * SIZES[type];
-    return type === "f32" ? floatOf(value) : type.startsWith("i") ? (value << unused) >> unused : value;
-  };
-  return Object.fromEntries(fieldsOf(layout).map(([key, each]) => [key, valueOf(each)])) as Values<Key>;
+  return Object.fromEntries(
+    fieldsOf(layout).map(([key, each]) => [key, readField(each, data)]),
+  ) as Values<Key>;
 }
 
 export function encodeRecord<Key extends string>(layout: RecordLayout<Key>, values: Values<Key>): Uint8Array {
   const data = layout.initial?.slice() ?? new Uint8Array(layout.size);
-  for (const [key, { type, offset, bit = 0, width = 1 }] of fieldsOf(layout)) {
-    const value = values[key];
-    if (type === "bits") data[offset] = (byteAt(data, offset) & ~((2 ** width - 1) << bit)) | (value << bit);
-    else if (type !== "words")
-      writeBigEndian(data, offset, SIZES[type], type === "f32" ? bitsOfFloat(value) : value);
-    else
-      for (const word of [0, 1, 2, 3])
-        writeBigEndian(data, offset + 2 * word, 2, BigInt(value) >> BigInt(16 * word));
-  }
+  for (const [key, each] of fieldsOf(layout)) writeField(each, data, values[key]);
   return data;
+}
+
+function readField({ type, offset, bit = 0, width = 1, carriers, codes }: Field, data: Uint8Array): number {
+  if (carriers) {
+    const number = carriedBy(carriers, data);
+    return codes?.[number] ?? number;
+  }
+  const value = readBigEndian(data, offset, SIZES[type]);
+  if (type === "bits") return (value >> bit) & (2 ** width - 1);
+  if (type === "words")
+    return [6, 4, 2, 0].reduce((sum, word) => 0x10000 * sum + readBigEndian(data, offset + word, 2), 0);
+  if (type === "i64")
+    return 2 ** 32 * (readBigEndian(data, offset, 4) | 0) + readBigEndian(data, offset + 4, 4);
+  const unused = 32 - 8 * SIZES[type];
+  return type === "f32" ? floatOf(value) : type.startsWith("i") ? (value << unused) >> unused : value;
+}
+
+function writeField(
+  { type, offset, bit = 0, width = 1, carriers, codes = {} }: Field,
+  data: Uint8Array,
+  value: number,
+): void {
+  if (carriers) {
+    let rest = Number(Object.entries(codes).find(([, own]) => own === value)?.[0] ?? value);
+    for (const each of [...carriers].reverse()) {
+      const count = 2 ** widthOf(each);
+      writeField(each, data, each.type === "f32" ? rest : Math.round(rest) % count);
+      rest = Math.floor(rest / count);
+    }
+  } else if (type === "bits")
+    data[offset] = (byteAt(data, offset) & ~((2 ** width - 1) << bit)) | (value << bit);
+  else if (type !== "words")
+    writeBigEndian(data, offset, SIZES[type], type === "f32" ? bitsOfFloat(value) : value);
+  else
+    for (const word of [0, 1, 2, 3])
+      writeBigEndian(data, offset + 2 * word, 2, BigInt(value) >> BigInt(16 * word));
 }
 
 export function flawOf(

@@ -1,5 +1,5 @@
 import type { Log } from "../../../base/log.js";
-import type { Place } from "../stack/application.js";
+import { ACCESS_POINT, type Place } from "../stack/application.js";
 import { Usi, type Diagnosis, type Finding } from "../stack/diagnosis.js";
 
 export type ErrorName = "position" | "memory" | "parameter" | "preset" | "command" | "signOfLife";
@@ -7,12 +7,8 @@ export type ErrorName = "position" | "memory" | "parameter" | "preset" | "comman
 /** The form that an error takes on the alarm channel. */
 export type AlarmForm = Omit<Finding, keyof Place>;
 
-/** Alarms come from this submodule. */
-const SOURCE = { slot: 1, subslot: 1 };
-
 /** The way in which the plugged module reports errors. */
 export interface Reporting {
-  readonly api: number;
   alarmsFor(name: ErrorName): readonly AlarmForm[];
 }
 
@@ -24,6 +20,8 @@ export class Errors {
   endWithTheirCause = false;
   /** It is true while an error is reported as an alarm. */
   alarming = false;
+  /** Alarms come from this submodule. */
+  source: Place = ACCESS_POINT;
   private readonly causes = new Set<ErrorName>();
   /** The extended types of the position error. Each stays, as the error does, until it is acknowledged. */
   private details: { readonly present: readonly number[]; readonly latched: readonly number[] } = {
@@ -34,7 +32,7 @@ export class Errors {
   private setAside:
     { readonly errors: readonly ErrorName[]; readonly details: readonly number[] } | undefined;
   private suspended = false;
-  private reporting: Reporting = { api: 0, alarmsFor: () => [] };
+  private reporting: Reporting = { alarmsFor: () => [] };
 
   constructor(private readonly diagnosis: Diagnosis) {}
 
@@ -112,7 +110,7 @@ export class Errors {
           ? this.details.latched.map((extendedType) => ({ ...form, extendedType }))
           : form,
       )
-      .map((form) => ({ api: this.reporting.api, ...SOURCE, ...form }));
+      .map((form) => ({ ...this.source, ...form }));
     this.alarming = findings.length > 0;
     this.diagnosis.replace(findings);
   }

@@ -1,27 +1,14 @@
 import { ByteReader } from "../../../base/byte-reader.js";
 import { writeBigEndian } from "../../../base/bytes.js";
-import { hex } from "../../../base/hex.js";
-import { alternatives } from "../../../base/text.js";
+import type { Row } from "../../../device/table.js";
 import { sizeOf } from "../description/description.js";
-import {
-  ACCESS_POINT,
-  type Application,
-  type PlacedSubmodule,
-  type Identity,
-  type Submodule,
-} from "../stack/application.js";
+import type { Application, PlacedSubmodule, Identity, Submodule } from "../stack/application.js";
 import type { Diagnosis } from "../stack/diagnosis.js";
 import { misfitsAmong } from "../stack/module-difference.js";
-import {
-  MODULE_SLOT,
-  type Behaviour,
-  type Module,
-  type ModuleKind,
-  type Parts,
-  type SubmoduleKind,
-} from "./declaration.js";
+import type { Behaviour, Module, ModuleKind, Parts, Seat, Slots, SubmoduleKind } from "./declaration.js";
 import { Errors } from "./errors.js";
 import { Offset } from "./offset.js";
+import { OwnSlots } from "./own-slots.js";
 
 export interface Plugged extends Submodule {
   readonly kind: SubmoduleKind;
@@ -30,16 +17,14 @@ export interface Plugged extends Submodule {
   outputs: Uint8Array | undefined;
 }
 
-/**
- * The device's two slots, from power-on until the power goes. The second takes on the module that a controller
- * expects there.
- */
+/** What is plugged into the device's slots, from power-on until the power goes. */
 export class Rack implements Application {
   readonly identity: Identity;
   submodules: readonly Plugged[] = [];
   readonly errors: Errors;
   private readonly parts: Parts;
   private readonly modules = new Map<ModuleKind, Module>();
+  private readonly slots: Slots;
   private kind: ModuleKind;
   private hasData = true;
 
@@ -55,48 +40,32 @@ export class Rack implements Application {
       errors: this.errors,
       offset: new Offset(parts.eeprom, parts.encoder.channels[0]),
     };
+    this.slots = parts.model.gsdml?.slots() ?? new OwnSlots(parts.model);
     [this.kind] = parts.model.modules;
     this.reset();
   }
 
-  /** Returns the module in slot 1. */
+  /** Returns the module that measures. */
   get module(): Module {
     return this.moduleOf(this.kind);
   }
 
   plug(expected: readonly PlacedSubmodule[]): void {
-    const { accessPoint, modules } = this.parts.model;
-    const inSlot = expected.filter(({ slot }) => slot === MODULE_SLOT);
-    const kind = modules.find(({ api, ident }) =>
-      inSlot.some((each) => each.api === api && each.moduleIdent === ident),
-    );
-    this.kind = kind ?? modules[0];
-    const placed = placeIn(this.kind, kind ? inSlot : []);
-    this.submodules = [
-      ...[...placeIn(accessPoint, [])].map(([subslot, each]) =>
-        plugged(accessPoint, ACCESS_POINT.slot, subslot, each, {}),
-      ),
-      ...[...placed].map(([subslot, each]) =>
-        plugged(this.kind, MODULE_SLOT, subslot, each, this.module.behaviourOf(each)),
-      ),
-    ];
+    const { kind, keys, alarmSource, seats } = this.slots.arrange(expected);
+    this.kind = kind;
+    this.errors.source = alarmSource;
+    this.submodules = seats.map((seat) => plugged(seat, seat.behaviourIn(this.module)));
     this.hasData = expected.some(({ inputSize, outputSize }) => inputSize + outputSize > 0);
     const fits =
       expected.length === 0 || (this.hasData && misfitsAmong(expected, this.submodules).length === 0);
-    this.module.plug(
-      [...placed.values()].map(({ key }) => key),
-      fits,
-    );
+    this.module.plug(keys, fits);
   }
 
   /** A project needs a submodule with data in order to start (TR 8.1; Heidenhain, table 5). */
   parameterEnd(): string | undefined {
-    const { kind } = this;
-    const withData = kind.submodules.filter(({ inputs }) => inputs).map(({ name }) => name);
-    if (!this.hasData)
-      return `the project has no submodule with data; put ${kind.name} into slot 1, with ${alternatives(withData)}`;
+    if (!this.hasData) return `the project has no submodule with data; ${this.slots.adviceOnData()}`;
     this.errors.withdraw("parameter");
-    this.module.parameterEnd();
+    this.module.parameterEnd(this.submodules.map(({ behaviour }) => behaviour.flaw?.()).find(Boolean));
     return undefined;
   }
 
@@ -121,35 +90,12 @@ export class Rack implements Application {
     for (const alarm of ["position", "memory"] as const) this.errors.setCause(alarm, alarms.includes(alarm));
   }
 
-  adviceOn({ api, slot, subslot, moduleIdent, ident }: PlacedSubmodule): string {
-    const { accessPoint, modules } = this.parts.model;
-    const remedy = (key: string, number: number): string =>
-      `; use the GSDML of vencoder describe, or give the project's numbers, as in --ident ${key}=0x${hex(number, 1)}`;
-    const label = ({ name, ident: own }: { name: string; ident: number }): string =>
-      `${name} (${hex(own, 1)}h)`;
-    const [module, offered] = slot === MODULE_SLOT ? [this.kind, modules] : [accessPoint, [accessPoint]];
-    if (slot > MODULE_SLOT)
-      return "the device has only slots 0 and 1; take the other modules out of the project";
-    if (module.ident !== moduleIdent || module.api !== api) {
-      const labels = offered.map((each) => `${label(each)} in API ${hex(each.api, 1)}h`);
-      const offer = `slot ${slot} takes ${alternatives(labels)}`;
-      const meant = offered.find((each) => each.ident === moduleIdent);
-      const inApi = offered.find((each) => each.api === api);
-      // No other ident number can correct a wrong API.
-      if (!meant && inApi) return offer + remedy(inApi.key, moduleIdent);
-      if (meant?.api === api) return `${offer}, but only one at a time; change the project`;
-      return `${offer}; the controller asks for API ${hex(api, 1)}h, so make it name API ${hex((meant ?? module).api, 1)}h in its expected submodules and IOCRs`;
-    }
-    const candidates = module.submodules.filter(({ subslots }) => subslots.includes(subslot));
-    const same = candidates.find((each) => each.ident === ident);
-    if (same?.isAccessory)
-      return `${same.name} may be there once, beside a submodule with data; change the project`;
-    if (same)
-      return `${same.name} may be there once, with ${sizeOf(same.inputs)} bytes in and ${sizeOf(same.outputs)} out; change the project`;
-    if (!candidates[0])
-      return `${module.name} has no subslot ${subslot}; take that submodule out of the project`;
-    const limitation = module.limitation ? `, as ${module.limitation}` : "";
-    return `subslot ${subslot} takes ${alternatives(candidates.map(label))}${limitation}${remedy(candidates[0].key, ident)}`;
+  adviceOn(expected: PlacedSubmodule): string {
+    return this.slots.adviceOn(expected);
+  }
+
+  rows(): Row[] {
+    return [...this.module.rows(), ...this.submodules.flatMap(({ behaviour }) => behaviour.rows?.() ?? [])];
   }
 
   private moduleOf(kind: ModuleKind): Module {
@@ -159,37 +105,14 @@ export class Rack implements Application {
   }
 }
 
-/** Returns the submodules to plug, sorted by subslot. */
-function placeIn(
-  { submodules }: Pick<ModuleKind, "submodules">,
-  expected: readonly PlacedSubmodule[],
-): Map<number, SubmoduleKind> {
-  const placed = new Map<number, SubmoduleKind>();
-  for (const { subslot, ident } of expected) {
-    const kind = submodules.find((each) => each.ident === ident && each.subslots.includes(subslot));
-    if (kind && kind.presence !== "fixed" && ![...placed.values()].includes(kind)) placed.set(subslot, kind);
-  }
-  if ([...placed.values()].every(({ isAccessory }) => isAccessory)) placed.clear();
-  const isEmpty = placed.size === 0;
-  for (const kind of submodules)
-    if (kind.presence === "fixed" || (kind.presence && isEmpty)) placed.set(kind.subslots[0], kind);
-  return new Map([...placed].sort(([a], [b]) => a - b));
-}
-
-function plugged(
-  module: Omit<ModuleKind, "create">,
-  slot: number,
-  subslot: number,
-  kind: SubmoduleKind,
-  behaviour: Behaviour,
-): Plugged {
+function plugged({ api, slot, subslot, moduleIdent, kind }: Seat, behaviour: Behaviour): Plugged {
   const { name, ident, inputs = [], outputs = [] } = kind;
   const outputSizes = outputs.flatMap(({ size }) => (size === 8 ? [4, 4] : size));
   return {
-    api: module.api,
+    api,
     slot,
     subslot,
-    moduleIdent: module.ident,
+    moduleIdent,
     ident,
     name,
     kind,
@@ -208,7 +131,7 @@ function plugged(
       return behaviour.isGood?.() ?? true;
     },
     consume(bytes) {
-      const reader = bytes && new ByteReader(bytes);
+      const reader = bytes && behaviour.outputs && new ByteReader(bytes);
       this.outputs = bytes;
       behaviour.outputs?.(reader && outputSizes.map((size) => reader.integer(size)));
     },

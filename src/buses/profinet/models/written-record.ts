@@ -20,6 +20,16 @@ export class WrittenRecord<Key extends string> {
     this.values = defaultValues(layout);
   }
 
+  restoreDefaults(): void {
+    [this.values, this.isWritten] = [defaultValues(this.layout), false];
+  }
+
+  /** Takes its own among the values that another record has carried. */
+  adopt(values: Values<string>): void {
+    const own = Object.entries(values).filter(([key]) => Object.hasOwn(this.layout.fields, key));
+    [this.values, this.isWritten] = [{ ...this.values, ...Object.fromEntries(own) }, true];
+  }
+
   read(index: number): Uint8Array | undefined {
     return index === this.layout.index ? encodeRecord(this.layout, this.values) : undefined;
   }

@@ -36,6 +36,8 @@ export interface Submodule extends PlacedSubmodule {
 export interface Identity {
   readonly vendorId: number;
   readonly deviceId: number;
+  /** Where it is not `INSTANCE`. */
+  readonly instance?: number;
   readonly stationType: string;
   readonly orderId: string;
   readonly hardwareRevision: number;

@@ -80,7 +80,7 @@ export function* choosePlugging(
   return {
     accessPoint,
     profile,
-    submodules: trProfile(tr, foundTr, options.module !== undefined),
+    submodules: trProfile(tr, slotOf(tr, description), foundTr, options.module !== undefined),
     isAsFound: foundTr.length > 0,
   };
 }
@@ -92,18 +92,19 @@ function* encoderProfile(
   options: ProfinetConnectOptions,
 ): Task<Pick<Plugging, "submodules" | "isAsFound">> {
   const step = session.step("identification");
-  const described = description?.modules.find(({ submodules }) =>
-    submodules.some(({ api }) => api === PROFILE_ID),
-  );
-  const [access, found] = [Subslot.parameterAccess, Subslot.telegram].map((wanted) =>
-    real.find(({ api, slot, subslot }) => api === PROFILE_ID && slot > 0 && subslot === wanted),
-  );
+  // The parameter access point comes before the telegram, in whichever slot and subslots a vendor has them.
+  const [access, found] = real
+    .filter(({ api, slot }) => api === PROFILE_ID && slot > 0)
+    .sort((a, b) => a.slot - b.slot || a.subslot - b.subslot);
+  const ofProfile =
+    description?.modules.filter(({ submodules }) => submodules.some(({ api }) => api === PROFILE_ID)) ?? [];
+  const described = ofProfile.find(({ ident }) => ident === access?.moduleIdent) ?? ofProfile[0];
   const other = access ? undefined : real.find(({ slot }) => slot > 0);
   const isAskedFor = options.module !== undefined || options.telegram !== undefined;
   const module =
     access ??
     (described && (!other || isAskedFor)
-      ? { api: PROFILE_ID, slot: USUAL_SLOT, moduleIdent: described.ident }
+      ? { api: PROFILE_ID, slot: slotOf(described, description), moduleIdent: described.ident }
       : undefined);
   if (!module) {
     const instead = other ? `, but module ${hex(other.moduleIdent, 1)}h in slot ${other.slot}` : "";
@@ -112,11 +113,11 @@ function* encoderProfile(
       `it has no module of the encoder profile plugged${instead}; ${described ? "give --module or --ident" : "if it is an encoder, give --model"}`,
     );
   }
-  const own = described?.submodules.filter(({ inputs }) => inputs.length > 0) ?? [];
+  const own = described?.submodules.filter(({ key }) => /^telegram-\d+$/.test(key)) ?? [];
   // A nameplate other than the described one has other telegrams, so the standard's are known too.
   const known = [...own, ...STANDARD_TELEGRAMS.filter(({ key }) => !own.some((each) => each.key === key))];
   const accessItem = described?.submodules.find(({ presence }) => presence === "fixed") ?? BARE_ACCESS_POINT;
-  const accessPlace = plugged(module, Subslot.parameterAccess, accessItem, access?.ident);
+  const accessPlace = plugged(module, access?.subslot ?? Subslot.parameterAccess, accessItem, access?.ident);
   const foundNumber = found && (yield* numberOf(session, found, known));
   const numbers = known.map(telegramNumberOf).sort((a, b) => a - b);
   const number =
@@ -129,7 +130,8 @@ function* encoderProfile(
       "refused",
       `it has telegram ${number}, which is unknown; choose another with --telegram`,
     );
-  const telegram = plugged(module, Subslot.telegram, item, number === foundNumber ? found?.ident : undefined);
+  const subslot = own.find((each) => each === item)?.subslots[0] ?? Subslot.telegram;
+  const telegram = plugged(module, subslot, item, number === foundNumber ? found?.ident : undefined);
   return { submodules: [accessPlace, telegram], isAsFound: access !== undefined };
 }
 
@@ -145,8 +147,13 @@ function* numberOf(session: Session, found: RealSubmodule, known: readonly Item[
 }
 
 /** The position is always there. With `isComplete`, so are speed, preset and status. */
-function trProfile(module: ModuleItem, found: readonly RealSubmodule[], isComplete: boolean): Plugged[] {
-  const place = { api: 0, slot: found[0]?.slot ?? USUAL_SLOT, moduleIdent: module.ident };
+function trProfile(
+  module: ModuleItem,
+  usualSlot: number,
+  found: readonly RealSubmodule[],
+  isComplete: boolean,
+): Plugged[] {
+  const place = { api: 0, slot: found[0]?.slot ?? usualSlot, moduleIdent: module.ident };
   const submodules = found.flatMap(({ subslot, ident }) =>
     module.submodules.filter((item) => item.ident === ident).map((item) => plugged(place, subslot, item)),
   );
@@ -158,6 +165,10 @@ function trProfile(module: ModuleItem, found: readonly RealSubmodule[], isComple
       submodules.push(plugged(place, free, item));
   }
   return submodules;
+}
+
+function slotOf({ key }: ModuleItem, description: Description | undefined): number {
+  return description?.accessPoints[0].usableModules.find((each) => each.key === key)?.slots[0] ?? USUAL_SLOT;
 }
 
 function plugged(

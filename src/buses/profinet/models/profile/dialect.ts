@@ -16,6 +16,8 @@ export interface Dialect {
   readonly nameplate: { readonly units: number; readonly range: number };
   /** Says why a range and units, each within its limits, do not go together. A dialect without this cannot scale. */
   flawOfScaling?(units: number, range: number): string | undefined;
+  /** The position wraps at any range. Else it stops at the end of one that is not the units times a power of two. */
+  readonly wrapsAnyRange?: boolean;
   /** XIST1 counts on through all its 32 bits, or starts again with the range. */
   readonly xist1: "counts-on" | "wraps";
   /** Whether XIST2 can hold the position in a telegram that has XIST3. */

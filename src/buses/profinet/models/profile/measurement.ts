@@ -56,7 +56,7 @@ export class Measurement {
     const { channel, dialect, sets } = this;
     const { class4, counterClockwise } = sets.active;
     const { units, range } = sets.scales() ? sets.active : dialect.nameplate;
-    const isCyclic = !sets.scales() || isPowerOfTwo(range / units);
+    const isCyclic = !sets.scales() || dialect.wrapsAnyRange || isPowerOfTwo(range / units);
     [this.units, this.range, this.highest] = [units, range, BigInt(range - 1)];
     this.cycle = BigInt(isCyclic ? range : units * (channel.resolution.revolutions ?? 1));
     channel.setScaling({

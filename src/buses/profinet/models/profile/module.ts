@@ -16,6 +16,7 @@ import { presentPnus, type Pnu, type PnuParts } from "./pnu.js";
 import { pnusOf } from "./pnus.js";
 import { Presets } from "./presets.js";
 import { reportIgnoredRecord } from "./protection.js";
+import { speedWord } from "./rates.js";
 import { SensorInterface } from "./sensor-interface.js";
 import { hasControlWord, signalsOf, type Telegram } from "../../description/telegrams.js";
 
@@ -50,7 +51,8 @@ export function encoderProfile(ident: number, dialect: Dialect): ModuleKind {
     alarmsFor: (error) => [dialect.errors[error]?.alarm ?? []].flat(),
     pnus,
     errors: dialect.errors,
-    create: (parts) => new Profile(parts, dialect, pnus),
+    create: (parts, adapt) =>
+      new Profile(parts, { ...dialect, record: adapt?.(dialect.record) ?? dialect.record }, pnus),
   };
 }
 
@@ -90,6 +92,14 @@ class Profile implements Module {
     return BigInt(this.parts.measurement.range);
   }
 
+  get records(): WrittenRecord<string>[] {
+    return [this.record];
+  }
+
+  speed(bits: number): number {
+    return speedWord(this.parts, bits);
+  }
+
   plug(keys: readonly string[], fits: boolean): void {
     const { parts } = this;
     const { dialect, errors, measurement, sets } = parts;
@@ -99,8 +109,8 @@ class Profile implements Module {
     this.access = new ParameterAccess(parts);
     measurement.rescale();
     errors.reportAs(
-      { api: PROFILE_ID, alarmsFor: (name) => alarmsOf(dialect.errors[name], sets) },
-      hasControlWord(parts.telegram),
+      { alarmsFor: (name) => alarmsOf(dialect.errors[name], sets) },
+      keys.includes(keyOf(parts.telegram)) && hasControlWord(parts.telegram),
     );
   }
 
@@ -117,12 +127,12 @@ class Profile implements Module {
     };
   }
 
-  parameterEnd(): void {
+  parameterEnd(otherFlaw?: string): void {
     const { errors, log, presets, sets } = this.parts;
     // Until now the record has been that of the last start-up, whose values are in effect if this one fails.
     if (!this.record.isWritten) this.record = new WrittenRecord(this.record.layout);
     const record = this.record.isWritten ? completed(this.record.values) : undefined;
-    const flaw = sets.startFrom(record);
+    const flaw = sets.startFrom(record, otherFlaw);
     if (flaw) reportBadParameters(log, flaw);
     else if (record && !record.fromMemory && sets.active.fromMemory) reportIgnoredRecord(this.parts);
     errors.setCause("parameter", flaw !== undefined);

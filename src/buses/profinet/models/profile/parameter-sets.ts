@@ -43,9 +43,9 @@ export class ParameterSets {
   }
 
   /** `record` is `undefined` where the start-up had none. Returns what was wrong, in which case the defaults apply. */
-  startFrom(record: ParameterSet | undefined): string | undefined {
+  startFrom(record: ParameterSet | undefined, otherFlaw?: string): string | undefined {
     const source = this.sourceFor(record);
-    const flaw = (record && this.flawOfControl(record)) ?? this.adopt(source);
+    const flaw = otherFlaw ?? (record && this.flawOfControl(record)) ?? this.adopt(source);
     if (flaw) this.adopt({ values: this.defaults, brings: this.recorded() });
     this.onActive();
     return flaw;

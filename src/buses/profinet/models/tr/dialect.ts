@@ -19,7 +19,7 @@ export const makersAlarm = (code: number): AlarmForm => ({ priority: "high", usi
 const channelAlarm = (code: number): AlarmForm => ({ priority: "high", usi: Usi.channel, code });
 
 const window = 32 * MILLISECOND;
-const SPEED_UNITS: Dialect["speedUnits"] = {
+export const SPEED_UNITS: Dialect["speedUnits"] = {
   0: { name: "steps/s", window, measure: { per: SECOND }, pnu: 0 },
   1: { name: "steps/100 ms", window, measure: { per: 100 * MILLISECOND }, pnu: 1 },
   2: { name: "steps/10 ms", window, measure: { per: 10 * MILLISECOND }, pnu: 2 },

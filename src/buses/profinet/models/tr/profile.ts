@@ -16,7 +16,7 @@ import {
   Status,
 } from "../../description/tr-profile.js";
 import { Cause, Refusal } from "../../stack/status.js";
-import type { Behaviour, Module, ModuleKind, Parts, SubmoduleKind } from "../declaration.js";
+import type { Adaptation, Behaviour, Module, ModuleKind, Parts, SubmoduleKind } from "../declaration.js";
 import { reportBadParameters, reportIgnoredPreset, type AlarmForm, type ErrorName } from "../errors.js";
 import { WrittenRecord } from "../written-record.js";
 import { levelOf, Trigger } from "../trigger.js";
@@ -89,7 +89,7 @@ export const TR_PROFILE: ModuleKind = {
       outputs: [{ name: "Control", size: 1, bits: Control }],
     }),
   ],
-  create: (parts) => new TrProfile(parts),
+  create: (parts, adapt = (layout) => layout) => new TrProfile(parts, adapt),
 };
 
 class TrProfile implements Module {
@@ -97,11 +97,14 @@ class TrProfile implements Module {
   private gear = new WrittenRecord(GEAR);
   private velocity = new WrittenRecord(VELOCITY);
   private secondary: SecondaryInterface | undefined;
-  private records: readonly WrittenRecord<string>[] = [];
+  records: readonly WrittenRecord<string>[] = [];
   private started = false;
   private readonly triggers = { preset: new Trigger(), setK0: new Trigger(), acknowledge: new Trigger() };
 
-  constructor(private readonly parts: Parts) {
+  constructor(
+    private readonly parts: Parts,
+    private readonly adapt: Adaptation,
+  ) {
     [this.channel] = parts.encoder.channels;
   }
 
@@ -114,11 +117,20 @@ class TrProfile implements Module {
   }
 
   plug(keys: readonly string[]): void {
-    const { eeprom, errors } = this.parts;
-    [this.gear, this.velocity, this.started] = [new WrittenRecord(GEAR), new WrittenRecord(VELOCITY), false];
-    this.secondary = keys.includes("tr-secondary") ? new SecondaryInterface(this.channel, eeprom) : undefined;
+    const {
+      adapt,
+      parts: { eeprom, errors },
+    } = this;
+    [this.gear, this.velocity, this.started] = [
+      new WrittenRecord(adapt(GEAR)),
+      new WrittenRecord(adapt(VELOCITY)),
+      false,
+    ];
+    this.secondary = keys.includes("tr-secondary")
+      ? new SecondaryInterface(this.channel, eeprom, adapt)
+      : undefined;
     this.records = [
-      new WrittenRecord(MODULE_OPTIONS),
+      new WrittenRecord(adapt(MODULE_OPTIONS)),
       this.gear,
       this.velocity,
       ...(this.secondary?.records ?? []),
@@ -126,16 +138,15 @@ class TrProfile implements Module {
     this.rescale();
     // The value that the encoder profile found out of range does not exist here.
     errors.setCause("preset", false);
-    errors.reportAs(
-      { api: TR_PROFILE.api, alarmsFor: (name) => ALARMS[name] ?? [] },
-      keys.includes("tr-status"),
-    );
+    errors.reportAs({ alarmsFor: (name) => ALARMS[name] ?? [] }, keys.includes("tr-status"));
   }
 
   behaviourOf({ key, records: layouts = [] }: SubmoduleKind): Behaviour {
     const { errors } = this.parts;
     const recordAt = (index: number): WrittenRecord<string> | undefined =>
-      this.records.find(({ layout }) => layout.index === index && layouts.includes(layout));
+      this.records.find(
+        ({ layout }) => layout.index === index && layouts.some((each) => each.index === index),
+      );
     const withRecords: Behaviour = {
       readRecord: (index) => recordAt(index)?.read(index),
       writeRecord: (index, data, isStartUp, done) =>
@@ -156,13 +167,12 @@ class TrProfile implements Module {
     return { ...withRecords, ...cyclic[key] };
   }
 
-  parameterEnd(): void {
+  parameterEnd(otherFlaw?: string): void {
+    if (otherFlaw) this.reportBad(otherFlaw);
     for (const record of this.records) {
       const flaw = this.flawOf(record);
-      if (!flaw) continue;
-      reportBadParameters(this.parts.log, flaw);
-      record.values = defaultValues(record.layout);
-      this.parts.errors.setCause("parameter", true);
+      if (flaw) this.reportBad(flaw);
+      if (flaw ?? otherFlaw) record.restoreDefaults();
     }
     this.rescale();
     this.secondary?.activate();
@@ -182,6 +192,11 @@ class TrProfile implements Module {
     else this.ignore("a preset input needs the submodule TR-Secondary interface parameters");
   }
 
+  private reportBad(flaw: string): void {
+    reportBadParameters(this.parts.log, flaw);
+    this.parts.errors.setCause("parameter", true);
+  }
+
   private flawOf(record: WrittenRecord<string>): string | undefined {
     const withinRange = ([key, each]: [string, Field]): [string, Field] => [
       key,
@@ -193,7 +208,7 @@ class TrProfile implements Module {
 
   private rescale(): void {
     const { counterClockwise, range, numerator, denominator } = this.flawOf(this.gear)
-      ? defaultValues(GEAR)
+      ? defaultValues(this.gear.layout)
       : this.gear.values;
     const gear = { range: BigInt(range), numerator: BigInt(numerator), denominator: BigInt(denominator) };
     this.channel.setScaling(
@@ -202,13 +217,15 @@ class TrProfile implements Module {
     this.parts.offset.apply(true);
   }
 
-  private speed(): number {
-    const { format, factor, integrationTime } = this.started ? this.velocity.values : defaultValues(VELOCITY);
+  speed(bits = 32): number {
+    const { format, factor, integrationTime } = this.started
+      ? this.velocity.values
+      : defaultValues(this.velocity.layout);
     const perRevolution = PER_REVOLUTION[format];
     const scale = perRevolution
       ? perRevolution * factor
       : (this.channel.outputStepsPerUnit * integrationTime) / 1000;
-    return saturated(wholeRate(this.channel.meanSpeed(integrationTime * MILLISECOND) * scale), 32);
+    return saturated(wholeRate(this.channel.meanSpeed(integrationTime * MILLISECOND) * scale), bits);
   }
 
   private status(): number {

@@ -3,6 +3,7 @@ import { saturated, type Channel } from "../../../../encoder/channel.js";
 import { IncrementalOutput } from "../../../../encoder/incremental.js";
 import { ssiWord } from "../../../../encoder/ssi.js";
 import { numberIn, type NonVolatile, type Stored } from "../../../../storage/stored.js";
+import type { Adaptation } from "../declaration.js";
 import { WrittenRecord } from "../written-record.js";
 import { END_SWITCHES, INCREMENTAL, PRESET_SWITCHES, SSI } from "./records.js";
 
@@ -14,17 +15,22 @@ const K0_LENGTHS = [1, 2, 3, 4, 8, 16];
 
 /** The SSI and incremental outputs, and the values of the preset inputs (TR 8.4.5). */
 export class SecondaryInterface {
-  readonly ssi = new WrittenRecord(SSI);
-  readonly switches = new WrittenRecord(PRESET_SWITCHES);
-  readonly incremental = new WrittenRecord(INCREMENTAL);
-  readonly records = [this.ssi, new WrittenRecord(END_SWITCHES), this.switches, this.incremental];
+  readonly ssi: WrittenRecord<keyof typeof SSI.fields>;
+  readonly switches: WrittenRecord<keyof typeof PRESET_SWITCHES.fields>;
+  readonly incremental: WrittenRecord<keyof typeof INCREMENTAL.fields>;
+  readonly records: readonly WrittenRecord<string>[];
   private readonly tracks = new IncrementalOutput();
   private readonly zeroPulse: Stored<number>;
 
   constructor(
     private readonly channel: Channel,
     eeprom: NonVolatile,
+    adapt: Adaptation,
   ) {
+    this.ssi = new WrittenRecord(adapt(SSI));
+    this.switches = new WrittenRecord(adapt(PRESET_SWITCHES));
+    this.incremental = new WrittenRecord(adapt(INCREMENTAL));
+    this.records = [this.ssi, new WrittenRecord(END_SWITCHES), this.switches, this.incremental];
     this.zeroPulse = eeprom.stored("zeroPulse", (record) => numberIn(record) ?? 0);
   }
 

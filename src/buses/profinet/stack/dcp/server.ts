@@ -141,7 +141,7 @@ export class DcpServer {
       [Item.role]: () => writer.u8(IO_DEVICE, 0),
       [Item.options]: () => writer.u16(...OFFERED),
       [Item.alias]: () => (alias === undefined ? undefined : writer.text(alias)),
-      [Item.instance]: () => writer.u16(INSTANCE),
+      [Item.instance]: () => writer.u16(identity.instance ?? INSTANCE),
     };
     return values[item]?.()?.finish();
   }

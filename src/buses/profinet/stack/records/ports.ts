@@ -9,7 +9,7 @@ import { Cause, Refusal } from "../status.js";
 
 const LinkState = { up: 0x0001, down: 0x0002 };
 const COPPER = 1;
-const PORTS = 2;
+export const PORTS = 2;
 export const LINKED_PORT: Place = { ...ACCESS_POINT, subslot: INTERFACE_SUBSLOT + 1 };
 
 /** Each kind covers a range of subslots in slot 0. Subslot 0 stands for the whole module. */

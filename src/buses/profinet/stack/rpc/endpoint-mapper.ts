@@ -37,7 +37,7 @@ interface Lookup {
 export function endpointMapper(identity: Identity, addressing: Addressing, mac: Mac): Handler {
   const endpoints = [
     { object: NIL, interface: Interface.endpointMapper, version: 3 },
-    { object: objectOf(identity), interface: Interface.device, version: 1 },
+    { object: objectOf(identity, identity.instance), interface: Interface.device, version: 1 },
   ].map((each, i) => ({ ...each, handle: `${hex(i + 1, 8)}000010008000${hex(mac, 12)}` }));
   return ({ operation, body, littleEndian }, _from, answer) => {
     if (operation === MapperOperation.freeHandle) return answer(new Uint8Array(HANDLE_SIZE + 4));
