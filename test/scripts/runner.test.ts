@@ -81,7 +81,7 @@ describe("a script", () => {
     ["read 1000\n> 601#123", ":2: expected a frame"],
     ["> 601#??", ":1: expected a whole frame"],
     ["< 581#$SERIAL", 'unknown variable "$SERIAL"'],
-    ["expect 581", ':1: unknown step "expect"; expected >, <, silence'],
+    ["receive 581", ':1: unknown step "receive"; expected >, <, silence'],
     ["wait 5", "expected a time"],
     ["write 5FFF = 1", "the type of 5FFFh is not known"],
     ["write 1017 = 70000", "0 to 65535"],
