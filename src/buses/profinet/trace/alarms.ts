@@ -10,7 +10,7 @@ import { AlarmType } from "../stack/alarms.js";
 import { formatPlace } from "../stack/application.js";
 import { readBlock, RESPONSE } from "../stack/blocks.js";
 import { isOfChannel, readDiagnosisItems, Usi } from "../stack/diagnosis.js";
-import { describeStatus } from "../stack/status.js";
+import { abortStatus, describeStatus, Ending } from "../stack/status.js";
 import { formatMac } from "../wire/addresses.js";
 import type { Frame } from "../wire/ethernet.js";
 import type { Context } from "./context.js";
@@ -128,10 +128,11 @@ export class Alarms {
     const { connections, findings } = this.context;
     const isOwn = device?.mac === source;
     const sender = device ? (isOwn ? "the device" : "the controller") : formatMac(source);
-    const cause = `${sender} aborted it with ${describeStatus(status)}`;
     const connection = device && connections.between(device, isOwn ? destination : source);
-    const isRelease = connection?.isReleasing === true;
-    if (connection) connections.end(connection, isRelease ? RELEASED : cause);
+    // The trace may lack the Release itself, which a short snap length cuts.
+    const isRelease = connection?.isReleasing === true || status === abortStatus(Ending.release);
+    const cause = isRelease ? RELEASED : `${sender} aborted it with ${describeStatus(status)}`;
+    if (connection) connections.end(connection, cause);
     else
       for (const stream of connections.streams.all)
         if (!stream.connection && joins(stream, source, destination)) stream.abort ??= cause;

@@ -181,6 +181,7 @@ export class Connections {
       connection: undefined,
       iocr,
       cadence,
+      begun: this.now,
       heard: undefined,
     };
     // Inputs prove that the device has taken the Connect, even if the trace lacks its answer.
@@ -219,6 +220,9 @@ export class Connections {
   private attach(stream: Stream, connection: Connection): void {
     stream.connection = connection;
     connection.streams.push(stream);
+    // Cyclic frames may flow for long before another frame shows which station is the device.
+    if ((stream.begun ?? Infinity) < (connection.begun ?? Infinity) && !connection.configuration)
+      connection.begun = stream.begun;
   }
 
   private dropStreams({ streams }: Connection): void {

@@ -37,7 +37,8 @@ export interface Connection {
   /** It is `undefined` where the trace lacks the Connect. */
   configuration: Configuration | undefined;
   readonly submodules: readonly Submodule[];
-  readonly begun: Micros | undefined;
+  /** Where the trace lacks the Connect, this is when it first showed. */
+  begun: Micros | undefined;
   /** When the latest call of its start-up came. */
   heard: Micros | undefined;
   phase: "asked" | "start-up" | "data";
@@ -56,6 +57,7 @@ export interface Stream {
   connection: Connection | undefined;
   readonly iocr: Iocr | undefined;
   readonly cadence: Cadence;
+  readonly begun: Micros | undefined;
   /** When its latest frame came, even after the connection's end. */
   heard: Micros | undefined;
   /** Why a stream without a connection has ended. */

@@ -336,6 +336,27 @@ describe("a summary", () => {
       otherStreams: [{ source: NODE, cycles: { count: 4 }, cycleMs: 8, missing: 0 }, { destination: NODE }],
     }));
 
+  test("dates a connection from its first cyclic frame, though only a later frame shows the device", () => {
+    const { call, wire } = started(81);
+    const before = wire.length;
+    call(1, pn.controlBlock(0x0114, 4));
+    const release = wire.slice(before).map((frame): Recorded => [frame, 100]);
+    expect(summarised([...cycles(1, 10), ...release]).report()).toMatchObject({
+      devices: [{ connections: [{ begun: 0.008, ended: 0.1 }] }],
+    });
+  });
+
+  test.each([
+    ["with", START_UP],
+    ["without", []],
+  ])("takes an abort for a release at its word if the Release is missing, %s the start-up", (_, start) => {
+    const lines = summarised([...start, ...cycles(1, 4), [abort("0F"), 40]])
+      .describe()
+      .join("\n");
+    expect(lines).toMatch(/ended .*the controller released it/);
+    expect(lines).not.toContain("aborted");
+  });
+
   test("keeps only the latest connections of a device", () => {
     const again = Array.from({ length: 20 }, () => [...START_UP, abort("0D")]).flat();
     const { devices } = summarised(again).report() as {
