@@ -42,6 +42,12 @@ export class Conversation {
     this.send(this.server, this.client, TcpFlag.push | TcpFlag.ack, data);
   }
 
+  close(): void {
+    this.send(this.client, this.server, TcpFlag.fin | TcpFlag.ack);
+    this.send(this.server, this.client, TcpFlag.fin | TcpFlag.ack);
+    this.send(this.client, this.server, TcpFlag.ack);
+  }
+
   private send(from: Side, to: Side, flags: number, data: Uint8Array = new Uint8Array()): void {
     const size = TCP_HEADER_SIZE + data.length;
     const packet = new ByteWriter()
@@ -58,7 +64,7 @@ export class Conversation {
     const [header, segment] = [packet.subarray(0, IPV4_HEADER_SIZE), packet.subarray(IPV4_HEADER_SIZE)];
     writeBigEndian(header, 10, 2, checksum(header));
     writeBigEndian(segment, 16, 2, checksum(segment, from.address + to.address + IpProtocol.tcp + size));
-    from.sequence += flags & TcpFlag.syn ? 1 : data.length;
+    from.sequence += flags & (TcpFlag.syn | TcpFlag.fin) ? 1 : data.length;
     this.write(packet);
   }
 }

@@ -12,6 +12,8 @@ export interface FrameSink {
   frame(channel: string, frame: Uint8Array): void;
   /** The capture lacks something here, which `problem` names. */
   gap(channel: string, problem: string): void;
+  /** The channel's last client has left. Only the transport shows that, and no frame. */
+  hangUp(channel: string, cause: string): void;
   /** The user should know why packets of the bus are skipped. */
   remark(text: string): void;
 }

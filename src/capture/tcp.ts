@@ -4,7 +4,7 @@ import { datagramIn, IpProtocol } from "./ip.js";
 import type { Packet } from "./packet.js";
 
 export const TCP_HEADER_SIZE = 20;
-export const TcpFlag = { syn: 0x02, push: 0x08, ack: 0x10 };
+export const TcpFlag = { fin: 0x01, syn: 0x02, reset: 0x04, push: 0x08, ack: 0x10 };
 /** So many segments may wait for an earlier one. Then that counts as lost. */
 const MOST_WAITING = 16;
 /** A segment this far from its place is of another connection between the same ports. */
@@ -22,6 +22,8 @@ export interface Segment {
   readonly sequence: number;
   readonly acknowledged: number | undefined;
   readonly isSyn: boolean;
+  readonly isFin: boolean;
+  readonly isReset: boolean;
   readonly data: Uint8Array;
   /** The bytes that the snap length has cut from its data. */
   readonly missing: number;
@@ -40,6 +42,8 @@ export function segmentIn(packet: Packet): Segment | undefined {
     sequence: (bytes.readUInt32BE(at + 4) + Number(isSyn)) >>> 0,
     acknowledged: flags & TcpFlag.ack ? bytes.readUInt32BE(at + 8) : undefined,
     isSyn,
+    isFin: (flags & TcpFlag.fin) !== 0,
+    isReset: (flags & TcpFlag.reset) !== 0,
     data,
     missing: datagram.end - start - data.length,
   };

@@ -79,6 +79,8 @@ export interface Summary<Frame = unknown> {
   add(frame: Frame, time: Micros | undefined): void;
   /** As for a decoder. */
   skipGap?(): void;
+  /** The last client has left, which ends the connection of each device. */
+  hangUp?(cause: string): void;
   /** Ends the trace, and returns plain data for `--json`. */
   report(): object;
   /** Ends the trace, and returns lines for a terminal. */

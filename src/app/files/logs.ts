@@ -10,7 +10,13 @@ import { pcap } from "../../capture/pcap.js";
 import { pcapng } from "../../capture/pcapng.js";
 import { fileSource } from "./access.js";
 import { piecesOf, sizeOfFile } from "./input.js";
-import { finderForAllBuses, type CapturedFrame, type CaptureGap } from "./packets.js";
+import {
+  finderForAllBuses,
+  type CapturedFrame,
+  type CaptureGap,
+  type Found,
+  type HangUp,
+} from "./packets.js";
 import { Handover } from "./handover.js";
 import { Progress } from "./progress.js";
 
@@ -32,6 +38,7 @@ export interface LogUser {
   prepare?(bus: string): Promise<void>;
   /** Is told where some of those are missing or cut short. */
   gap?(gap: CaptureGap): void;
+  hangUp?(hangUp: HangUp): void;
   /** Is told of a damaged line, which may have been a frame. */
   damage?(): void;
   /** With this the entries are wanted at once, as by a pipe's reader. It is called after each piece of the file. */
@@ -116,16 +123,21 @@ export class LogFile {
   private finderFor(user: LogUser, handover: Handover): Promise<Required<FrameFinder>> {
     return finderForAllBuses(
       (bus) => {
-        const pass = handover.gate<CapturedFrame | CaptureGap>(
+        const pass = handover.gate<Found>(
           () => user.prepare?.(bus),
-          (found) => ("frame" in found ? user.packet?.(found) : user.gap?.(found)),
+          (found) => {
+            if ("frame" in found) user.packet?.(found);
+            else if ("problem" in found) user.gap?.(found);
+            else user.hangUp?.(found);
+          },
         );
-        const frame = (captured: CapturedFrame): void => {
-          this.frames++;
-          this.others.frames++;
-          pass(captured);
+        return (found) => {
+          if ("frame" in found) {
+            this.frames++;
+            this.others.frames++;
+          }
+          pass(found);
         };
-        return { frame, gap: pass };
       },
       (text) => this.remark(text),
     );

@@ -12,10 +12,13 @@ export interface BusOrigin extends Origin {
 export type CapturedFrame = BusOrigin & { readonly frame: Uint8Array };
 /** The capture lacks something of that channel, or has only a part of it. */
 export type CaptureGap = BusOrigin & { readonly problem: string };
+/** The last client of that channel has left. */
+export type HangUp = BusOrigin & { readonly cause: string };
+export type Found = CapturedFrame | CaptureGap | HangUp;
 
 /** Asks each bus of the catalogue whether a packet is its own. */
 export async function finderForAllBuses(
-  sinkFor: (bus: string) => { frame(captured: CapturedFrame): void; gap(gap: CaptureGap): void },
+  sinkFor: (bus: string) => (found: Found) => void,
   remark: (text: string) => void,
 ): Promise<Required<FrameFinder>> {
   let time: Micros | undefined;
@@ -23,8 +26,9 @@ export async function finderForAllBuses(
   for (const { name: bus, loadFinder } of CATALOGUE) {
     const sink = sinkFor(bus);
     const finder = (await loadFinder?.())?.frameFinder({
-      frame: (channel, frame) => sink.frame({ bus, channel, time, frame }),
-      gap: (channel, problem) => sink.gap({ bus, channel, time, problem }),
+      frame: (channel, frame) => sink({ bus, channel, time, frame }),
+      gap: (channel, problem) => sink({ bus, channel, time, problem }),
+      hangUp: (channel, cause) => sink({ bus, channel, time, cause }),
       remark,
     });
     if (finder) finders.push(finder);

@@ -54,6 +54,7 @@ async function summarise(
       kept.captureGaps++;
       kept.summary.skipGap?.();
     },
+    hangUp: (hangUp) => others.get(hangUp).summary.hangUp?.(hangUp.cause),
   });
   const reports = can.all.map(([channel, bus]) =>
     json

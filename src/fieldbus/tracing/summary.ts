@@ -49,22 +49,26 @@ class DeviceTally {
   private readonly cycles = new PeriodStatistics();
   private connections = 0;
   private isConnected = false;
+  /** The decoder knows nothing of a hang-up, so the next cycle must stand for its "connected". */
+  private isHungUp = false;
   private gaps = 0;
   private longestGap: Micros = 0;
   /** The cycles of this connection. */
   private run: { readonly start: Micros; latest: Micros; intervals: number } | undefined;
 
   add(observation: Observation, time: Micros | undefined): void {
-    if (observation.kind === "inputs") this.beat(time);
-    else if (observation.kind === "alarm" && observation.appears) this.alarms.add(observation.text);
-    else if (observation.kind === "connected" && !this.isConnected) {
-      this.connections++;
-      this.isConnected = true;
-    } else if (observation.kind === "disconnected") {
-      this.endings.add(observation.cause);
-      this.isConnected = false;
-      this.interrupt();
-    }
+    if (observation.kind === "inputs") {
+      if (this.isHungUp) this.connect();
+      this.beat(time);
+    } else if (observation.kind === "alarm" && observation.appears) this.alarms.add(observation.text);
+    else if (observation.kind === "connected") this.connect();
+    else if (observation.kind === "disconnected") this.disconnect(observation.cause);
+  }
+
+  hangUp(cause: string): void {
+    const hadClient = this.isConnected || this.isHungUp;
+    this.disconnect(cause);
+    this.isHungUp = hadClient;
   }
 
   /** The time until the next cycle is neither a period nor a gap. */
@@ -87,6 +91,17 @@ class DeviceTally {
       alarms: this.alarms.report(),
       problems: this.problems.report(),
     };
+  }
+
+  private connect(): void {
+    if (!this.isConnected) this.connections++;
+    [this.isConnected, this.isHungUp] = [true, false];
+  }
+
+  private disconnect(cause: string): void {
+    if (this.isConnected) this.endings.add(cause);
+    this.isConnected = this.isHungUp = false;
+    this.interrupt();
   }
 
   private beat(time: Micros | undefined): void {
@@ -131,6 +146,10 @@ export class CyclicSummary<Frame> implements Summary<Frame> {
   skipGap(): void {
     this.decoder.skipGap();
     for (const tally of this.tallies.values()) tally.interrupt();
+  }
+
+  hangUp(cause: string): void {
+    for (const tally of this.tallies.values()) tally.hangUp(cause);
   }
 
   report(): CyclicReport {

@@ -3,7 +3,7 @@ import { PeriodStatistics, Tally } from "../../../fieldbus/tracing/tallies.js";
 import { SECOND, type Micros } from "../../../time/clock.js";
 import { addressOf } from "../stack/dictionary/address.js";
 import { TPDO } from "../stack/pdo/kinds.js";
-import { CobId } from "../stack/protocol.js";
+import { CobId, NmtCommand } from "../stack/protocol.js";
 import { bitsOf } from "../wire/bit-count.js";
 import type { Frame } from "../wire/frame.js";
 import type { LogEntry } from "../wire/logs/format.js";
@@ -42,6 +42,15 @@ class NodeSummary {
     return rhythm;
   }
 
+  /** Outside OPERATIONAL no PDO is due, so the time until the next is no period. */
+  interruptPdos(): void {
+    for (const [name, rhythm] of this.rhythms) if (name.includes("PDO")) rhythm.interrupt();
+  }
+
+  interrupt(): void {
+    for (const rhythm of this.rhythms.values()) rhythm.interrupt();
+  }
+
   report(node: number, { deviceType, verdict }: NodeIdentity): NodeReport {
     const { nameplate, bootUps, missedHeartbeats, hasSpoken } = this;
     const rhythms = [...this.rhythms].sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true }));
@@ -78,6 +87,7 @@ export class BusSummary {
   add(entry: LogEntry): void {
     if ("dropped" in entry) {
       this.decoder.skipGap();
+      for (const each of [this.sync, ...this.nodes.values()]) each.interrupt();
       return this.problems.add("candump dropped frames");
     }
     const { time } = entry;
@@ -117,28 +127,35 @@ export class BusSummary {
     return node.rhythm(pdo.name);
   }
 
-  private note(meaning: Meaning, { id, remote }: Frame, time: Micros | undefined): void {
+  private note(meaning: Meaning, { id, remote, data }: Frame, time: Micros | undefined): void {
     const { service, text, state, value, index = 0, subIndex } = meaning;
     if (service === "SYNC") return void this.sync.beat(time);
     if (service === "other" || service === "error")
       return this.others.add(service === "error" ? `error frame: ${text}` : text);
-    if (meaning.node === undefined || service === "NMT") return;
+    if (service === "NMT") return this.noteNmt(data);
+    if (meaning.node === undefined) return;
     const node = this.node(meaning.node);
     const isItsOwn = !remote && id - meaning.node !== CobId.sdoRequest;
     node.hasSpoken ||= isItsOwn;
     if (state) {
       node.states.enter(state);
       node.rhythm(service).beat(time);
+      if (state !== "operational") node.interruptPdos();
     } else if (service === "boot-up") {
       node.bootUps++;
       node.states.enter(service);
-      for (const rhythm of node.rhythms.values()) rhythm.interrupt();
+      node.interrupt();
     } else if (service === "EMCY") node.emergencies.add(text.replace(/, register.*/, ""));
     else if (meaning.abortCode !== undefined) node.aborts.add(text);
     else if (value !== undefined && isItsOwn) {
       const key = NAMEPLATE.get(addressOf(index, subIndex));
       if (key) node.nameplate[key] = value;
     }
+  }
+
+  private noteNmt([command, target]: Uint8Array): void {
+    if (command === NmtCommand.start) return;
+    for (const [id, node] of this.nodes) if (target === 0 || target === id) node.interruptPdos();
   }
 
   private takeProblems(): void {

@@ -7,6 +7,8 @@ import type { FrameFinder, FrameSink } from "../../../capture/finder.js";
 import { formatHost } from "../../../capture/ip.js";
 import { segmentIn, TcpStream, type Endpoint, type Segment, type StreamSink } from "../../../capture/tcp.js";
 import { EXCEPTION, FunctionCode, HEADER_SIZE, MODBUS_PORT, sizeOfAdu } from "../../../modbus/protocol.js";
+import type { Micros } from "../../../time/clock.js";
+import { Clients, type Client } from "./clients.js";
 import { DEFAULT_PORT } from "./settings.js";
 
 /** Beyond this the one that has been silent longest is forgotten, and joined anew if it goes on. */
@@ -18,15 +20,16 @@ const NOTHING: Uint8Array = new Uint8Array();
 
 export function frameFinder(sink: FrameSink): FrameFinder {
   const connections = new Map<string, Connection>();
+  const clients = new Clients(sink, MOST_CONNECTIONS);
   return {
     take(packet) {
       const segment = segmentIn(packet);
       if (!segment) return false;
       const [from, to] = [keyOf(segment.from), keyOf(segment.to)];
       const key = `${packet.source} ${from < to ? from + to : to + from}`;
-      const connection = connections.get(key) ?? new Connection(packet.source, sink);
+      const connection = connections.get(key) ?? new Connection(packet.source, sink, clients);
       remember(connections, key, connection, MOST_CONNECTIONS);
-      connection.add(segment, from < to);
+      connection.add(segment, from < to, packet.time);
       return connection.isModbus;
     },
     finish: () => connections.forEach((connection) => connection.finish()),
@@ -40,22 +43,42 @@ class Connection {
   isModbus = false;
   private channel: string | undefined;
   private streams: readonly [TcpStream, TcpStream] | undefined;
+  private client: Client | undefined;
+  private now: Micros | undefined;
+  /** The directions that have sent their FIN. After the first, a response may still come. */
+  private readonly closed = new Set<boolean>();
 
   constructor(
     private readonly source: string,
     private readonly sink: FrameSink,
+    private readonly clients: Clients,
   ) {}
 
-  add(segment: Segment, isForward: boolean): void {
-    const { from, to, isSyn, acknowledged } = segment;
+  add(segment: Segment, isForward: boolean, time: Micros | undefined): void {
+    const { from, to, isSyn, isFin, isReset, acknowledged } = segment;
+    this.now = time;
+    if (isSyn) this.closed.clear();
     const [forward, back] = (this.streams ??= isForward ? this.open(from, to) : this.open(to, from));
     if (isSyn) this.channel = this.channelOf(acknowledged === undefined ? to : from);
     if (acknowledged !== undefined) (isForward ? back : forward).acknowledge(acknowledged);
     (isForward ? forward : back).add(segment);
+    if (isReset) this.leave("reset");
+    else if (isFin && this.closed.add(isForward).size === 2) this.leave("closed");
   }
 
   finish(): void {
     for (const stream of this.streams ?? []) stream.finish();
+  }
+
+  private hear(channel: string): void {
+    const { clients, client, now } = this;
+    if (client && clients.hasStayed(client)) client.heard = now;
+    else this.client = clients.join(channel, now);
+  }
+
+  private leave(how: string): void {
+    if (this.client) this.clients.leave(this.client, `the last TCP connection was ${how}`, this.now);
+    this.client = undefined;
   }
 
   private open(...ends: [Endpoint, Endpoint]): [TcpStream, TcpStream] {
@@ -75,6 +98,7 @@ class Connection {
       adu: (adu) => {
         this.isModbus = true;
         this.channel ??= this.channelOf((isRequest(adu) ?? to.port < from.port) ? to : from);
+        this.hear(this.channel);
         this.sink.frame(this.channel, adu);
       },
       gap: (problem) => this.isModbus && this.sink.gap(this.channel ?? this.source, problem),

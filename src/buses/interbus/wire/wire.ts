@@ -107,11 +107,19 @@ export class ModbusWire implements Wire<Uint8Array> {
       show(response);
       client.write(response);
     };
-    return modbusConnection(client, this.queue, (request) => {
+    const end = modbusConnection(client, this.queue, (request) => {
       (captured ??= this.newConversation?.())?.request(request);
       show(request);
       this.answer(request, reply);
     });
+    return {
+      ...end,
+      close: () => {
+        end.close();
+        captured?.close();
+        captured = undefined;
+      },
+    };
   }
 }
 

@@ -90,3 +90,13 @@ test("the summary comes as data and as lines", () => {
   expect(summary.report()).toMatchObject({ frames: 2, nodes: [{ node: 2, states: ["operational"] }] });
   expect(summary.describe()).toContain("  states     operational");
 });
+
+test.each(["000#0201", "000#8000", "701#04", "701#7F"])(
+  "a summary counts the pause after %s as no period of a PDO",
+  (stop) => {
+    const [summary, pdo] = [tracing.summary({}), "181#00280000"];
+    const frames = { 0: pdo, 10: pdo, 15: stop, 5000: "000#0101", 5010: pdo, 5020: pdo };
+    for (const [time, frame] of Object.entries(frames)) summary.add(parseFrame(frame), 1000 * Number(time));
+    expect(summary.report()).toMatchObject({ nodes: [{ periods: { TPDO1: { count: 4, longestMs: 10 } } }] });
+  },
+);
