@@ -159,9 +159,9 @@ export class LogFile {
       },
       event: () => this.events++,
       remark: (text) => this.remark(text),
-      unreadable: (line, format) => {
+      unreadable: (line, format, cause) => {
         if (++this.unreadable <= MOST_REPORTED_LINES)
-          this.remark(`not a line of ${format.name}: ${quote(line)}`, this.reader?.place);
+          this.remark(`${cause ?? `not a line of ${format.name}`}: ${quote(line)}`, this.reader?.place);
         if (format.mayHideFrames?.(line) ?? true) user.damage?.();
       },
     };

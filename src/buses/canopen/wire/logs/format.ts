@@ -25,8 +25,13 @@ export type LogEntry = LoggedFrame | Drop;
 /** candump listens to at most 16 interfaces by name. */
 export const MOST_CHANNELS = 64;
 
+/** An unreadable line whose fault is known. */
+export interface Refusal {
+  readonly cause: string;
+}
+
 /** `"blank"` is a line that is not meant to hold anything, and `"event"` one that holds something other than a frame. */
-export type LineContent = LogEntry | "blank" | "event" | "unreadable";
+export type LineContent = LogEntry | Refusal | "blank" | "event" | "unreadable";
 
 export interface LineReader {
   read(line: string): LineContent;

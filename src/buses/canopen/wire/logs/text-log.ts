@@ -9,7 +9,7 @@ const MOST_LINES_BEFORE_A_FORMAT = 10_000;
 const MOST_HELD_LINES = 2000;
 
 export interface TextSink extends EntrySink {
-  unreadable(line: string, format: TextFormat): void;
+  unreadable(line: string, format: TextFormat, cause?: string): void;
 }
 
 /** A recording in lines, in whichever format the first line that any recognises shows. */
@@ -70,11 +70,11 @@ export class TextLog {
     this.line++;
     const content = this.reader?.read(line) ?? "blank";
     if (hasNoEnd && this.reader?.isOpen) return false;
-    if (typeof content !== "string") this.sink.entry(content);
+    if (typeof content !== "string" && !("cause" in content)) this.sink.entry(content);
     else if (content === "event") this.sink.event();
-    else if (content === "unreadable" && this.format) {
+    else if (content !== "blank" && this.format) {
       if (hasNoEnd && (this.format.mayHideFrames?.(line) ?? true)) return false;
-      this.sink.unreadable(line, this.format);
+      this.sink.unreadable(line, this.format, content === "unreadable" ? undefined : content.cause);
     }
     return true;
   }

@@ -7,8 +7,8 @@ import { local, read } from "./support.js";
 const ERROR = "20000080#0000000000000000";
 
 function table(...lines: string[]) {
-  const remarks: string[] = [];
-  return { ...read(`${lines.join("\r\n")}\r\n`, Infinity, remarks), remarks };
+  const [remarks, causes]: string[][] = [[], []];
+  return { ...read(`${lines.join("\r\n")}\r\n`, Infinity, remarks, causes), remarks, causes };
 }
 
 test.each([
@@ -146,6 +146,47 @@ test("a row that lacks bytes or has a wrong one is named, and a second header co
     frames: ["0  181#0A", "4  181#0B"],
     unreadable: bad,
   });
+});
+
+const [OWN, PYTHON, SAVVY] = [
+  "Time (s);ID (hex);DLC;Data",
+  "timestamp,arbitration_id,extended,remote,error,dlc,data",
+  "Time Stamp,ID,Extended,Dir,Bus,LEN,D1,D2",
+];
+
+test.each([
+  [OWN, "1;181;4;280000", /6 digits, and a length of 4 needs 8; a spreadsheet .* leading zeros/],
+  [OWN, "1;181;3;00 28", /2 bytes, fewer than the length of 3/],
+  [OWN, "1;181;4;1.00E+28", /spreadsheet has turned the data into the number "1.00E\+28"/],
+  [OWN, "1;181;1;1,00E+28", /spreadsheet has turned the data into the number/],
+  [OWN, "1;1.00E+05;1;0A", /spreadsheet has turned the identifier into the number/],
+  [OWN, "1;;1;0A", /the identifier is missing/],
+  [OWN, "1;FFFFFFFF;1;0A", /the identifier is "FFFFFFFF"/],
+  [OWN, "1;181;;0A", /the length is missing/],
+  [OWN, "1;181;1;0G", /a byte is "0G"/],
+  [OWN, "soon;181;1;0A", /the time is "soon"/],
+  [OWN, "1x;181;1;0A", /the time is "1x"/],
+  ["Time (s),ID,Data", "1,181,28000", /odd number of digits; a spreadsheet/],
+  [PYTHON, "1.0,0x181,0,0,0,4,ACg=", /the data field is "ACg=", expected 4 bytes in base64/],
+  [PYTHON, "1.0,0x181,maybe,0,0,2,ACg=", /a flag is "maybe"/],
+  [SAVVY, "1000,1.00E+05,false,Rx,0,2,00,28", /spreadsheet has turned the identifier/],
+  [SAVVY, "1000,00000181,false,Rx,0,3,00,28", /2 bytes, fewer than the length of 3/],
+])("under %s, the row %s is refused with its cause", (header, row, cause) => {
+  expect(table(header, row)).toMatchObject({ frames: [], causes: [expect.stringMatching(cause)] });
+});
+
+test.each([
+  ["Data", ["181,280000", "181,10280000", "181,2800"], 1],
+  ["Data", ["181,1A280000", "181,0"], 1],
+  ["Data", ["000,101", "000,201"], 1],
+  ["Data", ["181,280000", "182,10280000"], 0],
+  ["Data", ["181,280000", "181,00280000"], 0],
+  ["Data", ["181,2A0000", "181,10280000"], 0],
+  ["Data", ["181,101", "181,10 128"], 0],
+  ["Data (dec)", ["181,101"], 0],
+])("with no length, the %s of %j get %i remark on lost zeros", (title, rows, count) => {
+  const { remarks } = table(`Time (s),ID (hex),${title}`, ...rows.map((row) => `1,${row}`));
+  expect(remarks.filter((text) => text.includes("leading zeros"))).toHaveLength(count);
 });
 
 test("frames come back from any table that states its notation, and a damaged one reads alike in any pieces", () => {

@@ -2,7 +2,12 @@ import { LogReader } from "../../../../../src/buses/canopen/wire/logs/reader.js"
 import { formatFrame } from "../../../../../src/index.js";
 
 /** Each frame as "seconds since the first, channel, frame", and what else the reader found. */
-export function read(content: string | Uint8Array, pieceSize = Infinity, remarks: string[] = []) {
+export function read(
+  content: string | Uint8Array,
+  pieceSize = Infinity,
+  remarks: string[] = [],
+  causes: string[] = [],
+) {
   const [entries, unreadable, bytes] = [[], [], Buffer.from(content)];
   let events = 0;
   const reader = new LogReader(
@@ -10,7 +15,10 @@ export function read(content: string | Uint8Array, pieceSize = Infinity, remarks
       entry: (entry) => entries.push(entry),
       event: () => events++,
       remark: (text) => remarks.push(text),
-      unreadable: (line) => unreadable.push(line),
+      unreadable: (line, _format, cause) => {
+        unreadable.push(line);
+        causes.push(cause);
+      },
     },
     true,
   );

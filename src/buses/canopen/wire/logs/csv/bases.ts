@@ -57,7 +57,7 @@ export function basesOf(
   };
 }
 
-function statedBase({ notes }: Column): Base | undefined {
+export function statedBase({ notes }: Column): Base | undefined {
   if (notes.some((note) => /^(h|0x|hex.*)$/.test(note))) return 16;
   return notes.some((note) => /^(d|de[cz].*)$/.test(note)) ? 10 : undefined;
 }

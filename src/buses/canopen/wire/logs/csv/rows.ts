@@ -1,10 +1,20 @@
 /** From the rows of a table to frames. */
 import { MAX_CLASSIC_LENGTH, MAX_EXTENDED_ID, MAX_FD_LENGTH, MAX_STANDARD_ID } from "../../frame.js";
 import { BUS_ERROR, fdFlagsOf, frameFrom, lengthOfCode, logged, requested, wholeIn } from "../fields.js";
-import type { LineContent } from "../format.js";
-import { basesOf, numberOf, type Base } from "./bases.js";
+import type { LineContent, Refusal } from "../format.js";
+import { basesOf, numberOf, statedBase, type Base } from "./bases.js";
 import { flagIn, lengthIn, withoutPoint } from "./cells.js";
 import type { Column, Header } from "./header.js";
+import {
+  badByte,
+  badLength,
+  badTime,
+  exponent,
+  isExponent,
+  loggedRow,
+  lostZerosWatch,
+  tooShort,
+} from "./refusals.js";
 import { timeReaderFor, type Remark, type Row } from "./times.js";
 
 /** Each may have a column of its own, or be a word or a bit among the flags. The words of two letters are PEAK's, the bits Kvaser's. */
@@ -44,14 +54,23 @@ export function rowReaderFor(
     },
     remark,
   );
+  const [column] = header.bytes;
+  const mayLoseZeros = column && !header.length && !header.code && statedBase(column) !== 10;
+  const watchZeros = mayLoseZeros
+    ? lostZerosWatch(
+        frames.map((row) => packedOf(header, row)),
+        remark,
+      )
+    : undefined;
   return (row) => {
     const [time, channel, has] = [
       timeOf(row),
       withoutPoint(cellOf(row, header.channel)),
       marksOf(header, row),
     ];
+    if (!(time >= 0)) return badTime(cellOf(row, header.time));
     if (has("error")) return logged(time, channel, BUS_ERROR);
-    if (time >= 0 && EVENT.test(cellOf(row, header.type))) return "event";
+    if (EVENT.test(cellOf(row, header.type))) return "event";
     const { word, isLong } = idOf(header, row);
     const id = numberOf(word, bases.id);
     const isPadded =
@@ -61,10 +80,13 @@ export function rowReaderFor(
     const data = remote
       ? requested(requestedLength(header, row))
       : dataOf(header, row, bases.byte, has("fd"));
-    const fd = has("fd") || (data?.length ?? 0) > MAX_CLASSIC_LENGTH;
+    if (!data) return badLength(cellOf(row, header.code) || cellOf(row, header.length));
+    if ("cause" in data) return data;
+    watchZeros?.(`${channel} ${word}`, packedOf(header, row));
+    const fd = has("fd") || data.length > MAX_CLASSIC_LENGTH;
     const kind = { extended, remote, fd, fdFlags: fdFlagsOf(has("switches"), has("passive")) };
     // Bit 31 may mark a long identifier.
-    return logged(time, channel, frameFrom(id > MAX_EXTENDED_ID ? id - 2 ** 31 : id, data, kind));
+    return loggedRow(time, channel, frameFrom(id > MAX_EXTENDED_ID ? id - 2 ** 31 : id, data, kind), word);
   };
 }
 
@@ -105,17 +127,29 @@ function byteWordsOf({ bytes, width }: Header, row: Row): string[] {
   return cells.join(" ").match(/[^\s,;:|'[\]-]+/g) ?? [];
 }
 
-function dataOf(header: Header, row: Row, base: Base, isFd: boolean): Uint8Array | undefined {
+/** The cell that holds all the bytes. It is empty where they have a cell each. */
+function packedOf({ bytes, width }: Header, row: Row): string {
+  const goesOn = bytes[0]?.place === width - 1 && row[width];
+  return bytes.length > 1 || goesOn ? "" : cellOf(row, bytes[0]);
+}
+
+function dataOf(header: Header, row: Row, base: Base, isFd: boolean): Uint8Array | Refusal {
+  const packed = packedOf(header, row);
+  if (isExponent(packed)) return exponent("the data", packed);
   const all = byteWordsOf(header, row);
   const [first = ""] = all;
   const isPacked = all.length === 1 && PACKED.test(first);
   const words = isPacked ? (first.replace(/^0x/i, "").match(/../g) ?? []) : all;
   const length = lengthOf(header, row, words.length, isFd);
-  if (!(length <= Math.min(words.length, MAX_FD_LENGTH))) return undefined;
+  if (!(length <= MAX_FD_LENGTH))
+    return badLength(
+      header.length || header.code ? cellOf(row, header.length) || cellOf(row, header.code) : `${length}`,
+    );
+  if (length > words.length) return tooShort(words.length, length, packed);
   const data = new Uint8Array(length);
   for (let i = 0; i < length; i++) {
     const byte = numberOf(words[i] ?? "", isPacked ? 16 : base);
-    if (!(byte <= 0xff)) return undefined;
+    if (!(byte <= 0xff)) return badByte(words[i] ?? "", base, packed);
     data[i] = byte;
   }
   return data;

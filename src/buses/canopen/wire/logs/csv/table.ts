@@ -4,6 +4,7 @@ import { isUnit } from "../../../../../base/cells/units.js";
 import type { LineContent, LineReader, TextFormat } from "../format.js";
 import { cellsOf, isEmptyRow } from "./cells.js";
 import { checkHeader, headerIn, type Header } from "./header.js";
+import { badTime } from "./refusals.js";
 import { rowReaderFor } from "./rows.js";
 import type { Remark, Row } from "./times.js";
 
@@ -49,7 +50,7 @@ class TableReader implements LineReader {
       [this.header, this.headerLine, this.readRow] = [next, line, undefined];
     } else if (!this.readRow && isUnit(time.replace(/[[\]()]/g, "")))
       this.header = headerIn(this.headerLine, line);
-    else if (header && !holdsNothing(line)) return "unreadable";
+    else if (header && !holdsNothing(line)) return badTime(time);
     return "blank";
   }
 

@@ -1,11 +1,13 @@
 /** The tables of python-can and of SavvyCAN, read by their headers, also after a spreadsheet has saved them its own way. */
 import { UsageError } from "../../../../../base/errors.js";
 import { sequence } from "../../../../../base/math.js";
+import { plural } from "../../../../../base/text.js";
 import { SECOND, type Micros } from "../../../../../time/clock.js";
 import { MAX_FD_LENGTH } from "../../frame.js";
 import { BUS_ERROR, bytesIn, frameFrom, logged, requested, timeIn, wholeIn } from "../fields.js";
-import type { LineContent, TextFormat } from "../format.js";
+import type { LineContent, Refusal, TextFormat } from "../format.js";
 import { cellsOf, flagIn, isEmptyRow, lengthIn } from "./cells.js";
+import { badByte, badCell, badLength, badTime, loggedRow, tooShort } from "./refusals.js";
 
 const BASE64 = Uint8Array.from({ length: 128 }, (_, code) =>
   "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/".indexOf(String.fromCharCode(code)),
@@ -43,7 +45,7 @@ function tableFormat<Column extends string>(table: Table<Column>): TextFormat {
       return {
         read(line) {
           const content = read?.(cellsOf(line.replaceAll(" ", ""), separator)) ?? "unreadable";
-          if (content !== "unreadable") return content;
+          if (typeof content !== "string" && !("cause" in content)) return content;
           if (!recognises(line)) return isEmptyRow(line) ? "blank" : content;
           const header = headerIn(line);
           [separator, read] = [header.separator, table.rows(placesIn(header.names, table), header.names)];
@@ -82,12 +84,20 @@ export const pythonCanCsv = tableFormat({
     const [stamp, length] = [timeIn(cells[at.timestamp], SECOND), lengthIn(cells[at.dlc])];
     const [extended, remote] = [flagIn(cells[at.extended]), flagIn(cells[at.remote])];
     const error = flagIn(cells[at.error]);
-    if (extended === undefined || remote === undefined || error === undefined) return "unreadable";
+    if (!(stamp >= 0)) return badTime(cells[at.timestamp]);
+    if (extended === undefined) return badFlag(cells[at.extended]);
+    if (remote === undefined) return badFlag(cells[at.remote]);
+    if (error === undefined) return badFlag(cells[at.error]);
     if (error) return logged(stamp, "", BUS_ERROR);
     const data = remote ? requested(length) : fromBase64(cells[at.data] ?? "", length);
+    if (!data)
+      return length <= MAX_FD_LENGTH
+        ? badCell("the data field", cells[at.data], `${plural(length, "byte")} in base64`)
+        : badLength(cells[at.dlc]);
     // It does not say which frames are FD, so only a long one shows it.
     const kind = { extended, remote, fd: length > 8 };
-    return logged(stamp, "", frameFrom(hexIn(cells[at.arbitration_id] ?? ""), data, kind));
+    const id = cells[at.arbitration_id] ?? "";
+    return loggedRow(stamp, "", frameFrom(hexIn(id), data, kind), id);
   },
 });
 
@@ -102,16 +112,30 @@ export const savvyCanCsv = tableFormat({
     return (cells) => {
       const [stamp, length] = [timeIn(ungrouped(cells[at.timestamp] ?? ""), 1), lengthIn(cells[at.len])];
       const [id = "", extended] = [cells[at.id], flagIn(cells[at.extended])];
-      if (Number.isNaN(stamp) || extended === undefined) return "unreadable";
+      if (Number.isNaN(stamp)) return badTime(cells[at.timestamp]);
+      if (extended === undefined) return badFlag(cells[at.extended]);
       lead ??= Math.max(0, -stamp);
+      if (stamp + lead < 0) return badTime(cells[at.timestamp]);
+      if (!(length <= MAX_FD_LENGTH)) return badLength(cells[at.len]);
       const bytes = bytePlaces.slice(0, length).map((place) => cells[place] ?? "");
       // A last byte of one digit is whole if a cell follows, or if a spreadsheet has dropped the leading zeros.
       if (id.length !== 8 || bytePlaces[length - 1] !== cells.length - 1) bytes.push("");
-      const frame = frameFrom(hexIn(id), bytesIn(bytes, 0, length), { extended, fd: length > 8 });
-      return logged(stamp + lead, cells[at.bus] ?? "", frame);
+      const data = bytesIn(bytes, 0, length);
+      if (!data) return badBytes(bytes.slice(0, length));
+      const frame = frameFrom(hexIn(id), data, { extended, fd: length > 8 });
+      return loggedRow(stamp + lead, cells[at.bus] ?? "", frame, id);
     };
   },
 });
+
+const badFlag = (cell: string | undefined): Refusal => badCell("a flag", cell, "true, false, 1 or 0");
+
+/** Where each is a byte, the last was cut in half. */
+function badBytes(cells: readonly string[]): Refusal {
+  const count = cells.findLastIndex(Boolean) + 1;
+  if (count < cells.length) return tooShort(count, cells.length);
+  return badByte(cells.find((cell) => !(wholeIn(cell, 16) <= 0xff)) ?? cells.at(-1) ?? "", 16);
+}
 
 /** The header names D1 to D8, or no byte at all. Those that it does not name follow the last that it does. */
 function bytePlacesIn(names: readonly string[], lengthPlace: number): number[] {
