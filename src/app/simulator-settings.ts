@@ -7,11 +7,12 @@ type OrText<Value> = Value | (Value & number extends never ? never : string);
 
 /** One node, or a range of them. Its keys are the flags of `vencoder run` in camelCase. */
 export type NodeConfiguration = {
-  readonly [Key in Exclude<keyof AnyNodeSettings, "eds" | "gsdml">]?: OrText<AnyNodeSettings[Key]>;
+  readonly [Key in Exclude<keyof AnyNodeSettings, "eds" | "gsd" | "gsdml">]?: OrText<AnyNodeSettings[Key]>;
 } & {
   /** A path, as in a configuration file. */
   readonly eds?: string;
-  /** A path too. */
+  /** These two are paths too. */
+  readonly gsd?: string;
   readonly gsdml?: string;
   readonly bus?: string;
   readonly bitRate?: number;

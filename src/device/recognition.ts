@@ -44,8 +44,9 @@ export function parseBinding(value: unknown): {
   return { text, item: item.trim(), target: target.trim().toLowerCase() };
 }
 
+/** One flag serves all buses, and its syntax differs on CANopen. So each model parses the texts itself. */
 export const BIND = pairs(
-  "text=name",
-  "what a field or a signal of the GSDML or GSD stands for, where its text does not tell",
-  parseBinding,
+  "item=name",
+  "what a vendor's item stands for: on CANopen another object or node-id, such as 2000=6004; in a GSDML or GSD a parameter or a signal",
+  (value) => ({ text: parseText(value) }),
 );

@@ -146,6 +146,7 @@ export const RECIPES: Record<string, Record<string, Recipe | { notRun: string }>
     "npm run bench": { notRun: "It takes half an hour, and needs peers that Debian lacks." },
   },
   "docs/profibus.md": {
+    "rotary.gsd": { prints: ["position 100"] },
     "master scan": { prints: [/^3 +- +AAACh +- +TR LA/, "position 100"] },
     "read_magnets.py": { needs: pyprofibus, prints: ["TRM2AAAC.GSD", /^2\d{4} \d+$/, /^5\d{3} \d+$/] },
   },

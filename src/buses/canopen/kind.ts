@@ -1,11 +1,12 @@
 import { expected, parseChoice } from "../../base/parse.js";
 import type { CommonSettings } from "../../device/api.js";
+import { BIND } from "../../device/recognition.js";
 import type { BusKind } from "../../fieldbus/kind.js";
 import { choice, modelFile, pairs, setting, toggle, variant, type TableOf } from "../../base/setting.js";
 import { interfaceState, isInterfaceName } from "../../os/interfaces.js";
 import type { DeviceSettings, NodeSettings } from "./api.js";
 import { DRIVE_MODEL, MODEL_NAMES, OPTIONS, type Option } from "./models/nameplate.js";
-import { parseAssignment, parseBinding } from "./pairs.js";
+import { parseAssignment } from "./pairs.js";
 import { LARGEST_EDS } from "./description/size.js";
 import { BIT_RATES } from "./wire/bit-rates.js";
 import type { CanWireSettings } from "./wire/settings.js";
@@ -22,11 +23,7 @@ const nameplate: TableOf<Omit<DeviceSettings, keyof CommonSettings>> = {
     ),
   ),
   dipSwitches: toggle("switches set node-ID and bit rate, and LSS is off"),
-  bind: pairs(
-    "object=object",
-    "make a vendor's object show another, or node-id, such as 2000=6004",
-    parseBinding,
-  ),
+  bind: BIND,
 };
 
 const start: TableOf<Omit<NodeSettings, keyof DeviceSettings | keyof CommonSettings>> = {

@@ -13,7 +13,13 @@ import type { SlaveState } from "./stack/protocol.js";
 import type { DpWireSettings } from "./wire/settings.js";
 
 export interface ProfibusSettings
-  extends Pick<CommonNameplate, "productCode" | "serial" | "length" | "magnets">, InitialMotion, Delays {
+  extends
+    Pick<
+      CommonNameplate,
+      "productCode" | "serial" | "length" | "magnets" | "resolution" | "singleTurn" | "revolutions"
+    >,
+    InitialMotion,
+    Delays {
   readonly model: "tr-la-profibus";
   /** By default the address. */
   readonly nodeId?: number;
@@ -21,6 +27,15 @@ export interface ProfibusSettings
   readonly address?: number;
   /** The rod's measuring step is in millimetres. */
   readonly step?: 0.01 | 0.005;
+}
+
+/** With a GSD and no model, a neutral encoder of the profile is beneath the file. */
+export interface GsdSettings extends Omit<ProfibusSettings, "model"> {
+  readonly model?: ProfibusSettings["model"];
+  /** The content of a vendor's GSD, or of its zip. Its numbers, modules and parameters take the place of the model's. */
+  readonly gsd: Uint8Array | string;
+  /** What a field or a further input of that file stands for, such as `["Steps per turn=units"]`. */
+  readonly bind?: readonly string[];
 }
 
 export type ProfibusFault = (
@@ -50,6 +65,7 @@ export interface ProfibusStatus extends CommonStatus<ProfibusFault["name"]> {
 
 export interface ProfibusTypes {
   settings: ProfibusSettings;
+  fileSettings: GsdSettings;
   status: ProfibusStatus;
   fault: ProfibusFault;
   /** The bytes on the wire. */

@@ -2,7 +2,6 @@
 import { buttonRoute } from "../../fieldbus/routes.js";
 import type { MasterRow } from "../../fieldbus/view.js";
 import type { SlaveDescription } from "./description/declaration.js";
-import { positionsIn } from "./description/profile.js";
 import { Configuration } from "./master/configuration.js";
 import type { DpMaster } from "./master/master.js";
 import { presetOutputs } from "./master/preset.js";
@@ -37,13 +36,14 @@ export const buttons = buttonRoute<DpMaster, SlaveDescription>(
     if (action === "unlock") yield* station.unlock(configuration);
     if (action === "unlock" || action === "diagnose")
       return `diagnosis: ${tellDiagnosis((yield* station.slaveDiag()).data)}`;
-    if (action === "preset") yield* station.dataExchange(presetOutputs(fields.value, width).outputs);
+    if (action === "preset")
+      yield* station.dataExchange(configuration.outputsWith(presetOutputs(fields.value, width).outputs));
     if (action === "quick-start") {
       yield* station.lock(configuration, NO_WATCHDOG);
       yield* station.chkCfg(identifiers);
       yield* station.slaveDiag();
     }
-    const { inputs } = yield* station.dataExchange(new Uint8Array(width));
-    return `positions ${positionsIn(inputs, width).join(", ")}`;
+    const { inputs } = yield* station.dataExchange(new Uint8Array(configuration.sizes.outputs));
+    return `positions ${configuration.positionsIn(inputs).join(", ")}`;
   },
 );

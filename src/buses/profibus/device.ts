@@ -12,10 +12,12 @@ import { StandingFaults } from "../../device/faults/standing.js";
 import { entriesOf, readRow } from "../../device/table.js";
 import { listFact, type Fact } from "../../device/view.js";
 import type { ProfibusStatus } from "./api.js";
+import { parameterOf } from "./description/declaration.js";
+import { Alarm } from "./description/profile.js";
 import { gsdOf } from "./description/gsd.js";
 import { descriptionOf } from "./models/description.js";
-import { Rod } from "./models/rod.js";
-import type { RodModel } from "./models/tr-la.js";
+import type { DpModel } from "./models/model.js";
+import { ProfileEncoder } from "./models/profile-encoder.js";
 import { parameterRows } from "./rows.js";
 import { LinkLayer } from "./stack/link-layer.js";
 import { RequestFunction, FrameControl, type SlaveState } from "./stack/protocol.js";
@@ -37,16 +39,16 @@ const STATE_NAMES: Readonly<Record<SlaveState, string>> = {
   "data-exchange": "DATA_EXCH",
 };
 
-/** A rod on PROFIBUS: the slave, wired to the magnets. */
+/** An encoder on PROFIBUS: the slave, wired to the shaft or the magnets. */
 export class ProfibusDevice extends Device {
   readonly faults: StandingFaults<FrameInTransit, Traffic>;
-  readonly rod: Rod;
+  readonly application: ProfileEncoder;
   readonly slave: Slave;
-  override readonly terminals: Terminals = { presetInput: () => this.rod.pulseInput(), presetInputs: 1 };
+  override readonly terminals: Terminals;
   private readonly link: LinkLayer;
 
   constructor(
-    override readonly model: RodModel,
+    override readonly model: DpModel,
     context: DeviceContext,
     readonly address: number,
     private readonly serial: number,
@@ -54,11 +56,24 @@ export class ProfibusDevice extends Device {
     super(model, context);
     const { clock, log, encoder, eeprom } = this;
     this.faults = new StandingFaults(clock, log, ({ bytes, reply }) => bytes && reply?.(bytes));
-    this.rod = new Rod({ model, encoder, eeprom, operatingTime: this.retention.operatingTime, serial, log });
-    this.slave = new Slave(this.rod, clock, log);
+    this.application = new ProfileEncoder({
+      model,
+      encoder,
+      eeprom,
+      operatingTime: this.retention.operatingTime,
+      serial,
+      log,
+    });
+    this.slave = new Slave(this.application, clock, log);
+    this.terminals = {
+      presetInput: (input) => this.application.pulseInput(input),
+      presetInputs: model.modules.some((module) => parameterOf(module, "preset2")) ? 2 : 1,
+    };
     this.link = new LinkLayer(this.slave);
     this.slave.onState = () => this.stateChanged();
-    encoder.onAlarm((alarm) => alarm === "position" && this.slave.announceDiagnosis());
+    encoder.onAlarm((alarm) => {
+      if (model.alarms & Alarm[`${alarm} error`]) this.slave.announceDiagnosis();
+    });
   }
 
   respond(request: Telegram, requester: Requester): void {
@@ -67,7 +82,7 @@ export class ProfibusDevice extends Device {
       request.destinationSap === undefined &&
       (request.control & FrameControl.function) >= RequestFunction.srdLow;
     // Positions are measured as they are read.
-    if (!carriesPositions) this.rod.measure();
+    if (!carriesPositions) this.application.measure();
     const bytes = this.link.answer(request);
     if (!bytes) return;
     const reply: Reply = (passed) => requester.answer(passed, this.slave.minTsdr);
@@ -81,21 +96,21 @@ export class ProfibusDevice extends Device {
   }
 
   status(): BusStatus & Omit<ProfibusStatus, keyof CommonStatus> {
-    const { slave, rod, address, serial } = this;
-    if (this.powered) rod.measure();
+    const { slave, application, address, serial } = this;
+    if (this.powered) application.measure();
     return {
       state: this.bootDelay.pending ? "booting" : slave.state,
       deviceName: this.model.deviceName,
       serial,
       address,
       master: slave.owner,
-      modules: rod.modules.map(({ name }) => name),
+      modules: application.modules.map(({ name }) => name),
       parameterFault: slave.faults.parameters,
       configurationFault: slave.faults.configuration,
       watchdogMs: slave.parameters.watchdogMs,
       synced: slave.image.synced,
       frozen: slave.image.frozen,
-      offset: rod.offset,
+      offset: application.offset,
       leds: this.leds(),
     };
   }
@@ -114,9 +129,9 @@ export class ProfibusDevice extends Device {
 
   facts(): Fact[] {
     const { state, owner, image, parameters } = this.slave;
-    const [main, ...magnets] = this.rod.modules;
-    const modules =
-      main.name + (magnets.length > 0 ? `, and ${plural(magnets.length, "further magnet")}` : "");
+    const [main, ...others] = this.application.modules;
+    const further = this.model.geometry.kind === "linear" ? "further magnet" : "further module";
+    const modules = main.name + (others.length > 0 ? `, and ${plural(others.length, further)}` : "");
     return [
       {
         name: "DP",
@@ -141,40 +156,45 @@ export class ProfibusDevice extends Device {
   }
 
   entries(): EntryStatus[] {
-    return entriesOf(parameterRows(this.slave, this.rod));
+    return entriesOf(parameterRows(this.slave, this.application, this.model.modules));
   }
 
   read(object: string): Value {
-    return readRow(parameterRows(this.slave, this.rod), object);
+    return readRow(parameterRows(this.slave, this.application, this.model.modules), object);
   }
 
   describe(): DescriptionFile {
+    if (this.model.file) return this.model.file;
     const description = descriptionOf(this.model);
     return { name: description.fileName, content: gsdOf(description) };
   }
 
   protected boot(loaded: () => void): void {
-    this.rod.powerOn();
+    this.application.powerOn();
     loaded();
     this.bootDelay.run(() => this.slave.restart("wait-prm"));
   }
 
   protected halt(): void {
-    this.rod.powerOff();
+    this.application.powerOff();
     this.link.forget();
     this.slave.restart("off");
   }
 
   private stateChanged(): void {
-    const { slave, rod, log } = this;
+    const { slave, application, log } = this;
     const exchanging = slave.state === "data-exchange";
-    rod.sampler.enable(exchanging);
+    application.sampler.enable(exchanging);
     if (!exchanging) return;
-    log.info("data exchange begins", { master: slave.owner, modules: rod.modules.map(({ name }) => name) });
-    const { magnets } = this.model.geometry;
-    if (rod.modules.length > magnets)
+    log.info("data exchange begins", {
+      master: slave.owner,
+      modules: application.modules.map(({ name }) => name),
+    });
+    const { geometry } = this.model;
+    const magnets = geometry.kind === "linear" ? geometry.magnets : Infinity;
+    if (application.positions > magnets)
       log.warn("there are more modules than magnets, which is a position error", {
-        cause: `the rod has ${plural(magnets, "magnet")}; start it with --magnets ${rod.modules.length}`,
+        cause: `the rod has ${plural(magnets, "magnet")}; start it with --magnets ${application.positions}`,
       });
   }
 
@@ -197,7 +217,7 @@ export class ProfibusDevice extends Device {
       device: { colour: "green", pattern: this.refusals().length > 0 ? "flickering" : "on" },
       network:
         state === "data-exchange"
-          ? { colour: "red", pattern: this.rod.failing ? "on" : "off" }
+          ? { colour: "red", pattern: this.application.failing ? "on" : "off" }
           : { colour: "red", pattern: "blinking", hz: 1 },
     };
   }

@@ -1,8 +1,9 @@
 import type { CommonSettings } from "../../device/api.js";
+import { BIND } from "../../device/recognition.js";
 import type { BusKind } from "../../fieldbus/kind.js";
 import { parseParameters } from "../../fieldbus/master/settings.js";
-import { choice, path, variant, whole, type TableOf } from "../../base/setting.js";
-import type { ProfibusSettings } from "./api.js";
+import { choice, LARGEST_ZIP, modelFile, path, variant, whole, type TableOf } from "../../base/setting.js";
+import type { GsdSettings } from "./api.js";
 import type { DpWireSettings } from "./wire/settings.js";
 
 /** The manual, 5.1.3. */
@@ -10,13 +11,18 @@ export const ADDRESSES = { first: 3, last: 99 };
 /** In kbit/s. */
 export const BIT_RATES = [9.6, 19.2, 45.45, 93.75, 187.5, 500, 1500, 3000, 6000, 12000] as const;
 
-type Own = TableOf<Omit<ProfibusSettings, keyof CommonSettings>>;
+type Own = TableOf<Omit<GsdSettings, keyof CommonSettings>>;
 
-const nameplate: Pick<Own, "step"> = {
+const nameplate: Pick<Own, "gsd" | "bind" | "step"> = {
+  gsd: modelFile("be the encoder that this GSD describes; with --model, in that model's ways", {
+    largest: LARGEST_ZIP,
+    goesOverModel: true,
+  }),
+  bind: BIND,
   step: variant(choice("mm", "of the rod: 0.01 or 0.005 (default: 0.01)", [0.01, 0.005] as const)),
 };
 
-const start: Omit<Own, "step"> = {
+const start: Omit<Own, keyof typeof nameplate> = {
   address: {
     ...whole(
       "3 to 99, or a list such as 3-6,9; it is the node-ID too (default: 3)",

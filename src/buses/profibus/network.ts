@@ -13,7 +13,7 @@ import { ProfibusDevice } from "./device.js";
 import { ADDRESSES } from "./kind.js";
 import type { SlaveDescription } from "./description/declaration.js";
 import { descriptionOf } from "./models/description.js";
-import type { RodModel } from "./models/tr-la.js";
+import type { DpModel } from "./models/model.js";
 import { Sap } from "./stack/protocol.js";
 import { tracing } from "./tracing.js";
 import type { Telegram } from "./wire/frame.js";
@@ -35,14 +35,14 @@ export class ProfibusNetwork implements Network<ProfibusDevice> {
 
   idFor(
     { nodeId, address }: ProfibusSettings,
-    _model: RodModel,
+    _model: DpModel,
     isFree: (id: number) => boolean,
   ): number | undefined {
     if (address !== undefined) this.checkFree(address);
     return nodeId ?? address ?? this.freeAddresses().find(isFree);
   }
 
-  mount(settings: ProfibusSettings, model: RodModel, context: DeviceContext): ProfibusDevice {
+  mount(settings: ProfibusSettings, model: DpModel, context: DeviceContext): ProfibusDevice {
     const free = this.freeAddresses();
     const address = settings.address ?? (free.includes(context.id) ? context.id : free[0]);
     if (address === undefined)

@@ -31,7 +31,7 @@ export async function planTestRig({ nodeId, ...flags }: OneNodeFlags, kind?: Bus
   const nodes = plan.nodes.length > 1 ? withIds(plan.nodes) : plan.nodes;
   const ofKind = nodes.filter(({ bus }) => nodeId === undefined && bus.kind.name === kind?.name);
   const chosen = chooseOne(ofKind.length > 0 ? ofKind : nodes, nodeId, flags.config);
-  if (kind) withModelOf(kind, { model: chosen.settings.model });
+  if (kind) withModelOf(kind, { model: undefined, ...chosen.settings });
   const tested = nodeId === undefined ? chosen : withId(chosen, nodeId);
   const rig = { ...plan, tested, isDescribed: namesModel(flags) || "ident" in flags };
   // An ID beside a range adds one more node of that kind, so that none of the range vanishes from the rig.

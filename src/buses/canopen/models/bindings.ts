@@ -22,7 +22,8 @@ export function withBindings(
   node: CanopenNode,
 ): ObjectDeclaration[] {
   if (texts.length === 0) return objects;
-  const bindings = new Map(texts.map(parseBinding).map((binding) => [binding.target, binding]));
+  const parsed = at("bind", () => texts.map(parseBinding));
+  const bindings = new Map(parsed.map((binding) => [binding.target, binding]));
   const entries = entriesByAddress(objects);
   const declared = (address: Address): EntryDeclaration => {
     const declaration = entries.get(address)?.declaration;

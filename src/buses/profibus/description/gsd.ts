@@ -4,7 +4,8 @@ import { sizesOf } from "../stack/protocol.js";
 import { STANDARD_BYTES } from "../stack/set-prm.js";
 import {
   fullestModule,
-  hasParameter,
+  parameterOf,
+  parametersOf,
   userDataOf,
   type Module,
   type SlaveDescription,
@@ -38,7 +39,7 @@ interface Field {
 
 export function gsdOf(description: SlaveDescription): Uint8Array {
   const { vendorName, modelName, ident, modules, mostModules } = description;
-  const parameters = Object.values(description.parameters);
+  const parameters = parametersOf(modules);
   const switches = parameters.filter((parameter) => parameter.bit !== undefined);
   const fields = parameters.flatMap((parameter) => fieldsOf(parameter, switches));
   const rates = RATES.filter(([bitRate]) => description.bitRates.includes(bitRate));
@@ -124,7 +125,7 @@ function moduleBlock(module: Module, fields: readonly Field[]): string[] {
       : [],
   );
   const references = fields.flatMap(({ parameter, offset }, i) =>
-    hasParameter(module, parameter) ? `Ext_User_Prm_Data_Ref(${offset})=${i + 1}` : [],
+    parameterOf(module, parameter.key) ? `Ext_User_Prm_Data_Ref(${offset})=${i + 1}` : [],
   );
   return [
     `Module="${module.name}" 0x${hex(module.identifier, 2)}`,

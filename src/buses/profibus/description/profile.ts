@@ -12,7 +12,7 @@ export const OperatingStatus = {
   trConfiguration: 0x80,
 };
 /** Byte 10 of the diagnosis. */
-export const LINEAR_ABSOLUTE = 0x07;
+export const EncoderType = { singleTurn: 0x00, multiTurn: 0x01, linear: 0x07 };
 const LAST_ROTARY_ABSOLUTE = 0x03;
 
 /** The manual, 8.2.2.1. */
@@ -103,7 +103,7 @@ export function readEncoderDiagnosis(data: Uint8Array): EncoderDiagnosis | undef
       ...namesOf(Warning, isClass2 ? at("warnings") : 0).map((warning) => `warning: ${warning}`),
     ],
     operatingStatus: at("operatingStatus"),
-    kind: type === LINEAR_ABSOLUTE ? "linear" : type <= LAST_ROTARY_ABSOLUTE ? "rotary" : "other",
+    kind: type === EncoderType.linear ? "linear" : type <= LAST_ROTARY_ABSOLUTE ? "rotary" : "other",
     resolution: at("resolution"),
     revolutions: at("revolutions"),
     ...(isClass2 && {
@@ -122,6 +122,7 @@ const COUNT = { limits: [1, 0xffff_ffff] } as const;
 export const PROFILE_PARAMETERS = {
   "code-sequence": {
     ...SWITCH,
+    key: "code-sequence",
     name: "Code sequence",
     bit: 0,
     choices: ["increasing", "decreasing"],
@@ -129,15 +130,48 @@ export const PROFILE_PARAMETERS = {
   },
   class2: {
     ...SWITCH,
+    key: "class2",
     name: "Class 2 functionality",
     bit: 1,
     default: 1,
     about: "It allows scaling and preset.",
   },
-  scaling: { ...SWITCH, name: "Scaling function", bit: 3, about: "It puts the two counts into effect." },
-  units: { ...COUNT, name: "Measuring units per revolution", byte: 10, default: 4096, about: "In steps." },
-  range: { ...COUNT, name: "Total measuring range", byte: 14, default: 2 ** 24, about: "In steps." },
+  scaling: {
+    ...SWITCH,
+    key: "scaling",
+    name: "Scaling function",
+    bit: 3,
+    about: "It puts the two counts into effect.",
+  },
+  units: {
+    ...COUNT,
+    key: "units",
+    name: "Measuring units per revolution",
+    byte: 10,
+    default: 4096,
+    about: "In steps.",
+  },
+  range: {
+    ...COUNT,
+    key: "range",
+    name: "Total measuring range",
+    byte: 14,
+    default: 2 ** 24,
+    about: "In steps.",
+  },
 } satisfies Record<string, UserParameter>;
+
+/** What `read` takes beside the parameters. */
+export const OF_EVERY_SLAVE = [
+  "watchdog",
+  "min-tsdr",
+  "groups",
+  "outputs",
+  "offset",
+  "modules",
+  "inputs",
+  "diagnosis",
+];
 
 const CLASS_1 = { parameterBytes: 9, parameters: [PROFILE_PARAMETERS["code-sequence"]] };
 const CLASS_2 = { parameterBytes: 17, parameters: Object.values(PROFILE_PARAMETERS) };

@@ -6,7 +6,10 @@ import { parseChoice, parseInteger } from "../../../base/parse.js";
 import type { Task } from "../../../time/task.js";
 import {
   fullestModule,
-  hasParameter,
+  identifiersOf,
+  inputsOf,
+  limitsOf,
+  parameterOf,
   userDataOf,
   widthOf,
   type Module,
@@ -16,7 +19,7 @@ import {
 import {
   OperatingStatus,
   PROFILE_MODULES,
-  PROFILE_PARAMETERS,
+  positionsIn,
   readEncoderDiagnosis,
 } from "../description/profile.js";
 import { sizesOf } from "../stack/protocol.js";
@@ -33,19 +36,21 @@ export class Configuration {
   constructor(
     readonly ident: number,
     readonly module: Module,
-    slots: number,
-    parameters: Iterable<readonly [string, UserParameter]>,
+    private readonly slots: number,
     private readonly values: ReadonlyMap<string, number> = new Map(),
   ) {
-    this.parameters = new Map([...parameters].filter(([, parameter]) => hasParameter(module, parameter)));
-    this.identifiers = new Uint8Array(slots)
-      .fill(module.identifier & ~HAS_OUTPUTS)
-      .fill(module.identifier, 0, 1);
+    this.parameters = new Map(module.parameters.map((parameter) => [parameter.key, parameter]));
+    const magnets = new Array<number>(slots - 1).fill(module.identifier & ~HAS_OUTPUTS);
+    this.identifiers = Uint8Array.from([...identifiersOf(module), ...magnets]);
   }
 
-  /** The module with the most parameters has class 2 on, without which a slave would leave out its stored preset. */
-  static of({ ident, modules, parameters, slots = 1 }: SlaveDescription): Configuration {
-    return new Configuration(ident, fullestModule(modules), slots, Object.entries(parameters));
+  /**
+   * The fullest module has class 2 on, without which a slave would leave out its stored preset.
+   * @param keys The parameters that the user sets. They choose another module where only that has them all.
+   */
+  static of({ ident, modules, slots = 1 }: SlaveDescription, keys: readonly string[] = []): Configuration {
+    const fitting = modules.filter((module) => keys.every((key) => parameterOf(module, key.toLowerCase())));
+    return new Configuration(ident, fullestModule(fitting.length > 0 ? fitting : modules), slots);
   }
 
   get userData(): Uint8Array {
@@ -60,25 +65,46 @@ export class Configuration {
     return widthOf(this.module);
   }
 
+  /** The steps in a revolution under scaling, which a gear gives as a fraction. */
+  get units(): number | undefined {
+    const [range = 0, numerator, denominator = 1] = ["range", "numerator", "denominator"].map((key) =>
+      this.get(key),
+    );
+    return numerator ? (range * denominator) / numerator : this.get("units");
+  }
+
+  /** Other words, such as a speed, may follow the main module's position. */
+  positionsIn(inputs: Uint8Array): number[] {
+    return positionsIn(
+      inputsOf(this.module).length > 1 ? inputs.subarray(0, this.width) : inputs,
+      this.width,
+    );
+  }
+
+  /** The outputs that begin with this word. */
+  outputsWith(word: Uint8Array): Uint8Array {
+    return Uint8Array.from({ length: this.sizes.outputs }, (_, i) => word[i] ?? 0);
+  }
+
   get(key: string): number | undefined {
-    const parameter = this.parameters.get(key);
-    return parameter && (this.values.get(parameter.name) ?? parameter.default);
+    if (this.module.alwaysOn?.includes(key)) return 1;
+    return this.values.get(key) ?? this.parameters.get(key)?.default;
   }
 
   /** Checks a user's values, and gives the configuration that has them. */
   with(changes: Readonly<Record<string, unknown>>): Configuration {
-    const { ident, module, identifiers, parameters } = this;
+    const { ident, module, slots, parameters } = this;
     const values = new Map(this.values);
     for (const [name, value] of Object.entries(changes)) {
       const key = at("parameter", () => parseChoice(name, [...parameters.keys()]));
       const parameter = parameters.get(key);
       if (parameter)
         values.set(
-          parameter.name,
+          key,
           at(key, () => parseValue(parameter, value)),
         );
     }
-    return new Configuration(ident, module, identifiers.length, parameters, values);
+    return new Configuration(ident, module, slots, values);
   }
 
   /**
@@ -108,6 +134,7 @@ export function* configurationsFor(
   station: Station,
   diagnosis: SlaveDiagnosis,
   description: SlaveDescription | undefined,
+  keys: readonly string[],
 ): Task<[best: Configuration, fallback?: Configuration]> {
   const { ident } = diagnosis;
   if (description && description.ident !== ident)
@@ -115,11 +142,14 @@ export function* configurationsFor(
       "refused",
       `its ident number is ${hex(ident, 4)}h, expected ${hex(description.ident, 4)}h; leave out the model, or give --product-code 0x${hex(ident, 4)}`,
     );
-  if (description?.slots !== undefined) return [Configuration.of(description)];
+  if (description?.slots !== undefined) return [Configuration.of(description, keys)];
   const identifiers = yield* station.getCfg();
   if (description)
     return [
-      Configuration.of({ ...description, slots: clamp(identifiers.length, 1, description.mostModules) }),
+      Configuration.of(
+        { ...description, slots: clamp(identifiers.length, 1, description.mostModules) },
+        keys,
+      ),
     ];
   const [first = 0, ...further] = identifiers;
   const class1 = first & ~HAS_OUTPUTS;
@@ -127,7 +157,7 @@ export function* configurationsFor(
   const slots = further.every((identifier) => identifier === class1) ? identifiers.length : 1;
   const [best, fallback] = PROFILE_MODULES.filter(
     ({ identifier }) => identifier === first || identifier === class1,
-  ).map((module) => new Configuration(ident, module, slots, Object.entries(PROFILE_PARAMETERS)));
+  ).map((module) => new Configuration(ident, module, slots));
   if (!best)
     throw station.error(
       "refused",
@@ -135,9 +165,6 @@ export function* configurationsFor(
     );
   return [best, fallback];
 }
-
-const limitsOf = (parameter: UserParameter): readonly [number, number] =>
-  parameter.bit === undefined ? parameter.limits : [0, 1];
 
 function parseValue(parameter: UserParameter, value: unknown): number {
   if (parameter.bit === undefined) return parseInteger(value, ...parameter.limits);

@@ -7,7 +7,7 @@ import { SECOND, Ticker, type Micros } from "../../../time/clock.js";
 import { Mutex } from "../../../time/mutex.js";
 import { Signal } from "../../../time/signal.js";
 import { RunningTask, wait, type Outcome, type Task } from "../../../time/task.js";
-import { positionsIn, readEncoderDiagnosis, type EncoderDiagnosis } from "../description/profile.js";
+import { readEncoderDiagnosis, type EncoderDiagnosis } from "../description/profile.js";
 import { HIGHEST_ADDRESS, Diagnosis } from "../stack/protocol.js";
 import { LISTENING_TIME } from "./bus-access.js";
 import type { Configuration } from "./configuration.js";
@@ -117,7 +117,7 @@ export class Connection {
         "nonsense",
         `Data_Exchange: the answer has ${plural(inputs.length, "byte")}, expected ${configuration.sizes.inputs}`,
       );
-    return { inputs, positions: positionsIn(inputs, configuration.width), errors: this.errors };
+    return { inputs, positions: configuration.positionsIn(inputs), errors: this.errors };
   }
 
   /** It needs no time limit, as each cycle ends within those of its requests. */

@@ -50,7 +50,7 @@ export class DpEncoder extends RemoteEncoder<number> {
       return { unit: "millimetre", stepsPerUnit: NANOMETRES_PER_MILLIMETRE / resolution, range: inputRange };
     const [stepsPerUnit, range] =
       operatingStatus & OperatingStatus.scaling
-        ? [configuration.get("units"), configuration.get("range")]
+        ? [configuration.units ?? resolution, configuration.get("range")]
         : [resolution, resolution * revolutions];
     return stepsPerUnit
       ? { unit: "revolution", stepsPerUnit, range: Math.min(range || inputRange, inputRange) }

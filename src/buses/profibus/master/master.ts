@@ -95,7 +95,9 @@ export class DpMaster implements Master<number, SlaveDescription> {
     const diagnosis = yield* station.named(station.slaveDiag());
     if (station.isForeign(diagnosis)) throw lockedByAnother(station, diagnosis);
     const description = described ?? this.recognise(diagnosis.ident);
-    const [best, fallback] = yield* station.named(configurationsFor(station, diagnosis, description));
+    const [best, fallback] = yield* station.named(
+      configurationsFor(station, diagnosis, description, Object.keys(parameters)),
+    );
     const open = (configuration: Configuration): Task<Connection> =>
       station.named(this.open(station, configuration, cycle));
     let connection;

@@ -30,12 +30,14 @@ export function presetOutputs(
 export function* preset(connection: Connection, value: unknown, context: MasterContext): Task {
   const { station, configuration } = connection;
   const { clock } = context;
-  if (configuration.get("class2") !== 1)
+  if (configuration.get("class2") !== 1 || configuration.sizes.outputs < configuration.width)
     throw new UsageError(`slave ${station.address} runs in class 1, which has no preset`);
-  const { range = 0, kind } = connection.diagnosis ?? {};
+  const scaled = configuration.get("scaling") === 1 ? configuration.get("range") : undefined;
+  const { range = scaled ?? 0, kind } = connection.diagnosis ?? {};
   // The far end of a rod is a position, whereas a shaft is back at 0 there.
   const highest = range > 0 ? range - Number(kind !== "linear") : Infinity;
-  const { target, outputs } = presetOutputs(value, configuration.width, highest);
+  const { target, outputs: word } = presetOutputs(value, configuration.width, highest);
+  const outputs = configuration.outputsWith(word);
   connection.manualOutputs = undefined;
   // This also makes sure of an edge, as the last outputs may have been those of another preset.
   const before = yield* connection.exchange();

@@ -2,69 +2,78 @@
 import { ByteWriter } from "../../../base/byte-writer.js";
 import { bitsIf, writeBigEndian } from "../../../base/bytes.js";
 import {
-  Alarm,
   DiagnosisLength,
+  EncoderType,
   fieldIn,
-  LINEAR_ABSOLUTE,
   OperatingStatus,
   type DiagnosisField,
 } from "../description/profile.js";
 import type { Settings } from "./checks.js";
-import { TR_EXTENDED } from "./modules.js";
+import type { DpModel } from "./model.js";
 
-const POSITION_ERROR = Alarm["position error"];
 const Version = { profile: 0x0110, software: 0x0100 };
 const NANOMETRES_PER_MILLIMETRE = 1e6;
-/** With the six standard bytes. Bytes 58 to 63 are optional, and left out. */
-export const LONGEST_DIAGNOSIS = DiagnosisLength.class2;
 
 export interface Report {
   readonly settings: Settings;
-  readonly positionError: boolean;
-  /** In millimetres. */
-  readonly length: number;
+  /** The bits of `Alarm` that stand. */
+  readonly alarms: number;
   readonly tenthsOfHours: number;
   readonly offset: number;
   readonly serial: number;
 }
 
-export function extendedDiagnosis({
-  settings,
-  positionError,
-  length,
-  tenthsOfHours,
-  offset,
-  serial,
-}: Report): Uint8Array {
-  const { decreasing, class2, scaling, range, parameterBytes } = settings;
+export function extendedDiagnosis(
+  model: DpModel,
+  { settings, alarms, tenthsOfHours, offset, serial }: Report,
+): Uint8Array {
+  const { decreasing, class2, scaling, range, module, shortDiagnosis } = settings;
   const operating = bitsIf(
     [OperatingStatus.decreasing, decreasing],
     [OperatingStatus.class2, class2],
     [OperatingStatus.scaling, scaling],
-    [OperatingStatus.trConfiguration, parameterBytes === TR_EXTENDED.parameterBytes],
+    [OperatingStatus.trConfiguration, module.isTrMode === true],
   );
-  const step = Math.min(Math.floor(Math.round(length * NANOMETRES_PER_MILLIMETRE) / range), 0xffff_ffff);
-  const end = class2 ? DiagnosisLength.class2 : DiagnosisLength.class1;
+  const lengths = [...(class2 && !shortDiagnosis ? [DiagnosisLength.class2] : []), DiagnosisLength.class1];
+  const end = lengths.find((length) => length <= model.longestDiagnosis) ?? DiagnosisLength.standard;
   const values: Partial<Record<DiagnosisField, number>> = {
     length: end - DiagnosisLength.standard,
-    alarms: positionError ? POSITION_ERROR : 0,
+    alarms,
     operatingStatus: operating,
-    type: LINEAR_ABSOLUTE,
-    resolution: step,
-    revolutions: 1,
-    supportedAlarms: POSITION_ERROR,
+    ...elementOf(model, settings),
+    supportedAlarms: model.alarms,
     profileVersion: Version.profile,
     softwareVersion: Version.software,
     operatingTime: tenthsOfHours,
     offset,
-    unitsPerRevolution: range,
-    range,
+    range: Math.min(range, 0xffff_ffff),
   };
-  const diagnosis = new Uint8Array(LONGEST_DIAGNOSIS);
+  const diagnosis = new Uint8Array(DiagnosisLength.class2);
   for (const [field, value] of Object.entries(values)) {
     const bytes = fieldIn(diagnosis, field as DiagnosisField);
     writeBigEndian(bytes, 0, bytes.length, value);
   }
   fieldIn(diagnosis, "serial").set(new ByteWriter().text(String(serial).padStart(10, "0")).finish());
   return diagnosis.slice(DiagnosisLength.standard, end);
+}
+
+/** A shaft tells its physical steps, and a rod the nanometres of a step as it is put out. */
+function elementOf(
+  { geometry, resolution: { stepsPerUnit, revolutions = 1 } }: DpModel,
+  { range, gear }: Settings,
+): Partial<Record<DiagnosisField, number>> {
+  if (geometry.kind === "rotary")
+    return {
+      type: revolutions === 1 ? EncoderType.singleTurn : EncoderType.multiTurn,
+      resolution: stepsPerUnit,
+      revolutions: Math.min(revolutions, 0xffff),
+      unitsPerRevolution: Number((gear.range * gear.denominator) / gear.numerator),
+    };
+  const step = Math.floor(Math.round(geometry.length * NANOMETRES_PER_MILLIMETRE) / range);
+  return {
+    type: EncoderType.linear,
+    resolution: Math.min(step, 0xffff_ffff),
+    revolutions: 1,
+    unitsPerRevolution: range,
+  };
 }

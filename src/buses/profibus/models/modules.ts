@@ -1,8 +1,9 @@
 /** The modules and parameters of the LA/LP's manual, chapter 7. */
-import { widthOf, type Module, type UserParameter } from "../description/declaration.js";
+import type { Module, UserParameter } from "../description/declaration.js";
 
 export const PARAMETERS = {
   codeSequence: {
+    key: "code-sequence",
     name: "Code sequence",
     byte: 9,
     bit: 0,
@@ -11,6 +12,7 @@ export const PARAMETERS = {
     about: "Toward the end of the rod.",
   },
   class2: {
+    key: "class2",
     name: "Class 2 functionality",
     byte: 9,
     bit: 1,
@@ -19,6 +21,7 @@ export const PARAMETERS = {
     about: "Without it there is no scaling, no preset and no offset, and the diagnosis has 16 bytes.",
   },
   scaling: {
+    key: "scaling",
     name: "Scaling function",
     byte: 9,
     bit: 3,
@@ -27,6 +30,7 @@ export const PARAMETERS = {
     about: "The rod's length reads as the total measuring range.",
   },
   range: {
+    key: "range",
     name: "Total measuring range",
     byte: 14,
     default: 100_000,
@@ -34,6 +38,7 @@ export const PARAMETERS = {
     about: "In steps. It is checked only with scaling, and then 16 bits allow 65536.",
   },
   preset: {
+    key: "preset",
     name: "Preset 1 value",
     byte: 18,
     default: 1,
@@ -46,14 +51,15 @@ const { codeSequence, class2, scaling, range, preset } = PARAMETERS;
 const CLASS_1 = { parameterBytes: 9, parameters: [codeSequence] };
 const CLASS_2 = { parameterBytes: 17, parameters: [codeSequence, class2, scaling, range] };
 
-export const TR_EXTENDED: Module = {
+const TR_EXTENDED: Module = {
   name: "TR-extended 32 bit",
   identifier: 0xf1,
   parameterBytes: 21,
   parameters: [...CLASS_2.parameters, preset],
+  isTrMode: true,
 };
 
-export const MAIN_MODULES: readonly Module[] = [
+const MAIN_MODULES: readonly Module[] = [
   { name: "PNO Class 1 16 bit", identifier: 0xd0, ...CLASS_1 },
   { name: "PNO Class 1 32 bit", identifier: 0xd1, ...CLASS_1 },
   { name: "PNO Class 2 16 bit", identifier: 0xf0, ...CLASS_2 },
@@ -64,6 +70,3 @@ export const MAIN_MODULES: readonly Module[] = [
 const MAGNET_16: Module = { name: "Additional magnet 16 bit", identifier: 0xd0, parameters: [] };
 const MAGNET_32: Module = { name: "Additional magnet 32 bit", identifier: 0xd1, parameters: [] };
 export const MODULES = [...MAIN_MODULES, MAGNET_16, MAGNET_32];
-
-export const magnetAfter = (main: Module): Module =>
-  widthOf(main) === widthOf(MAGNET_16) ? MAGNET_16 : MAGNET_32;

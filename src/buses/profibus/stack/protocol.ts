@@ -54,6 +54,12 @@ export function serviceName(sap: number | undefined): string {
   return Object.entries(Sap).find(([, number]) => number === sap)?.[0] ?? `SAP ${sap}`;
 }
 
+/** An identifier with neither of these bits is in the special format, and further bytes belong to it. */
+const HAS_DATA = 0x30;
+
+export const isCompact = (identifiers: Iterable<number>): boolean =>
+  [...identifiers].every((identifier) => identifier === 0 || identifier & HAS_DATA);
+
 /** The bytes of input and of output that a list of identifiers in the compact format stands for. */
 export function sizesOf(identifiers: Iterable<number>): { inputs: number; outputs: number } {
   const sizes = { inputs: 0, outputs: 0 };

@@ -7,6 +7,8 @@ import { CheckFault, StationStatus } from "./protocol.js";
 export const STANDARD_BYTES = 7;
 const CHIP_MILLISECONDS = 0x04;
 const CHIP_RESERVED = 0xf8;
+/** What DP-V1 has made of two of those bits. */
+export const DpV1Status = { enabled: 0x80, failSafe: 0x40 };
 
 export interface BusParameters {
   /** It is 0 if the master asks for no watchdog. */
@@ -31,16 +33,16 @@ export function watchdogMsOf([
   return stationStatus & StationStatus.watchdog ? factor1 * factor2 * (chip & CHIP_MILLISECONDS ? 1 : 10) : 0;
 }
 
-export function readBusParameters(data: Uint8Array, ident: number): BusParameters {
+export function readBusParameters(data: Uint8Array, ident: number, statusBits = 0): BusParameters {
   const [stationStatus = 0, factor1 = 0, factor2 = 0, , , , groups = 0, chip = 0] = data;
   const theirs = readBigEndian(data, 4, 2);
   if (theirs !== ident)
     throw new CheckFault(
       `the ident number is ${hex(theirs, 4)}h, expected ${hex(ident, 4)}h; use the GSD of vencoder describe, or start with --product-code 0x${hex(theirs, 4)}`,
     );
-  if (chip & CHIP_RESERVED)
+  if (chip & CHIP_RESERVED & ~statusBits)
     throw new CheckFault(
-      `byte 8 is ${hex(chip, 2)}h, expected bits 3 to 7 clear; turn DP-V1 and fail-safe off for this slave`,
+      `byte 8 is ${hex(chip, 2)}h, expected ${statusBits & CHIP_RESERVED ? `the bits ${hex(CHIP_RESERVED & ~statusBits, 2)}h` : "bits 3 to 7"} clear; turn DP-V1 and fail-safe off for this slave`,
     );
   const hasWatchdog = (stationStatus & StationStatus.watchdog) !== 0;
   if (hasWatchdog && factor1 * factor2 === 0)

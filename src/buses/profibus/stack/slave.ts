@@ -73,6 +73,7 @@ export class Slave {
       [Diagnosis.Prm_Fault, faults.parameters],
       [Diagnosis.Prm_Req, state === "wait-prm"],
       [Diagnosis.Ext_Diag | Diagnosis.Stat_Diag, failing],
+      [Diagnosis.Ext_Diag, exchanging && Boolean(application.alarms)],
       [Diagnosis.WD_On, this.parameters.watchdogMs > 0],
       [Diagnosis.Freeze_Mode, image.frozen],
       [Diagnosis.Sync_Mode, image.synced],
@@ -133,14 +134,16 @@ export class Slave {
     const { image } = this;
     if (this.state !== "data-exchange" || request.source !== this.owner)
       return this.refuse(request, this.whyNot(request));
-    if (request.data.length !== image.outputs.length) {
+    const isCleared = request.data.length === 0 && this.application.isFailSafe;
+    const outputs = isCleared ? new Uint8Array(image.outputs.length) : request.data;
+    if (outputs.length !== image.outputs.length) {
       const cause = `it has ${plural(request.data.length, "byte")} of output, expected ${image.outputs.length}; the slave waits for parameters again`;
       this.release();
       return this.refuse(request, cause);
     }
     // The answer is made first, so what the outputs do shows in the next one.
     const outcome = { data: image.inputs, diagnosisWaits: this.application.failing || this.diagnosisIsNew };
-    image.takeOutputs(request.data);
+    image.takeOutputs(outputs);
     return outcome;
   }
 
@@ -167,7 +170,7 @@ export class Slave {
 
   private lock({ source, data }: Telegram): void {
     const { application, image } = this;
-    const parameters = readBusParameters(data, application.ident);
+    const parameters = readBusParameters(data, application.ident, application.statusBits);
     application.setParameters(data);
     this.parameters = parameters;
     this.owner = source;

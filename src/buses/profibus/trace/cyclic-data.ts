@@ -2,17 +2,34 @@
 import { byteAt, pieces, readBigEndian } from "../../../base/bytes.js";
 import { bytesToHex } from "../../../base/hex.js";
 import type { Signals } from "../../../fieldbus/trace.js";
-import { widthOf } from "../description/declaration.js";
+import { inputsOf, isMain, modulesAtStart, widthOf, type Module } from "../description/declaration.js";
 import { PROFILE_MODULES } from "../description/profile.js";
 
 const WIDTHS = [2, 4];
 const PRESET_BIT = 0x80;
 
 /** The bytes of one position, if the modules are those of an encoder. */
-export function widthIn([first]: Uint8Array): number | undefined {
-  const module = PROFILE_MODULES.find(({ identifier }) => identifier === first);
+export function widthIn(identifiers: Uint8Array, modules: readonly Module[] = []): number | undefined {
+  const [module] = modulesAtStart(identifiers, [...modules.filter(isMain), ...PROFILE_MODULES]);
   return module && widthOf(module);
 }
+
+/** The bytes at the start of the inputs that are positions, where the modules have other words too. */
+export function positionBytesIn(
+  identifiers: Uint8Array,
+  modules: readonly Module[] = [],
+): number | undefined {
+  const [main] = modulesAtStart(identifiers, modules.filter(isMain));
+  const width = widthIn(identifiers, modules);
+  const rest = identifiers.subarray(1);
+  const hasOthers = main
+    ? inputsOf(main).length > 1 || (rest.length > 0 && !modulesAtStart(rest, modules.filter(isMagnet))[0])
+    : rest.some((identifier) => widthOf({ identifier }) !== width);
+  return hasOthers ? width : undefined;
+}
+
+const isMagnet = (module: Module): boolean =>
+  !isMain(module) && inputsOf(module).every(({ signal }) => signal === "position");
 
 export const asWidth = (bytes: number): number | undefined => (WIDTHS.includes(bytes) ? bytes : undefined);
 

@@ -16,7 +16,16 @@ import {
 } from "../description/profile.js";
 import { Diagnosis, NO_MASTER, StationStatus } from "../stack/protocol.js";
 import { STANDARD_BYTES } from "../stack/set-prm.js";
-import { asWidth, fits, presetIn, signalsOf, tellOutputs, widthIn, wordsIn } from "./cyclic-data.js";
+import {
+  asWidth,
+  fits,
+  positionBytesIn,
+  presetIn,
+  signalsOf,
+  tellOutputs,
+  widthIn,
+  wordsIn,
+} from "./cyclic-data.js";
 import { identIn, PROFILE, valuesInDiagnosis, valuesInSetPrm } from "./parameters.js";
 import { PresetWatch } from "./preset-watch.js";
 import { tellSetPrm, tellWholeDiagnosis } from "./words.js";
@@ -32,6 +41,8 @@ export class SlaveWatch {
   private identifiers: Uint8Array | undefined;
   /** The bytes of one position. */
   private width: number | undefined;
+  /** Where other words follow the positions. */
+  private positionBytes: number | undefined;
   private owner: number | undefined;
   private isExchanging = false;
   /** Set_Prm is always acknowledged, so it waits for the diagnosis that tells whether it was taken. */
@@ -109,12 +120,12 @@ export class SlaveWatch {
 
   chkCfg(master: number, identifiers: Uint8Array): void {
     if (this.isExchanging && master !== this.owner) return;
-    [this.identifiers, this.width] = [identifiers, widthIn(identifiers)];
+    this.seeModules(identifiers);
     if (!this.isExchanging) this.preset.startUp();
   }
 
   getCfg(identifiers: Uint8Array): void {
-    [this.identifiers, this.width] = [identifiers, widthIn(identifiers)];
+    this.seeModules(identifiers);
     this.read("modules", identifiers);
   }
 
@@ -157,7 +168,10 @@ export class SlaveWatch {
   tellInputs(inputs: Uint8Array): string {
     const slots = this.identifiers ? undefined : this.description?.slots;
     if (slots) this.width ??= asWidth(inputs.length / slots);
-    if (fits(inputs, this.width)) return `positions ${positionsIn(inputs, this.width).join(", ")}`;
+    const positions = this.positionsIn(inputs);
+    const others = inputs.subarray(this.positionBytes ?? inputs.length);
+    if (positions.length > 0)
+      return `positions ${positions.join(", ")}${others.length > 0 ? `, then ${bytesToHex(others)}` : ""}`;
     return inputs.length > 0 ? `inputs ${bytesToHex(inputs)}` : "no inputs";
   }
 
@@ -174,7 +188,7 @@ export class SlaveWatch {
       this.hasMissedStartUp = true;
       findings.problem(node, "its start-up is not in the trace, so its data stay bytes; name its model");
     }
-    const positions = fits(inputs, width) ? positionsIn(inputs, width) : [];
+    const positions = this.positionsIn(inputs);
     findings.observe({ node, kind: "inputs", signals: signalsOf("position", positions) });
     this.read("inputs", inputs);
     const [position] = positions;
@@ -198,6 +212,18 @@ export class SlaveWatch {
     return this.identifiers ? this.width !== undefined : this.description !== undefined;
   }
 
+  private seeModules(identifiers: Uint8Array): void {
+    const modules = this.description?.modules;
+    this.identifiers = identifiers;
+    this.width = widthIn(identifiers, modules);
+    this.positionBytes = positionBytesIn(identifiers, modules);
+  }
+
+  private positionsIn(inputs: Uint8Array): number[] {
+    const words = this.positionBytes === undefined ? inputs : inputs.subarray(0, this.positionBytes);
+    return fits(words, this.width) ? positionsIn(words, this.width) : [];
+  }
+
   private profileIn(diagnosis: Uint8Array): EncoderDiagnosis | undefined {
     return this.isEncoder ? readEncoderDiagnosis(diagnosis) : undefined;
   }
@@ -207,7 +233,8 @@ export class SlaveWatch {
     this.offered = undefined;
     if (!offered || offered.master !== (master ?? offered.master)) return undefined;
     const { setPrm } = offered;
-    return valuesInSetPrm(setPrm, this.describe(identIn(setPrm)) ?? (this.isEncoder ? PROFILE : undefined));
+    const slave = this.describe(identIn(setPrm)) ?? (this.isEncoder ? PROFILE : undefined);
+    return valuesInSetPrm(setPrm, slave, this.identifiers);
   }
 
   private enter(master: number): void {

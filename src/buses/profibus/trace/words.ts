@@ -10,16 +10,18 @@ import {
   readEncoderDiagnosis,
   type EncoderDiagnosis,
 } from "../description/profile.js";
-import { ControlCommand, Diagnosis, NO_MASTER, sizesOf, StationStatus } from "../stack/protocol.js";
+import {
+  ControlCommand,
+  Diagnosis,
+  isCompact,
+  NO_MASTER,
+  sizesOf,
+  StationStatus,
+} from "../stack/protocol.js";
 import { STANDARD_BYTES, watchdogMsOf } from "../stack/set-prm.js";
-import { identIn, parametersIn } from "./parameters.js";
+import { identIn, moduleFor } from "./parameters.js";
 
 const FAULTS = Diagnosis.Prm_Fault | Diagnosis.Cfg_Fault | Diagnosis.Ext_Diag;
-/** An identifier with neither of these bits is in the special format, and further bytes belong to it. */
-const HAS_DATA = 0x30;
-
-const isCompact = (identifiers: Uint8Array): boolean =>
-  identifiers.every((identifier) => identifier === 0 || identifier & HAS_DATA);
 
 export function tellGlobalControl(data: Uint8Array): string {
   const groups = byteAt(data, 1) ? `groups ${hex(byteAt(data, 1), 2)}h` : "all groups";
@@ -28,9 +30,9 @@ export function tellGlobalControl(data: Uint8Array): string {
 
 export function tellSetPrm(data: Uint8Array, description: SlaveDescription | undefined): string {
   if (data.length < STANDARD_BYTES) return `${bytesToHex(data) || "no data"}, which is too short`;
-  const parameters = parametersIn(data, description).map(([key, parameter]) => {
+  const parameters = (moduleFor(data, description)?.parameters ?? []).map((parameter) => {
     const value = valueOf(parameter, data);
-    return `${key} = ${parameter.bit === undefined ? value : parameter.choices[value]}`;
+    return `${parameter.key} = ${parameter.bit === undefined ? value : parameter.choices[value]}`;
   });
   return [
     ...namesOf(StationStatus, byteAt(data, 0)).map((request) =>

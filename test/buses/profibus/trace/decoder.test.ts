@@ -171,7 +171,16 @@ describe.each([0, 30])("with an answer time of %i ms", (answerTime) => {
       expect(take(kind)).toContainEqual({ node: 3, kind, ...fields });
     const encoder = await node.connect();
     shows("connected");
-    for (const name of [...Object.keys(ROD.parameters), "watchdog", "min-tsdr", "groups"]) {
+    for (const name of [
+      "code-sequence",
+      "class2",
+      "scaling",
+      "range",
+      "preset",
+      "watchdog",
+      "min-tsdr",
+      "groups",
+    ]) {
       await encoder.acknowledge();
       shows("read", { name: tracing.parameterName(name, ROD), value: await encoder.read(name) });
     }
