@@ -122,6 +122,8 @@ const MASTER_OPTIONS = {
     ),
     json: toggle("print JSON"),
     count: whole("end a watch after so many cycles", 1, Number.MAX_SAFE_INTEGER),
+    out: text("folder", "for clone: where encoder.yaml and its files go"),
+    config: text("file", "for compare: a configuration of run"),
     ...CONNECT_SETTINGS,
     ...MASTER_SETTINGS,
     bitRate: { ...WIRE_OPTIONS.bitRate, help: "that of a serial device or an SLCAN adapter" },

@@ -13,6 +13,8 @@ import type { Tracing } from "./trace.js";
 import type { ScalingRule } from "./travel.js";
 import type { PanelLayout, TraceEntry } from "./view.js";
 import type { Wire } from "./wire.js";
+import type { Survey } from "./master/survey.js";
+import type { Twin } from "./twin.js";
 
 /** The settings that a bus is given have been checked against the tables of its kind. */
 export interface Bus<
@@ -32,6 +34,8 @@ export interface Bus<
   /** What a master must know of a model, as plain data. */
   describe(model: D["model"]): Description;
   master(wire: W, context: MasterContext): M;
+  /** Takes a survey by its own master. What the user has `given` of the nameplate counts before what was read. */
+  twin(survey: Survey, given: object): Twin;
   /** Whether a master's `write` of that name may change a real device for good. In doubt it may. */
   writeLasts(name: string, description?: Description): boolean;
   /** For playing a recorded encoder's travel. Without it, that is taken to be scaled as the node that plays it. */

@@ -1,9 +1,11 @@
 // @module-tag slow
 import { once } from "node:events";
 import { createServer } from "node:net";
+import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { openMaster, startSimulator } from "../../src/index.js";
 import { launch, MAIN, until, vencoder } from "../support/command.js";
+import { scratchFolder } from "../support/scratch.js";
 
 /** For each encoder: its bus, its port, the address that it is delivered with, and a parameter with its default. */
 const ENCODERS = [
@@ -151,4 +153,21 @@ test.each([
 ])("master %s is a user's mistake", async (line, message) => {
   const { code, stderr } = await vencoder(["master", ...line.split(" ")]);
   expect([code, stderr.split("\n")]).toEqual([2, [expect.stringContaining(message), ""]]);
+});
+
+test("a clone from the command line compares equal until the device is changed", async () => {
+  const { master, json } = await served("slcan", { model: "tr-c582", nodeId: 7, set: ["6200=250"] });
+  const folder = scratchFolder();
+  const config = join(folder, "encoder.yaml");
+  const cloned = await master(`clone --node 7 --out ${folder}`);
+  expect(cloned).toMatchObject({ code: 0, stderr: expect.stringContaining("not learnt: the bit rate") });
+  expect(await master(`clone --out ${folder}`)).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("exists already"),
+  });
+  expect(await json(`compare --node 7 --config ${config}`)).toEqual([[]]);
+  await json("write 6200 100 --node 7");
+  const { code, stdout } = await master(`compare --node 7 --config ${config} --json`);
+  expect(code).toBe(1);
+  expect(JSON.parse(stdout)).toContainEqual({ name: "6200h", device: 100, model: 250 });
 });

@@ -126,6 +126,7 @@ export const RECIPES: Record<string, Record<string, Recipe | { notRun: string }>
   },
   "docs/master.md": {
     "master preset": { prints: ["02:76:65:00:00:01", /speed +(59|60|61)\./, /^position 1\d{3}$/] },
+    "master clone": { prints: ["no differences", /^steps +3000 +3600$/] },
     "node.connect": { prints: ["5096"] },
   },
   "docs/models.md": {

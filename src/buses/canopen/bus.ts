@@ -24,6 +24,7 @@ import { tracing } from "./tracing.js";
 import { parseAddress } from "./stack/dictionary/address.js";
 import { checkedFrame } from "./wire/notation.js";
 import { CanWire } from "./wire/wire.js";
+import { twinOf } from "./twin.js";
 
 const DEFAULT_INTERFACE = "vcan0";
 
@@ -48,6 +49,7 @@ export const bus: Bus<CanopenDevice, CanWire, NmtMaster, DeviceDescription> = {
   master: (wire, context) => new NmtMaster(wire, context, () => builtInModels().map(describeModel)),
   tracing,
   writeLasts: (name) => isLastingObject(parseAddress(name)),
+  twin: twinOf,
   dialect: dialectOf,
   faults: FAULTS,
   commands: {

@@ -18,6 +18,8 @@ export interface InterbusSettings
   readonly nodeId?: number;
   /** As the factory has set it. By default K3. */
   readonly profile?: InterbusProfile;
+  /** Parameters as a master has left them, such as `["steps=3600"]`. */
+  readonly preload?: readonly string[];
 }
 
 export type InterbusFault = (CommonFault | { readonly name: "bad-checksum" }) & FaultLimits;

@@ -11,6 +11,7 @@ import { trZe } from "./models/tr-ze.js";
 import { InterbusNetwork } from "./network.js";
 import { tracing } from "./trace/tracing.js";
 import { ModbusWire } from "./wire/wire.js";
+import { twinOf } from "./twin.js";
 
 export const bus: Bus<InterbusDevice, ModbusWire, InterbusMaster, EncoderDescription> = {
   kind: interbus,
@@ -27,6 +28,7 @@ export const bus: Bus<InterbusDevice, ModbusWire, InterbusMaster, EncoderDescrip
   // Both profiles keep every parameter in the EEPROM.
   writeLasts: () => true,
   tracing,
+  twin: twinOf,
   dialect: () => ({
     notation: hexNotation("????000000060104*"),
     cyclicStep: "word",

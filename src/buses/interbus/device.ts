@@ -1,8 +1,10 @@
+import { at } from "../../base/errors.js";
 import { hex } from "../../base/hex.js";
 import type { Value } from "../../base/value.js";
 import type { CommonStatus, EntryStatus } from "../../device/api.js";
 import { Device, type BusStatus, type DescriptionFile, type DeviceContext } from "../../device/device.js";
 import { StandingFaults } from "../../device/faults/standing.js";
+import { preloadMemory } from "../../device/preload.js";
 import { entriesOf, readRow, type Row } from "../../device/table.js";
 import type { Fact } from "../../device/view.js";
 import type { InterbusStatus } from "./api.js";
@@ -11,6 +13,7 @@ import type { Profile } from "./models/profile.js";
 import { reportOtherProfiles, type ZeModel } from "./models/tr-ze.js";
 import { lengthOf, type Latch, type Participant } from "./stack/ring.js";
 import { wordingOf } from "./trace/profiles.js";
+import { recordsFor } from "./preload.js";
 
 /** What a device knows of the ring that it is in. */
 export interface RingView {
@@ -41,6 +44,7 @@ export class InterbusDevice extends Device implements Participant {
     context: DeviceContext,
     private readonly serial: number,
     private readonly ring: RingView,
+    private readonly preload: readonly string[] = [],
   ) {
     super(model, context);
     [this.id, this.idWord] = [context.id, model.kind.idWord];
@@ -65,6 +69,15 @@ export class InterbusDevice extends Device implements Participant {
     if (this.answerTime === 0) this.inbox?.take(outputs);
     else if (outputs !== this.shiftedIn) this.faults.later(this.answerTime, () => this.inbox?.take(outputs));
     this.shiftedIn = outputs;
+  }
+
+  override commission(): void {
+    if (this.preload.length === 0) return;
+    preloadMemory(
+      this.eeprom,
+      at("preload", () => recordsFor(this.model, this.preload)),
+    );
+    this.makeProfile();
   }
 
   override close(): void {
@@ -137,14 +150,7 @@ export class InterbusDevice extends Device implements Participant {
   }
 
   protected boot(loaded: () => void): void {
-    const { encoder, eeprom, log } = this;
-    this.profile = this.model.kind.create({
-      channel: encoder.channels[0],
-      eeprom,
-      log,
-      isUnsure: () => this.isUnsure,
-    });
-    this.inbox = new Inbox(this.profile, log, () => this.ring.outputsObeyed());
+    this.makeProfile();
     this.shiftedIn = 0;
     loaded();
     this.bootDelay.run(() => this.ring.powerChanged());
@@ -154,6 +160,17 @@ export class InterbusDevice extends Device implements Participant {
   protected halt(): void {
     this.inbox?.discard();
     if (!this.isLeaving) this.ring.powerChanged();
+  }
+
+  private makeProfile(): void {
+    const { encoder, eeprom, log } = this;
+    this.profile = this.model.kind.create({
+      channel: encoder.channels[0],
+      eeprom,
+      log,
+      isUnsure: () => this.isUnsure,
+    });
+    this.inbox = new Inbox(this.profile, log, () => this.ring.outputsObeyed());
   }
 
   private rows(): Row[] {

@@ -10,6 +10,7 @@ import type { TraceEntry } from "../../fieldbus/view.js";
 import { ModbusServer } from "../../modbus/server.js";
 import type { Clock } from "../../time/clock.js";
 import { registerMapOf } from "./description/register-map.js";
+import type { InterbusSettings } from "./api.js";
 import { couplerOf } from "./coupler.js";
 import { InterbusDevice } from "./device.js";
 import type { ZeModel } from "./models/tr-ze.js";
@@ -39,18 +40,28 @@ export class InterbusNetwork implements Network<InterbusDevice> {
     );
   }
 
-  mount({ serial }: CommonSettings, model: ZeModel, context: DeviceContext): InterbusDevice {
+  mount(
+    { serial, preload }: CommonSettings & Pick<InterbusSettings, "preload">,
+    model: ZeModel,
+    context: DeviceContext,
+  ): InterbusDevice {
     this.wire.checkRoomForDevices();
     if (this.devices.length >= MOST_DEVICES)
       throw new UsageError(`a ring has room for ${MOST_DEVICES} devices`);
-    const device = new InterbusDevice(model, context, serial ?? FIRST_SERIAL + context.id, {
-      placeOf: (own) => this.devices.findIndex((each) => each === own) + 1,
-      brokenAt: () => this.master.brokenAt,
-      powerChanged: () => this.survey(),
-      outputsObeyed: () => this.wire.reactions.emit(),
-      describe: () =>
-        registerMapOf(this.devices.map(({ id, idWord, model: { profile } }) => ({ id, idWord, profile }))),
-    });
+    const device = new InterbusDevice(
+      model,
+      context,
+      serial ?? FIRST_SERIAL + context.id,
+      {
+        placeOf: (own) => this.devices.findIndex((each) => each === own) + 1,
+        brokenAt: () => this.master.brokenAt,
+        powerChanged: () => this.survey(),
+        outputsObeyed: () => this.wire.reactions.emit(),
+        describe: () =>
+          registerMapOf(this.devices.map(({ id, idWord, model: { profile } }) => ({ id, idWord, profile }))),
+      },
+      preload,
+    );
     this.lay([...this.devices, device].sort((a, b) => a.id - b.id));
     return device;
   }

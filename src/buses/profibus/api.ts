@@ -27,6 +27,8 @@ export interface ProfibusSettings
   readonly address?: number;
   /** The rod's measuring step is in millimetres. */
   readonly step?: 0.01 | 0.005;
+  /** Parameters as a master has left them, such as `["offset=100"]`. */
+  readonly preload?: readonly string[];
 }
 
 /** With a GSD and no model, a neutral encoder of the profile is beneath the file. */

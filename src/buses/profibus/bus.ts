@@ -17,6 +17,7 @@ import { ProfibusNetwork } from "./network.js";
 import { tracing } from "./tracing.js";
 import { DpWire } from "./wire/wire.js";
 import { scaling } from "./trace/scaling.js";
+import { twinOf } from "./twin.js";
 
 function builtIn(nameplate: Partial<GsdSettings>): DpModel {
   if (nameplate.bind?.length)
@@ -36,6 +37,7 @@ export const bus: Bus<ProfibusDevice, DpWire, DpMaster, SlaveDescription> = {
   // Parameters end with the connection, but an encoder may drop its stored offset when its counting changes.
   writeLasts: (name) => name.toLowerCase() !== "preset",
   tracing,
+  twin: twinOf,
   dialect: () => ({
     notation: hexNotation("100301494D16 or 68????68*"),
     cyclicStep: "word",

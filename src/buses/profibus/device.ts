@@ -1,3 +1,4 @@
+import { at } from "../../base/errors.js";
 import { plural } from "../../base/text.js";
 import type { Value } from "../../base/value.js";
 import type { CommonStatus, EntryStatus } from "../../device/api.js";
@@ -24,6 +25,7 @@ import { RequestFunction, FrameControl, type SlaveState } from "./stack/protocol
 import { Slave } from "./stack/slave.js";
 import { BROADCAST, type Telegram } from "./wire/frame.js";
 import type { Reply, Requester } from "./wire/line.js";
+import { preload } from "./preload.js";
 
 /** A frame as it passes the faults: a request has no bytes of interest, and an answer knows who asked. */
 export interface FrameInTransit {
@@ -52,6 +54,7 @@ export class ProfibusDevice extends Device {
     context: DeviceContext,
     readonly address: number,
     private readonly serial: number,
+    private readonly preloaded: readonly string[] = [],
   ) {
     super(model, context);
     const { clock, log, encoder, eeprom } = this;
@@ -93,6 +96,12 @@ export class ProfibusDevice extends Device {
     };
     if (this.answerTime > 0) this.faults.later(this.answerTime, answer);
     else answer();
+  }
+
+  override commission(): void {
+    const { application, eeprom, model, preloaded } = this;
+    if (preloaded.length > 0)
+      at("preload", () => preload(application, eeprom, descriptionOf(model), preloaded));
   }
 
   status(): BusStatus & Omit<ProfibusStatus, keyof CommonStatus> {

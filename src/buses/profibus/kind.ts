@@ -5,6 +5,7 @@ import { parseParameters } from "../../fieldbus/master/settings.js";
 import { choice, LARGEST_ZIP, modelFile, path, variant, whole, type TableOf } from "../../base/setting.js";
 import type { GsdSettings } from "./api.js";
 import type { DpWireSettings } from "./wire/settings.js";
+import { PRELOAD } from "../../device/preload.js";
 
 /** The manual, 5.1.3. */
 export const ADDRESSES = { first: 3, last: 99 };
@@ -31,6 +32,7 @@ const start: Omit<Own, keyof typeof nameplate> = {
     ),
     enumerates: true,
   },
+  preload: PRELOAD,
 };
 
 const wire: TableOf<DpWireSettings> = {

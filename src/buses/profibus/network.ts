@@ -47,7 +47,13 @@ export class ProfibusNetwork implements Network<ProfibusDevice> {
     const address = settings.address ?? (free.includes(context.id) ? context.id : free[0]);
     if (address === undefined)
       throw new UsageError(`all addresses from ${ADDRESSES.first} to ${ADDRESSES.last} are taken`);
-    const device = new ProfibusDevice(model, context, address, settings.serial ?? FIRST_SERIAL + address);
+    const device = new ProfibusDevice(
+      model,
+      context,
+      address,
+      settings.serial ?? FIRST_SERIAL + address,
+      settings.preload,
+    );
     this.devices.set(address, device);
     this.descriptions.set(address, descriptionOf(model));
     this.line.responders.set(address, (request, requester) => device.respond(request, requester));

@@ -27,6 +27,8 @@ export interface ProfinetSettings
   readonly ident?: readonly string[];
   /** It watches the controller's sign of life, and sends its own, as in isochronous mode. */
   readonly signOfLife?: boolean;
+  /** Parameters as a master has left them, such as `["1/2=telegram-83", "scaling=1"]`. */
+  readonly preload?: readonly string[];
 }
 
 /** With a GSDML and no model, a neutral encoder of the profile is beneath the file. */

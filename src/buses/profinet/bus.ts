@@ -13,6 +13,7 @@ import { buttons, TOOL_ROWS } from "./buttons.js";
 import { describe, describeBuiltIn, tracing } from "./tracing.js";
 import { EthernetWire } from "./wire/wire.js";
 import { scaling } from "./trace/scaling.js";
+import { twinOf } from "./twin.js";
 
 export const bus: Bus<ProfinetDevice, EthernetWire, ProfinetMaster, Description> = {
   kind: profinet,
@@ -24,6 +25,7 @@ export const bus: Bus<ProfinetDevice, EthernetWire, ProfinetMaster, Description>
   master: (wire, context) => new ProfinetMaster(wire, context, describeBuiltIn),
   writeLasts,
   tracing,
+  twin: twinOf,
   dialect: () => ({
     notation: hexNotation("010ECF000000????????????8892FEFE*"),
     cyclicStep: "word",

@@ -1,3 +1,4 @@
+import { at } from "../../base/errors.js";
 import { hex } from "../../base/hex.js";
 import { kebabCase, printable } from "../../base/text.js";
 import type { Value } from "../../base/value.js";
@@ -32,12 +33,15 @@ import { formatMac, formatSuite, type IpSuite } from "./wire/addresses.js";
 import { decodeFrame, type Mac } from "./wire/ethernet.js";
 import type { Segment } from "./wire/segment.js";
 import { factOf, wordsOf } from "./words.js";
+import { preload } from "./preload.js";
+import { describe } from "./tracing.js";
 
 export interface Delivery {
   readonly mac: Mac;
   readonly name: string;
   readonly ip: IpSuite;
   readonly serial: number;
+  readonly preload?: readonly string[];
 }
 
 type OwnStatus = Omit<ProfinetStatus, keyof CommonStatus> & Pick<ProfinetStatus, "state">;
@@ -54,6 +58,8 @@ export class ProfinetDevice extends Device {
   private diagnosis = new Diagnosis();
   private boots = 0;
   private awaitsEncoder = false;
+  /** It waits for the rack of the first boot. */
+  private toPreload: readonly string[] = [];
   private readonly restart: Timer;
   private readonly link: Link;
 
@@ -99,6 +105,7 @@ export class ProfinetDevice extends Device {
 
   override commission(): void {
     this.addressing.commission(this.log);
+    this.toPreload = this.delivery.preload ?? [];
   }
 
   status(): BusStatus & OwnStatus {
@@ -188,6 +195,9 @@ export class ProfinetDevice extends Device {
     loaded();
     this.diagnosis = new Diagnosis();
     this.rack = this.newRack();
+    const texts = this.toPreload;
+    this.toPreload = [];
+    if (texts.length > 0) at("preload", () => preload(this.rack, eeprom, describe(this.model), texts));
     this.awaitsEncoder = this.endat.isDead;
     if (this.awaitsEncoder)
       return log.warn("the gateway finds no encoder, and stays off the network until there is one");

@@ -18,6 +18,7 @@ import { interfaceState, isInterfaceName } from "../../os/interfaces.js";
 import type { GsdmlSettings } from "./api.js";
 import type { ProfinetConnectOptions } from "./master/api.js";
 import { formatMac, formatSuite, isStationName, NAME_RULE, parseMac, parseSuite } from "./wire/addresses.js";
+import { PRELOAD } from "../../device/preload.js";
 
 type Own = TableOf<Omit<GsdmlSettings, keyof CommonSettings>>;
 
@@ -75,6 +76,7 @@ const start: Omit<Own, keyof typeof nameplate> = {
     ),
     inRange: (mac, index) => formatMac(parseMac(mac) + index),
   },
+  preload: PRELOAD,
 };
 
 const connection: TableOf<Omit<ProfinetConnectOptions, "cycle">> = {

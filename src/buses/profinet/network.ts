@@ -34,6 +34,7 @@ export class ProfinetNetwork implements Network<ProfinetDevice> {
       name: settings.stationName ?? "",
       ip: settings.ip === undefined ? NO_IP : parseSuite(settings.ip),
       serial: settings.serial ?? FIRST_SERIAL + context.id,
+      preload: settings.preload,
     };
     for (const { delivery: other } of this.devices.values()) checkDistinct(delivery, other);
     const device = new ProfinetDevice(model, context, delivery, this.segment);

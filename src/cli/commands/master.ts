@@ -4,7 +4,7 @@ import { pick, type Table } from "../../base/setting.js";
 import { alternatives, kebabCase, printable } from "../../base/text.js";
 import { BufferedStdout } from "../../app/buffered-stdout.js";
 import { joinAsMaster, kindOfWire, urlsOf } from "../../app/master.js";
-import { planOne, printRemarks, type OneNodeFlags } from "../../app/plan.js";
+import { planOne, printRemarks, type OneNodeFlags, type PlannedNode } from "../../app/plan.js";
 import { CATALOGUE, DEFAULT_BUS } from "../../buses/index.js";
 import type { Bus } from "../../fieldbus/bus.js";
 import type { BusKind } from "../../fieldbus/kind.js";
@@ -12,7 +12,8 @@ import { BusError } from "../../fieldbus/master/error.js";
 import { CONNECT_SETTINGS } from "../../fieldbus/master/settings.js";
 import { DEVICE_SETTINGS, withModelOf } from "../../simulation/settings.js";
 import { Aborted } from "../../time/task.js";
-import { readAction, type MasterFlags } from "../master/actions.js";
+import { readAction } from "../master/actions.js";
+import type { MasterFlags } from "../master/job.js";
 import { JsonOutput, TextOutput } from "../master/output.js";
 import { ENDING_SIGNALS } from "../signals.js";
 
@@ -24,7 +25,8 @@ export async function master(words: readonly string[], flags: MasterFlags): Prom
   const kind = at("--bus", () => kindOfWire(wire));
   checkFlags(kind, flags);
   const { bus } = await kind.load();
-  const description = action.connects ? await descriptionFor(bus, flags) : undefined;
+  const planned = action.connects ? await planFor(bus, flags) : undefined;
+  const job = await action.prepare(bus, flags, planned);
   const [notes, stdout, interruption] = [
     new Notes(),
     new BufferedStdout(process.stdout),
@@ -41,17 +43,20 @@ export async function master(words: readonly string[], flags: MasterFlags): Prom
   const interrupt = (): void => interruption.abort(new Aborted(`interrupted${doubt ?? ""}`));
   for (const signal of ENDING_SIGNALS) process.once(signal, interrupt);
   process.stdout.once("error", interrupt);
-  const task = action.run({
+  const task = job({
     master,
     title: kind.title,
     options: pick(flags, { ...CONNECT_SETTINGS, ...kind.connection }),
-    description,
+    description: planned && bus.describe(planned.model),
     output: flags.json ? new JsonOutput(print) : new TextOutput(print, process.stdout.isTTY),
   });
   const failures: unknown[] = [];
-  await runner.run(task, interruption.signal).catch((error: unknown) => failures.push(error));
+  const sequel = await runner
+    .run(task, interruption.signal)
+    .catch((error: unknown) => void failures.push(error));
   await close().catch((error: unknown) => failures.push(error));
   for (const signal of ENDING_SIGNALS) process.off(signal, interrupt);
+  if (sequel) await sequel((line) => process.stderr.write(`vencoder: ${printable(line)}\n`));
   stdout.flush();
   if (stdout.dropped > 0)
     notes.warn(`stdout was not read fast enough, and ${stdout.dropped} lines were left out`);
@@ -79,12 +84,12 @@ function checkFlags(kind: BusKind, flags: MasterFlags): void {
 }
 
 /** `undefined` where no flag describes the device, which is then recognised by its identity. */
-async function descriptionFor(bus: Bus, flags: MasterFlags): Promise<unknown> {
+async function planFor(bus: Bus, flags: MasterFlags): Promise<PlannedNode | undefined> {
   const given = pick(flags, { ...DEVICE_SETTINGS, ...bus.kind.nameplate });
   if (Object.keys(given).length === 0) return undefined;
   const planned = await planOne(withModelOf(bus.kind, given as OneNodeFlags));
   printRemarks([planned]);
-  return bus.describe(planned.model);
+  return planned;
 }
 
 /** What the wire and the master have to say. It waits for the first result, so that a failure stays one line. */

@@ -1,8 +1,9 @@
 /** How `vencoder master` prints its results: for a program, or for a person. */
 import { bytesToHex, hex } from "../../base/hex.js";
 import { printable, readableText } from "../../base/text.js";
-import type { Value } from "../../base/value.js";
+import { formatValue, type Value } from "../../base/value.js";
 import type { FoundDevice, Sample } from "../../fieldbus/master/api.js";
+import type { Difference } from "../../fieldbus/master/survey.js";
 
 /** On a terminal more lines than that are only a blur. */
 const SHOWN_EVERY_MS = 100;
@@ -13,6 +14,8 @@ export interface Output {
   sample(sample: Sample): void;
   value(value: Value): void;
   position(position: number): void;
+  clone(config: string, gaps: readonly string[]): void;
+  differences(differences: readonly Difference[]): void;
 }
 
 type Print = (lines: string) => void;
@@ -32,11 +35,18 @@ export class JsonOutput implements Output {
     this.json({ timeMs, position, speed: speed && Number(speed.toFixed(3)), errors });
   }
 
-  /** A number that a double cannot hold is given as its digits, and bytes in hexadecimal. */
   value(value: Value): void {
-    const isExact =
-      typeof value === "number" || (typeof value === "bigint" && Number.isSafeInteger(Number(value)));
-    this.json({ value: isExact ? Number(value) : textOf(value) });
+    this.json({ value: jsonOf(value) });
+  }
+
+  clone(config: string, gaps: readonly string[]): void {
+    this.json({ config, gaps });
+  }
+
+  differences(differences: readonly Difference[]): void {
+    this.json(
+      differences.map(({ name, device, model }) => ({ name, device: jsonOf(device), model: jsonOf(model) })),
+    );
   }
 
   position(position: number): void {
@@ -91,6 +101,24 @@ export class TextOutput implements Output {
   position(position: number): void {
     this.print(`position ${position}`);
   }
+
+  clone(config: string): void {
+    this.print(`start the twin with: vencoder run --config ${printable(config)}`);
+  }
+
+  differences(differences: readonly Difference[]): void {
+    const shown = (value: Value | undefined): string => (value === undefined ? "-" : formatValue(value));
+    const rows = differences.map(({ name, device, model }) => [printable(name), shown(device), shown(model)]);
+    this.print(rows.length > 0 ? table([["name", "device", "model"], ...rows]) : "no differences");
+  }
+}
+
+/** A number that a double cannot hold is given as its digits, and bytes in hexadecimal. */
+function jsonOf(value: Value | undefined): number | string | null {
+  if (value === undefined) return null;
+  const isExact =
+    typeof value === "number" || (typeof value === "bigint" && Number.isSafeInteger(Number(value)));
+  return isExact ? Number(value) : textOf(value);
 }
 
 function textOf(value: Value): string {

@@ -6,6 +6,7 @@ import { fromMilliseconds, SECOND, type Clock, type Micros } from "../../time/cl
 import type { Task } from "../../time/task.js";
 import type { ConnectOptions, Encoder, FoundDevice, MasterOptions, Sample } from "./api.js";
 import { BusError } from "./error.js";
+import type { Survey, SurveyOptions } from "./survey.js";
 
 /** How long a master waits for an answer, where its bus has no rule for that. */
 const USUAL_TIME_LIMIT = SECOND;
@@ -60,6 +61,8 @@ export interface Master<Address = number | string, Description = unknown> {
     options: ConnectOptions,
     description?: Description,
   ): Task<ConnectedEncoder<Address>>;
+  /** Reads all that makes a device what it is, and leaves it as it was. */
+  survey(address: number | string, options: SurveyOptions<Description>): Task<Survey>;
   /** Gives a device another address, on a bus that can. */
   assign?(address: number | string, options: AssignOptions): Task<FoundDevice<Address>>;
   /** Disconnects from every device. The master can be used again afterwards. */

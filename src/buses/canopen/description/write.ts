@@ -1,8 +1,10 @@
 import { bytesToHex, hex } from "../../../base/hex.js";
+import { fromByteString } from "../../../base/text.js";
 import type { Value } from "../../../base/value.js";
 import type { Capabilities } from "../stack/capabilities.js";
 import type { DataType } from "../stack/dictionary/data-types.js";
 import {
+  entriesByAddress,
   isNodeRelative,
   type EntryDeclaration,
   type NodeRelative,
@@ -29,21 +31,50 @@ type Keys = Record<string, string | number | undefined>;
 
 /** An electronic data sheet after CiA 306, in ASCII. */
 export function writeEds(sheet: DataSheet): string {
-  const lists = { MandatoryObjects: [], OptionalObjects: [], ManufacturerObjects: [] } as Record<
-    string,
-    ObjectDeclaration[]
-  >;
-  for (const object of sheet.objects) lists[listOf(object.index)]?.push(object);
   return [
     fileInfo(sheet),
     deviceInfo(sheet),
     section("DummyUsage", Object.fromEntries([1, 2, 3, 4, 5, 6, 7].map((type) => [`Dummy000${type}`, 0]))),
     section("Comments", { Lines: 1, Line1: "Describes a simulated device. It is not a vendor's file." }),
-    ...Object.entries(lists).flatMap(([name, objects]) => [
-      objectList(name, objects),
-      ...objects.flatMap(objectSections),
-    ]),
+    ...dictionarySections(sheet.objects),
   ].join("\n");
+}
+
+/** A device configuration file, whose parameter values are the entries' `configured` ones. Texts are byte strings. */
+export function writeDcf(
+  fileName: string,
+  nodeId: number,
+  objects: readonly ObjectDeclaration[],
+): Uint8Array {
+  const entries = entriesByAddress(objects);
+  const textAt = (address: number): string | undefined => {
+    const { type, configured } = entries.get(address)?.declaration ?? {};
+    return type && configured !== undefined ? valueText(type, configured) : undefined;
+  };
+  const pdosFrom = (first: number): number => objects.filter(({ index }) => index >> 9 === first >> 9).length;
+  const text = [
+    fileInfo({ fileName, description: "What was read from a device" }),
+    section("DeviceInfo", {
+      VendorNumber: textAt(0x1018_01),
+      ProductName: textAt(0x1008_00),
+      ProductNumber: textAt(0x1018_02),
+      RevisionNumber: textAt(0x1018_03),
+      NrOfRXPDO: pdosFrom(0x1400),
+      NrOfTXPDO: pdosFrom(0x1800),
+      LSS_Supported: 1,
+    }),
+    // CiA 306 spells it with one m.
+    section("DeviceComissioning", { NodeID: nodeId, LSS_SerialNumber: textAt(0x1018_04) }),
+    ...dictionarySections(objects),
+  ];
+  return fromByteString(text.join("\n"));
+}
+
+function dictionarySections(all: readonly ObjectDeclaration[]): string[] {
+  return ["MandatoryObjects", "OptionalObjects", "ManufacturerObjects"].flatMap((name) => {
+    const objects = all.filter(({ index }) => listOf(index) === name);
+    return [objectList(name, objects), ...objects.flatMap(objectSections)];
+  });
 }
 
 function listOf(index: number): string {
@@ -52,7 +83,7 @@ function listOf(index: number): string {
 }
 
 /** The format demands dates. They are fixed, so that the same device always gives the same text. */
-function fileInfo({ fileName, description }: DataSheet): string {
+function fileInfo({ fileName, description }: Pick<DataSheet, "fileName" | "description">): string {
   return section("FileInfo", {
     FileName: fileName,
     FileVersion: 1,
@@ -116,6 +147,7 @@ function entrySection(title: string, entry: EntryDeclaration): string {
     DataType: `0x${hex(type.code, 4)}`,
     AccessType: entry.access,
     DefaultValue: entry.default === undefined ? undefined : valueText(type, entry.default),
+    ParameterValue: entry.configured === undefined ? undefined : valueText(type, entry.configured),
     LowLimit: limits && valueText(type, limits[0]),
     HighLimit: limits && valueText(type, limits[1]),
     PDOMapping: Number(entry.mappable ?? false),
@@ -129,9 +161,10 @@ export function valueText(type: DataType, value: Value | NodeRelative): string {
   return typeof value !== "string" && type.range?.[0] === 0n ? `0x${formatBits(type, value)}` : String(value);
 }
 
+/** The format has no escapes, so a control character in a device's text becomes a question mark. */
 function section(title: string, keys: Keys): string {
   const lines = Object.entries(keys).flatMap(([key, value]) =>
-    value === undefined ? [] : `${key}=${value}\n`,
+    value === undefined ? [] : `${key}=${String(value).replace(/[^ -~\x80-\uffff]/g, "?")}\n`,
   );
   return `[${title}]\n${lines.join("")}`;
 }

@@ -5,6 +5,7 @@ import { fromMilliseconds } from "../../../time/clock.js";
 import { Mutex } from "../../../time/mutex.js";
 import { all, type Task } from "../../../time/task.js";
 import type { DeviceDescription } from "../description/device.js";
+import { isLinear } from "../description/profile.js";
 import type { CanopenMaster, NmtCommandName } from "./api.js";
 import { Assignment } from "./assign.js";
 import { Diagnosis } from "./diagnosis.js";
@@ -16,6 +17,8 @@ import { RemoteDictionary } from "./remote-dictionary.js";
 import { identify, scan } from "./scan.js";
 import { SdoClients } from "./sdo-client.js";
 import { SyncProducer } from "./sync-producer.js";
+import type { SurveyOptions } from "../../../fieldbus/master/survey.js";
+import { surveyNode, type CanopenSurvey } from "./survey.js";
 
 const DEFAULT_CYCLE_MS = 10;
 const DEVICE_TYPE = 0x1000_00;
@@ -50,6 +53,10 @@ export class NmtMaster implements Master<number, DeviceDescription>, Passive<Omi
     description?: DeviceDescription,
   ): Task<RemoteNode> {
     return this.link.holding(this.connectTo(address, options, description));
+  }
+
+  survey(address: number | string, options: SurveyOptions<DeviceDescription>): Task<CanopenSurvey> {
+    return this.link.holding(this.surveyAt(address, options));
   }
 
   *nmt(command: NmtCommandName, node: number | "all"): Task {
@@ -98,6 +105,29 @@ export class NmtMaster implements Master<number, DeviceDescription>, Passive<Omi
       throw error;
     }
     return node;
+  }
+
+  private *surveyAt(
+    address: number | string,
+    { description: given, withPosition }: SurveyOptions<DeviceDescription>,
+  ): Task<CanopenSurvey> {
+    const { builtIn } = this;
+    const sdo = this.sdo.of(parseNodeId(address));
+    yield* this.listenFirst();
+    const [deviceType, { vendorId, productCode }] = [yield* sdo.unsigned(DEVICE_TYPE), yield* identify(sdo)];
+    const description =
+      given ?? builtIn().find((each) => each.vendorId === vendorId && each.productCode === productCode);
+    // A rod and a rotary encoder give some indices other types, so the models of the same kind come first.
+    const isAlike = (each: DeviceDescription): number =>
+      Number(isLinear(each.deviceType) === isLinear(deviceType));
+    const standard = builtIn()
+      .toSorted((a, b) => isAlike(b) - isAlike(a))
+      .flatMap(({ objects }) => objects);
+    return yield* surveyNode(
+      new RemoteDictionary(sdo, deviceType, description, builtIn),
+      standard,
+      withPosition,
+    );
   }
 
   private *listenFirst(): Task {

@@ -18,6 +18,8 @@ import type { RemoteProfile } from "./profile.js";
 import { readInputs, sendWord } from "./raw-words.js";
 import { senderProfile } from "./senders.js";
 import { RemoteTr } from "./tr.js";
+import type { SurveyOptions } from "../../../fieldbus/master/survey.js";
+import { surveyEncoder, type RingSurvey } from "./survey.js";
 
 const DEFAULT_CYCLE_MS = 10;
 const LISTENING = { looks: 20, interval: 10 * MILLISECOND };
@@ -54,6 +56,16 @@ export class InterbusMaster implements Master<number, EncoderDescription> {
       connected,
       cycle: fromMilliseconds(cycle),
     });
+  }
+
+  /** The ID word tells the profile, so it needs no description. */
+  *survey(address: number | string, { withPosition }: SurveyOptions): Task<RingSurvey> {
+    const encoder = yield* this.connect(address, {});
+    try {
+      return yield* surveyEncoder(encoder, withPosition);
+    } finally {
+      yield* encoder.disconnect();
+    }
   }
 
   *close(): Task {

@@ -34,7 +34,7 @@ import {
 import type { Profile, ProfileKind, ProfileParts } from "./profile.js";
 import { Records, setIn } from "./records.js";
 
-const RECORD = "k3";
+export const K3_RECORD = "k3";
 const BUSY = Status.invalid + Status.parameters;
 
 class K3Profile implements Profile {
@@ -51,7 +51,7 @@ class K3Profile implements Profile {
     const { channel, eeprom, log } = parts;
     const records = new Records(parts);
     this.delivered = deliveredSet(channel.resolution);
-    this.stored = records.open(RECORD, (record) => {
+    this.stored = records.open(K3_RECORD, (record) => {
       const set = setIn(record, K3_KEYS);
       return set && !flawOfScaling(set, channel.resolution) ? set : undefined;
     });
@@ -214,6 +214,6 @@ class K3Profile implements Profile {
 export const K3: ProfileKind = {
   idWord: ID_WORDS.k3,
   safeRevolutions: 23_000,
-  records: [RECORD],
+  records: [K3_RECORD],
   create: (parts) => new K3Profile(parts),
 };

@@ -20,6 +20,8 @@ import { Link, type MasterWire } from "./link.js";
 import { liveList } from "./live-list.js";
 import { lockedByAnother } from "./start-up.js";
 import { Station, type SlaveDiagnosis } from "./station.js";
+import type { SurveyOptions } from "../../../fieldbus/master/survey.js";
+import { surveySlave, type DpSurvey } from "./survey.js";
 
 /** One exchange with a rod of two magnets takes 18 ms at 19.2 kbit/s. */
 const DEFAULT_CYCLE_MS = 20;
@@ -66,6 +68,26 @@ export class DpMaster implements Master<number, SlaveDescription> {
     description?: SlaveDescription,
   ): Task<DpEncoder> {
     return this.connecting.run(this.start(address, options, description));
+  }
+
+  /** Other parameters could cost a slave its preset, so it is started only with those that are given, or that it shows. */
+  *survey(given: number | string, options: SurveyOptions<SlaveDescription>): Task<DpSurvey> {
+    const { description, withPosition, parameters } = options;
+    const address = at("address", () => parseInteger(given, 0, HIGHEST_ADDRESS));
+    const station = yield* this.reach(address, true);
+    const { owner, ident, data } = yield* station.named(station.slaveDiag());
+    const showsItsOwn = withPosition && readEncoderDiagnosis(data)?.range !== undefined;
+    // Get_Cfg tells how many modules it had.
+    const fitting = description?.ident === ident ? { ...description, slots: undefined } : undefined;
+    const encoder =
+      owner === undefined && (parameters || showsItsOwn)
+        ? yield* this.connect(address, { parameters }, fitting)
+        : undefined;
+    try {
+      return yield* station.named(surveySlave(station, withPosition));
+    } finally {
+      if (encoder) yield* encoder.disconnect();
+    }
   }
 
   /** For the panel, whose buttons send single services. Only a diagnosis may come between a connection's requests. */

@@ -106,6 +106,11 @@ export class Station {
     return (yield* this.call(Sap.Get_Cfg)).data;
   }
 
+  /** Any master may read the inputs of a slave that is in data exchange. */
+  *rdInp(): Task<Uint8Array> {
+    return (yield* this.call(Sap.Rd_Inp)).data;
+  }
+
   /** A watchdog of 0 is off. Any other is rounded up to what two factors can say. */
   *lock(setPrm: SetPrm, watchdog: Micros): Task {
     this.isLocked = true;

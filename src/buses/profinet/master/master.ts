@@ -3,6 +3,7 @@ import { expected } from "../../../base/parse.js";
 import { parseSettings, setting, whole } from "../../../base/setting.js";
 import { alternatives, readableText } from "../../../base/text.js";
 import type { FoundDevice } from "../../../fieldbus/master/api.js";
+import { unlessRefused } from "../../../fieldbus/master/error.js";
 import type { AssignOptions, Master, MasterContext, Passive } from "../../../fieldbus/master/master.js";
 import { CONNECT_SETTINGS } from "../../../fieldbus/master/settings.js";
 import { fromMilliseconds, type Micros } from "../../../time/clock.js";
@@ -29,6 +30,8 @@ import { attempt } from "./controller/step.js";
 import { connectEncoder, type ProfinetEncoder } from "./encoder/encoder.js";
 import { recognise } from "./encoder/recognition.js";
 import { openDevice, SUBMODULES, type RawDevice } from "./io-device.js";
+import type { SurveyOptions } from "../../../fieldbus/master/survey.js";
+import { harmlessStartUp, surveyDevice, type ProfinetSurvey } from "./survey.js";
 
 /** In milliseconds: the send clock of 1 ms, times each reduction ratio. */
 const CYCLES = [1, 2, 4, 8, 16, 32, 64, 128, 256, 512];
@@ -86,6 +89,34 @@ export class ProfinetMaster
       const description = given ?? recognise(session.found, this.builtIn());
       return connectEncoder(session, identity, description, options, cycle);
     });
+  }
+
+  /** A start-up loads what is stored, so the parameters that go with a position are read after it. */
+  *survey(address: number | string, options: SurveyOptions<Description>): Task<ProfinetSurvey> {
+    const { description, withPosition, ip } = options;
+    const look = (): Task<ProfinetSurvey> =>
+      this.begin(address, ip === undefined ? undefined : parseSuite(ip), (session, identity) =>
+        this.ending(
+          session,
+          surveyDevice(session, identity, description ?? recognise(session.found, this.builtIn())),
+        ),
+      );
+    const first = yield* look();
+    const known = withPosition ? (description ?? recognise(first.found, this.builtIn())) : undefined;
+    const startUp = known && harmlessStartUp(first, known);
+    const encoder =
+      startUp &&
+      (yield* unlessRefused(
+        this.connect(address, { ip, parameters: startUp.parameters }, startUp.description),
+      ));
+    if (!encoder) return first;
+    let position;
+    try {
+      position = yield* encoder.position();
+    } finally {
+      yield* encoder.disconnect();
+    }
+    return { ...(yield* look()), position };
   }
 
   *open(address: string, options: IoDeviceOptions): Task<RawDevice> {
@@ -156,8 +187,12 @@ export class ProfinetMaster
 
   private *visit<T>(device: Identified, use: (session: Session) => Task<T>): Task<T> {
     const session = this.sessionWith(device);
+    return yield* this.ending(session, use(session));
+  }
+
+  private *ending<T>(session: Session, task: Task<T>): Task<T> {
     try {
-      return yield* use(session);
+      return yield* task;
     } finally {
       yield* this.end(session);
     }

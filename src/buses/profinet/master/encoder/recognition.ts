@@ -4,7 +4,7 @@ import type { Identified } from "../controller/dcp-client.js";
 import { largestOf, PROFILE_RECORD } from "./start-up-records.js";
 
 /** The upper limits of these fields are the nameplate's. */
-const SCALING_KEYS = ["units", "range"];
+export const SCALING_KEYS = ["units", "range"];
 
 /** An identity tells the model, but not its nameplate. So the device is left to judge how large a scaling may be. */
 export function recognise(
@@ -12,20 +12,31 @@ export function recognise(
   known: readonly Description[],
 ): Description | undefined {
   const found = known.find((each) => each.vendorId === vendorId && each.deviceId === deviceId);
-  if (!found) return undefined;
-  const modules = found.modules.map((module) => ({
-    ...module,
-    submodules: module.submodules.map((item) => ({ ...item, records: item.records.map(forAnyNameplate) })),
-  }));
-  return { ...found, modules };
+  return (
+    found &&
+    withProfileFields(found, (key, field) =>
+      SCALING_KEYS.includes(key) && field.limits
+        ? { ...field, limits: [field.limits[0], largestOf(field)] }
+        : field,
+    )
+  );
 }
 
-function forAnyNameplate(layout: RecordLayout): RecordLayout {
-  if (layout.index !== PROFILE_RECORD) return layout;
-  const fields = fieldsOf(layout).map(([key, field]): [string, Field] =>
-    SCALING_KEYS.includes(key) && field.limits
-      ? [key, { ...field, limits: [field.limits[0], largestOf(field)] }]
-      : [key, field],
-  );
-  return { ...layout, fields: Object.fromEntries(fields) };
+/** The description, with each field of the profile's record as `revise` gives it. */
+export function withProfileFields(
+  description: Description,
+  revise: (key: string, field: Field) => Field,
+): Description {
+  const revised = (layout: RecordLayout): RecordLayout =>
+    layout.index === PROFILE_RECORD
+      ? {
+          ...layout,
+          fields: Object.fromEntries(fieldsOf(layout).map(([key, field]) => [key, revise(key, field)])),
+        }
+      : layout;
+  const modules = description.modules.map((module) => ({
+    ...module,
+    submodules: module.submodules.map((item) => ({ ...item, records: item.records.map(revised) })),
+  }));
+  return { ...description, modules };
 }
