@@ -61,16 +61,19 @@ describe.runIf(process.platform === "linux")("a controller's command", { tags: "
     expect(isAlive(bystander.pid)).toBe(true);
   });
 
-  test("is ended when the test is interrupted", async () => {
-    const ids = join(scratchFolder(), "ids");
+  test("is ended when the test is interrupted, and the report has what was finished", async () => {
+    const [ids, junit] = [join(scratchFolder(), "ids"), scratchFile("junit.xml", "")];
+    const script =
+      'case done\nexpect says "up"\ncase cut\nexpect running within 1min\ncase left\nexpect running';
     const { child, ended } = launch(process.execPath, [
       MAIN,
-      ...argsFor("expect running", "--controller", `echo $$ > ${ids}; sleep 600`),
+      ...argsFor(script, "--junit", junit, "--controller", `echo $$ >> ${ids}; echo up; sleep 600`),
     ]);
-    await until(() => existsSync(ids) && idsIn(ids)[0] > 0);
+    await until(() => existsSync(ids) && idsIn(ids)[1] > 0);
     child.kill("SIGINT");
     await ended;
-    expect(isAlive(idsIn(ids)[0])).toBe(false);
+    expect(idsIn(ids).filter(isAlive)).toEqual([]);
+    expect(readFileSync(junit, "utf8")).toMatch(/tests="3" failures="0".* skipped="2"/);
   });
 
   test("stays text in the report, which loads nothing", async () => {

@@ -2,17 +2,19 @@ import { writeFile } from "../../app/files/access.js";
 import { checkOutputs, fileUse, recordingUse, STDERR, STDOUT } from "../../app/files/overlap.js";
 import { UsageError } from "../../base/errors.js";
 import { printable, quote } from "../../base/text.js";
+import type { FoundDevice } from "../../fieldbus/master/api.js";
 import { htmlReport } from "../../scripts/report/html.js";
 import { junitReport } from "../../scripts/report/junit.js";
 import { summarise, type Result } from "../../scripts/report/results.js";
 import { rulingsReport } from "../../scripts/report/rulings.js";
 import { describeResult, type Paint } from "../../scripts/report/terminal.js";
-import type { TestTarget } from "../../scripts/runner/outcome.js";
+import { notRun, type TestTarget } from "../../scripts/runner/outcome.js";
 import type { Case } from "../../scripts/syntax/script.js";
 import { deferringSignals } from "../signals.js";
 import { readScripts } from "../test/files.js";
 import { prepare, type TestFlags } from "../test/prepare.js";
 
+const INTERRUPTED = "the test was interrupted";
 const WIDEST_NAME = 60;
 const COLOURS = { passed: 32, failed: 31, "not-run": 33 };
 
@@ -46,24 +48,27 @@ export async function test(paths: readonly string[], flags: Flags, version: stri
     // A report that cannot be written should show before a long run, and an old one must not outlive a broken run.
     for (const report of [junit, html, rulings]) if (report !== undefined) writeFile(report, "");
   });
-  const run = async (interruption?: AbortSignal): Promise<[Result[], string]> => {
+  // The reports are written before a signal ends the process, so that they hold the cases that were finished.
+  const run = async (interruption?: AbortSignal): Promise<boolean> => {
+    const { place } = target;
+    let [results, device]: [Result[], FoundDevice | undefined] = [[], undefined];
     try {
-      const results = await runAll(chosen(cases, flags.case), target.run, interruption);
-      const device = results.some(({ testCase }) => testCase.ruling) ? await target.identify?.() : undefined;
-      return [results, rulingsReport(results, { version, place: target.place, device })];
+      results = await runAll(chosen(cases, flags.case), target.run, interruption);
+      if (!interruption?.aborted && results.some(({ testCase }) => testCase.ruling))
+        device = await target.identify?.();
     } finally {
       await target.close?.();
     }
+    const ruled = rulingsReport(results, { version, place, device });
+    if (rulings !== undefined) writeFile(rulings, ruled);
+    else if (ruled !== "") process.stdout.write(`\n${ruled}`);
+    const { text, success } = summarise(results);
+    console.log(`\n${interruption?.aborted ? INTERRUPTED : text}`);
+    if (junit !== undefined) writeFile(junit, junitReport(results));
+    if (html !== undefined) writeFile(html, htmlReport(results, `vencoder ${version}, against ${place}`));
+    return success;
   };
-  const [results, ruled] = await (target.needsTidying ? deferringSignals(run) : run());
-  if (rulings !== undefined) writeFile(rulings, ruled);
-  else if (ruled !== "") process.stdout.write(`\n${ruled}`);
-  const { text, success } = summarise(results);
-  console.log(`\n${text}`);
-  if (junit !== undefined) writeFile(junit, junitReport(results));
-  if (html !== undefined)
-    writeFile(html, htmlReport(results, `vencoder ${version}, against ${target.place}`));
-  return success;
+  return target.needsTidying ? deferringSignals(run) : run();
 }
 
 function chosen(cases: readonly Case[], parts: readonly string[] | undefined): readonly Case[] {
@@ -89,10 +94,11 @@ async function runAll(
     if (testCase.file !== results.at(-1)?.testCase.file) console.log(printable(testCase.file));
     const began = performance.now();
     const outcome = await target(testCase, interruption);
-    interruption?.throwIfAborted();
+    if (interruption?.aborted) break;
     const result = { testCase, outcome, seconds: (performance.now() - began) / 1000 };
     console.log(describeResult(result, paint, width));
     results.push(result);
   }
-  return results;
+  const outcome = notRun(INTERRUPTED);
+  return [...results, ...cases.slice(results.length).map((testCase) => ({ testCase, outcome, seconds: 0 }))];
 }
