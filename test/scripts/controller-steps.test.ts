@@ -110,6 +110,7 @@ test("stopped reports when the rest began", async () => {
 
 test.each([
   ["goes on", rides, "moves at 60 rpm"],
+  ["creeps", ridesUntil(500, () => [SYNC, "201#01"]), "moves at 1 rpm"],
   [
     "hangs, so that the actuator times out",
     ridesUntil(500, () => []),

@@ -39,6 +39,12 @@ export class AxisWatch {
     return this.speed <= Math.max(REST.least, REST.share * this.topSpeed);
   }
 
+  /** It is slow enough to count as at rest, but is told to go on, and does. */
+  get isCreeping(): boolean {
+    const { value = 0, sets, timedOut } = this.driver?.status().actuator ?? {};
+    return sets === "speed" && !timedOut && Math.min(Math.abs(value), this.speed) > REST.least;
+  }
+
   /** A motion command of the script is none of the controller's. */
   get isDriven(): boolean {
     return this.driver?.status().actuator === undefined || this.driven?.movedBy !== undefined;

@@ -223,7 +223,7 @@ function benchOf({ bench }: RunContext): Bench {
 function whyNotStopped(bench: Bench): string | undefined {
   const { axis } = bench;
   refuseCrash(bench);
-  if (!axis.isAtRest) return `the axis moves at ${axis.speedInWords}`;
+  if (!axis.isAtRest || axis.isCreeping) return `the axis moves at ${axis.speedInWords}`;
   return axis.hasTimedOut ? "only the actuator's timeout has stopped the axis" : undefined;
 }
 
