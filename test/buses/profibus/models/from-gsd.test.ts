@@ -183,7 +183,7 @@ describe("recognition", () => {
       [4, "X high", "Unsigned16 0 0-16"],
       [6, "Y", "Unsigned32 4096 1-4096"],
     );
-    const bind = ["X low=range", "X high=range", "Y=units", "Code sequence=kept"];
+    const bind = ["X low=range", "X high=range", "Y=units", "Code sequence=none"];
     const { start, inputs } = shaft({ gsd: plain(fields), bind });
     start("0001 00C8 0000 00000064");
     expect(inputs()).toBe("00000019");

@@ -103,9 +103,9 @@ export function layoutOf(
   return { parameterBytes, parameters, constants, codes: code && codesOf(code) };
 }
 
-function boundRole(field: GsdField, roles: readonly Role[], bindings: Bindings): Role | "kept" | undefined {
-  const role = bindings.targetOf(field.text, [...roles, "kept"]);
-  if (role === undefined || role === "kept" || canBe(field, role)) return role;
+function boundRole(field: GsdField, roles: readonly Role[], bindings: Bindings): Role | "none" | undefined {
+  const role = bindings.targetOf(field.text, [...roles, "none"]);
+  if (role === undefined || role === "none" || canBe(field, role)) return role;
   throw new UsageError(
     `bind: ${quote(field.text)} takes ${field.limits.join(" to ")}, and so cannot be ${role}`,
   );
