@@ -265,6 +265,15 @@ describe("a run on all wires of one simulator", { tags: "slow" }, () => {
       inCapture(ENCODERS[1]),
     ));
 
+  test.each([
+    [{ model: "tr-c582-profinet", node: "tabel" }, /shows nothing of node tabel; choose .* with --node/],
+    [{ model: "tr-la-profibus", node: "44" }, /shows nothing of node 44; choose 4 with --node/],
+    [{ model: "tr-c582", node: "44" }, /shows nothing of node 44; choose 1 with --node/],
+    [{ node: "motor" }, /--node: expected on CANopen a node-ID; name another bus/],
+  ])("is no proof that the absent device %j raised no alarm", (flags, message) =>
+    expect(outcomesOf("silence 1ms alarm", { log: capture, ...flags })).rejects.toThrow(message),
+  );
+
   test("asks which of its devices is meant", () =>
     expect(outcomesOf("position", { log: capture, model: "tr-c582-profinet" })).rejects.toThrow(
       /several devices; choose .* with --node/,

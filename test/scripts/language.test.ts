@@ -111,6 +111,11 @@ describe("a script passes, and each near twin fails:", () => {
       PROFINET,
     ],
     [
+      "a silence of alarms needs the master until its end",
+      "connect; after 500ms fault connection-abort; silence {100ms,1s} alarm",
+      PROFINET,
+    ],
+    [
       "a broken ring has no word",
       "connect; word IN = 0; set 1; word IN; fault mute; {,word IN = 0}",
       { model: "tr-ze-interbus" },
@@ -134,6 +139,7 @@ describe("a script passes, and each near twin fails:", () => {
 test.each([
   ["position = 1 / 0", /:1: it divides by 0/],
   ["let $Z = 0; position = 1 % $Z", /:2: it divides by 0/],
+  ["word G1_ZSW", /:1: on CANopen cyclic data is checked with "pdo"/],
   ["position = (1", /:1: expected a number/],
   ["position = 5 6", /:1: expected a number/],
   ["position = $NONE", /:1: unknown variable "\$NONE"/],

@@ -80,6 +80,11 @@ function open(recording: Recording, log: LogFile, tested: Subject, steps: readon
         `it has several devices; choose ${printable(alternatives([only, ...more]))} with --node`,
       );
     tested.address = only;
+  } else if (steps.some(({ action }) => action.observes === "always") && !hasNode(channel.frames)) {
+    // A mistyped address would pass every silence of alarms.
+    const shown = encodersIn(channel.frames, { ...tested, address: undefined });
+    const choice = shown.length > 0 ? `; choose ${printable(alternatives(shown))} with --node` : "";
+    throw new UsageError(`it shows nothing of ${node}${choice}`);
   }
   const others = subjectsOf(steps).filter((each) => each !== tested && each.wire === MAIN_WIRE);
   const frames = needsDecoding(steps, tested, false)

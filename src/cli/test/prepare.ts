@@ -2,7 +2,7 @@
 import { kindOfWire, urlsOf } from "../../app/master.js";
 import { printRemarks, type OneNodeFlags } from "../../app/plan.js";
 import { at, UsageError } from "../../base/errors.js";
-import { parseInteger, toInteger } from "../../base/parse.js";
+import { expected, parseInteger, toInteger } from "../../base/parse.js";
 import { CATALOGUE, DEFAULT_BUS } from "../../buses/index.js";
 import { HIGHEST_NODE_ID } from "../../device/nameplate.js";
 import type { BusKind } from "../../fieldbus/kind.js";
@@ -124,6 +124,11 @@ function checked(flags: TestFlags): TestFlags {
   return flags;
 }
 
+function nodeIdIn(address: string): number {
+  if (toInteger(address) !== undefined) return parseInteger(address, 1, HIGHEST_NODE_ID);
+  throw expected(`on ${DEFAULT_BUS.title} a node-ID; name another bus with --model or --channel`, address);
+}
+
 const kindOfSuite = (suite: string): BusKind =>
   CATALOGUE.find(({ models }) => models.includes(suite)) ?? DEFAULT_BUS;
 
@@ -138,9 +143,6 @@ async function planFor(flags: TestFlags, kind: BusKind | undefined, isSimulated:
   let rig = await planTestRig(given, kind);
   // On CAN the address is the node's ID. A recording of an unknown bus is planned again when it has been read.
   if (node !== undefined && rig.tested.bus.kind.name === DEFAULT_BUS.name && (kind || rig.isDescribed))
-    rig = await planTestRig(
-      { ...given, nodeId: at("--node", () => parseInteger(node, 1, HIGHEST_NODE_ID)) },
-      kind,
-    );
+    rig = await planTestRig({ ...given, nodeId: at("--node", () => nodeIdIn(node)) }, kind);
   return { ...rig, isDescribed: rig.isDescribed && (namesModel(flags) || "ident" in flags) };
 }

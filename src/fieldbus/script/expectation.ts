@@ -121,7 +121,9 @@ function checkMask(mask: bigint, text: string, constant: Value | undefined, isWh
   if (typeof bits !== "bigint" || !isWhole)
     throw new UsageError("a mask needs an object and a value that are whole numbers");
   if ((bits & mask) !== bits)
-    throw new UsageError(`${text} has bits outside the mask 0x${mask.toString(16)}, so it can never match`);
+    throw new UsageError(
+      `${text} has bits outside the mask 0x${mask.toString(16)}, so it can never match; a mask is hexadecimal, and a value only with 0x or h`,
+    );
 }
 
 function checkSelects(mask: bigint | undefined, { size }: Measured): void {

@@ -177,10 +177,12 @@ async function watch(
   const wanted = sought(variables);
   let couldCome = !needsMaster || connections.has(subject);
   await conversation.observe(time, (heard, place) => {
-    couldCome ||= seenIn(heard, subject).length > 0;
+    const latest = needsMaster ? seenIn(heard, subject).at(-1) : undefined;
+    if (latest) couldCome = latest.kind !== "disconnected";
     if (wanted.matches(heard)) see({ ...heard, place });
   });
-  if (!couldCome) throw new StepFailure("no master was connected in that time, so no alarm could come");
+  if (!couldCome)
+    throw new StepFailure("no master was connected until the end of that time, so an alarm could not come");
 }
 
 async function checkCount(

@@ -47,6 +47,10 @@ export function readStep(
     return { action, subject };
   }
   const { language, tested } = subjects;
+  if (keyword === "pdo" || keyword === "word")
+    throw new UsageError(
+      `on ${subject.bus.kind.title} cyclic data is checked with "${subject.dialect.cyclicStep}"`,
+    );
   if (!language.knows(keyword)) {
     const all = new Set([...Object.keys(table), ...others, ...Object.keys(language.commands)]);
     throw new UsageError(`unknown step ${quote(keyword)}; expected ${alternatives(all)}`);
