@@ -51,7 +51,8 @@ export async function test(paths: readonly string[], flags: Flags, version: stri
   // The reports are written before a signal ends the process, so that they hold the cases that were finished.
   const run = async (interruption?: AbortSignal): Promise<boolean> => {
     const { place } = target;
-    let [results, device]: [Result[], FoundDevice | undefined] = [[], undefined];
+    let results: Result[];
+    let device: FoundDevice | undefined;
     try {
       results = await runAll(chosen(cases, flags.case), target.run, interruption);
       if (!interruption?.aborted && results.some(({ testCase }) => testCase.ruling))
