@@ -5,6 +5,7 @@ import type { Subject } from "../subject.js";
 
 const LONGEST_WORDS = 300;
 const MOST_STANDING = 64;
+const MOST_DEFERRED = 10_000;
 
 /** Its `node` is the address of the subject. `errors` goes with each cycle in which some stand. */
 export type Seen =
@@ -19,6 +20,7 @@ export interface Decoded {
 export class Decoding {
   private readonly decoder: Decoder;
   private observations: Observation[] = [];
+  private readonly deferred: (() => void)[] = [];
   /** For each subject, the texts of its alarms by their codes. */
   private readonly standing = new Map<Subject, Map<number, string>>();
 
@@ -33,6 +35,20 @@ export class Decoding {
     this.decoder.takeProblems();
     const seen = this.observations.length > 0 ? this.subjects.flatMap((subject) => this.seenOf(subject)) : [];
     return { words: meaning.isRepeat ? undefined : describeMeaning(meaning).slice(0, LONGEST_WORDS), seen };
+  }
+
+  /** Most cases pass without asking what a frame means. When one asks, all frames so far are decoded in their order. */
+  defer(frame: unknown, time: Micros): () => Decoded {
+    let decoded: Decoded | undefined;
+    if (this.deferred.push(() => (decoded = this.decode(frame, time))) > MOST_DEFERRED) this.catchUp();
+    return () => {
+      if (!decoded) this.catchUp();
+      return decoded as Decoded;
+    };
+  }
+
+  private catchUp(): void {
+    for (const decode of this.deferred.splice(0)) decode();
   }
 
   private seenOf(subject: Subject): Seen[] {

@@ -18,7 +18,12 @@ export class Hearing {
   private readonly decodings = new Map<string, Decoding>();
   private row: AwaitedRow | undefined;
 
-  constructor(subjects: readonly Subject[], isDecoded: (subject: Subject) => boolean) {
+  /** @param defers It decodes only when asked. That is not for real time, where catching up would delay a step. */
+  constructor(
+    subjects: readonly Subject[],
+    isDecoded: (subject: Subject) => boolean,
+    private readonly defers = false,
+  ) {
     for (const first of subjects) {
       const others = subjects.filter((other) => other !== first && other.wire === first.wire);
       if (!this.decodings.has(first.wire) && isDecoded(first))
@@ -55,7 +60,19 @@ export class Hearing {
     own: boolean,
     maybeEarlier: boolean,
   ): Heard {
-    const decoded = this.decodings.get(wire)?.decode(frame, time);
-    return { time, text: bus.tracing.format(frame), wire, own, maybeEarlier, decoded };
+    const [text, decoding] = [bus.tracing.format(frame), this.decodings.get(wire)];
+    if (!decoding || !this.defers)
+      return { time, text, wire, own, maybeEarlier, decoded: decoding?.decode(frame, time) };
+    const decode = decoding.defer(frame, time);
+    return {
+      time,
+      text,
+      wire,
+      own,
+      maybeEarlier,
+      get decoded() {
+        return decode();
+      },
+    };
   }
 }

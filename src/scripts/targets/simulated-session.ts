@@ -24,7 +24,7 @@ export function joinSimulation(
 ): Session & { readonly live: Live } {
   const clock = simulation.clock as VirtualClock;
   const subjects = [...new Set([tested, ...subjectsOf(steps)])];
-  const hearing = new Hearing(subjects, (subject) => needsDecoding(steps, subject, true));
+  const hearing = new Hearing(subjects, (subject) => needsDecoding(steps, subject, true), true);
   const ports = new Map<string, Port<unknown>>();
   for (const subject of subjects)
     if (!ports.has(subject.wire))

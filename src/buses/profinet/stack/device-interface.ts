@@ -150,7 +150,6 @@ export class DeviceInterface {
   }
 
   private writeOne(header: RecordHeader, data: Uint8Array, done: (status: number) => void): void {
-    const failed = new Refusal(Cause.storingFailed, "").statusFor(Service.write);
     const status = this.attempt("write", header, () => {
       const relation = this.connections.heardOn(header.uuid).io && this.connections.relation;
       if (relation?.isApplyingParameters)
@@ -158,7 +157,9 @@ export class DeviceInterface {
           Cause.stateConflict,
           "it came after PrmEnd; write it before, or wait for ApplicationReady",
         );
-      this.records.write(header, data, relation?.phase === "parameters", (error) => done(error ? failed : 0));
+      this.records.write(header, data, relation?.phase === "parameters", (error) =>
+        done(error ? new Refusal(Cause.storingFailed, "").statusFor(Service.write) : 0),
+      );
     });
     if (status !== 0) done(status);
   }
