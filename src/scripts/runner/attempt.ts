@@ -158,7 +158,11 @@ function outcomeOfStop({ error, step }: Stop, failure: StepFailure, conversation
 /** Where the steps begin that put the device back. A case that has stopped before any change needs none. */
 function tidyingOf({ steps, declaresChanges }: Case, { step }: Stop): number | undefined {
   const [start, stopped] = [steps.findIndex(({ action }) => action.isFinally), steps.indexOf(step)];
-  const changes = ({ action }: Step): boolean => action.changesDevice ?? false;
+  // A condition may probe with a write. If the case gets no further than its conditions, it has kept nothing to put back.
+  const changes = ({ action, need }: Step): boolean =>
+    need
+      ? !step.need && action.changesDevice === true
+      : (action.changesDevice || action.setsParameter) === true;
   const hasChanged = steps.slice(0, stopped + 1).some(changes) || (declaresChanges && !step.need);
   return start >= 0 && hasChanged ? Math.max(start, stopped) + 1 : undefined;
 }

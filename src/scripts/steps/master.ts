@@ -110,7 +110,7 @@ export const MASTER_STEPS: StepTable = {
     const text = [words.take("value", parseText), ...words.rest()].join(" ");
     const operand = parseOperand(text, known);
     const changesDevice = subject.bus.writeLasts(name, subject.description);
-    return requesting("write", { changesDevice }, refusals, (variables) => {
+    return requesting("write", { changesDevice, setsParameter: true }, refusals, (variables) => {
       const value = plain(evaluate(operand, variables));
       return {
         what: `a write of ${formatValue(value)} to ${name}`,

@@ -42,6 +42,8 @@ export interface ScriptAction extends Action<RunContext> {
   readonly isWait?: boolean;
   /** The steps behind it put the device back, and so run after a failure too. */
   readonly isFinally?: boolean;
+  /** It sets a parameter, which no reset between the cases takes back, even if it is not stored. */
+  readonly setsParameter?: boolean;
   /** It is about the user's controller. This names the evidence that it needs, if the run lacks that. */
   readonly needsOfBench?: (means: Means) => string | false;
   readonly needsBaseline?: boolean;
