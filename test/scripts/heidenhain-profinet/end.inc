@@ -1,3 +1,4 @@
-# Leaves the device with the telegram that it had.
+# Leaves the device with the telegram that it had, and without an error that the case has caused.
 
 connect telegram=$TELEGRAM
+acknowledge
