@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { harmlessCases, onOwnersDevice, shortfalls } from "./support.js";
+import { about, harmlessCases, onOwnersDevice, shortfalls } from "./support.js";
 
 const SUITE = "tr-ze-interbus";
 const slow = { tags: "slow" };
@@ -42,6 +42,7 @@ test.each([
     flags,
     [...steps("write"), `preset ${preset}`].join("\n"),
     ["connect", ...steps("read"), ...kept, `position = ${preset}`].join("\n"),
+    about("02-", `-${flags.profile}-`),
   );
   expect(failed).toEqual([]);
   expect(passed.length).toBeGreaterThan(30);

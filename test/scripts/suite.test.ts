@@ -5,10 +5,15 @@ import { buildTestRig, planTestRig, subjectsOf } from "../../src/cli/test/rig.js
 import { parseScript } from "../../src/scripts/syntax/script.js";
 import { steers } from "../../src/scripts/targets/needs.js";
 import { simulated } from "../../src/scripts/targets/simulated.js";
-import { linesIn, shortfalls } from "./support.js";
+import { linesIn, shortfalls, UNTIDY } from "./support.js";
 
-test.each(["tr-c582", "cia406", "linear", "cia402-drive"])(
+test.each(["cia406", "linear"])("the suite %s passes on its own model", async (suite) =>
+  expect(await shortfalls(suite)).toEqual({ failed: [], "not-run": [] }),
+);
+
+test.each(["tr-c582", "cia402-drive"])(
   "the suite %s passes on its own model",
+  { tags: "slow" },
   async (suite) => expect(await shortfalls(suite)).toEqual({ failed: [], "not-run": [] }),
 );
 
@@ -122,7 +127,10 @@ const OWNED: [string, string, object, string[], RegExp][] = [
 const MAY_DIFFER = /^(6508|6003|6009|6010|6509|650C)/;
 
 describe.each(OWNED)("a %s that is %s", { tags: "slow" }, (model, _how, flags, settings, reasons) => {
-  const unexplained = (found) => [...found.failed, ...found["not-run"].filter((each) => !reasons.test(each))];
+  const unexplained = (found) => [
+    ...found.failed,
+    ...found["not-run"].filter((each) => !reasons.test(each) || each.includes(UNTIDY)),
+  ];
 
   test("passes its suite with those settings from --set", async () => {
     expect(unexplained(await shortfalls(model, { ...flags, set: settings }))).toEqual([]);
@@ -151,6 +159,13 @@ test("a C__582 that sends no boot-up frame is told so by each case", async () =>
   const found = await suite();
   expect([found.passed, found.failed]).toEqual([[], []]);
   expect(found["not-run"].filter((reason) => !reason.includes("2100h = 700h"))).toEqual([]);
+});
+
+test("a case that is not run saves nothing, so a C__582 keeps its owner's number on the display", async () => {
+  const { play, suite } = await bench("tr-c582");
+  await play("write 2536 = 7\nwrite 1010:1 = save");
+  expect((await suite("tr-c582", "load leaves"))["not-run"]).toEqual([expect.stringContaining("no number")]);
+  await play("power cycle\n< 700+$NODEID#00\nread 2536 = 7");
 });
 
 describe("a defect still fails", { tags: "slow" }, () => {

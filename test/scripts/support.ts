@@ -1,6 +1,8 @@
+import { basename } from "node:path";
 import { readScripts } from "../../src/cli/test/files.js";
 import { prepare } from "../../src/cli/test/prepare.js";
 import { linesOf } from "../../src/scripts/syntax/lines.js";
+import type { Case } from "../../src/scripts/syntax/script.js";
 import { changesDevice, steers } from "../../src/scripts/targets/needs.js";
 import { vencoder } from "../support/command.js";
 import { scratchFile } from "../support/scratch.js";
@@ -41,12 +43,22 @@ export async function verdicts(scripts: string[], flags) {
   return Object.fromEntries(found.map(([script, { status }]) => [script, status]));
 }
 
+export const UNTIDY = "the device may not be as it was";
+
+type Choice = (testCase: Case) => boolean;
+
+/** Chooses the cases whose file or name has one of the words. */
+export const about =
+  (...words: string[]): Choice =>
+  ({ file, name }) =>
+    words.some((word) => basename(file).includes(word) || name.includes(word));
+
 /** Runs a shipped suite, and gives the names of the cases that did not pass, by their status. */
-export async function shortfalls(suite: string, flags = {}) {
+export async function shortfalls(suite: string, flags = {}, only: Choice = () => true) {
   const { cases, target } = await prepare(readScripts([], suite).all, { suite, ...flags });
   const found = { failed: [], "not-run": [] };
   try {
-    for (const testCase of cases) {
+    for (const testCase of cases.filter(only)) {
       const outcome = await target.run(testCase);
       found[outcome.status]?.push(`${testCase.name}: ${outcome.message ?? outcome.reason}`);
     }
@@ -71,17 +83,41 @@ export const logOf = (...lines: string[]) =>
     .join("\n") + "\n";
 
 /**
- * Runs a suite on a device that its owner has set up by the steps `before`. Each case is followed by the steps `after`,
- * which check that it has put everything back. It gives the names of the cases by their status.
+ * Gives a suite's cases for a device that its owner has set up by the steps `before`. Each ends with the steps `after`,
+ * which check that it has put everything back. A case that steers need not put the position back.
  */
-export async function onOwnersDevice(suite: string, flags, before: string, after: string) {
-  const own = { file: "owner", lines: linesIn(`case before\n${before}\ncase after\n${after}`, "owner") };
+export async function ownersCases(suite: string, flags, before: string, after: string, only: Choice) {
+  const own = { file: "owner", lines: linesIn(`case\n${before}\n${after}`, "owner") };
   const { cases, target } = await prepare([own, ...readScripts([], suite).all], { suite, ...flags });
-  const [first, last, ...shipped] = cases;
+  const [{ steps }, ...shipped] = cases;
+  const split = before.split("\n").length;
+  // What the owner did is no change of the case's, and must not make it tidy up.
+  const history = steps
+    .slice(0, split)
+    .map((step) => ({ ...step, action: { ...step.action, changesDevice: false, setsParameter: false } }));
+  const checksOf = (each: Case) =>
+    steps.slice(split).filter(({ text }) => !steers(each) || !text.startsWith("position"));
+  return {
+    target,
+    cases: shipped
+      .filter(only)
+      .map((each) => ({ ...each, steps: [...history, ...each.steps, ...checksOf(each)] })),
+  };
+}
+
+/** Runs those cases, and gives their names by their status. */
+export async function onOwnersDevice(
+  suite: string,
+  flags,
+  before: string,
+  after: string,
+  only: Choice = () => true,
+) {
+  const { cases, target } = await ownersCases(suite, flags, before, after, only);
   const found = { passed: [], failed: [], "not-run": [] };
-  for (const testCase of shipped) {
-    const steps = [...first.steps, ...testCase.steps, ...(steers(testCase) ? [] : last.steps)];
-    const { status, message, step } = await target.run({ ...testCase, steps });
+  for (const testCase of cases) {
+    const { status, message, step, reason } = await target.run(testCase);
+    if (reason?.includes(UNTIDY)) found.failed.push(`${testCase.name}: ${reason}`);
     found[status].push(status === "failed" ? `${testCase.name}: ${step.text}: ${message}` : testCase.name);
   }
   return found;
