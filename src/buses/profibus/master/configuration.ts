@@ -140,7 +140,7 @@ export function* configurationsFor(
   if (description && description.ident !== ident)
     throw station.error(
       "refused",
-      `its ident number is ${hex(ident, 4)}h, expected ${hex(description.ident, 4)}h; leave out the model, or give --product-code 0x${hex(ident, 4)}`,
+      `its ident number is ${hex(ident, 4)}h, expected ${hex(description.ident, 4)}h; leave out the model or the GSD, or give --product-code 0x${hex(ident, 4)}`,
     );
   if (description?.slots !== undefined) return [Configuration.of(description, keys)];
   const identifiers = yield* station.getCfg();

@@ -1,4 +1,5 @@
 import { at, UsageError } from "../../../base/errors.js";
+import { hex } from "../../../base/hex.js";
 import { expected } from "../../../base/parse.js";
 import { parseSettings, setting, whole } from "../../../base/setting.js";
 import { alternatives, readableText } from "../../../base/text.js";
@@ -86,6 +87,13 @@ export class ProfinetMaster
       options.ip === undefined ? undefined : parseSuite(options.ip),
     ];
     return yield* this.begin(address, ip, (session, identity) => {
+      const [own, described] = [session.found, given ?? session.found].map(idsOf);
+      // A vendor may sell one device under several numbers, so the start-up is still tried.
+      if (own !== described)
+        this.services.context.log.warn("the device is not the one that is described", {
+          device: own,
+          described,
+        });
       const description = given ?? recognise(session.found, this.builtIn());
       return connectEncoder(session, identity, description, options, cycle);
     });
@@ -238,4 +246,8 @@ function cycleOf(milliseconds = USUAL_CYCLE): Micros {
       throw expected(`${alternatives(CYCLES)} ms on PROFINET`, milliseconds);
     return fromMilliseconds(milliseconds);
   });
+}
+
+function idsOf({ vendorId, deviceId }: Pick<Description, "vendorId" | "deviceId">): string {
+  return `vendor ${hex(vendorId, 4)}h, device ${hex(deviceId, 4)}h`;
 }

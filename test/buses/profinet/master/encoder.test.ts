@@ -27,6 +27,18 @@ describe.each([
   });
 });
 
+test("a device of another identity than the described one is warned of", async () => {
+  const { simulation, node, warnings } = bench();
+  const other = simulation.addNode({ model: TR, vendorId: 0x777 });
+  const { master, description } = node.target();
+  simulation.advance(1000);
+  await simulation.runner.complete(master.connect(other.target().address, {}, description));
+  // TR's numbers are those of its manual.
+  expect(warnings).toMatchObject([
+    { device: "vendor 0777h, device 0103h", described: "vendor 0153h, device 0103h" },
+  ]);
+});
+
 test("a recognised device takes a scaling that is finer than the usual nameplate's", async () => {
   const { master } = bench({ resolution: 65536 });
   const encoder = await master.connect(MAC, { parameters: { scaling: 1, units: 32768, range: 2 ** 20 } });
