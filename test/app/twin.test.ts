@@ -287,3 +287,11 @@ test.each([
 ])("%s refuses to preload %s", (model, text, message) => {
   expect(() => world().addNode({ model, preload: [text] })).toThrow(message);
 });
+
+test("while a device scales, its GSDML gives the size of its element", async () => {
+  const gsdml = "test/fixtures/drehgeber.xml";
+  const options = { telegram: 86, parameters: { units: 1000, range: 4000 } };
+  const { clone } = await device({ gsdml: readFileSync(gsdml) }, { options });
+  // The file's default is 65536 steps in a revolution.
+  expect(readFileSync((await clone({ gsdml })).config, "utf8")).toContain("resolution: 65536");
+});

@@ -68,9 +68,10 @@ function recognised({ found, status }: ProfinetSurvey, gaps: string[]): ModelNam
 function elementOf({ status, revolutions, nameplate }: ProfinetSurvey, given: Given, gaps: string[]): Given {
   const scaling = POSITION_FUNCTIONS.class4 | POSITION_FUNCTIONS.scaling;
   const isScaled = !status || (status.functions & scaling) === scaling;
+  const usual =
+    given.gsdml === undefined ? USUAL.resolution : modelOf(given as ProfinetSettings).resolution.stepsPerUnit;
   const resolution =
-    given.resolution ??
-    (isScaled ? Math.max(USUAL.resolution, powerOfTwoFor(status?.units ?? 1)) : status.units);
+    given.resolution ?? (isScaled ? Math.max(usual, powerOfTwoFor(status?.units ?? 1)) : status.units);
   if (isScaled && given.resolution === undefined)
     gaps.push(`the element's size; ${resolution} steps are assumed, so give --resolution and --revolutions`);
   if (given.singleTurn ?? nameplate?.profileType === SINGLE_TURN) return { resolution, singleTurn: true };
