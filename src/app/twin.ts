@@ -31,6 +31,8 @@ export interface Clone {
   /** By their names in the folder. The configuration is the last. */
   readonly files: ReadonlyMap<string, string | Uint8Array>;
   readonly gaps: readonly string[];
+  /** Where it does not, the first gap says why. */
+  readonly runs: boolean;
 }
 
 /**
@@ -59,6 +61,7 @@ export async function cloneOf(
   if (survey.position === undefined)
     gaps.push("not learnt: the position, which could not be read without changing the device");
   const simulation = new Simulation({}, [bus]);
+  let runs = true;
   try {
     const node = simulation.addNode(settings) as AnyNode;
     if (survey.position !== undefined) settings.shaft = moveTo(node, survey.position);
@@ -74,6 +77,7 @@ export async function cloneOf(
       gaps.push(`not reproduced: ${name} is ${shown(device)}, and in the twin ${shown(model)}`);
   } catch (error) {
     if (!(error instanceof UsageError || error instanceof BusError)) throw error;
+    runs = false;
     gaps.unshift(`the twin does not run as it is: ${error.message}`);
   } finally {
     simulation.close();
@@ -86,7 +90,7 @@ export async function cloneOf(
   }
   const told = gaps.slice(0, MOST_GAPS).map(printable);
   if (gaps.length > MOST_GAPS) told.push(`and ${gaps.length - MOST_GAPS} more, which master compare lists`);
-  return { files: files.set(CONFIG_NAME, configText(bus, settings, told)), gaps: told };
+  return { files: files.set(CONFIG_NAME, configText(bus, settings, told)), gaps: told, runs };
 }
 
 /** Nothing is written unless all of it can be without overwriting. */

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { openMaster, startSimulator } from "../../src/index.js";
 import { launch, MAIN, until, vencoder } from "../support/command.js";
-import { scratchFolder } from "../support/scratch.js";
+import { scratchFile, scratchFolder } from "../support/scratch.js";
 
 /** For each encoder: its bus, its port, the address that it is delivered with, and a parameter with its default. */
 const ENCODERS = [
@@ -153,6 +153,20 @@ test.each([
 ])("master %s is a user's mistake", async (line, message) => {
   const { code, stderr } = await vencoder(["master", ...line.split(" ")]);
   expect([code, stderr.split("\n")]).toEqual([2, [expect.stringContaining(message), ""]]);
+});
+
+test("a clone that does not run fails, and a comparison says when it is not complete", async () => {
+  const gsdml = "test/fixtures/drehgeber.xml";
+  const { master } = await served("ethernet", { gsdml });
+  expect(await master(`clone --out ${scratchFolder()}`)).toMatchObject({
+    code: 1,
+    stdout: expect.stringContaining("must be mended"),
+  });
+  const rod = await served("serial", { model: "tr-la-profibus" });
+  const config = scratchFile("rod.yaml", "model: tr-la-profibus\n");
+  expect((await rod.master(`compare --config ${config}`)).stdout).toBe(
+    "no differences in what could be compared\n",
+  );
 });
 
 test("a clone from the command line compares equal until the device is changed", async () => {

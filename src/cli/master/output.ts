@@ -14,8 +14,8 @@ export interface Output {
   sample(sample: Sample): void;
   value(value: Value): void;
   position(position: number): void;
-  clone(config: string, gaps: readonly string[]): void;
-  differences(differences: readonly Difference[]): void;
+  clone(config: string, gaps: readonly string[], runs: boolean): void;
+  differences(differences: readonly Difference[], isComplete: boolean): void;
 }
 
 type Print = (lines: string) => void;
@@ -102,14 +102,18 @@ export class TextOutput implements Output {
     this.print(`position ${position}`);
   }
 
-  clone(config: string): void {
-    this.print(`start the twin with: vencoder run --config ${printable(config)}`);
+  clone(config: string, _gaps: readonly string[], runs: boolean): void {
+    const path = printable(config);
+    this.print(
+      runs ? `start the twin with: vencoder run --config ${path}` : `${path} must be mended before it runs`,
+    );
   }
 
-  differences(differences: readonly Difference[]): void {
+  differences(differences: readonly Difference[], isComplete: boolean): void {
+    const none = isComplete ? "no differences" : "no differences in what could be compared";
     const shown = (value: Value | undefined): string => (value === undefined ? "-" : formatValue(value));
     const rows = differences.map(({ name, device, model }) => [printable(name), shown(device), shown(model)]);
-    this.print(rows.length > 0 ? table([["name", "device", "model"], ...rows]) : "no differences");
+    this.print(rows.length > 0 ? table([["name", "device", "model"], ...rows]) : none);
   }
 }
 

@@ -15,7 +15,8 @@ export function cloning(bus: Bus, folder: string, flags: MasterFlags, planned?: 
       const clone = await cloneOf(bus, survey, flags, planned);
       writeClone(folder, clone);
       clone.gaps.forEach(log);
-      output.clone(join(folder, CONFIG_NAME), clone.gaps);
+      output.clone(join(folder, CONFIG_NAME), clone.gaps, clone.runs);
+      if (!clone.runs) process.exitCode = 1;
     };
   };
 }
@@ -30,7 +31,7 @@ export async function comparing(bus: Bus, config: string, flags: MasterFlags): P
     return async (log) => {
       const differences = await nodes.differences(node, survey).finally(() => nodes.close());
       for (const gap of survey.gaps) log(`not compared: ${gap}`);
-      output.differences(differences);
+      output.differences(differences, survey.gaps.length === 0);
       if (differences.length > 0) process.exitCode = 1;
     };
   };
