@@ -87,13 +87,17 @@ export const ACTIONS: Readonly<Record<string, Command<Action>>> = {
       }),
     };
   }),
-  clone: command("", "write the configuration of its twin into the folder --out; it only reads", () => ({
-    connects: true,
-    needs: "out",
-    prepare: async (bus, flags, planned) =>
-      (await import("./twins.js")).cloning(bus, flags.out ?? "", flags, planned),
-  })),
-  compare: command("", "list where it differs from the node of --config; it only reads", () => ({
+  clone: command(
+    "",
+    "write the configuration of its twin into the folder --out; it changes no parameter",
+    () => ({
+      connects: true,
+      needs: "out",
+      prepare: async (bus, flags, planned) =>
+        (await import("./twins.js")).cloning(bus, flags.out ?? "", flags, planned),
+    }),
+  ),
+  compare: command("", "list where it differs from the node of --config; it changes no parameter", () => ({
     needs: "config",
     prepare: async (bus, flags) => (await import("./twins.js")).comparing(bus, flags.config ?? "", flags),
   })),

@@ -75,7 +75,8 @@ export function checkParameters(
 ): Values<string> {
   const fields = fieldsByName(plugging);
   const entries = Object.entries(given).map(([name, value]) => {
-    if (fields.size === 0) throw new UsageError("the device's records are not known; give its model");
+    if (fields.size === 0)
+      throw new UsageError("the device's records are not known; give its model or its GSDML");
     const found = fields.get(kebabCase(name));
     if (!found) throw expected(alternatives(fields.keys()), name);
     return [found.key, at(name, () => parseField(found.field, value))] as const;

@@ -22,7 +22,15 @@ export function modelFromGsdml(settings: GsdmlSettings, model: ProfinetModel | u
   const { description, remarks, file } = readGsdml(settings.gsdml);
   const context: Context = { bindings: new Bindings(settings.bind ?? []), findings: [] };
   const beneath = model ?? neutralFor(description, settings, context.findings);
-  const modules = description.modules.map((item) => recogniseModule(item, beneath, context));
+  const usable = new Set(
+    description.accessPoints.flatMap((each) => each.usableModules.map(({ key }) => key)),
+  );
+  const modules = description.modules.flatMap((item) => {
+    if (usable.has(item.key)) return recogniseModule(item, beneath, context);
+    const note = "no access point can use it";
+    context.findings.push({ item: `module ${quote(item.name)}`, verdict: "not simulated", note });
+    return [];
+  });
   const accessPoints = mapSome(description.accessPoints, (item) => ({
     item,
     module: recogniseModule(item, beneath, context),

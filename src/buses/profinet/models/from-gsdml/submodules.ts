@@ -110,7 +110,11 @@ function vendorsOwn(item: SubmoduleItem, { bindings, findings }: Context, hint: 
     findings.push(
       quantity
         ? { item: label, verdict: "recognised", note: `${quantity}, by --bind` }
-        : { item: label, verdict: "not simulated", note: `it is 0${hint}` },
+        : {
+            item: label,
+            verdict: "not simulated",
+            note: `it is 0${hint}; see --bind, and --model for a maker's own profile`,
+          },
     );
     return quantity;
   });

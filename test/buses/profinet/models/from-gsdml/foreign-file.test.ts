@@ -183,6 +183,12 @@ test.each([
   /^not simulated +IRT/m,
 ])("the table has %s", (line) => expect(table()).toMatch(line));
 
+test("a module that no access point can use is not said to be recognised", () => {
+  const rows = table({ gsdml: FILE.replace('ModuleItemTarget="Zusatz"', 'ModuleItemTarget="Zusaz"') });
+  expect(rows).toMatch(/^not simulated +module .* no access point can use it/m);
+  expect([table(), rows].map((each) => each.includes('input "Tempo"'))).toEqual([true, false]);
+});
+
 test("a binding ties a field, or unties one", () => {
   expect(table({ bind: ["Filter=tolerated", "Zählrichtung=none"] })).toMatch(
     /"Filtertiefe" +tolerated, by --bind[^]*only kept +field "Zählrichtung"/,
