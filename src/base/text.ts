@@ -33,6 +33,17 @@ export function kebabCase(name: string): string {
   return name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
 }
 
+/** A text without its letter case, its accents and its punctuation. */
+export function wordsOf(text: string): string {
+  return text
+    .toLowerCase()
+    .replaceAll("ß", "ss")
+    .normalize("NFD")
+    .replace(/\p{M}/gu, "")
+    .replace(/[^\p{L}\p{N}]+/gu, " ")
+    .trim();
+}
+
 /** A script cannot put a space into a name, so a hyphen or an underscore may stand for it. */
 export function isSameName(one: string, other: string): boolean {
   const keyOf = (name: string): string => name.toLowerCase().replace(/[ -]/g, "_");

@@ -1,6 +1,4 @@
 /** What became of each part of a vendor's file. */
-import { expected, parseText } from "../base/parse.js";
-import { pairs } from "../base/setting.js";
 import { printable } from "../base/text.js";
 
 const VERDICTS = ["recognised", "only kept", "not simulated"] as const;
@@ -30,23 +28,3 @@ export function tableOf(findings: readonly Finding[]): string[] {
     ),
   ];
 }
-
-/** A vendor's text may have an equals sign in it, and our names have none. */
-export function parseBinding(value: unknown): {
-  readonly text: string;
-  readonly item: string;
-  readonly target: string;
-} {
-  const text = parseText(value);
-  const [, item, target] = /^(.+)=([^=]+)$/s.exec(text) ?? [];
-  if (item === undefined || target === undefined)
-    throw expected('a text of the file and what it stands for, such as "Steps per turn=units"', value);
-  return { text, item: item.trim(), target: target.trim().toLowerCase() };
-}
-
-/** One flag serves all buses, and its syntax differs on CANopen. So each model parses the texts itself. */
-export const BIND = pairs(
-  "item=name",
-  "what a vendor's item stands for: on CANopen another object or node-id, such as 2000=6004; in a GSDML or GSD a parameter or a signal",
-  (value) => ({ text: parseText(value) }),
-);

@@ -1,6 +1,6 @@
 import { expected, parseChoice } from "../../base/parse.js";
 import type { CommonSettings } from "../../device/api.js";
-import { BIND } from "../../device/recognition.js";
+import { BIND } from "../../device/bindings.js";
 import type { BusKind } from "../../fieldbus/kind.js";
 import { choice, modelFile, pairs, setting, toggle, variant, type TableOf } from "../../base/setting.js";
 import { interfaceState, isInterfaceName } from "../../os/interfaces.js";

@@ -13,7 +13,7 @@ const { frameFault } = TOOLS;
 export const FAULTS: Readonly<Record<(ProfibusFault | MeasuringFault)["name"], FaultKind<ProfibusDevice>>> = {
   ...commonFaults(TOOLS, {
     position: "Ext_Diag, Stat_Diag and alarm bit 0; all inputs read 0",
-    memory: "a preset is not stored, and the bus is not told",
+    memory: "a preset is not stored, and only a GSD with a memory alarm tells the bus",
   }),
   ...measuringFaults(TOOLS),
   "bad-checksum": frameFault(

@@ -1,5 +1,5 @@
 import type { CommonSettings } from "../../device/api.js";
-import { BIND } from "../../device/recognition.js";
+import { BIND } from "../../device/bindings.js";
 import type { BusKind } from "../../fieldbus/kind.js";
 import { parseParameters } from "../../fieldbus/master/settings.js";
 import { choice, LARGEST_ZIP, modelFile, path, variant, whole, type TableOf } from "../../base/setting.js";

@@ -1,6 +1,6 @@
 import { expected, parseInteger } from "../../base/parse.js";
 import type { CommonSettings } from "../../device/api.js";
-import { BIND } from "../../device/recognition.js";
+import { BIND } from "../../device/bindings.js";
 import type { BusKind } from "../../fieldbus/kind.js";
 import { parseParameters } from "../../fieldbus/master/settings.js";
 import {

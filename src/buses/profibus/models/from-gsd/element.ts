@@ -1,7 +1,7 @@
 /** What a GSD's encoder measures, and how finely. No keyword says either. */
 import { UsageError } from "../../../../base/errors.js";
 import { clamp, floorTolerant } from "../../../../base/math.js";
-import { quote } from "../../../../base/text.js";
+import { quote, wordsOf } from "../../../../base/text.js";
 import { LARGEST, rodOf } from "../../../../device/nameplate.js";
 import type { Finding } from "../../../../device/recognition.js";
 import type { GsdSettings } from "../../api.js";
@@ -9,7 +9,6 @@ import { limitsOf, parameterOf, type Module, type UserParameter } from "../../de
 import type { Gsd } from "../../description/read/gsd.js";
 import type { DpModel } from "../model.js";
 import { DEFAULT_STEP, trLa } from "../tr-la.js";
-import { wordsOf } from "./bindings.js";
 import { MAGNET } from "./modules.js";
 
 const USUAL = { resolution: 8192, revolutions: 4096 };

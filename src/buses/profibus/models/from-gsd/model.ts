@@ -2,7 +2,8 @@
 import { at, UsageError } from "../../../../base/errors.js";
 import { hex } from "../../../../base/hex.js";
 import { parseInteger } from "../../../../base/parse.js";
-import { quote } from "../../../../base/text.js";
+import { quote, wordsOf } from "../../../../base/text.js";
+import { Bindings } from "../../../../device/bindings.js";
 import type { DescriptionFile } from "../../../../device/device.js";
 import type { Finding } from "../../../../device/recognition.js";
 import { isMain, placesOf, type Module } from "../../description/declaration.js";
@@ -10,7 +11,6 @@ import { Alarm, DiagnosisLength } from "../../description/profile.js";
 import { readGsd, type Gsd } from "../../description/read/gsd.js";
 import { DpV1Status, STANDARD_BYTES } from "../../stack/set-prm.js";
 import { NO_RATINGS, type DpModel } from "../model.js";
-import { Bindings, wordsOf } from "./bindings.js";
 import { kindOf, rodFor, shaftFor, type Nameplate } from "./element.js";
 import { modulesOf } from "./modules.js";
 import { roleByText } from "./roles.js";
@@ -42,7 +42,9 @@ export function fromGsd(file: Uint8Array | string, nameplate: Nameplate): DpMode
     const example = first ? `; of ${quote(first.item)}, ${first.note}` : "";
     throw new UsageError(`it has no module of an encoder of class 1 or 2${example}`);
   }
-  bindings.checkAllUsed();
+  bindings.checkAllUsed(
+    (item) => `no simulated module has a field or a further input ${item}; vencoder describe lists them`,
+  );
   const findings = [finding];
   const element = isLinear ? rodFor(nameplate, findings) : shaftFor(modules, nameplate, findings);
   const ident = at("product-code", () => parseInteger(nameplate.productCode ?? gsd.ident, 0, 0xffff));

@@ -1,10 +1,10 @@
 /** Makes the modules of a vendor's GSD into those of an encoder. */
 import { UsageError } from "../../../../base/errors.js";
-import { plural, quote } from "../../../../base/text.js";
+import { plural, quote, wordsOf } from "../../../../base/text.js";
+import { NONE } from "../../../../device/bindings.js";
 import { parameterOf, widthOf, type InputWord, type Module } from "../../description/declaration.js";
 import { MOST_USER_BYTES, type Gsd, type GsdBlock, type GsdModule } from "../../description/read/gsd.js";
 import { isCompact, sizesOf } from "../../stack/protocol.js";
-import { wordsOf } from "./bindings.js";
 import { layoutOf, type Context } from "./parameters.js";
 
 const MOST_MODULES = 256;
@@ -13,7 +13,7 @@ const MOST_DATA_BYTES = 244;
 const TELEGRAM = 0xfd;
 const SPEED = /\b(speed|velocity|rpm|geschw\w*|drehzahl|u min)\b/;
 export const MAGNET = /\bmagnet(s|e|en)?\b/;
-const SIGNALS = ["position", "speed", "zero"] as const;
+const SIGNALS = ["position", "speed"] as const;
 
 export function modulesOf(gsd: Gsd, mostModules: number, context: Context): Module[] {
   if (gsd.modules.length > MOST_MODULES)
@@ -133,11 +133,12 @@ function furtherInputs(name: string, sizes: readonly number[], from: number, con
     .filter((size) => size > 0)
     .map((size, i) => {
       const item = `${name}, input ${from + i}`;
-      const bound = bindings.targetOf(item, SIGNALS);
+      const bound = bindings.targetOf([item], SIGNALS);
       const isNumber = size === 2 || size === 4;
-      if (bound && bound !== "zero" && !isNumber)
+      if (bound && bound !== NONE && !isNumber)
         throw new UsageError(`bind: ${quote(item)} has ${plural(size, "byte")}, expected 2 or 4`);
-      const signal = bound ?? (i === 0 && isNumber ? named : undefined) ?? "zero";
+      const given = bound ?? (i === 0 && isNumber ? named : undefined) ?? NONE;
+      const signal = given === NONE ? "zero" : given;
       const meaning = {
         position: isLinear ? "the next magnet's position" : "the position",
         speed: `the speed in ${isLinear ? "mm/s" : "rpm"}, signed`,

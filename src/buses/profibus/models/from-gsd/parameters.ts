@@ -1,7 +1,8 @@
 /** Ties the fields of one module's Set_Prm to the profile's parameters. */
 import { UsageError } from "../../../../base/errors.js";
 import { isPowerOfTwo } from "../../../../base/math.js";
-import { quote } from "../../../../base/text.js";
+import { quote, wordsOf } from "../../../../base/text.js";
+import { NONE, type Bindings } from "../../../../device/bindings.js";
 import type { Finding } from "../../../../device/recognition.js";
 import {
   constantsOf,
@@ -15,7 +16,6 @@ import {
 import { OF_EVERY_SLAVE, PROFILE_PARAMETERS } from "../../description/profile.js";
 import type { GsdBlock, GsdField } from "../../description/read/gsd.js";
 import { STANDARD_BYTES } from "../../stack/set-prm.js";
-import { wordsOf, type Bindings } from "./bindings.js";
 import {
   canBe,
   codesOf,
@@ -103,9 +103,13 @@ export function layoutOf(
   return { parameterBytes, parameters, constants, codes: code && codesOf(code) };
 }
 
-function boundRole(field: GsdField, roles: readonly Role[], bindings: Bindings): Role | "none" | undefined {
-  const role = bindings.targetOf(field.text, [...roles, "none"]);
-  if (role === undefined || role === "none" || canBe(field, role)) return role;
+function boundRole(
+  field: GsdField,
+  roles: readonly Role[],
+  bindings: Bindings,
+): Role | typeof NONE | undefined {
+  const role = bindings.targetOf([field.text], roles);
+  if (role === undefined || role === NONE || canBe(field, role)) return role;
   throw new UsageError(
     `bind: ${quote(field.text)} takes ${field.limits.join(" to ")}, and so cannot be ${role}`,
   );

@@ -1,6 +1,6 @@
 /** The parameters that a field can stand for, and the texts by which vendors name them in English and German. */
+import { wordsOf } from "../../../../base/text.js";
 import type { GsdField } from "../../description/read/gsd.js";
-import { wordsOf } from "./bindings.js";
 
 const REVOLUTION = "(rev|revs|revolution|turn|umdr|umdrehung|u)\\b";
 

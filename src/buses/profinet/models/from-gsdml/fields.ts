@@ -2,6 +2,7 @@
 import { groupBy } from "../../../../base/collections.js";
 import { hex } from "../../../../base/hex.js";
 import { kebabCase, quote } from "../../../../base/text.js";
+import { NONE, type Bindings } from "../../../../device/bindings.js";
 import type { Finding } from "../../../../device/recognition.js";
 import {
   decodeRecord,
@@ -14,7 +15,6 @@ import {
   type RecordLayout,
 } from "../../description/record.js";
 import { CONTROL, FUNCTIONS, PARAMETER_RECORD, REFERENCE, TOLERATED } from "../profile/parameters.js";
-import { NONE, type Bindings } from "./bindings.js";
 import { parameterFrom } from "./parameter.js";
 import { parameterNamed, rankOf, textsOf } from "./wording.js";
 
@@ -110,7 +110,7 @@ function claimsIn(record: RecordLayout, own: Fields, bindings: Bindings): Tie[] 
   );
   const [ties, open]: [Tie[], [string, Field][]] = [[], []];
   for (const [id, each] of fieldsOf(record)) {
-    const given = bindings.targetOf({ ...each, key: id }, targets);
+    const given = bindings.targetOf([...textsOf(each), id], targets);
     const key =
       given ??
       textsOf(each)

@@ -2,6 +2,7 @@
 import { UsageError } from "../../../../base/errors.js";
 import { hex } from "../../../../base/hex.js";
 import { plural, quote } from "../../../../base/text.js";
+import { Bindings } from "../../../../device/bindings.js";
 import type { Finding } from "../../../../device/recognition.js";
 import type { GsdmlSettings } from "../../api.js";
 import type { AccessPointItem, Description, ModuleItem } from "../../description/description.js";
@@ -11,7 +12,6 @@ import { INTERFACE_SUBSLOT, type Identity } from "../../stack/application.js";
 import { PORTS } from "../../stack/records/ports.js";
 import type { ProfinetModel } from "../declaration.js";
 import { identityFrom } from "../nameplate.js";
-import { Bindings } from "./bindings.js";
 import type { Context } from "./fields.js";
 import { recogniseModule, type FileModule } from "./modules.js";
 import { neutralEncoder, type Defaults } from "./neutral.js";
@@ -20,7 +20,7 @@ import { FileSlots, type AccessPoint } from "./slots.js";
 /** Without a `model`, a neutral encoder is beneath the file. */
 export function modelFromGsdml(settings: GsdmlSettings, model: ProfinetModel | undefined): ProfinetModel {
   const { description, remarks, file } = readGsdml(settings.gsdml);
-  const context: Context = { bindings: new Bindings(settings.bind ?? []), findings: [] };
+  const context: Context = { bindings: new Bindings(settings.bind), findings: [] };
   const beneath = model ?? neutralFor(description, settings, context.findings);
   const usable = new Set(
     description.accessPoints.flatMap((each) => each.usableModules.map(({ key }) => key)),
@@ -36,7 +36,10 @@ export function modelFromGsdml(settings: GsdmlSettings, model: ProfinetModel | u
     module: recogniseModule(item, beneath, context),
     usable: usableAt(item, modules, beneath),
   }));
-  context.bindings.checkAllUsed();
+  context.bindings.checkAllUsed(
+    (item) =>
+      `${item} is the text or ID of no submodule, no input of a vendor's submodule, and no field of a module that measures`,
+  );
   const measures = [...modules, ...accessPoints.map(({ module }) => module)].some(({ kind }) => kind);
   if (!measures) requireEncoder(description);
   const identity = identityFrom(settings, identityOf(description, beneath.identity));
@@ -72,7 +75,7 @@ const defaultsOf = ({ parameters: { units, range } }: FileModule): Defaults => (
 function neutralFor(description: Description, settings: GsdmlSettings, findings: Finding[]): ProfinetModel {
   const [trial, context] = [
     neutralEncoder(settings),
-    { bindings: new Bindings(settings.bind ?? []), findings: [] },
+    { bindings: new Bindings(settings.bind), findings: [] },
   ];
   const [largest] = [...description.modules, ...description.accessPoints]
     .map((item) => recogniseModule(item, trial, context))

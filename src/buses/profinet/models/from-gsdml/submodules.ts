@@ -1,10 +1,10 @@
 /** Finds out which submodule of the model beneath a submodule of the file is. */
 import { hex } from "../../../../base/hex.js";
 import { alternatives, quote } from "../../../../base/text.js";
+import { NONE } from "../../../../device/bindings.js";
 import { sizeOf, type ModuleItem, type SubmoduleItem } from "../../description/description.js";
 import { PROFILE_ID } from "../../description/profidrive.js";
 import type { ModuleKind, ProfinetModel, SubmoduleKind } from "../declaration.js";
-import { NONE } from "./bindings.js";
 import type { Context } from "./fields.js";
 import { plain, SUBMODULES, textsOf } from "./wording.js";
 
@@ -57,7 +57,7 @@ export function rolesIn({ submodules }: ModuleItem, model: ProfinetModel, contex
     };
     const fitting = offered.filter(({ submodule }) => haveSameLengths(submodule, item));
     const keys = fitting.map(({ submodule }) => submodule.key);
-    const given = context.bindings.targetOf(item, keys);
+    const given = context.bindings.targetOf([...textsOf(item), item.key], keys);
     const withKey = (key: string | undefined): Own | undefined =>
       fitting.find(({ submodule }) => submodule.key === key);
     const bound = withKey(given);
@@ -104,7 +104,7 @@ function numbersOf(item: SubmoduleItem): (readonly [number, "name" | "ident"])[]
 
 function vendorsOwn(item: SubmoduleItem, { bindings, findings }: Context, hint: string): Role {
   const quantities = item.inputs.map((signal) => {
-    const given = bindings.targetOf(signal, signal.size <= 8 ? QUANTITIES : []);
+    const given = bindings.targetOf(textsOf(signal), signal.size <= 8 ? QUANTITIES : []);
     const quantity = QUANTITIES.find((each) => each === given);
     const label = `input ${quote(signal.name)} of ${quote(item.name)}`;
     findings.push(
