@@ -120,6 +120,8 @@ class Cabin:
         height = steps * METRES_PER_STEP
         if self.height is not None and abs(height - self.height) > 1 + 2 * (now - self.now):  # Safeguard: jump.
             raise EncoderFault("its position has jumped")
+        if self.missed > MOST_MISSED / 2:
+            self.ride.clear()  # Across a gap, the times of arrival do not tell the speed.
         self.now, self.height, self.missed = now, height, 0
         self.ride.append((now, height))
         if abs(self.speed) == TOP_SPEED:
