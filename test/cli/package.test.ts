@@ -98,7 +98,7 @@ describe("the package", { tags: "slow", timeout: 900_000, skip: mutating() }, ()
   test("holds the build, the EDS files, the panel, the script suite and the manual, and nothing else", () => {
     const paths = tarball.files.map(({ path }) => path);
     const allowed =
-      /^(dist\/.*\.(js|d\.ts|html|css|svg)|eds\/.*\.eds|docs\/.*\.(md|png|py|sh|ts|csv|conf|yaml)|test\/scripts\/.*\.(cantest|inc)|package\.json|README\.md|LICENSE)$/;
+      /^(dist\/.*\.(js|d\.ts|html|css|svg)|eds\/.*\.eds|docs\/.*\.(md|png|py|sh|ts|csv|conf|yaml|gsd)|test\/scripts\/.*\.(cantest|inc)|package\.json|README\.md|LICENSE)$/;
     expect(paths.filter((path) => !allowed.test(path))).toEqual([]);
     expect(paths).toEqual(
       expect.arrayContaining([
