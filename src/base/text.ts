@@ -13,8 +13,8 @@ export function quote(text: string): string {
   return `"${printable(shortened(text))}"`;
 }
 
-export function shortened(text: string): string {
-  return text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}...` : text;
+export function shortened(text: string, longest = LONGEST_QUOTE): string {
+  return text.length > longest ? `${text.slice(0, longest)}...` : text;
 }
 
 /** Joins words as in "a, b or c". */

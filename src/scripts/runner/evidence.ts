@@ -1,4 +1,4 @@
-import { printable } from "../../base/text.js";
+import { printable, shortened } from "../../base/text.js";
 import { describeMeaning } from "../../fieldbus/trace.js";
 import type { Subject } from "../subject.js";
 import type { Conversation } from "./conversation.js";
@@ -37,7 +37,7 @@ export function explain(
   // Where no step has looked at the bytes, they only hide the words.
   const showsBytes = pattern !== undefined || subject.dialect.frames !== undefined;
   const row = (label: string, time: string, text: string, meaning: string): string =>
-    `${label.padEnd(9)}${time.padStart(12)}  ${showsBytes ? `${shortened(text).padEnd(20)}  ` : ""}${meaning}`;
+    `${label.padEnd(9)}${time.padStart(12)}  ${showsBytes ? `${shortened(text, LONGEST_SHOWN).padEnd(20)}  ` : ""}${meaning}`;
   const frameRow = (label: string, { text, time, place, decoded }: Placed): string =>
     row(label, formatTime(time - start.time), text, decoded?.words ?? wordsOf(text, place, time));
 
@@ -57,9 +57,6 @@ export function explain(
     ...before.slice(-FRAMES_BEFORE).map((heard, i) => frameRow(i === 0 ? "before" : "", heard)),
   ];
 }
-
-const shortened = (text: string): string =>
-  text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}...` : text;
 
 /** Returns the frames of that range that are still kept. */
 function keptIn(frames: Frames, from: number, to: number): Placed[] {
